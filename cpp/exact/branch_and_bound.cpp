@@ -12,6 +12,7 @@ void bind(nb::module_& module, const char* name) {
   nb::class_<Bound>(module, name)
       .def(nb::init<const Cnf&, bool>(), ReleaseGil())
       .def("start", [](Bound& tree, Wide target, Input<std::int32_t> cube) { tree.start(target, to_span(cube)); })
+      .def("set_witness", [](Bound& tree, const Input<bool>& assignment) { tree.witness.emplace(assignment); })
       .def("search", &Bound::search, ReleaseGil())
       .def("first_choice", &Bound::first_choice, ReleaseGil())
       .def("best", [](const Bound& tree) { return to_assignment(tree.best); })

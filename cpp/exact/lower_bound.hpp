@@ -19,7 +19,9 @@ struct LowerBound {
   // in every assignment cheaper than the ceiling.
   virtual Cost compute(const Subproblem<Cost>& parent, std::span<const Literal> decided, Cost ceiling, Budget& budget,
                        Subproblem<Cost>& child, std::vector<Literal>& forced) = 0;
-  bool is_packing = false;  // The formula is mostly unit clauses that exclude each other.
+  bool is_packing = false;           // The formula is mostly unit clauses that exclude each other.
+  const Witness* witness = nullptr;  // Given only where its values of the free variables beat the ceiling.
+  Wide witness_cost = 0;
 };
 
 // Invariant: no assignment cheaper than the ceiling costs less than `cost_` plus the weights that it falsifies.
@@ -37,6 +39,7 @@ class CoreBound final : public LowerBound<Cost>, Propagator<Cost, kWords> {
                Subproblem<Cost>& child, std::vector<Literal>& forced) override {
     this->load(parent, decided, child);
     ceiling_ = ceiling, budget_ = &budget, steps_left_ = kStepsPerLiteral * literals_;
+    check("setting the decided literals");
     forced.clear();
     units_.for_each([&](unsigned literal) {
       if (weights_[literal] >= gap()) forced.push_back(literal);
@@ -76,6 +79,13 @@ class CoreBound final : public LowerBound<Cost>, Propagator<Cost, kWords> {
     return !stopped();
   }
 
+  void check(const char* step) const {
+    if (this->witness) check_invariant(step);
+  }
+  SATMAX_CHECK void check_invariant(const char* step) const {
+    require(cost_ + node_->failing_weight(*this->witness, weights_, long_end_) <= this->witness_cost, step);
+  }
+
   // How often, of late, going on from this stage with such a gap has paid. If seldom, it mostly stops the work instead.
   float* chance_to_prune(int stage) {
     if (stopped() || gap() <= kTightGap) return nullptr;
@@ -110,6 +120,7 @@ class CoreBound final : public LowerBound<Cost>, Propagator<Cost, kWords> {
       for (Literal unit : std::span(group, end)) reduce(unit, weight);
       cost_ += (end - group - 1) * weight;
       this->add_long({group, end}, weight);
+      check("a group of unit clauses");
     }
   }
 
@@ -146,6 +157,7 @@ class CoreBound final : public LowerBound<Cost>, Propagator<Cost, kWords> {
         reduce(index, weight);
         add_binary(clause.literals[0] ^ 1, clause.literals[1] ^ 1, weight);
       }
+      check("the resolution of a chain");
     }
   }
 
@@ -162,6 +174,7 @@ class CoreBound final : public LowerBound<Cost>, Propagator<Cost, kWords> {
         reduce(index, weight), reduce(first, weight), reduce(second, weight);
         add_ternary(a, b, z ^ 1, weight), add_ternary(a ^ 1, b ^ 1, z, weight);
         add_unit(z, weight);
+        check("the resolution of a triangle");
         resolve_chains(z);
       }
     }
@@ -183,10 +196,12 @@ class CoreBound final : public LowerBound<Cost>, Propagator<Cost, kWords> {
         // Clauses that weigh the whole gap are as good as hard, and need not be given up.
         weight == gap() ? safe.insert(literal) : resolve(weight, {});
         add_unit(derived, weight);
+        check("a unit clause from a short probe");
         while (weights_[derived] && step()) {
           restart();
           if ((conflict = propagate(singles_[derived ^ 1], units_)) == kNone) break;
           take_core(conflict);
+          check("a core from a short probe");
         }
       }
     }
@@ -199,6 +214,7 @@ class CoreBound final : public LowerBound<Cost>, Propagator<Cost, kWords> {
       const int conflict = propagate(units_.negated());
       if (conflict == kNone) return mark();
       take_core(conflict);
+      check("a core from unit propagation");
     }
   }
 
@@ -229,6 +245,7 @@ class CoreBound final : public LowerBound<Cost>, Propagator<Cost, kWords> {
         const Cost weight = lightest(clauses);
         for (int index : clauses) reduce(index, weight);
         cost_ += weight;
+        check("a core from failed literals");
         lemmas_.clear();
         refute_units();
       }

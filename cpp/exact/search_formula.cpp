@@ -29,7 +29,19 @@ class SearchFormula : public Rules {
   }
 
   Wide lower_bound(Scope scope, Wide enough, Budget budget) {
-    return conflicts_.bound(members(scope), enough, {budget, kBoundingWork + 20 * size.literals});
+    const Wide bound = conflicts_.bound(members(scope), enough, {budget, kBoundingWork + 20 * size.literals});
+    if (witness) require(std::min(bound, kInfinite) <= witness_cost(scope), "a bound from disjoint conflicts");
+    return bound;
+  }
+
+  Wide witness_cost(Scope scope) {
+    if (!witness) return kInfinite;
+    Wide cost = 0;
+    for (int variable : members(scope))
+      for (int literal : {2 * variable, 2 * variable + 1})
+        for (auto [clause, at] : occurrences(literal))
+          if (at == 0 && !witness->satisfies(literals(clause))) cost += widen(weight(clause));
+    return std::min(cost, kInfinite);
   }
 
   std::optional<std::vector<Scope>> components(Scope scope, Budget budget) {
@@ -185,6 +197,8 @@ NB_MODULE(_search_formula, module) {
       .def("load", &Formula::load, ReleaseGil())
       .def_prop_ro("cost", &Formula::cost)
       .def_prop_ro("steps", [](const Formula& self) { return self.steps.size(); })
+      .def("set_witness", &Formula::set_witness)
+      .def("witness_cost", &Formula::witness_cost)
       .def("save", &Formula::save)
       .def("undo", &Formula::undo)
       .def("restrict", &Formula::restrict_to)

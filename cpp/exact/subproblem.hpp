@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "common/cnf.hpp"
+#include "common/witness.hpp"
 
 namespace satmax {
 
@@ -59,6 +59,24 @@ struct Subproblem {
     return {clause.size <= 3 ? clause.literals : &pool[clause.literals[0] | std::size_t{clause.literals[1]} << 16],
             clause.size};
   }
+
+  // What a witness costs once the `decided` literals are true in it. It has a value for each variable of the Cnf.
+  Wide price(Witness witness, std::span<const Literal> decided = {}) const {
+    for (Literal literal : decided) witness.make_true(original(literal));
+    return cost + failing_weight(witness, weights, long_end);
+  }
+  // The same for weights that a lower bound is using up, with the long clauses that it has added.
+  Wide failing_weight(const Witness& witness, const std::vector<Cost>& left, int long_end_now) const {
+    const auto holds = [&](Literal literal) { return witness.holds(original(literal)); };
+    Wide sum = 0;
+    for (int index = 0; index < std::ssize(left); ++index) {
+      if ((index >= long_end_now && index < binary_start) || !left[index]) continue;
+      if (index < literals() ? !holds(index) : std::ranges::none_of(literals_of(clauses[index]), holds))
+        sum += left[index];
+    }
+    return sum;
+  }
+  int original(Literal literal) const { return 2 * names[literal / 2] + literal % 2; }
 
   // The clause whose literals are the end of the pool, from `start` on.
   Clause take_from_pool(std::size_t start) {

@@ -39,7 +39,7 @@ class Tree {
   int first_choice(Budget limit) {
     while (advance(limit)) {
       if (const Node& node = path_[depth_]; node.is_split)
-        return signed_literal(2 * node.formula.names[node.decided.back() / 2] + node.decided.back() % 2);
+        return signed_literal(node.formula.original(node.decided.back()));
       if (limit.expired()) break;
     }
     return 0;
@@ -52,6 +52,8 @@ class Tree {
   double done = 0;  // An estimate of the share of the tree that lies behind.
   std::int64_t nodes = 0, solutions = 0;
   std::vector<std::uint8_t> best;
+  // At every node it gives values to the free variables, so it checks also the branches that it is not in.
+  std::optional<Witness> witness;
 
  private:
   struct Node {
@@ -74,8 +76,10 @@ class Tree {
     for (Literal literal : parent.decided) values_[parent.formula.names[literal / 2]] = !(literal & 1);
     ++nodes;
     const std::size_t free = parent.formula.names.size() - parent.decided.size();
-    const Cost bound =
-        bounder(free).compute(parent.formula, parent.decided, ceiling, limit, child.formula, child.decided);
+    LowerBound<Cost>& lower = bounder(free);
+    if (witness) show_witness(lower, parent);
+    const Cost bound = lower.compute(parent.formula, parent.decided, ceiling, limit, child.formula, child.decided);
+    if (witness) check_bound(bound, lower.witness_cost, child);
     if (!free && bound < ceiling) ceiling = bound, best = values_, ++solutions;
     if (bound >= ceiling) {
       done += child.share;
@@ -84,8 +88,25 @@ class Tree {
     child.bound = std::max(bound, parent.bound);
     child.is_split = false, child.branches = 1;
     if (child.decided.size() <= kFewForced) choose(child);
+    if (witness) check_choice(child);
     if (top_ == depth_++ && is_last) ++top_;
     return true;
+  }
+
+  SATMAX_CHECK void show_witness(LowerBound<Cost>& lower, const Node& parent) const {
+    lower.witness_cost = parent.formula.price(*witness, parent.decided);
+    lower.witness = lower.witness_cost < ceiling ? &*witness : nullptr;
+  }
+  SATMAX_CHECK void check_bound(Cost bound, Wide cost, const Node& node) const {
+    require(bound <= cost, "the bound of a node");
+    if (bound < ceiling) require(node.formula.price(*witness) == cost, "the formula that a subtree inherits");
+    if (cost < ceiling)
+      for (Literal literal : node.decided) require(witness->holds(node.formula.original(literal)), "a forced literal");
+  }
+  SATMAX_CHECK void check_choice(const Node& node) const {
+    const Wide cost = node.formula.price(*witness);
+    const auto settled = std::span(node.decided).first(node.decided.size() - node.is_split);
+    require(cost >= ceiling || node.formula.price(*witness, settled) <= cost, "a dominating unit clause");
   }
 
   // Sets each literal whose unit clause outweighs all that speaks against it, and splits on the variable that shortens

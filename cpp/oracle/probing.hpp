@@ -18,6 +18,7 @@ inline std::vector<Literals> harvest_cores(Solver& solver, const Literals& assum
     if (solver.assume(literal)) continue;
     if (solver.collect_core([&](Literal member) { return !used[member]; })) {
       for (Literal member : solver.core) used[member] = true;
+      if (solver.witness) solver.check_core(solver.core, "a core that propagation revealed");
       cores.push_back(solver.core);
     }
     solver.retract();
@@ -46,6 +47,7 @@ inline Literals minimise_core(Solver& solver, Literals open, Budget& budget, std
     std::erase_if(needed, is_spare);
   }
   open.insert(open.end(), needed.begin(), needed.end());
+  if (solver.witness) solver.check_core(open, "a minimised core");
   return open;
 }
 
@@ -100,6 +102,10 @@ inline std::vector<std::vector<int>> exclusive_groups(Solver& solver, const Lite
       candidates.swap(kept);
     }
     if (group.size() < 2) continue;
+    if (solver.witness) {
+      const auto is_true = [&](int at) { return solver.witness->holds(literals[at]); };
+      require(std::ranges::count_if(group, is_true) <= 1, "an at-most-one group");
+    }
     for (int at : group) taken[at] = 1;
     groups.push_back(std::move(group));
   }

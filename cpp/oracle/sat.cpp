@@ -58,6 +58,7 @@ int load(Solver& solver, const Cnf& cnf, int clause, nb::ndarray<std::int32_t, n
       selectors(clause) = signed_literal(selector);
       if (literals.size() == 1) continue;
       solver.set_phase(selector);
+      if (solver.witness && solver.witness->satisfies(literals)) solver.witness->make_true(selector);
       literals.push_back(selector ^ 1);
     }
     solver.add_clause(literals);
@@ -111,6 +112,24 @@ NB_MODULE(_sat, module) {
       .def("limit_cost", &limit_cost, ReleaseGil())
       .def("assume_until", &assume_until, ReleaseGil())
       .def("order_by_activity", &Solver::order_by_activity)
+      .def("set_witness",
+           [](Solver& solver, const Input<bool>& assignment, Wide cost) {
+             solver.witness.emplace(assignment);
+             solver.witness_cost = cost;
+           })
+      .def_prop_ro(
+          "witness_cost",
+          [](const Solver& solver) { return solver.witness ? std::optional(solver.witness_cost) : std::nullopt; })
+      .def("witness_holds",
+           [](const Solver& solver, int literal) { return solver.witness.value().holds(literal_index(literal)); })
+      .def("extend_witness",
+           [](Solver& solver, int variable, bool value) {
+             solver.witness.value().make_true(literal_index(value ? variable : -variable));
+           })
+      .def("expect_below",
+           [](Solver& solver, Wide ceiling) {
+             if (solver.witness_cost >= ceiling) solver.witness.reset();
+           })
       .def("prefer", [](Solver& solver, Array literals) { solver.prefer(indexed(solver, literals)); })
       .def("set_phases",
            [](Solver& solver, const Input<bool>& values, Array overrides, bool held) {

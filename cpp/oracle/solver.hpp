@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "common/budget.hpp"
+#include "common/witness.hpp"
 #include "oracle/propagator.hpp"
 
 namespace satmax {
@@ -20,6 +21,8 @@ class Solver : public Propagator {
   Literals core;                    // After kUnsatisfiable: assumptions that cannot all hold.
   std::vector<std::uint8_t> model;  // After kSatisfiable.
   std::int64_t conflicts = 0;
+  std::optional<Witness> witness;
+  Wide witness_cost = 0;
 
   int add_variable() {
     values_.resize(values_.size() + 2);
@@ -38,6 +41,7 @@ class Solver : public Propagator {
 
   // The clause must not repeat a literal.
   void add_clause(std::span<const Literal> literals) {
+    if (witness) check_clause(literals, "a clause that the oracle was given");
     return_to_root();
     learnt_.clear();
     for (Literal literal : literals) {
@@ -54,6 +58,7 @@ class Solver : public Propagator {
 
   // A limit must be at least as strict as the one before, because clauses learnt from that one stay.
   void limit_cost(std::vector<Term> terms, std::int64_t allowance) {
+    if (witness) check_limit(terms, allowance);
     return_to_root();
     set_cost(std::move(terms), allowance);
   }
@@ -117,6 +122,7 @@ class Solver : public Propagator {
       }
     }
     core.clear();  // The clauses alone are to blame, whatever vivification left here.
+    require(!witness, "the oracle's refutation of its clauses");
     return Outcome::kUnsatisfiable;
   }
 
@@ -170,6 +176,13 @@ class Solver : public Propagator {
     return accepted;
   }
 
+  SATMAX_CHECK void check_clause(std::span<const Literal> clause, const char* step) const {
+    require(witness->satisfies(clause), step);
+  }
+  SATMAX_CHECK void check_core(std::span<const Literal> literals, const char* step) const {
+    require(!std::ranges::all_of(literals, [&](Literal literal) { return witness->holds(literal); }), step);
+  }
+
  private:
   enum Mark : std::uint8_t { kUnmarked, kInClause, kRedundant, kNeeded };
   static constexpr double kRestartMargin = 1.1, kRecentWindow = 32, kUsualWindow = 8192, kVivifyShare = 0.15;
@@ -177,6 +190,11 @@ class Solver : public Propagator {
   static constexpr unsigned kLastingGlue = 2, kUsefulGlue = 6;
   static constexpr int kLastingSize = 30, kStableRestartUnit = 256;
   static constexpr std::uint8_t kNoTarget = 2;
+
+  SATMAX_CHECK void check_limit(const std::vector<Term>& terms, Wide allowance) const {
+    for (const Term& term : terms) allowance -= witness->holds(term.literal) ? term.weight : 0;
+    require(allowance >= 0, "the limit on the cost");
+  }
 
   void mark(Literal literal, Mark kind) {
     marks_[literal >> 1] = kind;
@@ -205,6 +223,7 @@ class Solver : public Propagator {
 
   Outcome fail_assumptions() {
     collect_core([](Literal) { return true; });
+    if (witness) check_core(core, "a core");
     unsatisfiable = core.empty();
     // The conflict may come from learnt literals. They follow the last assumption, and leave with it.
     unsatisfiable ? return_to_root() : retract();
@@ -285,6 +304,7 @@ class Solver : public Propagator {
     learnt_.erase(std::remove_if(learnt_.begin() + 1, learnt_.end(), [&](Literal l) { return is_redundant(l, 0); }),
                   learnt_.end());
     clear_marks();
+    if (witness) check_clause(learnt_, "a learnt clause");
     recent_glue_ += (glue - recent_glue_) / std::min<double>(kRecentWindow, conflicts);
     usual_glue_ += (glue - usual_glue_) / std::min<double>(kUsualWindow, conflicts);
 
@@ -376,6 +396,7 @@ class Solver : public Propagator {
     return_to_root();
     if (core.size() >= literals.size()) return;
     for (Literal& literal : core) literal ^= 1;
+    if (witness) check_clause(core, "a vivified clause");
     clause_at(reason).garbage = true;
     if (core.size() < 3) return add_clause(core);
     clause_at(attach(core, std::min<int>(clause_at(reason).glue, int(core.size())))).vivified = true;
@@ -394,6 +415,7 @@ class Solver : public Propagator {
         if (value(literal) > 0) return;
         if (!value(literal)) learnt_.push_back(literal);
       }
+      if (witness) check_clause(learnt_, "a clause that the facts shortened");
       // Propagation at the root is complete, so two literals at least are free.
       if (learnt_.size() == 2) return void(attach(learnt_, 0));
       header.size = int(learnt_.size());

@@ -1,4 +1,6 @@
 // Vertex elimination, biconnected components and spanning forests for Max-Cut. See preprocess/graph_reduction.py.
+#include <nanobind/stl/optional.h>
+
 #include <algorithm>
 #include <array>
 #include <numeric>
@@ -6,7 +8,7 @@
 #include <utility>
 
 #include "common/graph.hpp"
-#include "common/python.hpp"
+#include "common/witness.hpp"
 
 namespace satmax {
 namespace {
@@ -15,9 +17,13 @@ using Ends = Input<std::int64_t>;
 
 class Elimination {
  public:
-  Elimination(int vertices, Ends tails, Ends heads, Ends weights, Budget budget)
+  Elimination(int vertices, Ends tails, Ends heads, Ends weights, Budget budget, std::optional<Input<bool>> witness)
       : links_(vertices), sums_(vertices), gone_(vertices), dirty_(vertices, true) {
     for (std::size_t edge = 0; edge < tails.size(); ++edge) join(int(tails(edge)), int(heads(edge)), weights(edge));
+    if (witness) {
+      witness_.emplace(*witness);
+      witness_cut_ = weigh_witness();
+    }
     for (std::size_t pass = 0, before = 1; pass < kMostPasses && before != steps_.size(); ++pass) {
       before = steps_.size();
       for (int vertex = 0; vertex < vertices && !budget.spend(1 + links_[vertex].size()); ++vertex)
@@ -79,12 +85,25 @@ class Elimination {
       total += std::abs(link.weight);
       if (std::abs(link.weight) > std::abs(heaviest.weight)) heaviest = link;
     }
-    if (2 * std::abs(heaviest.weight) >= total)
+    const bool is_dominated = 2 * std::abs(heaviest.weight) >= total;
+    if (is_dominated)
       contract(vertex, heaviest);
     else if (links.size() != 3 || !star_to_triangle(vertex, {links[0], links[1], links[2]}))
       return;
     gone_[vertex] = true;
     for (const Link link : std::exchange(links, {})) dirty_[link.other] = true;
+    if (witness_) {
+      const std::int64_t before = std::exchange(witness_cut_, weigh_witness());
+      require(witness_cut_ >= before, is_dominated ? "the contraction of an edge" : "a triangle for a star");
+    }
+  }
+
+  SATMAX_CHECK std::int64_t weigh_witness() const {
+    std::int64_t cut = gained_;
+    for (int vertex = 0; vertex < int(links_.size()); ++vertex)
+      for (const auto [other, weight] : links_[vertex])
+        if (vertex < other && !gone_[other] && witness_->values[vertex] != witness_->values[other]) cut += weight;
+    return cut;
   }
 
   // Some heaviest cut holds the dominant edge exactly if its weight is positive.
@@ -117,6 +136,8 @@ class Elimination {
   std::vector<std::uint8_t> gone_, dirty_;
   std::vector<Step> steps_;
   std::int64_t gained_ = 0;
+  std::optional<Witness> witness_;  // The side of each vertex.
+  std::int64_t witness_cut_ = 0;
 };
 
 // For each edge, a number that it shares with exactly the edges of its biconnected component (Hopcroft and Tarjan
@@ -175,7 +196,8 @@ nb::tuple grow_forest(int vertices, Ends tails, Ends heads, Input<bool> wishes, 
 NB_MODULE(_graph_reduction, module) {
   using namespace satmax;
   nb::class_<Elimination>(module, "Elimination")
-      .def(nb::init<int, Ends, Ends, Ends, Budget>(), ReleaseGil())
+      .def(nb::init<int, Ends, Ends, Ends, Budget, std::optional<Input<bool>>>(), nb::arg(), nb::arg(), nb::arg(),
+           nb::arg(), nb::arg(), nb::arg().none(), ReleaseGil())
       .def("rest", &Elimination::rest)
       .def("restore", &Elimination::restore);
   module.def("label_blocks", &label_blocks);

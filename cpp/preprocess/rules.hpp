@@ -14,6 +14,8 @@ class Rules : public WorkingFormula {
  public:
   // The bits of satmax.preprocess.techniques.Technique, from the lowest.
   enum Rule { kPropagation, kR2, kR3, kR4, kR5, kR6, kR7, kR8, kR9, kRules };
+  static constexpr const char* kRuleNames[kRules] = {"unit propagation", "rule R2", "rule R3", "rule R4", "rule R5",
+                                                     "rule R6",          "rule R7", "rule R8", "rule R9"};
   // Bounds the work of one look at a variable: R4, R6 and R8 pass over longer clauses and longer lists.
   static constexpr int kReach = 128;
 
@@ -27,8 +29,10 @@ class Rules : public WorkingFormula {
       removed[rule].variables += before.variables - size.variables;
       removed[rule].clauses += before.clauses - size.clauses;
       removed[rule].literals += before.literals - size.literals;
+      if (witness) check_reduction(kRuleNames[rule]);
       return true;
     };
+    if (witness) price_witness();
     do {
       if (contradiction) return true;
       if (attempt(kPropagation, [&] { return propagate_unit(); })) continue;
@@ -168,6 +172,7 @@ class Rules : public WorkingFormula {
       if (!may_build(length(clause) + 1, weight(clause))) return false;
     step_back(x ^ 1, std::array{l ^ 1});
     if (!is_saved()) shifted.insert(shifted.end(), {x, l});
+    if (witness && witness->holds(l)) witness->make_true(x);
     for (int clause : list_of(x)) shorten(find(clause, l / 2));
     for (int clause : list_of(x ^ 1)) {
       const Weight kept = weight(clause);

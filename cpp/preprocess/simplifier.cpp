@@ -16,8 +16,11 @@ class Simplifier : public Rules {
 
   // A soft clause becomes hard if its failure alone would reach the ceiling.
   void harden(Wide ceiling, Effort effort) {
-    for (int clause = 0, last = end(); clause < last && !exhausted(effort); ++clause)
-      if (weight(clause) && !is_hard(clause) && offset + weight(clause) >= ceiling) reweigh(clause, kHard);
+    for (int clause = 0, last = end(); clause < last && !exhausted(effort); ++clause) {
+      if (!weight(clause) || is_hard(clause) || offset + weight(clause) < ceiling) continue;
+      reweigh(clause, kHard);
+      if (witness) check_reduction("hardening");
+    }
   }
 
   // Equal clauses become one, which is hard if either is, and otherwise has both weights.
@@ -32,9 +35,11 @@ class Simplifier : public Rules {
       const Wide sum = widen(weight(twin)) + widen(weight(clause));
       if (sum >= kHard && sum < kInfinite) continue;  // No soft weight is that large.
       erase(twin);
-      if (is_hard(clause)) continue;
-      reweigh(clause, sum >= kInfinite ? kHard : Weight(sum));
-      table[slot] = end() - 1;
+      if (!is_hard(clause)) {
+        reweigh(clause, sum >= kInfinite ? kHard : Weight(sum));
+        table[slot] = end() - 1;
+      }
+      if (witness) check_reduction("the merging of equal clauses");
     }
   }
 
@@ -107,6 +112,7 @@ class Simplifier : public Rules {
       step_back(literal, std::array{image(literal) ^ 1});
       erase_all(literal);
     }
+    if (witness) check_reduction("the substitution of equivalent literals");
   }
 
   // Resolves away variables that occur only in hard clauses, the cheapest first, where the clauses get no more.
@@ -124,9 +130,13 @@ class Simplifier : public Rules {
 
   void solve_components(std::size_t most, Effort effort) {
     unmark();
-    for (int variable = 0; variable < variables && !contradiction && !exhausted(effort); ++variable)
-      if (degree(variable) && !is_marked(2 * variable) && !r7_small_component(variable, most))
+    for (int variable = 0; variable < variables && !contradiction && !exhausted(effort); ++variable) {
+      if (!degree(variable) || is_marked(2 * variable)) continue;
+      if (!r7_small_component(variable, most))
         for (int reached : clause_) mark(2 * reached);
+      else if (witness)
+        check_reduction("the enumeration of a small component");
+    }
   }
 
   // What is left, over the variables in `kept`, which this fills.
@@ -163,9 +173,13 @@ class Simplifier : public Rules {
       if (negated >= 0 || !is_marked(literal ^ 1)) return;
       negated = literal;
     }
-    if (negated < 0) return erase(target);
-    shorten(find(target, negated / 2));
-    mark_only(target);
+    if (negated < 0) {
+      erase(target);
+    } else {
+      shorten(find(target, negated / 2));
+      mark_only(target);
+    }
+    if (witness) check_reduction("subsumption");
   }
 
   // Tarjan's algorithm on the implications. Gives each literal the least literal of its component, frozen ones first,
@@ -256,6 +270,7 @@ class Simplifier : public Rules {
     erase_all(x), erase_all(x ^ 1);
     for (std::size_t next = 1; next < list_.size(); ++next)
       add(std::span(clause_).subspan(list_[next - 1], list_[next] - list_[next - 1]), kHard);
+    if (witness) check_reduction("the elimination of a variable");
   }
 
   std::vector<std::uint8_t> in_gate_;
@@ -284,6 +299,7 @@ NB_MODULE(_simplifier, module) {
           },
           nb::keep_alive<1, 2>())
       .def("load", &Simplifier::load, ReleaseGil())
+      .def("set_witness", &Simplifier::set_witness)
       .def(
           "reduce",
           [](Simplifier& self, unsigned rules, Budget budget, Work work) { self.reduce(rules, {budget, work}); },

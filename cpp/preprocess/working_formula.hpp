@@ -4,11 +4,13 @@
 
 #include <deque>
 #include <limits>
+#include <string>
 #include <utility>
 
 #include "common/budget.hpp"
 #include "common/cnf.hpp"
 #include "common/random.hpp"
+#include "common/witness.hpp"
 
 namespace satmax {
 
@@ -166,22 +168,52 @@ class WorkingFormula {
   }
 
   // undo() returns to the latest save() not yet undone, and forgets what was touched.
-  void save() { saved_.push_back({changes_.size(), steps.size(), offset, contradiction}); }
+  void save() { saved_.push_back({changes_.size(), steps.size(), offset, contradiction, witness}); }
   void undo() {
     while (next_touched() >= 0) continue;
     hard_units.clear();
-    const Saved saved = saved_.back();
+    Saved saved = std::move(saved_.back());
     saved_.pop_back();
     for (; changes_.size() > saved.changes; changes_.pop_back()) revert(changes_.back());
     steps.resize(saved.steps);
     offset = saved.offset;
     contradiction = saved.contradiction;
+    witness = std::move(saved.witness);
   }
   bool is_saved() const { return !saved_.empty(); }
 
   bool exhausted(Effort& effort) {
     const std::int64_t done = std::exchange(work, 0) + 1;
     return (effort.allowance -= done) < 0 || effort.budget.spend(done);
+  }
+
+  // After `load`.
+  void set_witness(const Input<bool>& assignment) {
+    witness.emplace(assignment);
+    price_witness();
+  }
+  // To be called after any change that is no reduction, such as a branching.
+  SATMAX_CHECK void price_witness() {
+    witness_cost_ = contradiction ? kInfinite : offset;
+    for (int clause = 0; clause < end(); ++clause)
+      if (weight(clause) && !witness->satisfies(literals(clause))) witness_cost_ += widen(weight(clause));
+    witness_cost_ = std::min(witness_cost_, kInfinite);
+  }
+  // A reduction must not make the witness dearer, and neither must the way back from it.
+  SATMAX_CHECK void check_reduction(const char* step) {
+    const Wide before = witness_cost_;
+    price_witness();
+    require(witness_cost_ <= before, step);
+    if (is_saved()) return;
+    // The variables that are gone start out wrong, or the way back would have nothing to do.
+    std::vector<std::uint8_t> values = witness->values;
+    for (int variable = 0; variable < variables; ++variable) values[variable] ^= degree(variable) == 0;
+    take_steps(steps, values.data());
+    Wide cost = 0;
+    for (int clause = 0; clause < input_.clauses; ++clause)
+      if (std::ranges::none_of(input_.clause(clause), [&](int literal) { return is_true(literal, values); }))
+        cost += widen(input_.weights[clause]);
+    require(std::min(cost, kInfinite) <= witness_cost_, (std::string("the way back from ") + step).c_str());
   }
 
   const int variables;
@@ -192,6 +224,7 @@ class WorkingFormula {
   std::vector<int> hard_units;        // Clauses that became hard units. Some may be erased by now.
   std::vector<std::uint8_t> changed;  // Raised for each touched variable. Whoever reads it lowers it.
   std::int64_t work = 0;              // Not yet charged to an Effort.
+  std::optional<Witness> witness;
 
  private:
   static constexpr int kMany = 32, kAhead = 8;
@@ -216,6 +249,7 @@ class WorkingFormula {
     std::size_t changes, steps;
     Wide offset;
     bool contradiction;
+    std::optional<Witness> witness;
   };
 
   void pay(Weight weight) {
@@ -295,6 +329,7 @@ class WorkingFormula {
   std::vector<int> long_changed_;
   std::vector<Change> changes_;
   std::vector<Saved> saved_;
+  Wide witness_cost_ = 0;  // As of the last step.
 };
 
 }  // namespace satmax

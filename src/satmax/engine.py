@@ -12,7 +12,7 @@ from typing import Literal, Protocol, TypeAlias
 from satmax.arrays import Assignment
 from satmax.budget import Budget
 from satmax.cnf import Cnf
-from satmax.incumbent import Incumbent
+from satmax.incumbent import Incumbent, Rewrite
 
 Turns: TypeAlias = Generator[None, None, None]
 Rounding: TypeAlias = Literal["greedy", "in-order", "random"]
@@ -76,8 +76,12 @@ class Task:
 
     def prove(self, bound: int) -> None:
         """See `Incumbent.prove`."""
-        self.report.bound = max(self.report.bound, bound)
         self.best.prove(bound, self.name)
+        self.report.bound = max(self.report.bound, min(bound, self.cnf.total + 1))
+
+    def rely_on(self, rewrite: Rewrite) -> None:
+        """Declares another form of the formula on which this engine's bounds rest. See `Incumbent.rely_on`."""
+        self.best.rely_on(rewrite, self.name)
 
 
 class Engine(Protocol):

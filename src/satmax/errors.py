@@ -23,3 +23,11 @@ class EngineError(RuntimeError):
 
 class ContradictionError(EngineError):
     """A bound and a checked assignment disagree, so nothing that the solve proved can be trusted."""
+
+
+class RewriteError(ContradictionError):
+    """A rewritten formula lost a known assignment before anything proved on it had counted, so it can be dropped."""
+
+
+class WitnessError(ContradictionError):
+    """A step of a proof lost the solution that a test gave as its witness."""

@@ -25,6 +25,7 @@ from satmax.preprocess.normal_form import normalise
 from satmax.result import Progress, Result, Status
 from satmax.settings import Settings
 from satmax.weights import unscale
+from satmax.witness import Witness, require
 
 # Engines stop this much early, to leave time for mapping the answer back and rechecking it.
 _CLOSING_SECONDS_PER_LITERAL = 3e-8
@@ -53,8 +54,12 @@ class Run:
         initial: Assignment | Iterable[int] | None = None,
         assumptions: Iterable[int] = (),
         started: float | None = None,
+        witness: Assignment | None = None,
     ) -> None:
-        """`started` is the `time.monotonic()` from which the time limit counts, if that was before now."""
+        """`started` is the `time.monotonic()` from which the time limit counts, if that was before now.
+
+        A test may give a feasible assignment as the `witness` (witness.py).
+        """
         self._started = time.monotonic() if started is None else started
         self._settings = settings
         self._scale, self._total = formula._scale, formula._total_units
@@ -78,10 +83,10 @@ class Run:
             kind=self.form.kind,
             options=settings.options,
         )
+        if witness is not None:
+            self.best.witness = self._carry(witness)
         if initial is not None:
-            values = checked_initial(initial, self.form.variables)
-            if not self.form.contradiction:
-                self.best.offer(self.form.project(values), "initial")
+            self._start_from(checked_initial(initial, self.form.variables))
 
     def execute(self, on_progress: Callable[[Progress], object] | None = None) -> Result:
         told = 0
@@ -96,7 +101,7 @@ class Run:
         if method != "auto" and (objection := METHODS[method].engine.objection(self.form.cnf)) is not None:
             raise MethodError(f"{method} cannot take this formula: {objection}. Use the method auto.")
         if self.form.contradiction:
-            self.best.prove(self.best.ceiling, "normal form")
+            self.best.prove(self.form.cnf.total + 1, "normal form")
         elif self._settings.cluster is not None:
             from satmax.cluster.solving import solve_on_cluster
 
@@ -148,14 +153,33 @@ class Run:
             _violated=violated,
         )
 
+    def _start_from(self, assignment: Assignment) -> None:
+        if (cost := self._evaluate(assignment)[0]) is not None:
+            if self.form.contradiction:
+                raise ContradictionError("the normal form lost a known assignment")
+            self.best.admit(self.form.project(assignment), "initial", cost - self.form.offset, "the normal form")
+
+    def _carry(self, witness: Assignment) -> Witness:
+        if (cost := self._evaluate(witness)[0]) is None:
+            raise ValueError("the witness is not feasible")
+        image = Witness(self.form.project(witness), cost - self.form.offset)
+        require(not self.form.contradiction and self.form.cnf.cost(image.assignment) == image.cost, "the normal form")
+        return image
+
+    def _evaluate(self, assignment: Assignment) -> tuple[int | None, Indices]:
+        """The cost on the user's own clauses, or None if it breaks a hard one or an assumption, and those that fail."""
+        cost, violated, broken = evaluate_clauses(self.form.clauses, assignment)
+        assumed = self._assumptions
+        disobeyed = len(assumed) and (assignment[np.abs(assumed) - 1] != (assumed > 0)).any()
+        return None if len(broken) or disobeyed else cost, violated
+
     def _recheck(self, found: Assignment, claimed: int) -> _Rechecked:
         """A thread that asks while another is at it shares that work, which is long on a large formula."""
         with self._rechecking:
             if self._rechecked is None or self._rechecked.found is not found:
-                assignment, assumed = self.form.restore(found), self._assumptions
-                cost, violated, broken = evaluate_clauses(self.form.clauses, assignment)
-                disobeyed = len(assumed) and (assignment[np.abs(assumed) - 1] != (assumed > 0)).any()
-                if len(broken) or disobeyed or cost != claimed + self.form.offset:
+                assignment = self.form.restore(found)
+                cost, violated = self._evaluate(assignment)
+                if cost is None or cost != claimed + self.form.offset:
                     raise ContradictionError("the best assignment failed its recheck on the original formula")
                 self._rechecked = _Rechecked(found, assignment, cost, violated)
             return self._rechecked

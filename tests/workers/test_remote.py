@@ -24,7 +24,7 @@ def started(function):
 def test_news_passes_both_ways():
     task, turns = started(worker_jobs.improve_on_the_parent)
     task.best.offer([False], "other")
-    task.best.fix([1])
+    task.best.fix([1], "other")
     for _ in turns:
         pass
     assert (task.best.cost, task.best.bound, task.best.fixed) == (2, 2, [1])

@@ -39,7 +39,7 @@ def run(task: Task) -> Turns:
 def _as_printed(task: Task) -> Turns:
     random = np.random.default_rng(task.seed)
     hyperplanes = Hyperplanes(task, None if task.kind == "mixed" else RATIO, random)
-    landscape = Landscape(task.cnf, random, reducing=None)
+    landscape = Landscape.of(task, random, reducing=None)
     root, rows = CutBound(task, landscape, landscape.root, random), landscape.root.labels >> 1
     for sweeps in _EARLY_SWEEPS:
         yield from hyperplanes.round(root.relaxation.point[rows], 1)
@@ -67,6 +67,6 @@ def _expected_energy(part: Subproblem) -> float:
 
 def _for_the_bound(task: Task) -> Turns:
     random = np.random.default_rng(task.seed)
-    landscape = Landscape(task.cnf, random, reducing=task.limit)
+    landscape = Landscape.of(task, random, reducing=task.limit)
     root = CutBound(task, landscape, landscape.root, random)
     yield from bound_root(task, landscape, root, _PATIENCE, random)

@@ -16,7 +16,8 @@ from satmax.cluster import jobs
 from satmax.cluster.connection import ANSWER_SECONDS, Connection
 from satmax.cluster.cubes import Cube
 from satmax.cnf import Cnf
-from satmax.incumbent import Incumbent
+from satmax.errors import ContradictionError
+from satmax.incumbent import Incumbent, Rewrite
 from satmax.portfolio.plan import plan
 from satmax.settings import Settings
 
@@ -63,12 +64,17 @@ def cube_method(method: str, cnf: Cnf) -> str:
 class Coordinator:
     """Keeps one task for each of the cluster's slots, and passes what they find to `best`, which checks it."""
 
-    def __init__(self, connection: Connection, settings: Settings, best: Incumbent, limit: Budget) -> None:
+    def __init__(
+        self, connection: Connection, settings: Settings, best: Incumbent, limit: Budget, notes: list[str]
+    ) -> None:
         self._connection, self._settings, self._best, self._limit = connection, settings, best, limit
+        self._notes = notes
         name = f"satmax-{uuid.uuid4().hex}"
         self._channels = jobs.Channels(f"{name}-formula", f"{name}-ceiling", f"{name}-news")
         self._method = cube_method(settings.method, best.cnf)
         self._root = Cube(bound=best.bound)
+        self._cubes = Rewrite("the split into cubes", self._root.price)
+        best.rely_on(self._cubes, "cubes")
         self._numbers = itertools.count()
         self._jobs: dict[int, _Job] = {}
         self._waiting: list[tuple[int, int, int, Cube]] = []
@@ -158,7 +164,8 @@ class Coordinator:
     def _start_split(self, cube: Cube, count: int) -> None:
         cube.divided = True
         self._planned += count - 1
-        self._submit(_Job("split", cube, self._best.ceiling, "look-ahead"), jobs.split, count)
+        # One above the ceiling, so that some part has to hold the best assignment, which checks the split.
+        self._submit(_Job("split", cube, self._best.ceiling + 1, "look-ahead"), jobs.split, count)
 
     def _start_solve(
         self, kind: Literal["conquer", "search"], cube: Cube, method: str, seconds: float, slots: int
@@ -178,6 +185,8 @@ class Coordinator:
 
     def _conclude(self, job: _Job, outcome: Any) -> None:
         cube = job.cube
+        if isinstance(outcome, ContradictionError):  # Trying again would leave standing what the task has proved.
+            raise outcome
         if isinstance(outcome, BaseException):
             self._count_failure(cube, f"{type(outcome).__name__}: {outcome}")
         elif job.kind != "split":
@@ -186,6 +195,7 @@ class Coordinator:
                 self._take_measure(job)
         elif all(len(literals) > len(cube.literals) for literals, _ in outcome):
             cube.divide(outcome, job.ceiling)
+            self._best.check(self._cubes, "cubes")
             for part in cube.parts:
                 self._wait(part)
         # Every open cube must be waiting, running, or covered by its parts.
@@ -207,6 +217,8 @@ class Coordinator:
             self._best.offer(jobs.unpack(news.assignment, self._best.cnf.variables), "cluster")
         if job is not None:
             job.cube.prove(int(news.bound))
+        self._notes += [note for note in news.notes if note not in self._notes]
+        self._best.check(self._cubes, "cubes")
 
     def _cancel_needless(self) -> None:
         now = time.monotonic()

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from satmax.arrays import Assignment
+
 
 @dataclass(eq=False)
 class Cube:
@@ -34,6 +36,15 @@ class Cube:
         self.parts = [Cube(literals, max(bound, self.bound), self) for literals, bound in parts]
         self.rest = ceiling
         self._gather()
+
+    def price(self, assignment: Assignment) -> int:
+        """The highest bound that the tree claims for an assignment of this cube."""
+        holding = [
+            part.price(assignment)
+            for part in self.parts
+            if all(assignment[abs(literal) - 1] == (literal > 0) for literal in part.literals)
+        ]
+        return max(self.bound, *holding or [self.rest])
 
     def _gather(self) -> None:
         self.prove(min([self.rest, *(part.bound for part in self.parts)]))

@@ -42,6 +42,7 @@ class News(NamedTuple):
     number: int
     bound: str
     assignment: bytes | None
+    notes: tuple[str, ...] = ()
 
 
 def pack(assignment: Assignment | None) -> bytes | None:
@@ -70,25 +71,26 @@ def conquer(wanted: Budget, order: Order, settings: Settings, start: bytes | Non
     trader = threading.Thread(target=_trade, args=(get_client(), order, best, pause, ended), daemon=True)
     trader.start()
     try:
-        solve_cube(settings, best, wanted)
+        notes = solve_cube(settings, best, wanted)
     finally:
         ended.set()
         trader.join()
-    return _news(order, best, order.ceiling)
+    return _news(order, best, order.ceiling)._replace(notes=tuple(notes))
 
 
-def solve_cube(settings: Settings, best: Incumbent, wanted: Budget) -> None:
+def solve_cube(settings: Settings, best: Incumbent, wanted: Budget) -> list[str]:
+    """Returns the notes."""
     if settings.time_limit is not None:
-        work(settings, best, wanted.within(settings.time_limit), threads=1)
-    elif settings.method == "branch-and-bound":
+        return work(settings, best, wanted.within(settings.time_limit), threads=1).notes
+    if settings.method == "branch-and-bound":
         _search_in_one_pass(best, wanted)
-    else:
-        work(settings, best, wanted, threads=1)
+        return []
+    return work(settings, best, wanted, threads=1).notes
 
 
 def _search_in_one_pass(best: Incumbent, limit: Budget) -> None:
     """The engine's passes with rising targets add half to a small cube's work, for bounds that no one waits for."""
-    tree, offered = branch_and_bound.new_tree(best.cnf), 0
+    tree, offered = branch_and_bound.new_tree(best.cnf, best.witness), 0
     tree.start(best.ceiling, np.zeros(0, np.int32))
     while not (best.closed or limit.expired()):
         tree.search(best.ceiling, limit.within(_TURN_SECONDS), limit)

@@ -77,7 +77,7 @@ class _Solve:
                         return
                     if self.obstacle is None and (time.process_time() >= warm or self.local.expired()):
                         self.local.stop()
-                        Coordinator(connection, self._settings, self._best, self._limit).run()
+                        Coordinator(connection, self._settings, self._best, self._limit, self._notes).run()
                         return
                     time.sleep(_WAKE_SECONDS)
         except (ConnectionError, TaskError) as error:

@@ -23,6 +23,10 @@ class SearchFormula:
     @property
     def steps(self) -> int:
         """The present length of the way back."""
+    def set_witness(self, assignment: Assignment, /) -> None:
+        """After `load`. It gives its values to the variables that are left at each node (witness.py)."""
+    def witness_cost(self, scope: _Scope, /) -> int:
+        """The weight of the scope's clauses that the witness fails. INFINITE also if there is no witness."""
     def save(self) -> None: ...
     def undo(self) -> None:
         """Returns to the latest `save` not yet undone."""

@@ -18,6 +18,8 @@ from satmax.cnf import Cnf
 from satmax.engine import Task, Turns
 from satmax.exact._branch_and_bound import MOST_VARIABLES, Tree, WideTree
 from satmax.exact.targets import Targets
+from satmax.incumbent import Rewrite
+from satmax.witness import Witness
 
 # Each node on the path holds a formula of its own, and is built in one piece.
 _MOST_LITERALS = 2_000_000
@@ -45,7 +47,9 @@ def objection(cnf: Cnf) -> str | None:
 
 
 def run(task: Task) -> Turns:
-    best, tree, half = task.best, new_tree(task.cnf), _one_half(task.cnf)
+    best, tree, half = task.best, new_tree(task.cnf, task.best.witness), _one_half(task.cnf)
+    if len(half):
+        task.rely_on(Rewrite("the symmetry of mirrored clauses", lambda assignment: task.cnf.cost(~assignment)))
     tree.start(best.ceiling, half)
     tree.first_choice(_node_limit(task))
     offered = _publish(task, tree, 0)
@@ -99,9 +103,12 @@ def split(cnf: Cnf, literals: Sequence[int], count: int, ceiling: int, budget: B
     return [Cube(cube, bound) for _, bound, cube, _ in sorted(cubes)]
 
 
-def new_tree(cnf: Cnf) -> Tree:
+def new_tree(cnf: Cnf, witness: Witness | None = None) -> Tree:
     kind = Tree if (cnf.total + 1) * (cnf.hard_count + 1) < _NARROW_WEIGHT else WideTree
-    return kind(cnf, _is_packing(cnf))
+    tree = kind(cnf, _is_packing(cnf))
+    if witness is not None:
+        tree.set_witness(witness.assignment)
+    return tree
 
 
 def _is_packing(cnf: Cnf) -> bool:

@@ -5,7 +5,7 @@ from contextlib import closing
 from satmax.cnf import Cnf
 from satmax.engine import Task, Turns
 from satmax.oracle.core_search import CoreSearch
-from satmax.oracle.loading import NO_LITERALS, add_units, load
+from satmax.oracle.loading import NO_LITERALS, load
 
 
 def objection(cnf: Cnf) -> str | None:
@@ -14,7 +14,7 @@ def objection(cnf: Cnf) -> str | None:
 
 def run(task: Task) -> Turns:
     cnf, best = task.cnf, task.best
-    oracle, wishes, weights = yield from load(cnf, lambda: task.turn)
+    oracle, wishes, weights = yield from load(cnf, lambda: task.turn, best.witness)
     search = CoreSearch(oracle, lambda: task.turn, lambda model: task.offer(model[: cnf.variables]))
     search.objective.add(wishes.tolist(), weights.tolist())
     search.objective.harden(best.ceiling)
@@ -23,14 +23,13 @@ def run(task: Task) -> Turns:
     with closing(search.run(lambda: best.ceiling)) as turns:
         for _ in turns:
             task.report.statistics.update(cores=search.cores, conflicts=oracle.conflicts)
-            # Hardening assumed a cost below the ceiling, so the bound counts only up to it.
-            task.prove(min(search.objective.bound, best.ceiling))
+            task.prove(search.proved(cnf.total + 1))
             yield
-            news = best.fixed[fixed:]
-            add_units(oracle, news)
+            with best.lock:
+                news, ceiling = best.fixed[fixed:], best.ceiling
+            search.objective.confine(news, ceiling, "another engine's fixing")
             fixed += len(news)
             if best.assignment is not None and best.assignment is not guide and best.finder != task.name:
                 guide = best.assignment
                 oracle.set_phases(guide, NO_LITERALS, False)
-    # Either the last model met the bound and is the ceiling now, or nothing is below the ceiling.
-    task.prove(best.ceiling)
+    task.prove(search.proved(cnf.total + 1))

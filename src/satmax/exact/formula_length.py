@@ -18,6 +18,7 @@ from satmax.exact._search_formula import INFINITE, SearchFormula
 from satmax.exact.branching_cases import PUBLISHED_BASE, branch, branching_number, classify
 from satmax.exact.recursion import Call, explore
 from satmax.exact.singletons import OutOfTime, solve_singletons
+from satmax.witness import require
 
 Scope: TypeAlias = tuple[int, int]
 
@@ -81,6 +82,7 @@ class Search:
         self.prune = task.options.prune
         self.nodes = self.matchings = self.bound = 0
         self.worst_branching = 1.0
+        self._pruned_at = INFINITE  # The lowest of the incumbent's ceilings that a child had to beat.
         self._open: list[_Best] = []
         self._unreported = False
         self._random = random.Random(task.seed)
@@ -90,6 +92,8 @@ class Search:
         self._offer()  # All false: on a large formula, anything better is seconds away.
         while not formula.load(task.turn):
             yield
+        if task.best.witness is not None:
+            formula.set_witness(task.best.witness.assignment)
         yield from self.reduce()
         self.bound = formula.cost
         if formula.cost >= INFINITE:
@@ -126,7 +130,9 @@ class Search:
             branching = Branching(1.0, 0, [Child(0, 0, solve_singletons(formula, variables, self.task.limit))])
         self._open.append(best)
         for child in sorted(branching.children, key=lambda child: (child.cost, -child.decrease)):
-            ceiling = min(ceiling, outside + best.cost, self.task.best.ceiling)
+            if self.prune:
+                self._pruned_at = self.task.best.ceiling
+            ceiling = min(ceiling, outside + best.cost, self._pruned_at)
             if self.prune and outside + child.cost >= ceiling:
                 continue
             cost = yield from self._enter(child.literals)
@@ -136,6 +142,9 @@ class Search:
                 self._unreported = True
             formula.undo()
         self._open.pop()
+        if (witnessed := formula.witness_cost(scope)) < best.cost:
+            step = "the search of a component" if branching.literal else "the matching of singletons"
+            require(outside + witnessed >= min(ceiling, self._pruned_at), step)
         if best.solution is not None:
             formula.adopt(best.solution)
         return best.cost
@@ -181,12 +190,14 @@ class Search:
 
     def try_branching(self, scope: Scope, literal: int) -> Call[Branching]:
         """Reduces both children to measure them, and drops any in which a hard clause fails."""
-        measure, children = self.formula.measure(scope), []
+        measure, children, witnessed = self.formula.measure(scope), [], INFINITE
         for literals in branch(self.formula, literal):
             cost = yield from self._enter(literals)
             if cost < INFINITE:
                 children.append(Child(cost, measure - self.formula.measure(scope), literals))
+                witnessed = min(witnessed, cost + self.formula.witness_cost(scope))
             self.formula.undo()
+        require(witnessed <= self.formula.witness_cost(scope), "the literals that a branching forces")
         return Branching.of(literal, children)
 
     def reduce(self) -> Call[None]:
@@ -207,7 +218,7 @@ class Search:
             found = [(best.solution, best.steps) for best in self._open if best.solution is not None]
             for solution, steps in found[:1] + found[1:][-1:]:
                 self.task.offer(self.formula.assignment(solution, steps))
-        self.task.prove(min(self.bound, self.task.best.ceiling))
+        self.task.prove(min(self.bound, self._pruned_at))
 
     def _components(self, scope: Scope) -> list[Scope]:
         if (parts := self.formula.components(scope, self.task.limit)) is None:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Generator
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +41,11 @@ class Root(NamedTuple):
 
 
 def solve_root(task: Task) -> Generator[None, None, Root]:
-    model, conflicts = build_model(task.cnf, task.best.ceiling, task.limit.within(_CLIQUE_SECONDS))
+    # One above the ceiling, so that the best assignment has to obey the model, which checks it.
+    model, conflicts = build_model(
+        task.cnf, task.best.ceiling + 1, task.limit.within(_CLIQUE_SECONDS), task.best.witness
+    )
+    task.rely_on(model.rewrite(model.rows))
     relaxation = _Relaxation(task, model)
     yield from relaxation.approach(conflicts)
     program = relaxation.program
@@ -56,7 +59,11 @@ class _Relaxation:
     def __init__(self, task: Task, model: IntegerModel) -> None:
         self._task, self._model = task, model
         costs, self._unit = model.costs(_EXACT_BITS, 2 * _EXACT_BITS)
-        self.program = ProximalProgram(costs, model.rows)
+        witness = task.best.witness
+        point = model.point(witness.assignment) if witness is not None and witness.cost < model.ceiling else None
+        self.program = ProximalProgram(costs, model.rows, point)
+        # The model and the box hold every assignment that is cheaper than this.
+        self._valid_below = int(min(model.ceiling, task.cnf.total + 1))
 
     def approach(self, conflicts: ConflictGraph) -> Turns:
         task, program = self._task, self.program
@@ -92,7 +99,7 @@ class _Relaxation:
         while not exact.solve(task.turn):
             yield
         if exact.refuted():
-            task.prove(task.best.ceiling)
+            task.prove(self._valid_below)
             return
         task.offer(self._model.assignment(exact.point > 0.5))
         self._conclude(exact.certificate())
@@ -100,11 +107,12 @@ class _Relaxation:
     def _conclude(self, certificate: Certificate) -> float:
         """Reports the bound and the fixings. Returns the bound before rounding."""
         task, model, program = self._task, self._model, self.program
+        task.prove(min(model.offset + self._unit * math.ceil(certificate.bound), self._valid_below))
         ceiling = task.best.ceiling
-        task.prove(min(model.offset + self._unit * math.ceil(certificate.bound), ceiling))
-        zeros, ones = certificate.fixed(Fraction((ceiling - 1 - model.offset) // self._unit))
-        program.low, program.high = program.low | ones, program.high & ~zeros
+        zeros, ones = program.fix(certificate, (ceiling - 1 - model.offset) // self._unit)
+        if zeros.any() or ones.any():
+            self._valid_below = ceiling
         if model.domains.implied:  # Otherwise the model leaves out assignments that merely tie with others.
             signs = (ones.astype(np.int64) - zeros)[: task.cnf.variables]
-            task.best.fix((signs * np.arange(1, len(signs) + 1))[signs != 0].tolist())
+            task.best.fix((signs * np.arange(1, len(signs) + 1))[signs != 0].tolist(), task.name)
         return model.offset + self._unit * float(certificate.bound)

@@ -7,8 +7,10 @@ import numpy as np
 
 from satmax.arrays import Floats, Mask
 from satmax.engine import Task
+from satmax.errors import EngineError
 from satmax.exact.mip_root import Root
-from satmax.relax.linear import Rows, new_highs
+from satmax.relax.linear import Rows, accepted, new_highs, set_option
+from satmax.witness import require
 
 # HiGHS's bound cannot be checked, so it counts only where its tolerances stay well below one unit of cost.
 # - A column may be 1e-6 off a whole value or beyond a row. With costs below 2^17, that is worth under 1/7 of a unit.
@@ -20,7 +22,10 @@ _TOTAL_COST_BITS = 27
 _MARGIN = 0.3
 _MARGIN_PER_COLUMN = 1e-7
 
-_OPTIONS: dict[str, object] = {"mip_rel_gap": 0.0, "mip_find_analytic_centre": False}
+# Its presolve reports wrong optima (HiGHS issues 3043, 3073 and 3094). pyproject.toml excludes it too.
+_FAULTY_VERSION = "1.14.0"
+# It only saves time, and some versions lack it.
+_OPTIONAL_SWITCH = "mip_find_analytic_centre"
 # On more entries than this, presolve takes seconds and gains little.
 _MOST_ENTRIES_PRESOLVED = 100_000
 
@@ -33,9 +38,10 @@ def branch_and_cut(task: Task, root: Root) -> None:
     """
     search = _Search(task, root)
     rows = root.model.rows.join(root.cuts)
+    task.rely_on(root.model.rewrite(rows))
     while not task.best.closed and (point := search.solve(rows)) is not None:
         if root.model.cost(point) < task.best.ceiling:
-            return
+            raise task.best.blame(task.name, "the integer model has an optimum that no assignment reaches")
         weights = root.model.weights
         paid = np.flatnonzero(np.where(point, weights > 0, weights < 0))
         rows = rows.join(Rows.at_least(np.where(point[paid], -paid - 1, paid + 1), np.array([0, len(paid)])))
@@ -51,18 +57,16 @@ class _Search:
 
     def solve(self, rows: Rows) -> Mask | None:
         """The optimum under the rounded costs, if there is one below the ceiling."""
-        import highspy
-
-        task, root, model, count = self._task, self._root, self._model, len(self._costs)
+        task, root, model = self._task, self._root, self._model
         with task.best.lock:
             fixed, ceiling, known = np.array(task.best.fixed, np.int64), task.best.ceiling, task.best.assignment
             self._known_cost = task.best.cost
         low, high = root.low.copy(), root.high.copy()
         low[fixed[fixed > 0] - 1], high[-fixed[fixed < 0] - 1] = True, False
         limit = (ceiling - 1 - model.offset) // self._unit
-        # HiGHS takes no cutoff. A start serves as one, and failing that a row.
+        # HiGHS takes no cutoff. A start serves as one, and failing that a row. `branch_and_cut` may have ruled it out.
         start = None if known is None else model.point(known)
-        if start is not None and model.cost(start) <= ceiling and (rows.slack(start.astype(np.float64)) >= 0).all():
+        if start is not None and model.cost(start) <= ceiling and rows.hold(start):
             low, high = low & start, high | start
         else:
             start = None
@@ -72,29 +76,49 @@ class _Search:
                     Rows(np.array([0, len(priced)]), priced, -self._costs[priced], -np.array([limit * 1.0]))
                 )
 
-        options = _OPTIONS | {
-            "presolve": "on" if len(rows.columns) <= _MOST_ENTRIES_PRESOLVED else "off",
-            "mip_heuristic_run_feasibility_jump": start is None,
-        }
-        highs = new_highs(self._costs, rows, random_seed=task.seed % 2**31, **options)
-        columns = np.arange(count, dtype=np.int32)
-        highs.changeColsBounds(count, columns, low * 1.0, high * 1.0)
-        highs.changeColsIntegrality(count, columns, np.full(count, highspy.HighsVarType.kInteger.value, np.uint8))
-        if start is not None:
-            highs.setSolution(count, columns, start * 1.0)
+        if (witness := task.best.witness) is not None and witness.cost < ceiling:
+            point = model.point(witness.assignment)
+            require(rows.hold(point), "a row that limits the cost")
+            require((low <= point).all() and (point <= high).all(), "the box of the integer model")
+
+        highs = self._load(rows, low, high, start)
         highs.cbMipImprovingSolution.subscribe(lambda event: self._take(np.array(event.data_out.mip_solution)))
-        highs.cbMipInterrupt.subscribe(lambda event: self._hear(event.data_out, limit))
+        highs.cbMipInterrupt.subscribe(lambda event: self._hear(event.data_out, ceiling))
         highs.cbMipUserSolution.subscribe(self._give)
         highs.run()
 
         status = highs.getModelStatus().name
         if status == "kInfeasible" and start is None:
-            task.prove(min(ceiling, task.best.ceiling))
+            task.prove(ceiling)
         if status != "kOptimal":
             return None
         point = self._take(np.array(highs.getSolution().col_value))
-        self._hear(highs.getInfo(), limit)
+        self._hear(highs.getInfo(), ceiling)
         return point
+
+    def _load(self, rows: Rows, low: Mask, high: Mask, start: Mask | None) -> Any:
+        import highspy
+
+        highs = new_highs(
+            self._costs,
+            rows,
+            mip_rel_gap=0.0,
+            mip_heuristic_run_feasibility_jump=start is None,
+            presolve="on" if len(rows.columns) <= _MOST_ENTRIES_PRESOLVED else "off",
+            random_seed=self._task.seed % 2**31,
+            time_limit=self._task.limit.remaining(),
+        )
+        if highs.version() == _FAULTY_VERSION:
+            raise EngineError(f"highspy {_FAULTY_VERSION} reports wrong optima; install another version")
+        if highs.getOptionType(_OPTIONAL_SWITCH)[0].name == "kOk":
+            set_option(highs, _OPTIONAL_SWITCH, False)
+        count = len(self._costs)
+        columns, whole = np.arange(count, dtype=np.int32), highspy.HighsVarType.kInteger.value
+        accepted(highs.changeColsBounds(count, columns, low * 1.0, high * 1.0), "the box")
+        accepted(highs.changeColsIntegrality(count, columns, np.full(count, whole, np.uint8)), "whole columns")
+        if start is not None:
+            accepted(highs.setSolution(count, columns, start * 1.0), "the start")
+        return highs
 
     def _take(self, values: Floats) -> Mask:
         point: Mask = values > 0.5
@@ -110,10 +134,9 @@ class _Search:
             self._known_cost = cost
             event.data_in.setSolution(self._model.point(assignment) * 1.0)
 
-    def _hear(self, state: Any, limit: int) -> None:
-        """Fixings and the cutoff hold only for costs up to `limit`, so nothing is proved beyond."""
+    def _hear(self, state: Any, ceiling: int) -> None:
+        """Fixings and the cutoff hold only below the `ceiling` that HiGHS began with, so nothing is proved beyond."""
         task = self._task
         task.report.statistics["nodes"] = int(state.mip_node_count)
         if math.isfinite(state.mip_dual_bound):
-            bound = min(math.ceil(state.mip_dual_bound - self._margin), limit + 1)
-            task.prove(min(self._model.offset + self._unit * bound, task.best.ceiling))
+            task.prove(min(self._model.offset + self._unit * math.ceil(state.mip_dual_bound - self._margin), ceiling))

@@ -13,15 +13,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.arrays import Indices, Mask
+from satmax.arrays import Assignment, Indices, Mask
 from satmax.budget import Budget
 from satmax.cnf import Cnf
 from satmax.engine import Task, Turns
+from satmax.incumbent import Rewrite
 from satmax.preprocess.graph_reduction import Graph, GraphReduction, blocks
-from satmax.preprocess.quadratic import as_cut_problem, quadratic_objection
+from satmax.preprocess.quadratic import CutProblem, as_cut_problem, quadratic_objection
 from satmax.relax.cycles import CycleCutter
 from satmax.relax.linear import Certificate, LinearProgram, Rows
 from satmax.relax.proximal import ProximalProgram
+from satmax.witness import require
 
 # Cutting ends when so many rounds close less than this share of the gap.
 _ROOT_PATIENCE = (30, 0.01)
@@ -54,7 +56,9 @@ def run(task: Task) -> Turns:
     problem = as_cut_problem(task.cnf)
     yield from _pause(task)
     task.report.statistics.update(nodes=0, rounds=0)
-    parts = _Parts(task, Graph(problem.vertices, problem.tails, problem.heads, problem.weights))
+    graph = Graph(problem.vertices, problem.tails, problem.heads, problem.weights)
+    parts = _Parts(task, graph, problem.witness_sides(task.best.witness))
+    task.rely_on(parts.rewrite(problem))
     adopted = None
     yield from _pause(task)
     for _ in parts.split():
@@ -67,7 +71,7 @@ def run(task: Task) -> Turns:
             task.report.progress = min((search.progress for search, _ in parts.searches), default=1.0)
             if (sides := parts.improvement()) is not None:
                 task.offer(problem.assignment(sides))
-            task.prove(min(problem.bound_from_cut(parts.limit), task.best.ceiling))
+            task.prove(problem.bound_from_cut(parts.limit))
         if not unfinished or task.best.closed:
             return
         yield from _pause(task)
@@ -81,10 +85,11 @@ def _pause(task: Task) -> Turns:
 class _Parts:
     """A reduced graph, and searches of its biconnected components that take steps in turn."""
 
-    def __init__(self, task: Task, graph: Graph) -> None:
+    def __init__(self, task: Task, graph: Graph, witness: Mask | None = None) -> None:
         self.searches: list[tuple[_Search, Indices]] = []
         self._task, self._grain = task, graph.grain()
-        self._reduction = GraphReduction(graph, task.limit)
+        self._reduction = GraphReduction(graph, task.limit, witness)
+        self._witness = None if witness is None else self._reduction.graph.crossing(witness)
         self._waiting: deque[_Search] = deque()
         self._limit = self._reduction.gained  # In the reduced graph's units.
         self._improved = True
@@ -99,10 +104,19 @@ class _Parts:
         """How many every unfinished search has made."""
         return self._waiting[0].steps
 
+    def rewrite(self, problem: CutProblem) -> Rewrite:
+        """The reduced graph, as a form of the formula whose graph this is. It does not keep the searches alive."""
+        reduction, grain = self._reduction, self._grain
+
+        def price(assignment: Assignment) -> int:
+            return problem.bound_from_cut(reduction.cut(problem.sides(assignment)) // (grain * reduction.scale) * grain)
+
+        return Rewrite("the reduced graph", price)
+
     def split(self) -> Iterator[None]:
         """Must be run to its end before anything else."""
         for block, edges in blocks(self._reduction.graph):
-            search = _Search(self._task, block)
+            search = _Search(self._task, block, None if self._witness is None else self._witness[edges])
             self.searches.append((search, edges))
             self._waiting.append(search)
             self._limit += search.limit
@@ -146,8 +160,8 @@ class _Node(NamedTuple):
 class _Search:
     """Best-first search in one component. No cut is heavier than `limit`, and `crossing` is one of weight `cut`."""
 
-    def __init__(self, task: Task, graph: Graph) -> None:
-        self.graph = graph
+    def __init__(self, task: Task, graph: Graph, witness: Mask | None) -> None:
+        self.graph, self._witness = graph, witness
         self.crossing, self.cut = np.zeros(len(graph.weights), np.bool_), 0
         self.progress, self.steps = 0.0, 0
         self._task, self._grain = task, graph.grain()
@@ -166,6 +180,8 @@ class _Search:
         bound = next(self._walk, None)
         bounds = [node.bound for node in (*self._open[:1], *self._deep)] + ([] if bound is None else [bound])
         self.limit = min(self.limit, self._floor(max([self._target - 1, *(-bound for bound in bounds)])))
+        if self._witness is not None:
+            require(self.graph.weights @ self._witness <= self.limit, "the bound of a biconnected component")
         return bound is not None and self.limit >= self._target
 
     def consider(self, crossing: Mask) -> None:
@@ -184,7 +200,7 @@ class _Search:
         """Yields the bound of the node in hand."""
         self._cutter = CycleCutter(self.graph, self._task.seed)
         self._random = np.random.default_rng(self._task.seed)
-        root = ProximalProgram(-self.graph.weights.astype(np.float64), Rows.none())
+        root = ProximalProgram(-self.graph.weights.astype(np.float64), Rows.none(), self._witness)
         self._open.append(_Node(-self.limit, next(self._ranks), 1.0, root))
         while self._open or self._deep:
             node = self._deep.pop() if self._deep else heapq.heappop(self._open)
@@ -232,11 +248,9 @@ class _Search:
             bound = max(bound, float(certificate.bound))
             if -bound < self._target:
                 return None
-            zeros, ones = certificate.fixed(-self._target)
-            if zeros.any() or ones.any():
-                program.low, program.high = program.low | ones, program.high & ~zeros
-                if not self._propagate(program):
-                    return None
+            zeros, ones = program.fix(certificate, -self._target)
+            if (zeros.any() or ones.any()) and not self._propagate(program):
+                return None
             if stalled:
                 return bound
             yield bound
@@ -254,6 +268,7 @@ class _Search:
             if not len(cuts.lower) or -program.certificate().bound < self._target:
                 break
             exact.drop(exact.rows.slack(exact.point) > _SLACK_DROPPED)
+            program.check_cuts(cuts)
             exact.add(cuts)
             yield bound
         return program.certificate()
@@ -263,7 +278,10 @@ class _Search:
         graph, fixed = self.graph, np.flatnonzero(program.low == program.high)
         components, sides = graph.forest(program.low, fixed)
         crossing, decided = graph.crossing(sides), components[graph.tails] == components[graph.heads]
-        if (crossing[fixed] != program.low[fixed]).any():
+        contradicted = (crossing[fixed] != program.low[fixed]).any()
+        if program.witness is not None and program.witness_cost() is not None:
+            require(not contradicted and (program.witness == crossing)[decided].all(), "a cycle of fixed edges")
+        if contradicted:
             return False
         if decided.all():
             self.consider(crossing)

@@ -19,6 +19,7 @@ from satmax.relax.landscape import Landscape
 from satmax.relax.root_bound import bound_root, too_late_to_start
 from satmax.relax.subproblem import Merge, Subproblem
 from satmax.relax.vectors import inner_products
+from satmax.witness import require
 
 # A node branches when it would need more rounds than this to close. Work near the root serves more nodes.
 _PATIENCE = 12
@@ -52,11 +53,12 @@ class _Search:
     def __init__(self, task: Task) -> None:
         self._task = task
         self._random = np.random.default_rng(task.seed)
-        self._landscape = Landscape(task.cnf, self._random, task.limit)
+        self._landscape = Landscape.of(task, self._random, task.limit)
         self._heap: list[_Node] = []
         self._stack: list[_Node] = []
         self._made = self._root_energy = 0
         self._done = 0.0
+        self._closed_bound = task.cnf.total + 1  # On the cost within all nodes that are closed.
 
     def run(self) -> Turns:
         task, landscape = self._task, self._landscape
@@ -73,14 +75,16 @@ class _Search:
             if task.turn.expired():
                 yield
         task.report.progress = 1.0
-        task.prove(task.best.ceiling)
+        task.prove(self._closed_bound)
 
     def _explore(self, node: _Node) -> Turns:
         task, landscape = self._task, self._landscape
         task.report.statistics["nodes"] += 1
         threshold = landscape.threshold(task.best.ceiling)
-        part = None if node.energy > threshold else (yield from self._propagate(node.parent.merged(node.merge)))
-        if part is None:
+        if node.energy > threshold:
+            self._close(node.energy, node.depth)
+            return
+        if (part := (yield from self._propagate(self._merged(node.parent, node.merge)))) is None:
             self._done += 0.5**node.depth
             return
         bound = CutBound(task, landscape, part, self._random)
@@ -98,21 +102,46 @@ class _Search:
 
     def _propagate(self, part: Subproblem) -> Generator[None, None, Subproblem | None]:
         """The subproblem after the merges that hard clauses force, or None if that leaves nothing to search."""
+        witness = self._landscape.witness
         while not part.infeasible:
             if part.vertices == 1:
-                self._task.offer(self._landscape.assignment(part.sides(np.ones(1, np.bool_))))
-                break
+                self._visit_leaf(part)
+                return None
             if (merge := part.forced()) is None:
                 return part
-            part = part.merged(merge)
+            if witness is not None and part.energy(witness) is not None:
+                kept, removed = witness[part.originals[[merge.kept, merge.removed]]]
+                require((kept != removed) == merge.opposite, "a merge that a hard clause forces")
+            part = self._merged(part, merge)
             if self._task.turn.expired():
                 yield
+        if witness is not None:
+            require(part.energy(witness) is None, "the refutation of a hard clause")
         return None
+
+    def _merged(self, part: Subproblem, merge: Merge) -> Subproblem:
+        child = part.merged(merge)
+        if (witness := self._landscape.witness) is not None:
+            followed = child.sides(witness[child.originals])
+            require(child.energy(followed) == part.energy(followed), "the merging of two vertices")
+        return child
+
+    def _visit_leaf(self, part: Subproblem) -> None:
+        landscape = self._landscape
+        assignment = landscape.assignment(part.sides(np.ones(1, np.bool_)))
+        self._task.offer(assignment)
+        # Rounded weights tell less than the cost, but then nothing was reduced and the leaf is one assignment.
+        cost = self._task.cnf.cost(assignment) if landscape.problem.rounded else None
+        self._closed_bound = min(self._closed_bound, landscape.cost_bound(part.offset) if cost is None else cost)
+
+    def _close(self, energy: int, depth: int) -> None:
+        self._done += 0.5**depth
+        self._closed_bound = min(self._closed_bound, self._landscape.cost_bound(energy))
 
     def _finish(self, bound: CutBound, depth: int) -> None:
         """Closes the node or opens its children."""
         if bound.closed:
-            self._done += 0.5**depth
+            self._close(bound.energy, depth)
             return
         part = bound.part
         diving = self._task.best.ceiling > self._task.cnf.total or len(self._heap) * part.bytes > 2 * _OPEN_BYTES
@@ -130,7 +159,7 @@ class _Search:
         task = self._task
         task.report.progress = self._done
         if energies := [node.energy for node in self._heap + self._stack]:
-            task.prove(min(task.best.ceiling, self._landscape.cost_bound(min(energies))))
+            task.prove(min(self._closed_bound, self._landscape.cost_bound(min(energies))))
 
 
 def _patience(part: Subproblem, depth: int) -> float:

@@ -44,17 +44,20 @@ class _Search:
         self.everything = (0, task.cnf.variables)
         self.nodes = self.leaves = self.width_reductions = self.bound = 0
         self.least = INFINITE
+        self._pruned_at = INFINITE  # The lowest of the incumbent's ceilings that a node had to beat.
         # All false at first: on a large formula, anything better is seconds away.
         self._unreported: Literals | None = np.zeros(0, np.int32)
 
     def solve(self) -> Call[None]:
         while not self.formula.load(self.task.turn):
             yield
+        if self.task.best.witness is not None:
+            self.formula.set_witness(self.task.best.witness.assignment)
         if self.task.options.prune:
             yield self._dive()
         self.bound = self.formula.lower_bound(self.everything, INFINITE, self.task.limit)
         yield self.max_sat(self.task.cnf.variables, 0)
-        self.bound = self.least
+        self.bound = min(self.least, self._pruned_at)
 
     def max_sat(self, unassigned: int, first: int) -> Call[None]:
         """Figure 2. The clauses before number `first` are short enough."""
@@ -114,7 +117,7 @@ class _Search:
         if self._unreported is not None:
             task.offer(self.formula.assignment(self._unreported, 0))
             self._unreported = None
-        task.prove(min(self.bound, task.best.ceiling))
+        task.prove(self.bound)
 
     def _dive(self) -> Call[None]:
         """One greedy descent, for a first cost to prune with: on a large formula the first leaf is far away."""
@@ -134,7 +137,8 @@ class _Search:
         cost = self.formula.cost
         if cost >= INFINITE or not self.task.options.prune:
             return cost >= INFINITE
-        room = min(self.least, self.task.best.ceiling) - cost
+        self._pruned_at = self.task.best.ceiling
+        room = min(self.least, self._pruned_at) - cost
         return room <= 0 or self.formula.lower_bound(self.everything, room, self.task.limit) >= room
 
     def _both_values(self, variable: int) -> tuple[int, int]:

@@ -55,6 +55,20 @@ class Oracle:
     def set_phases(self, values: Assignment, overrides: Literals, held: bool, /) -> None:
         """The values that decisions try. Unless `held`, the search may replace them."""
 
+    def set_witness(self, assignment: Assignment, cost: int, /) -> None:
+        """Before `load`. Every clause that is added or learnt, and every core, must keep it (witness.py)."""
+
+    @property
+    def witness_cost(self) -> int | None:
+        """None if there is no witness."""
+
+    def witness_holds(self, literal: int, /) -> bool: ...
+    def extend_witness(self, variable: int, value: bool, /) -> None:
+        """A new variable is false in the witness until this says otherwise."""
+
+    def expect_below(self, ceiling: int, /) -> None:
+        """What follows may lose the assignments that cost this much, so a witness that does is dropped."""
+
     def harvest_cores(self, assumptions: Literals, budget: Budget, /) -> list[list[int]]:
         """Disjoint cores that propagation alone reveals."""
 

@@ -35,6 +35,11 @@ class CoreSearch:
         self._turn, self._on_model = turn, on_model
         self._minimising_work = 0
         self._stalls = 0
+        self._refuted = False
+
+    def proved(self, infeasible: int) -> int:
+        """The bound that holds for every assignment. `infeasible` stands for a refutation of the hard clauses."""
+        return int(min(infeasible if self._refuted else self.objective.bound, self.objective.valid_below))
 
     def merge_exclusive_wishes(self, budget: Budget) -> None:
         """Finds at-most-one groups among the wishes, each of which stands for many cores."""
@@ -79,6 +84,7 @@ class CoreSearch:
         spent: list[int] = []
         for core in cores:
             if not (core := self._minimised(core)):
+                self._refuted = True
                 return None
             self.objective.pay(core)
             self.cores += 1

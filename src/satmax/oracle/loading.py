@@ -9,6 +9,7 @@ from satmax.arrays import Literals, Weights
 from satmax.budget import Budget
 from satmax.cnf import Cnf
 from satmax.oracle._sat import Oracle
+from satmax.witness import Witness
 
 NO_LITERALS = np.zeros(0, np.int32)
 
@@ -21,9 +22,11 @@ class Loaded(NamedTuple):
     weights: Weights
 
 
-def load(cnf: Cnf, turn: Callable[[], Budget]) -> Generator[None, None, Loaded]:
+def load(cnf: Cnf, turn: Callable[[], Budget], witness: Witness | None = None) -> Generator[None, None, Loaded]:
     """Yields whenever the turn ends."""
     oracle, selectors, loaded = Oracle(), np.zeros(len(cnf), np.int32), 0
+    if witness is not None:
+        oracle.set_witness(*witness)
     while (loaded := oracle.load(cnf, loaded, selectors, turn())) < len(cnf) or oracle.variables < cnf.variables:
         yield
     soft = ~cnf.hard

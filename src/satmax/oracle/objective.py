@@ -1,5 +1,7 @@
 """The cost as cores rewrite it (OLL: Andres and others 2012; Morgado, Dodaro and Marques-Silva 2014)."""
 
+import itertools
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -9,6 +11,7 @@ from satmax.arrays import Assignment, Literals
 from satmax.oracle._sat import Oracle
 from satmax.oracle.loading import add_units
 from satmax.oracle.totalizer import Counter, Totalizers
+from satmax.witness import require
 
 
 class Term(NamedTuple):
@@ -23,11 +26,13 @@ class Term(NamedTuple):
 class Objective:
     """Every feasible assignment extends to a model that costs at least `bound` plus the weight of its false wishes.
 
-    A model with every wish true costs exactly `bound`, once no core waits and no term is due.
+    A model with every wish true costs exactly `bound`, once no core waits and no term is due. After `confine`, the
+    first holds only for the assignments that are cheaper than `valid_below`.
     """
 
     def __init__(self, oracle: Oracle) -> None:
         self.bound = 0
+        self.valid_below: float = math.inf
         self.weights: dict[int, int] = {}  # By wish: a literal that costs this much when it is false.
         self.due: list[Term] = []  # Not yet wishes.
         self._waiting: list[tuple[list[int], int]] = []  # Cores, each with the weight that it took.
@@ -68,6 +73,7 @@ class Objective:
         for wish in core:
             self._lighten(wish, weight)
         self._waiting.append((sorted(core, key=abs), weight))
+        self._check("paying for a core")
 
     def pay_for_group(self, group: list[int]) -> None:
         """Rewrites wishes of which at most one can hold: all but the heaviest are paid for at once."""
@@ -82,8 +88,11 @@ class Objective:
             either.append(wish)
             if weight > lighter:
                 some = self._oracle.add_variables(1)
+                if self._oracle.witness_cost is not None:
+                    self._oracle.extend_witness(some, any(map(self._oracle.witness_holds, either)))
                 self._oracle.add_clauses([-some, *either, 0])
                 self.weights[some], either = weight - lighter, [some]
+        self._check("paying for an at-most-one group")
 
     def relax(self) -> bool:
         """Gives each waiting core a counter, and says whether any term is due."""
@@ -92,6 +101,7 @@ class Objective:
             if len(core) > 1:
                 self.due.append(Term(self._totalizers.count([-wish for wish in core]), 1, weight, fresh=True))
         self._waiting = []
+        self._check("the counter of a core")
         return bool(self.due)
 
     def at_most(self, term: Term) -> int | None:
@@ -108,6 +118,7 @@ class Objective:
         elif (wish := self.at_most(term)) is not None:
             self.add([wish], [term.weight])
             self._successors.setdefault(wish, []).append(following)
+        self._check("the next output of a counter")
 
     def look_behind(self, model: Assignment) -> None:
         """Makes due the terms that the model's false wishes hide."""
@@ -120,7 +131,26 @@ class Objective:
         sure = [wish for wish, weight in self.weights.items() if weight >= room]
         for wish in sure:
             del self.weights[wish]
-        add_units(self._oracle, sure)
+        self.confine(sure, ceiling, "hardening")
+
+    def confine(self, literals: list[int], ceiling: int, step: str) -> None:
+        """Adds as facts literals that are true in every assignment cheaper than `ceiling`."""
+        if literals:
+            self.valid_below = min(self.valid_below, ceiling)
+            self._oracle.expect_below(ceiling)
+            if self._oracle.witness_cost is not None:
+                require(all(map(self._oracle.witness_holds, literals)), step)
+            add_units(self._oracle, literals)
+
+    def _check(self, step: str) -> None:
+        """The witness costs exactly what the rewritten objective says, with all that is not yet a wish."""
+        if (cost := self._oracle.witness_cost) is None:
+            return
+        holds, terms = self._oracle.witness_holds, itertools.chain(self.due, *self._successors.values())
+        failed = sum(weight for wish, weight in self.weights.items() if not holds(wish))
+        waiting = sum(weight * (sum(not holds(wish) for wish in core) - 1) for core, weight in self._waiting)
+        counted = sum(term.weight * max(0, self._totalizers.witnessed(term.counter) - term.free) for term in terms)
+        require(self.bound + failed + waiting + counted == cost, step)
 
     def _lighten(self, wish: int, weight: int) -> None:
         self.weights[wish] -= weight

@@ -50,6 +50,12 @@ class Totalizers:
             self._oracle.add_clauses(clauses)
         return counter.outputs[count]
 
+    def witnessed(self, counter: Counter) -> int:
+        """How many inputs are true in the oracle's witness."""
+        if counter.children is None:
+            return self._oracle.witness_holds(counter.outputs[0])
+        return sum(map(self.witnessed, counter.children))
+
     def _leaf(self, literal: int) -> int:
         if literal not in self._leaves:
             self._leaves[literal] = len(self._nodes)
@@ -66,6 +72,8 @@ class Totalizers:
         first = self._oracle.add_variables(wanted - built)
         for output, total in enumerate(range(built + 1, wanted + 1), first):
             counter.outputs.append(output)
+            if self._oracle.witness_cost is not None:
+                self._oracle.extend_witness(output, self.witnessed(counter) >= total)
             for side in left, right:
                 if total <= len(side):
                     clauses += (-side[total - 1], output, 0)

@@ -8,6 +8,7 @@ import numpy as np
 from satmax.approx.johnson import first_assignment
 from satmax.cnf import Cnf
 from satmax.engine import Task, Turns
+from satmax.errors import RewriteError
 from satmax.exact.enumeration import settle_if_tiny
 from satmax.incumbent import Incumbent
 from satmax.methods import METHODS
@@ -62,14 +63,14 @@ class _Stage:
         parts = [task.best]
         needed = _PREPROCESSING_SECONDS_PER_LITERAL * len(task.cnf.literals)
         if needed < preprocessing:
-            reduced = Reduced(
-                task.best, simplify(task.cnf, task.limit.within(preprocessing), ceiling=task.best.ceiling)
-            )
-            self._links.append(reduced)
-            self._best = reduced.best
-            if not last and needed < preprocessing / 2:
-                self._hardening_ceiling = _hardening_ceiling(reduced.best)
-            parts = self._split(reduced.best)
+            try:
+                self._best = self._simplify(preprocessing)
+                parts = self._split(self._best)
+                if not last and needed < preprocessing / 2:
+                    self._hardening_ceiling = _hardening_ceiling(self._best)
+            except RewriteError as failure:  # Nothing has been lifted yet.
+                task.report.notes.append(f"{failure}, which is a fault in satmax; the solve went on without it")
+                parts = [self._best]
         parts = [part for part in parts if not part.closed and not settle_if_tiny(part)]
         sizes = [math.sqrt(len(part.cnf.literals)) for part in parts]
         for part, size in zip(parts, sizes, strict=True):
@@ -78,6 +79,13 @@ class _Stage:
     def run(self) -> Turns:
         self._exchange()
         yield from self._scheduler.run(self._task, self._after_turn)
+
+    def _simplify(self, seconds: float) -> Incumbent:
+        # One above the ceiling, so that the best assignment has to survive, which checks the preprocessor.
+        task, ceiling = self._task, self._best.ceiling + 1
+        reduction = simplify(task.cnf, task.limit.within(seconds), ceiling=ceiling, witness=task.best.witness)
+        self._links.append(link := Reduced(task.best, reduction, ceiling))
+        return link.best
 
     def _split(self, best: Incumbent) -> list[Incumbent]:
         if best.closed or len(parts := split(best.cnf, _MOST_PARTS)) < 2:
@@ -108,7 +116,7 @@ class _Stage:
         self._steering[seat].steer(self._task.seconds_left)
         statistics, key = self._task.report.statistics, f"{seat.task.name} seconds"
         statistics[key] = round(sum(other.used for other in self._steering if other.task.name == seat.task.name), 2)
-        if self._best.ceiling <= self._hardening_ceiling:
+        if self._best.ceiling < self._hardening_ceiling:
             self.outdated = True
             self._scheduler.dismiss()
 
@@ -133,9 +141,9 @@ def _with_copies(choices: list[Choice], threads: int) -> Iterator[Choice]:
 
 
 def _hardening_ceiling(best: Incumbent) -> int:
-    """The ceiling at which enough soft clauses become hard for a new stage, or 0 if there is none."""
+    """The ceiling below which enough soft clauses become hard for a new stage, or 0 if there is none."""
     weights, count = best.cnf.weights[~best.cnf.hard], math.ceil(_HARDENED_SHARE * len(best.cnf))
     if not 0 < count < len(weights):
         return 0
     weight = int(np.partition(weights, -count)[-count])
-    return weight if int(weights.min()) < weight < best.ceiling else 0
+    return weight if int(weights.min()) < weight <= best.ceiling else 0

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 
 from satmax.engine import Task, Turns
-from satmax.errors import ContradictionError, EngineError
+from satmax.errors import ContradictionError, EngineError, RewriteError
 from satmax.portfolio.machine import resident_bytes
 
 # Turns start short, so that an easy formula meets the right engine at once, and grow, so that caches stay warm.
@@ -137,15 +137,22 @@ class Scheduler:
             next(seat.turns)
         except StopIteration:
             return False
+        except RewriteError as failure:
+            self._give_up(seat, f"{failure}, which is a fault in satmax; nothing that it proved was used")
+            return False
         except ContradictionError:
             raise
         except Exception as failure:
             reason = "it ran out of memory" if isinstance(failure, MemoryError) else str(failure)
             if not isinstance(failure, MemoryError | EngineError):
                 reason, self.failure = repr(failure), failure
-            self.notes.append(f"{seat.task.name} stopped: {reason}")
+            self._give_up(seat, reason)
             return False
         return True
+
+    def _give_up(self, seat: Seat, reason: str) -> None:
+        self.notes.append(f"{seat.task.name} stopped: {reason}")
+        seat.task.best.release(seat.task.name)
 
     def _drop(self, seat: Seat) -> None:
         self.seats.remove(seat)
@@ -160,5 +167,5 @@ class Scheduler:
         hungriest = max(started, key=lambda seat: seat.grown + workers.get(seat, 0))
         # A busy engine is dropped when its own turn ends.
         if not hungriest.busy:
-            self.notes.append(f"{hungriest.task.name} stopped: the solve went above its memory limit")
+            self._give_up(hungriest, "the solve went above its memory limit")
             self._drop(hungriest)

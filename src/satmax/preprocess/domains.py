@@ -104,7 +104,8 @@ def find_domains(cnf: Cnf, hard: Groups, conflicts: ConflictGraph) -> Domains:
 class Table(NamedTuple):
     """Clauses that each rule out one tuple of values from the same domains. Tuples are numbered in row-major order."""
 
-    scope: list[Literals]
+    domains: list[int]  # Their numbers, rising. A first literal would not tell a domain from a variable within it.
+    scope: list[Literals]  # Their values.
     clauses: Indices
     tuples: Indices
 
@@ -137,4 +138,4 @@ def find_tables(cnf: Cnf, domains: Groups) -> Iterator[Table]:
                 domains.group(at) if at < domains.size else np.array([1, -1], np.int32) * int(at - domains.size + 1)
                 for at in scope
             ]
-            yield Table(values, members, np.ravel_multi_index(tuple(position[matrix].T), sizes[scope]))
+            yield Table(scope.tolist(), values, members, np.ravel_multi_index(tuple(position[matrix].T), sizes[scope]))

@@ -42,6 +42,9 @@ class Graph(NamedTuple):
         crossing: Mask = sides[self.tails] != sides[self.heads]
         return crossing
 
+    def cut(self, sides: Mask) -> int:
+        return int(self.weights @ self.crossing(sides))
+
     def forest(self, wishes: Mask, order: Indices) -> tuple[Indices, Mask]:
         """Each vertex's component and side, once the edges in `order` are cut as wished where they still can be."""
         return grow_forest(self.vertices, self.tails, self.heads, wishes, order)
@@ -59,14 +62,18 @@ class GraphReduction:
     Vertices keep their numbers, and those that were removed have no edge.
     """
 
-    def __init__(self, problem: CutProblem | Graph, budget: Budget) -> None:
-        """If the budget expires, the graph is merely less reduced."""
+    def __init__(self, problem: CutProblem | Graph, budget: Budget, witness: Mask | None = None) -> None:
+        """If the budget expires, the graph is merely less reduced. `witness` has the sides of one (witness.py)."""
         room = _EXACT_BITS - int(np.abs(problem.weights).sum()).bit_length()
         self.scale = 1 << min(max(room, 0), _SPARE_BITS)
         weights = problem.weights * self.scale
-        self._elimination = Elimination(problem.vertices, problem.tails, problem.heads, weights, budget)
+        self._elimination = Elimination(problem.vertices, problem.tails, problem.heads, weights, budget, witness)
         self.gained, *edges = self._elimination.rest()
         self.graph = Graph(problem.vertices, *edges)
+
+    def cut(self, sides: Mask) -> int:
+        """`scale` times the weight of a cut that these sides restore to. They cut no more in the original graph."""
+        return self.gained + self.graph.cut(sides)
 
     def restore(self, sides: Mask) -> Mask:
         """The sides in the original graph. The other way needs no step: its sides serve as they are."""

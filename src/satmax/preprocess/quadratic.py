@@ -13,6 +13,7 @@ import numpy as np
 
 from satmax.arrays import Assignment, Indices, Mask
 from satmax.cnf import Cnf
+from satmax.witness import Witness, require
 
 # Every sum of edge weights is then exact in a double.
 _WEIGHT_BITS = 49
@@ -44,6 +45,13 @@ class CutProblem:
 
     def sides(self, assignment: Assignment) -> Mask:
         return np.concatenate([[True], assignment])
+
+    def witness_sides(self, witness: Witness | None) -> Mask | None:
+        if witness is None:
+            return None
+        sides = self.sides(witness.assignment)
+        require(self.bound_from_cut(self.cut(sides)) <= witness.cost, "the graph of the formula")
+        return sides
 
     def bound_from_cut(self, greatest_cut: float | Fraction) -> int:
         """The bound on the cost that follows if no cut is heavier than `greatest_cut`."""

@@ -14,6 +14,7 @@ from satmax.budget import Budget
 from satmax.cnf import HARD_WEIGHT, Cnf
 from satmax.preprocess._simplifier import Simplifier, take_steps
 from satmax.preprocess.techniques import Technique
+from satmax.witness import Witness
 
 __all__ = ["Reduction", "Removed", "Technique", "simplify"]
 
@@ -76,11 +77,12 @@ def simplify(
     frozen: Sequence[int] | Literals | Indices = (),
     ceiling: int | None = None,
     techniques: Technique = Technique.DEFAULT,
+    witness: Witness | None = None,
 ) -> Reduction:
     """Simplifies until little changes or the budget ends.
 
     The `frozen` variables (signs are ignored) are kept, and the promise of `Reduction` holds under any assumptions
-    about them. `ceiling` is the cost of a known assignment.
+    about them. Assignments that cost `ceiling` or more may be lost.
     """
     started = time.monotonic()
     held: Indices = np.abs(np.asarray(frozen, np.int64))
@@ -93,6 +95,8 @@ def simplify(
     budget = budget.within(budget.remaining() - (time.monotonic() - started) / 2)
     if ceiling is not None and ceiling > cnf.total:
         ceiling = None
+    if witness is not None and (ceiling is None or witness.cost < ceiling):
+        formula.set_witness(witness.assignment)
     removed = _run_passes(formula, budget, techniques, ceiling)
     if formula.contradiction or (ceiling is not None and formula.offset >= ceiling):
         kept = np.union1d(held, [1]).astype(np.int32)[: cnf.variables]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from satmax.arrays import Floats
+from satmax.arrays import Floats, Mask
 from satmax.engine import Task
 from satmax.relax._cholesky import Cholesky
 
@@ -43,6 +43,12 @@ class Form(NamedTuple):
     def estimate(self) -> float:
         """The bound that would follow if the diagonal were enough as it is."""
         return self.constant - float(self.diagonal.sum()) / 2
+
+    def value_at(self, sides: Mask) -> tuple[float, float]:
+        """Numbers below and above its value at this point, apart by the rounding that went into it."""
+        value = math.fsum([self.constant, *np.where(sides[self.tails] == sides[self.heads], self.values, -self.values)])
+        error = _ROUNDOFF * (len(self.values) + len(sides) + 8) * self.magnitude
+        return value - error, value + error
 
 
 class Certifier:

@@ -12,10 +12,11 @@ import numpy as np
 
 from satmax.approx.polish import polish
 from satmax.engine import Task, Turns
-from satmax.relax.certificate import Certifier
+from satmax.relax.certificate import Certifier, Form
 from satmax.relax.landscape import Landscape
 from satmax.relax.subproblem import Subproblem
 from satmax.relax.vectors import RANK, Relaxation, hyperplane, shaken
+from satmax.witness import require
 
 _OVERSHOOT = 0.8
 
@@ -121,7 +122,7 @@ class CutBound:
             slack = form.estimate + self._part.offset - self._landscape.threshold(self._task.best.ceiling)
             if not slack > 0:
                 return
-            self._record((yield from Certifier(form, self._task).prove(0.99 * slack)))
+            self._record(form, (yield from Certifier(form, self._task).prove(0.99 * slack)))
             if self.closed:
                 return
 
@@ -138,12 +139,17 @@ class CutBound:
         certifier = Certifier(self.relaxation.lagrangian(), self._task)
         if (yield from certifier.seconds()) >= seconds:
             return False
-        self._record((yield from certifier.best_bound(self._random)))
+        self._record(certifier.form, (yield from certifier.best_bound(self._random)))
         return True
 
-    def _record(self, bound: float) -> None:
+    def _record(self, form: Form, bound: float) -> None:
+        part, witness = self._part, self._landscape.witness
         if bound > -math.inf:
-            self.energy = max(self.energy, self._part.offset + math.ceil(bound))
+            self.energy = max(self.energy, part.offset + math.ceil(bound))
+        if witness is not None and (energy := part.energy(witness)) is not None:
+            least, most = form.value_at(witness[part.originals])
+            require(least <= energy - part.offset, "a triangle or pentagonal inequality")
+            require(bound <= most and self.energy <= energy, "a semidefinite certificate")
 
     def offer_roundings(self, count: int) -> Turns:
         """Offers the sides of random hyperplanes, after local improvement."""

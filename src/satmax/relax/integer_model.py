@@ -6,6 +6,7 @@ marginal sums: the local polytope of weighted constraint problems.
 """
 
 import itertools
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,15 +16,17 @@ from numpy.typing import NDArray
 from satmax.arrays import Assignment, Floats, Literals, Mask, starts_of
 from satmax.budget import Budget
 from satmax.cnf import Cnf
+from satmax.incumbent import Rewrite
 from satmax.preprocess.cliques import ConflictGraph
 from satmax.preprocess.domains import DirectEncoding, Domains, Table, encode_directly, find_domains, find_tables
 from satmax.preprocess.groups import Groups
 from satmax.relax.linear import Rows
+from satmax.witness import Witness, require
 
 
 @dataclass(frozen=True)
 class IntegerModel:
-    """Of the assignments cheaper than the ceiling it was built for, the best cost `offset + weights @ x` at best.
+    """Each assignment cheaper than `ceiling` has a point x within the rows, and `offset + weights @ x` is no more.
 
     The columns are the variables of `encoding.cnf`, then one for each of the `conjunctions`.
     """
@@ -34,6 +37,7 @@ class IntegerModel:
     encoding: DirectEncoding
     domains: Domains
     conjunctions: Groups
+    ceiling: float  # Infinite unless a soft clause was made hard.
 
     def point(self, assignment: Assignment) -> Mask:
         values = self.domains.tighten(self.encoding.project(assignment))
@@ -44,6 +48,15 @@ class IntegerModel:
 
     def cost(self, point: Mask) -> int:
         return self.offset + int(self.weights[point].sum())
+
+    def rewrite(self, rows: Rows) -> Rewrite:
+        """The model with these rows, which may include cuts."""
+
+        def price(assignment: Assignment) -> int | None:
+            point = self.point(assignment)
+            return self.cost(point) if rows.hold(point) else None
+
+        return Rewrite("the integer model", price, self.ceiling)
 
     def costs(self, largest_bits: int, total_bits: int) -> tuple[Floats, int]:
         """Whole costs that fit in so many bits, and their unit. They are rounded down if they must be."""
@@ -58,7 +71,9 @@ def at_most_one(groups: Groups) -> Rows:
     return Rows.at_least(-groups.literals, groups.starts, groups.lengths - 1)
 
 
-def build_model(original: Cnf, ceiling: int, budget: Budget) -> tuple[IntegerModel, ConflictGraph]:
+def build_model(
+    original: Cnf, ceiling: int, budget: Budget, witness: Witness | None = None
+) -> tuple[IntegerModel, ConflictGraph]:
     """The budget limits the search for cliques."""
     encoding = encode_directly(original)
     cnf = encoding.cnf
@@ -81,17 +96,35 @@ def build_model(original: Cnf, ceiling: int, budget: Budget) -> tuple[IntegerMod
             loose[table.clauses], domains = False, found
     columns.add_clauses(clauses.select(loose), prices[loose])
 
-    rows = Rows.stack(
-        [
-            Rows.at_least(*clauses.select(hard & (clauses.lengths != 2))),
-            at_most_one(conflicts.cover(budget)),
-            at_most_one(domains.values),
-            *columns.rows,
-        ]
+    kinds = [
+        ("the row of a hard clause", Rows.at_least(*clauses.select(hard & (clauses.lengths != 2)))),
+        ("the row of a clique", at_most_one(conflicts.cover(budget))),
+        ("the row of a domain", at_most_one(domains.values)),
+        *columns.rows,
+    ]
+    model = IntegerModel(
+        weights=np.concatenate(columns.weights),
+        offset=int(prices[units][literals > 0].sum()),
+        rows=Rows.stack([rows for _, rows in kinds]),
+        encoding=encoding,
+        domains=domains,
+        conjunctions=Groups.chain(columns.conjunctions),
+        ceiling=ceiling if np.count_nonzero(hard) > cnf.hard_count else math.inf,
     )
-    offset = int(prices[units][literals > 0].sum())
-    conjunctions = Groups.chain(columns.conjunctions)
-    return IntegerModel(np.concatenate(columns.weights), offset, rows, encoding, domains, conjunctions), conflicts
+    if witness is not None and witness.cost < model.ceiling:
+        _check_steps(model, kinds, witness)
+    return model, conflicts
+
+
+def _check_steps(model: IntegerModel, kinds: list[tuple[str, Rows]], witness: Witness) -> None:
+    encoded = model.encoding.project(witness.assignment)
+    require(model.encoding.cnf.cost(encoded) == witness.cost, "the direct encoding of numbers")
+    tightened = model.encoding.cnf.cost(model.domains.tighten(encoded))
+    require(tightened is not None and tightened <= witness.cost, "the choice of domains")
+    point = model.point(witness.assignment)
+    for kind, rows in kinds:
+        require(rows.hold(point), kind)
+    require(model.cost(point) == tightened, "the objective of the integer model")
 
 
 class _Columns:
@@ -100,13 +133,13 @@ class _Columns:
     def __init__(self, weights: NDArray[Any]) -> None:
         self.weights = [weights]
         self.conjunctions: list[Groups] = []
-        self.rows: list[Rows] = []
+        self.rows: list[tuple[str, Rows]] = []  # Each with its kind.
         self._count = len(weights)
         self._pairs: dict[tuple[int, int], tuple[Literals, Literals]] = {}
 
     def add_clauses(self, clauses: Groups, prices: NDArray[Any]) -> None:
         literals = np.insert(clauses.literals, clauses.starts[1:], self._append(clauses.negated(), prices))
-        self.rows.append(Rows.at_least(literals, starts_of(clauses.lengths + 1)))
+        self.rows.append(("the row of a soft clause", Rows.at_least(literals, starts_of(clauses.lengths + 1))))
 
     def add_table(self, table: Table, prices: NDArray[Any], hard: Mask) -> None:
         tuples = np.stack([grid.ravel() for grid in np.meshgrid(*table.scope, indexing="ij")], axis=1)
@@ -118,9 +151,9 @@ class _Columns:
         # A value is false, or else exactly one of its tuples is true.
         parts = [np.append(names[tuples[:, at] == v], -v) for at, values in enumerate(table.scope) for v in values]
         margins = Groups(np.concatenate(parts).astype(np.int32), starts_of(np.array([len(part) for part in parts])))
-        self.rows += [Rows.at_least(*margins), at_most_one(margins)]
+        self.rows += [("the margins of a table", rows) for rows in (Rows.at_least(*margins), at_most_one(margins))]
         for first, second in itertools.combinations(range(len(table.scope)), 2):
-            self._agree((table.scope[first][0], table.scope[second][0]), names, tuples[:, [first, second]])
+            self._agree((table.domains[first], table.domains[second]), names, tuples[:, [first, second]])
 
     def _agree(self, domains: tuple[int, int], names: Literals, pairs: Literals) -> None:
         """Tables that share two domains give each pair of values the same weight.
@@ -133,7 +166,7 @@ class _Columns:
             row_of = np.unique((both[:, 0] << 32) + both[:, 1], return_inverse=True)[1]
             literals = np.concatenate([names, -earlier_names])[np.argsort(row_of, kind="stable")]
             rows = Rows.at_least(literals, starts_of(np.bincount(row_of)))
-            self.rows.append(rows._replace(lower=0 * rows.lower))
+            self.rows.append(("the agreement of two tables", rows._replace(lower=0 * rows.lower)))
 
     def _append(self, conjunctions: Groups, weights: NDArray[Any]) -> Literals:
         """Returns the new columns' literals."""

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from satmax.arrays import Floats, Indices, Mask, Weights, starts_of
 from satmax.budget import Budget
+from satmax.errors import EngineError
 
 # HiGHS's tolerances are absolute, and it handles costs well up to about this many bits.
 _COST_BITS = 20
@@ -60,6 +61,9 @@ class Rows(NamedTuple):
         lengths = np.diff(self.starts)
         entries = np.repeat(chosen, lengths)
         return Rows(starts_of(lengths[chosen]), self.columns[entries], self.values[entries], self.lower[chosen])
+
+    def hold(self, point: Mask) -> bool:
+        return bool((self.slack(point.astype(np.float64)) >= 0).all())
 
     def slack(self, point: Floats) -> Floats:
         """How far the point exceeds each row's lower end."""
@@ -112,16 +116,28 @@ def new_highs(costs: Floats, rows: Rows, **options: object) -> Any:
 
     highs = highspy.Highs()
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
-        highs.setOptionValue(name, value)
+        set_option(highs, name, value)
     count, nothing = len(costs), np.zeros(0, np.int32)
-    highs.addCols(count, costs, np.zeros(count), np.ones(count), 0, nothing, nothing, np.zeros(0))
+    status = highs.addCols(count, costs, np.zeros(count), np.ones(count), 0, nothing, nothing, np.zeros(0))
+    accepted(status, "the columns")
     _add_rows(highs, rows)
     return highs
 
 
+def accepted(status: Any, what: str) -> None:
+    """HiGHS refuses only by what it returns, and would go on to solve another problem."""
+    if status.name != "kOk":
+        raise EngineError(f"HiGHS refused {what}")
+
+
+def set_option(highs: Any, name: str, value: object) -> None:
+    accepted(highs.setOptionValue(name, value), f"the option {name}={value}")
+
+
 def _add_rows(highs: Any, rows: Rows) -> None:
     count, starts = len(rows.lower), rows.starts[:-1].astype(np.int32)
-    highs.addRows(count, rows.lower, np.full(count, np.inf), len(rows.columns), starts, rows.columns, rows.values)
+    upper = np.full(count, np.inf)
+    accepted(highs.addRows(count, rows.lower, upper, len(rows.columns), starts, rows.columns, rows.values), "the rows")
 
 
 class LinearProgram:
@@ -143,7 +159,7 @@ class LinearProgram:
         highs = self._highs
         while True:
             seconds = max(min(budget.remaining(), _SLICE_SECONDS), self._patience)
-            highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # Its clock runs on across solves.
+            set_option(highs, "time_limit", highs.getRunTime() + seconds)  # Its clock runs on across solves.
             highs.run()
             iterations = max(0, highs.getInfoValue("simplex_iteration_count")[1])
             self.iterations += iterations
@@ -176,11 +192,12 @@ class LinearProgram:
 
     def drop(self, rows: Mask) -> None:
         """Removes rows. The next solve stays warm if all of them had slack."""
-        self._highs.deleteRows(int(rows.sum()), np.flatnonzero(rows).astype(np.int32))
+        accepted(self._highs.deleteRows(int(rows.sum()), np.flatnonzero(rows).astype(np.int32)), "to drop rows")
         self.rows, self.duals = self.rows.select(~rows), self.duals[~rows]
 
     def confine(self, low: Mask, high: Mask) -> None:
         """Replaces the box by `low <= x <= high`."""
         changed = np.flatnonzero((low != self.low) | (high != self.high)).astype(np.int32)
-        self._highs.changeColsBounds(len(changed), changed, low[changed] * 1.0, high[changed] * 1.0)
+        status = self._highs.changeColsBounds(len(changed), changed, low[changed] * 1.0, high[changed] * 1.0)
+        accepted(status, "the box")
         self.low, self.high = low.copy(), high.copy()

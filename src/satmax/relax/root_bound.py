@@ -53,7 +53,7 @@ def bound_root(
 def _prove_root(task: Task, landscape: Landscape, root: CutBound) -> Generator[None, None, bool]:
     """Proves what the vectors allow as they stand. False if the factor is too large for the memory or the time."""
     fits = yield from root.certify(_SHARE_FOR_PROOF * task.seconds_left + _TOLERATED_SECONDS)
-    task.prove(min(task.best.ceiling, landscape.cost_bound(root.energy)))
+    task.prove(landscape.cost_bound(root.energy))
     return fits
 
 
@@ -83,7 +83,7 @@ def _tighten_root(task: Task, landscape: Landscape, root: CutBound, patience: fl
         last = not called and since > expected / 4 and task.seconds_left < _LAST_CALL * expected
         if due or last or not going:
             proof_seconds, since, called = (yield from timed(proof(), time.monotonic)), 0.0, last
-    task.prove(min(task.best.ceiling, landscape.cost_bound(root.energy)))
+    task.prove(landscape.cost_bound(root.energy))
     return fits
 
 
@@ -97,7 +97,7 @@ def prove_by_pieces(task: Task, random: np.random.Generator) -> Turns:
         yield from bound.relax(FIRST_SWEEPS)
         yield from bound.certify()
         total += landscape.cost_bound(bound.energy)
-        task.prove(min(task.best.ceiling, total))
+        task.prove(total)
 
 
 def _pieces(cnf: Cnf, size: int) -> Generator[Cnf, None, None]:

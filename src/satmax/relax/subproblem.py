@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.arrays import Mask
+from satmax.arrays import Indices, Mask
 from satmax.cnf import Cnf
 from satmax.preprocess.graph_reduction import Graph
 from satmax.relax.vectors import Edges, Inequalities, Members, Point, random_point
@@ -27,6 +27,7 @@ class Subproblem:
     """
 
     labels: Members  # For each vertex of the whole graph, the signed vertex here that it follows.
+    originals: Indices  # For each vertex here, one of the whole graph that is on its side.
     edges: Edges
     offset: int
     point: Point
@@ -46,6 +47,7 @@ class Subproblem:
         numbers = ((np.cumsum(used) - 1) * used).astype(np.int32)
         return cls(
             2 * numbers,
+            np.flatnonzero(used) if used.any() else np.zeros(1, np.int64),
             Edges(numbers[graph.tails], numbers[graph.heads], graph.weights.astype(np.float64)),
             0,
             random_point(int(numbers.max()) + 1, random),
@@ -59,12 +61,22 @@ class Subproblem:
 
     @property
     def bytes(self) -> int:
-        return sum(array.nbytes for array in (self.labels, *self.edges, self.point, *self.inequalities, *self.hard))
+        arrays = (self.labels, self.originals, *self.edges, self.point, *self.inequalities, *self.hard)
+        return sum(array.nbytes for array in arrays)
 
     def sides(self, own: Mask) -> Mask:
         """The sides of the whole graph's vertices, from those of the vertices here."""
         sides: Mask = own[self.labels >> 1] ^ (self.labels & 1 == 1)
         return sides
+
+    def energy(self, sides: Mask) -> int | None:
+        """With each vertex here where its original is in `sides`. None if that breaks a hard clause."""
+        own, signed = sides[self.originals], self.hard.members[:, :3]
+        signs = own[signed >> 1] ^ (signed & 1 == 1)
+        if (signs.all(axis=1) | ~signs.any(axis=1)).any():
+            return None
+        tails, heads, weights = self.edges
+        return self.offset + int(weights.sum()) - 2 * int((weights * (own[tails] != own[heads])).sum())
 
     def forced(self) -> Merge | None:
         """A merge that a hard clause demands, because two of its three signs are the same. See also `infeasible`."""
@@ -106,4 +118,5 @@ class Subproblem:
         )
         inequalities, hard = (Inequalities(table[rows], values) for rows, values in (self.inequalities, self.hard))
         point = np.delete(self.point, removed, axis=0)
-        return Subproblem(table[self.labels], edges, self.offset + inside, point, inequalities, hard)
+        originals = np.delete(self.originals, removed)
+        return Subproblem(table[self.labels], originals, edges, self.offset + inside, point, inequalities, hard)

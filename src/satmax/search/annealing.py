@@ -47,10 +47,10 @@ def _search(task: Task, penalty: int | None) -> Turns:
     problem = as_cut_problem(task.cnf, penalty)
     if task.turn.expired():
         yield
-    reduction = GraphReduction(problem, task.limit)
+    reduction = GraphReduction(problem, task.limit, problem.witness_sides(best.witness))
     if not len(reduction.graph.weights):
         task.offer(problem.assignment(reduction.restore(np.zeros(problem.vertices, np.bool_))))
-        task.prove(min(problem.bound_from_cut(Fraction(reduction.gained, reduction.scale)), best.ceiling))
+        task.prove(problem.bound_from_cut(Fraction(reduction.gained, reduction.scale)))
         return
     if task.turn.expired():
         yield

@@ -61,7 +61,7 @@ class LinearSearch:
                 step = 0
             else:
                 if satisfiable is False and set(oracle.core()) <= {self._guard}:
-                    task.prove(min(ceiling, task.best.ceiling))
+                    task.prove(ceiling)
                 return satisfiable is False
             if task.turn.expired():
                 yield
@@ -85,5 +85,6 @@ class LinearSearch:
         # Rounding both sides down keeps every model that the exact limit allows.
         shift = max(0, max(sum(weights), ceiling).bit_length() - _WEIGHT_BITS)
         allowance = max(-1, (ceiling - 1 - objective.bound) >> shift)
+        oracle.expect_below(ceiling)
         oracle.limit_cost(self._wishes, np.array([weight >> shift for weight in weights], np.int64), allowance)
         return ceiling

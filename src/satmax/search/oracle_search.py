@@ -58,10 +58,10 @@ def objection(cnf: Cnf) -> str | None:
 
 def run(task: Task) -> Turns:
     random = np.random.default_rng(task.seed)
-    guided = GuidedSearch(task, (yield from load(task.cnf, lambda: task.turn)), random)
+    guided = GuidedSearch(task, (yield from load(task.cnf, lambda: task.turn, task.best.witness)), random)
     known = task.best.assignment
     if not (yield from guided.start(first_assignment(task.cnf, task.limit) if known is None else known)):
-        task.prove(task.best.ceiling)
+        task.prove(task.cnf.total + 1)
     if not task.best.closed:
         yield from _Search(task, guided, random).run()
 
@@ -121,7 +121,8 @@ class _Search:
 
     def _by_linear_search(self, fixed: Literals, effort: int = 1) -> Generator[None, None, bool]:
         if self._linear is None:
-            self._linear = LinearSearch(self._task, (yield from load(self._task.cnf, lambda: self._task.turn)))
+            task = self._task
+            self._linear = LinearSearch(task, (yield from load(task.cnf, lambda: task.turn, task.best.witness)))
             yield from self._linear.boost()
         return (yield from self._linear.improve(self._guided.assignment, fixed, effort * self._conflicts))
 

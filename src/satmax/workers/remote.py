@@ -1,13 +1,16 @@
 """Gives turns to work that cannot pause, by running it in a worker that is stopped between them."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from satmax.arrays import Assignment
 from satmax.cnf import Cnf
 from satmax.engine import Task, Turns
+from satmax.errors import ContradictionError, RewriteError
 from satmax.incumbent import Incumbent
+from satmax.witness import Witness
 from satmax.workers.child import Parent
 from satmax.workers.process import Worker
 
@@ -33,7 +36,7 @@ class _News(NamedTuple):
         if self.bound > best.bound:  # Otherwise it may be an echo of another engine's.
             task.prove(self.bound)
         if self.fixed:
-            best.fix(set(self.fixed).difference(best.fixed))
+            best.fix(set(self.fixed).difference(best.fixed), task.name)
 
 
 class _Reporter:
@@ -55,10 +58,11 @@ def run_remotely(task: Task, function: Callable[..., None], *arguments: object) 
     """Calls the module-level `function(task, *arguments)` in a worker. An engine does `yield from` this.
 
     The function's task has an incumbent that follows this one, and whose findings and statistics come
-    back. It has no limit: the worker is killed when this generator closes. A worker's failure is an EngineError.
+    back. It has no limit: the worker is killed when this generator closes. A worker's failure is an EngineError, and
+    a check that fails there is raised here.
     """
     reporter = _Reporter(task.best)
-    copy = (task.name, task.cnf, task.seed, task.alone)
+    copy = (task.name, task.cnf, task.seed, task.alone, task.best.witness)
     with Worker(_serve, *copy, reporter.news(), function, arguments) as worker:
         task.report.worker = worker.pid
         try:
@@ -67,6 +71,10 @@ def run_remotely(task: Task, function: Callable[..., None], *arguments: object) 
                     worker.send(news)
                 for found, statistics in worker.receive(_POLL_SECONDS):
                     task.report.statistics.update(statistics)
+                    if isinstance(found, RewriteError):
+                        raise task.best.blame(task.name, str(found))
+                    if isinstance(found, ContradictionError):
+                        raise found
                     if found is not None:
                         found.apply(task)
                 if task.turn.expired() and not worker.finished:
@@ -83,6 +91,7 @@ def _serve(
     cnf: Cnf,
     seed: int,
     alone: bool,
+    witness: Witness | None,
     known: _News,
     function: Callable[..., None],
     arguments: tuple[object, ...],
@@ -91,14 +100,24 @@ def _serve(
         if engine != _ELSEWHERE:
             parent.send((reporter.news(), dict(task.report.statistics)))
 
-    def listen() -> None:
-        while True:
-            for news in parent.receive():
-                news.apply(elsewhere)
+    @contextmanager
+    def passing_on_contradictions() -> Iterator[None]:
+        """As a plain failure, one would leave standing all that the worker has proved."""
+        try:
+            yield
+        except ContradictionError as failure:
+            parent.send((failure, {}))
 
-    task = Task(name, cnf, Incumbent(cnf, tell), alone=alone, seed=seed)
+    def listen() -> None:
+        with passing_on_contradictions():
+            while True:
+                for news in parent.receive():
+                    news.apply(elsewhere)
+
+    task = Task(name, cnf, Incumbent(cnf, tell, witness=witness), alone=alone, seed=seed)
     reporter, elsewhere = _Reporter(task.best), Task(_ELSEWHERE, cnf, task.best)
     known.apply(elsewhere)
     threading.Thread(target=listen, daemon=True).start()
-    function(task, *arguments)
-    tell(name)
+    with passing_on_contradictions():
+        function(task, *arguments)
+        tell(name)
