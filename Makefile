@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := $(shell find cpp -type f) CMakeLists.txt pyproject.toml
 
-.PHONY: demo test lint docs fuzz fuzz-long stress sanitize
+.PHONY: demo test lint docs fuzz fuzz-long stress sanitize planted coverage
 
 demo: .venv/installed
 	$(BIN)/satmax solve examples/timetable.wcnf
@@ -28,8 +28,9 @@ FUZZ_SECONDS ?= 600
 fuzz-long: .venv/with-test .venv/with-fuzz
 	PYTHON=$(BIN)/python tests/fuzz/run $(FUZZ_SECONDS)
 
-# The long rounds, about five minutes. The second checks time limits, so it needs a quiet machine.
+# The long rounds, about a quarter of an hour. The last checks time limits, so it needs a quiet machine.
 stress: .venv/with-test
+	PYTHONPATH=tests $(BIN)/python -m soundness.round 2000 1000
 	PYTHONPATH=tests $(BIN)/python -m stress.formulas
 	PYTHONPATH=tests $(BIN)/python -m stress.faults
 
@@ -42,6 +43,19 @@ sanitize:
 	  -C cmake.define.SATMAX_SANITIZE=ON -C build-dir=build/sanitize/kernels -C cmake.build-type=RelWithDebInfo -C install.strip=false
 	LD_PRELOAD="$$(g++ -print-file-name=libasan.so) $$(g++ -print-file-name=libstdc++.so)" \
 	  ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 build/sanitize/venv/bin/python -m pytest -q --capture=sys $(TESTS)
+
+# Plants each soundness fault in turn, or those with these words in their names. Each must fail the CI round.
+FAULTS ?=
+planted:
+	$(PYTHON) -m venv build/planted/venv
+	PYTHONPATH=tests build/planted/venv/bin/python -m soundness.planting $(FAULTS)
+
+# The branches of the code behind a bound that the CI round never takes, on Linux with g++.
+coverage:
+	$(PYTHON) -m venv build/coverage/venv
+	CXX=g++ build/coverage/venv/bin/python -m pip install --quiet --disable-pip-version-check '.[test,coverage]' \
+	  -C cmake.define.SATMAX_COVERAGE=ON -C build-dir=build/coverage/kernels
+	PYTHONPATH=tests build/coverage/venv/bin/python -m soundness.branches
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,0 +1,232 @@
+"""Every prover and reduction on structured formulas, with a witness that checks each step.
+
+    PYTHONPATH=tests python -m soundness.round [COUNT] [FIRST_SEED]
+
+A seed decides the formula and how each engine starts, so `1 SEED` repeats a failure as far as the clock allows.
+"""
+
+import random
+import sys
+import time
+import traceback
+from collections import Counter
+from contextlib import closing, contextmanager
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import satmax
+from satmax.arrays import literals_of
+from satmax.budget import Budget
+from satmax.cluster.cubes import Cube
+from satmax.cluster.splitting import split_cube
+from satmax.engine import Task
+from satmax.incumbent import Rewrite
+from satmax.methods import METHODS
+from satmax.portfolio.links import Reduced
+from satmax.preprocess.simplify import Technique, simplify
+from satmax.run import Run
+from satmax.settings import Settings
+from soundness.cases import make_case
+from support.formulas import Problem
+
+PROVERS = ("core-guided", "branch-and-bound", "mip", "semidefinite", "odd-cycle", "formula-length")
+# These prove less, so a case gets two of them.
+OTHERS = ("oracle-search", "width-reduction", "annealing", "lp", "goemans-williamson", "karloff-zwick")
+# When one of these ends by itself, the search must be closed.
+COMPLETE = ("core-guided", "branch-and-bound", "oracle-search")
+# A run that is cut short has still checked every step so far.
+SECONDS = 0.12
+
+
+def _no_turns(*_):
+    return iter(())
+
+
+# An engine that guesses the optimum early would hide that it prunes too much.
+NO_GUESSING = {
+    "satmax.relax.cut_bound.CutBound.offer_roundings": _no_turns,
+    "satmax.exact.odd_cycle._Search._round": _no_turns,
+    "satmax.exact.odd_cycle._Search._search_neighbourhood": _no_turns,
+    "satmax.exact.formula_length._DIVES": 0,
+    "satmax.exact.branch_and_bound._FLIP_ROUNDS": 0,
+    "satmax.exact.mip_root._THRESHOLDS": (),
+}
+# Sends small formulas down the paths that large or hard ones take.
+SQUEEZED = {
+    "satmax.exact.enumeration._MOST_VARIABLES": 0,
+    "satmax.exact.mip._MOST_LITERALS_IN_PROCESS": 0,
+    "satmax.exact.mip_root._MOST_SIMPLEX_ROWS": 0,
+    "satmax.exact.mip_root._MOST_CHECKS": 1,
+    "satmax.exact.odd_cycle._MOST_STORED": 0,
+    "satmax.exact.odd_cycle._ROOT_PATIENCE": (1, 0.9),
+    "satmax.exact.odd_cycle._SIMPLEX_GAP": 1,
+    "satmax.exact.semidefinite._OPEN_BYTES": 0,
+    "satmax.exact.semidefinite._PATIENCE": 0,
+    "satmax.exact.semidefinite._ROOT_PATIENCE": 0,
+    "satmax.oracle.core_search._STALLING_CONFLICTS": 2,
+    "satmax.oracle.core_search._MINIMISING_CONFLICTS": 1,
+    "satmax.portfolio.auto._MOST_PARTS": 2,
+    "satmax.portfolio.auto._HARDENED_SHARE": 0.02,
+    "satmax.preprocess.simplify._SMALL_COMPONENT": 0,
+    "satmax.relax.clause_lp._MOST_SIMPLEX_LITERALS": 0,
+    "satmax.relax.cut_bound._SMALL": 0,
+    "satmax.relax.cut_bound._NARROW": 0,
+    "satmax.search.linear_search._BOOSTING_CORES": 1,
+}
+
+
+def _in_this_process(task, function, *arguments):
+    """A worker takes longer to start than a case takes."""
+    yield
+    function(task, *arguments)
+
+
+@contextmanager
+def conditions(rng):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("satmax.exact.mip.run_remotely", _in_this_process)
+        for changes, share in (NO_GUESSING, rng.choice([0, 1])), (SQUEEZED, rng.choice([0, 0.6])):
+            for name, value in changes.items():
+                if rng.random() < share:
+                    patch.setattr(name, value)
+        yield
+
+
+def prepare(case, rng, settings):
+    """A run that knows nothing, a poor assignment, the best one, or a cost just above the best."""
+    if case.witness is None:
+        return Run(case.problem.formula(), settings)
+    start = rng.choice(["nothing", "nothing", "poor", "poor", "best", "cutoff", "cutoff", "cutoff"])
+    initial = {"poor": case.poor, "best": case.witness}.get(start)
+    assumed = rng.sample(literals_of(case.witness).tolist(), 3) if start != "poor" and rng.random() < 0.1 else []
+    run = Run(case.problem.formula(), settings, initial, assumed, witness=case.witness)
+    if start == "cutoff":
+        run.best.cut_off(run.best.witness.cost + 1)
+    return run
+
+
+def judge(case, result):
+    """The same as the witness has checked, but with none of satmax's code."""
+    assert not result.notes, result.notes
+    if case.witness is None:
+        assert result.assignment is None
+        return
+    if result.assignment is not None:
+        assert result.cost == case.problem.cost(result.assignment)
+        case.learn(result.assignment)
+    assert result.status != "infeasible"
+    assert result.lower_bound <= case.cost
+    assert result.status != "optimal" or result.cost == case.cost
+
+
+def check_engine(case, method, rng):
+    """Returns whether the engine closed the search, or None if it cannot take the formula."""
+    run = prepare(case, rng, Settings(method=method))
+    best, engine = run.best, METHODS[method].engine
+    if run.form.contradiction or engine.objection(best.cnf) is not None:
+        return None
+    task = Task(method, best.cnf, best, limit=Budget().within(SECONDS), alone=rng.random() < 0.5)
+    task.seed, task.kind, turn = rng.randrange(2**32), run.form.kind, rng.choice([0, 0.002, 0.02])
+    with conditions(rng), closing(engine.run(task)) as turns:
+        while not best.closed and not task.limit.expired():
+            task.turn = task.limit.within(turn)
+            if next(turns, "ended") == "ended":
+                assert best.closed or method not in COMPLETE, "the engine ended without a proof"
+                break
+    judge(case, run.result())
+    return best.closed
+
+
+def check_portfolio(case, rng):
+    with conditions(rng), pytest.MonkeyPatch.context() as patch:
+        patch.setattr("satmax.portfolio.auto._PREPROCESSING_SHARE", 0.9)
+        patch.setattr("satmax.portfolio.running._GRACE_SECONDS", 60)
+        run = prepare(case, rng, Settings(2 * SECONDS, threads=rng.choice([1, 1, 2]), seed=rng.randrange(99)))
+        judge(case, run.execute())
+    return run.best.closed
+
+
+def check_preprocessor(case, rng):
+    """One technique often hides the fault of another, so they also run in random company."""
+    for witness in [case.witness, case.poor] * 3:
+        best = Run(case.problem.formula(), Settings(), witness=witness).best
+        techniques = rng.choice([Technique.DEFAULT, Technique(rng.getrandbits(15)), Technique(rng.getrandbits(15))])
+        frozen = rng.sample(range(1, best.cnf.variables + 1), rng.choice([0, 0, 5]))
+        ceiling = best.ceiling if witness is None else best.witness.cost + 1
+        options = {"frozen": frozen, "ceiling": ceiling, "techniques": techniques, "witness": best.witness}
+        link = Reduced(best, simplify(best.cnf, Budget(), **options), ceiling)
+        if witness is not None:
+            link.best.offer(link.best.witness.assignment, "witness")
+            link.lift()
+            assert best.cost < ceiling
+
+
+def check_cubes(case, rng):
+    best = Run(case.problem.formula(), Settings(), witness=case.witness).best
+    root = cube = Cube()
+    for _ in range(3):
+        ceiling = best.witness.cost + rng.choice([1, 1, 2, best.cnf.total])
+        cube.divide(split_cube(best.cnf, cube.literals, rng.randint(2, 9), ceiling, Budget()), ceiling)
+        best.check(Rewrite("the split into cubes", root.price), "cubes")
+        best.prove(root.bound, "cubes")
+        (cube,) = [part for part in cube.parts if best.witness.holds(part.literals)]
+
+
+def check_re_solving(case, rng):
+    """The witness holds for each beginning of the formula, and under assumptions that agree with it."""
+    clauses, solver = rng.sample(case.problem.clauses, len(case.problem.clauses)), satmax.Solver(threads=1)
+    added, agreeing = 0, literals_of(case.witness).tolist()
+    for end in [len(clauses) // 2, len(clauses) * 9 // 10, len(clauses)]:
+        for literals, weight, nae in clauses[added:end]:
+            solver.add_hard(literals, nae=nae) if weight is None else solver.add_soft(literals, weight, nae=nae)
+        added, so_far = end, Problem(case.problem.variables, clauses[:end])
+        solver.solve(SECONDS / 4, assumptions=[-literal for literal in rng.sample(agreeing, 3)])
+        result = solver.solve(SECONDS / 2, assumptions=rng.sample(agreeing, rng.choice([0, 2])))
+        assert Fraction(result.lower_bound) <= so_far.cost(case.witness)
+        if result.assignment is not None:
+            assert result.cost == so_far.cost(np.append(result.assignment, case.witness))
+
+
+def check(seed):
+    """Returns what ran, with whether it closed the search."""
+    case, rng, outcomes = make_case(seed), random.Random(f"round {seed}"), {}
+    try:
+        if not case.referenced:  # The witness need not be optimal, but it sees more if it is.
+            judge(case, satmax.solve(case.problem.formula(), SECONDS, threads=1, initial=case.poor))
+        check_preprocessor(case, rng)
+        cnf = Run(case.problem.formula(), Settings()).best.cnf
+        others = [method for method in OTHERS if METHODS[method].engine.objection(cnf) is None]
+        for method in [*PROVERS, *rng.sample(others, 2)]:
+            outcomes[method] = check_engine(case, method, rng)
+        outcomes["auto"] = check_portfolio(case, rng)
+        if case.witness is not None:
+            check_cubes(case, rng)
+            if seed % 3 == 0:
+                check_re_solving(case, rng)
+    except Exception as failure:
+        failure.add_note(case.label)
+        raise
+    return {"RC2": case.referenced} | {name: closed for name, closed in outcomes.items() if closed is not None}
+
+
+def main(count=2000, first=0):
+    ran, closed, failures = Counter(), Counter(), 0
+    for seed in range(first, first + count):
+        try:
+            outcomes = check(seed)
+        except Exception:
+            failures += 1
+            print(traceback.format_exc(), flush=True)
+            continue
+        ran.update(list(outcomes))
+        closed.update(name for name in outcomes if outcomes[name])
+    for name in ran:
+        print(f"{name:20}{ran[name]:7} runs{closed[name]:7} closed")
+    print(f"{count} formulas, {failures} failures, {time.process_time():.0f} CPU seconds")
+    return failures > 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
