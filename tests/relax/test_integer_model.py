@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
+import satmax
 from satmax.budget import Budget
 from satmax.cnf import HARD_WEIGHT, Cnf
 from satmax.preprocess.cliques import ConflictGraph
@@ -11,7 +12,7 @@ from satmax.relax.integer_model import build_model
 from satmax.relax.linear import LinearProgram
 from satmax.relax.proximal import ProximalProgram
 from support.constraint_problems import log_encoded, one_hot
-from support.formulas import problem_of
+from support.formulas import Problem, problem_of
 
 
 @pytest.mark.parametrize("encode", [one_hot, log_encoded])
@@ -38,6 +39,18 @@ def test_one_table_has_an_exact_relaxation_that_both_methods_reach():
     simplex.solve(Budget())
     proximal.improve(500, 0.1, Budget())
     assert simplex.certificate().bound == 5 == pytest.approx(float(proximal.certificate().bound))
+
+
+@pytest.mark.parametrize("forbidden", [[], [3]])
+@pytest.mark.parametrize("implied", [3, 4, 5, 6])
+def test_a_table_on_a_domain_and_one_on_its_first_variable_are_told_apart(implied, forbidden):
+    days, rooms = [1, 2], [3, 4, 5, 6]
+    exactly_one = [days, rooms, [-1, -2], *([-a, -b] for a, b in itertools.combinations(rooms, 2))]
+    clashes = [([-day, -room], day + room, False) for day in days for room in rooms if (day, room) != (2, 5)]
+    implications = [([-day, implied], 3 - day, False) for day in days]
+    hard = [(clause, None, False) for clause in exactly_one + [[-room] for room in forbidden]]
+    problem = Problem(6, hard + clashes + implications)
+    problem.check(satmax.solve(problem.formula(), method="mip"), proved=True)
 
 
 @pytest.mark.parametrize("deadline", [0, np.inf])

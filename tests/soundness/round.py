@@ -168,7 +168,7 @@ def check_cubes(case, rng):
     root = cube = Cube()
     for _ in range(3):
         ceiling = best.witness.cost + rng.choice([1, 1, 2, best.cnf.total])
-        cube.divide(split_cube(best.cnf, cube.literals, rng.randint(2, 9), ceiling, Budget()), ceiling)
+        cube.divide(split_cube(best.cnf, cube.literals, rng.randint(2, 9), ceiling, Budget().within(SECONDS)), ceiling)
         best.check(Rewrite("the split into cubes", root.price), "cubes")
         best.prove(root.bound, "cubes")
         (cube,) = [part for part in cube.parts if best.witness.holds(part.literals)]

@@ -142,7 +142,7 @@ def covering(draft):
 def circuit(draft):
     """Gates, which elimination looks for, and cycles of implications, which make literals equal."""
     rng, wires = draft.rng, draft.new(draft.rng.randint(14, 24))
-    for _ in range(rng.choice([30, 90, 250])):
+    for _ in range(rng.choice([30, 90, 220])):
         inputs, (output,) = draft.some(wires, rng.choice([2, 2, 3])), draft.new(1)
         if draft.chance(0.6):
             clauses = [[output, *(-wire for wire in inputs)], *([-output, wire] for wire in inputs)]

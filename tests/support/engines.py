@@ -9,9 +9,9 @@ from satmax.incumbent import Incumbent
 from satmax.methods import METHODS
 
 
-def drive(method, cnf, *, turns=None, turn_seconds=0.05, cutoff=None, **fields):
+def drive(method, cnf, *, turns=None, turn_seconds=0.05, cutoff=None, witness=None, **fields):
     """The task after at most `turns` turns. A turn of 0 seconds ends at the engine's first chance to pause."""
-    task = Task(method, cnf, Incumbent(cnf, cutoff=cutoff), **fields)
+    task = Task(method, cnf, Incumbent(cnf, cutoff=cutoff, witness=witness), **fields)
     with closing(METHODS[method].engine.run(task)) as running:
         for _ in itertools.count() if turns is None else range(turns):
             task.turn = Budget().within(turn_seconds)

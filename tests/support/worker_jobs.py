@@ -3,6 +3,8 @@
 import os
 import time
 
+from satmax.incumbent import Rewrite
+
 
 def echo(parent, count):
     while count:
@@ -28,6 +30,11 @@ def improve_on_the_parent(task):
     task.report.statistics["heard"] = task.best.cost
     task.offer(~task.best.assignment)
     task.prove(task.best.cost)
+
+
+def lose_an_assignment(task):
+    task.offer([True, True])
+    task.rely_on(Rewrite("the form", lambda assignment: None))
 
 
 def wait(task):

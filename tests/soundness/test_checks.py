@@ -1,0 +1,221 @@
+"""The checks that run in every solve, each against a fault that is put in its way."""
+
+import dataclasses
+
+import highspy
+import numpy as np
+import pytest
+
+import satmax
+from satmax.cnf import Cnf
+from satmax.engine import Task
+from satmax.errors import ContradictionError, RewriteError, WitnessError
+from satmax.exact import branch_and_bound, mip_root
+from satmax.exact.mip_search import branch_and_cut
+from satmax.generate import random_formula
+from satmax.incumbent import Incumbent, Rewrite
+from satmax.oracle.objective import Objective
+from satmax.portfolio import auto
+from satmax.portfolio.plan import Choice
+from satmax.preprocess.graph_reduction import GraphReduction
+from satmax.preprocess.normal_form import NormalForm
+from satmax.relax.linear import Rows, new_highs
+from satmax.run import Run
+from satmax.settings import Settings
+from satmax.workers.remote import run_remotely
+from soundness.cases import draw
+from support import worker_jobs
+from support.engines import drive, finish
+
+
+def optimum(formula):
+    result = satmax.solve(formula, method="branch-and-bound")
+    assert result.status == "optimal"
+    return result
+
+
+def two_units():
+    return Cnf.from_lists(2, [([1], 5), ([-1], 2), ([2], 1)])
+
+
+LOSES_FALSE_FIRST = Rewrite("the form", lambda assignment: 0 if assignment[0] else None)
+
+
+def test_a_rewrite_is_checked_when_it_is_declared():
+    best = Incumbent(two_units())
+    best.offer([False, True], "finder")
+    with pytest.raises(RewriteError, match="the form lost a known assignment"):
+        best.rely_on(LOSES_FALSE_FIRST, "prover")
+
+
+@pytest.mark.parametrize("contribute", [lambda best: best.prove(1, "prover"), lambda best: best.fix([2], "prover")])
+def test_a_rewrite_is_checked_before_anything_rests_on_it(contribute):
+    best = Incumbent(two_units())
+    best.rely_on(LOSES_FALSE_FIRST, "prover")
+    best.offer([False, True], "finder")
+    with pytest.raises(RewriteError):
+        contribute(best)
+    assert (best.bound, best.fixed) == (0, [])
+
+
+@pytest.mark.parametrize("closer", ["bound", "assignment"])
+def test_no_search_closes_on_a_rewrite_that_loses_the_answer(closer):
+    best = Incumbent(two_units())
+    best.rely_on(LOSES_FALSE_FIRST, "prover")
+    best.prove(1, "prover")
+    steps = [lambda: best.offer([False, True], "finder"), lambda: best.prove(5, "other")]
+    first, last = steps if closer == "bound" else steps[::-1]
+    first()
+    with pytest.raises(ContradictionError, match="what prover proved cannot be trusted") as raised:
+        last()
+    assert not best.closed and not isinstance(raised.value, RewriteError)
+
+
+def test_a_rewrite_may_lose_what_reaches_its_ceiling_but_not_raise_a_cost():
+    assert LOSES_FALSE_FIRST._replace(ceiling=5).keeps([False, True], 5)
+    assert not LOSES_FALSE_FIRST._replace(ceiling=6).keeps([False, True], 5)
+    assert not Rewrite("the form", lambda assignment: 6).keeps([False, True], 5)
+
+
+@pytest.fixture
+def model_with_a_false_row(monkeypatch):
+    build = mip_root.build_model
+
+    def faulty(*arguments):
+        model, conflicts = build(*arguments)
+        both = Rows.at_least(np.array([1, -1]), np.array([0, 1, 2]))
+        return dataclasses.replace(model, rows=model.rows.join(both)), conflicts
+
+    monkeypatch.setattr(mip_root, "build_model", faulty)
+
+
+def test_auto_drops_an_engine_whose_model_loses_the_best_assignment(model_with_a_false_row, monkeypatch):
+    formula = random_formula(45, 330, lengths=3, max_weight=5, seed=1)
+    expected = optimum(formula)
+    monkeypatch.setattr(auto, "plan", lambda cnf: [Choice("mip", 0.5, ""), Choice("branch-and-bound", 0.5, "")])
+    result = satmax.solve(formula, threads=1, initial=expected.assignment)
+    assert (result.status, result.cost) == ("optimal", expected.cost)
+    assert [note.split(",")[0] for note in result.notes] == ["mip stopped: the integer model lost a known assignment"]
+
+
+def test_an_engine_that_runs_alone_on_a_false_model_proves_nothing(model_with_a_false_row):
+    formula = draw("covering", 1).formula()
+    result = satmax.solve(formula, method="mip", initial=[True] * formula.variables)
+    assert (result.status, result.lower_bound) == ("feasible", 0)
+    assert "the integer model lost" in result.notes[0]
+
+
+def _with_dearer_offset(simplify):
+    def faulty(*arguments, **options):
+        reduction = simplify(*arguments, **options)
+        return dataclasses.replace(reduction, offset=reduction.offset + 10**6)
+
+    return faulty
+
+
+def _with_a_part_twice(split):
+    return lambda *arguments: split(*arguments) * 2
+
+
+@pytest.mark.parametrize(
+    ("step", "spoil", "name"),
+    [("simplify", _with_dearer_offset, "the preprocessor"), ("split", _with_a_part_twice, "the split")],
+)
+def test_auto_goes_on_without_a_faulty_step(step, spoil, name, monkeypatch):
+    formula = random_formula(45, 330, lengths=3, max_weight=5, seed=1)
+    expected = optimum(formula).cost
+    monkeypatch.setattr(auto, step, spoil(getattr(auto, step)))
+    result = satmax.solve(formula, threads=1)
+    assert (result.status, result.cost) == ("optimal", expected)
+    assert result.notes[0].startswith(name) and "went on without it" in result.notes[0]
+
+
+@pytest.mark.parametrize("method", ["odd-cycle", "semidefinite"])
+def test_graph_engines_check_their_reduced_graph(method, monkeypatch):
+    formula = draw("clusters", 1).formula()
+    start, reduce = satmax.solve(formula, threads=1).assignment, GraphReduction.__init__
+
+    def faulty(self, *arguments):
+        reduce(self, *arguments)
+        self.gained -= 50 * self.scale
+
+    monkeypatch.setattr(GraphReduction, "__init__", faulty)
+    result = satmax.solve(formula, 60, method=method, initial=start)
+    assert result.status == "feasible"
+    assert "the reduced graph lost" in result.notes[0]
+
+
+def test_a_false_symmetry_is_noticed(monkeypatch):
+    formula = draw("covering", 1).formula()
+    monkeypatch.setattr(branch_and_bound, "_one_half", lambda cnf: np.array([1], np.int32))
+    result = satmax.solve(formula, method="branch-and-bound", initial=[True] * formula.variables)
+    assert result.status == "feasible" and "symmetry" in result.notes[0]
+
+
+def test_the_normal_form_must_keep_the_start(monkeypatch):
+    formula = draw("covering", 1).formula()
+    monkeypatch.setattr(NormalForm, "project", lambda self, assignment: ~assignment)
+    with pytest.raises(satmax.EngineError, match="the normal form lost"):
+        satmax.solve(formula, initial=[True] * formula.variables)
+
+
+def test_a_core_bound_above_the_best_cost_is_not_clamped(monkeypatch):
+    formula, pay = draw("covering", 1).formula(), Objective.pay
+
+    def overpay(self, core):
+        pay(self, core)
+        self.bound += 10**6
+
+    monkeypatch.setattr(Objective, "pay", overpay)
+    monkeypatch.setattr(Objective, "harden", lambda self, ceiling: None)
+    with pytest.raises(ContradictionError, match="above the known cost"):
+        satmax.solve(formula, method="core-guided", initial=[True] * formula.variables)
+
+
+@pytest.mark.parametrize("contributed", [False, True])
+def test_a_check_that_fails_in_a_worker_is_raised_in_its_parent(contributed):
+    cnf = two_units()
+    task = Task("remote", cnf, Incumbent(cnf))
+    task.prove(int(contributed))
+    with pytest.raises(ContradictionError, match="the form lost") as raised:
+        list(run_remotely(task, worker_jobs.lose_an_assignment))
+    assert isinstance(raised.value, RewriteError) != contributed
+
+
+def test_the_witness_names_the_step_that_loses_it(monkeypatch):
+    formula, harden = draw("covering", 1).formula(), Objective.harden
+    best = optimum(formula)
+    run = Run(formula, Settings(method="core-guided"), witness=best.assignment)
+    run.best.cut_off(best.cost + 1)
+
+    def too_eager(self, ceiling):
+        self.confine(list(self.weights), ceiling, "hardening")
+        harden(self, ceiling)
+
+    monkeypatch.setattr(Objective, "harden", too_eager)
+    with pytest.raises(WitnessError, match="lost by hardening"):
+        run.execute()
+
+
+@pytest.mark.parametrize("method", ["core-guided", "formula-length"])
+def test_the_witness_does_not_guide_the_search(method):
+    formula = draw("covering", 1).formula()
+    run = Run(formula, Settings(), witness=optimum(formula).assignment)
+    plain = drive(method, run.best.cnf, turn_seconds=np.inf)
+    watched = drive(method, run.best.cnf, turn_seconds=np.inf, witness=run.best.witness)
+    assert plain.best.closed and plain.report.statistics == watched.report.statistics
+    assert (plain.best.assignment == watched.best.assignment).all()
+
+
+def test_an_option_that_highs_refuses_is_an_error():
+    with pytest.raises(satmax.EngineError, match="HiGHS refused the option no_such_option"):
+        new_highs(np.ones(1), Rows.none(), no_such_option=True)
+
+
+def test_the_faulty_highs_proves_nothing(monkeypatch):
+    cnf = Run(draw("dense_graph", 1).formula(), Settings()).best.cnf
+    task = Task("mip", cnf, Incumbent(cnf))
+    root = finish(mip_root.solve_root(task))
+    monkeypatch.setattr(highspy.Highs, "version", lambda self: "1.14.0")
+    with pytest.raises(satmax.EngineError, match="install another version"):
+        branch_and_cut(task, root)
