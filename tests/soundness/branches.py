@@ -11,6 +11,8 @@ _BEHIND_A_BOUND = (
     *("exact/", "oracle/", "preprocess/", "relax/", "incumbent.py", "portfolio/links.py", "portfolio/auto.py"),
     *("search/linear_search.py", "incremental/cores.py", "cluster/cubes.py", "cluster/splitting.py"),
 )
+# These are compiled once for each instruction set, and a machine runs only one of the copies.
+_VECTORISED = ("simd.hpp", "terms.hpp", "separation.hpp", "vectors.cpp", "cholesky.cpp")
 
 
 def python_branches():
@@ -46,10 +48,13 @@ def main():
     subprocess.run([sys.executable, "-m", "pytest", "-q", "-n", "auto", *measured, "tests/soundness"], check=True)
     (ROOT / ".coverage").unlink()
     plain = ["--exclude-throw-branches", "--exclude-unreachable-branches", "--gcov-ignore-parse-errors=all"]
+    plain.append("--gcov-ignore-errors=all")  # nanobind's headers went with pip's build environment.
     gcovr = [sys.executable, "-m", "gcovr", "--filter=cpp/", *plain, f"--json={_OUT / 'kernels.json'}"]
     subprocess.run([*gcovr, _OUT / "kernels"], check=True)
     report("Python", python_branches())
-    report("C++", kernel_branches())
+    kernels = list(kernel_branches())
+    report("C++", [file for file in kernels if not file[0].endswith(_VECTORISED)])
+    report("Vectorised C++", [file for file in kernels if file[0].endswith(_VECTORISED)])
 
 
 if __name__ == "__main__":

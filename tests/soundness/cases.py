@@ -68,6 +68,8 @@ def make_case(seed):
             problem, label = _overlap(problem, other, shared), f"{label} and {name} sharing {shared} variables"
     if rng.random() < 0.3:
         problem = _renamed(problem, [0, *rng.sample(range(1, problem.variables + 1), problem.variables)])
+    elif rng.random() < 0.05:
+        problem = _renamed(problem, range(0, 60 * problem.variables + 1, 60))
     problem = Problem(problem.variables, _reweighed(problem.clauses, weights, rng))
     return solved(problem, f"{label}, {weights} weights", rng)
 

@@ -21,7 +21,7 @@ from satmax.arrays import literals_of
 from satmax.budget import Budget
 from satmax.cluster.cubes import Cube
 from satmax.cluster.splitting import split_cube
-from satmax.engine import Task
+from satmax.engine import Options, Task
 from satmax.incumbent import Rewrite
 from satmax.methods import METHODS
 from satmax.portfolio.links import Reduced
@@ -56,24 +56,38 @@ NO_GUESSING = {
 # Sends small formulas down the paths that large or hard ones take.
 SQUEEZED = {
     "satmax.exact.enumeration._MOST_VARIABLES": 0,
+    "satmax.exact.formula_length.PUBLISHED_BASE": 1.0,
+    "satmax.exact.formula_length._CANDIDATES": 1,
     "satmax.exact.mip._MOST_LITERALS_IN_PROCESS": 0,
     "satmax.exact.mip_root._MOST_SIMPLEX_ROWS": 0,
     "satmax.exact.mip_root._MOST_CHECKS": 1,
     "satmax.exact.odd_cycle._MOST_STORED": 0,
     "satmax.exact.odd_cycle._ROOT_PATIENCE": (1, 0.9),
     "satmax.exact.odd_cycle._SIMPLEX_GAP": 1,
+    "satmax.exact.odd_cycle._SIMPLEX_ROUNDS": 2,
     "satmax.exact.semidefinite._OPEN_BYTES": 0,
     "satmax.exact.semidefinite._PATIENCE": 0,
     "satmax.exact.semidefinite._ROOT_PATIENCE": 0,
+    "satmax.incremental.cores.TURN_SECONDS": 0,
+    "satmax.oracle.core_search._EXHAUSTING_CONFLICTS": 1,
+    "satmax.oracle.core_search._PROBING_WORK": 300,
     "satmax.oracle.core_search._STALLING_CONFLICTS": 2,
     "satmax.oracle.core_search._MINIMISING_CONFLICTS": 1,
     "satmax.portfolio.auto._MOST_PARTS": 2,
+    "satmax.portfolio.auto._MOST_STAGES": 2,
     "satmax.portfolio.auto._HARDENED_SHARE": 0.02,
     "satmax.preprocess.simplify._SMALL_COMPONENT": 0,
+    "satmax.relax.certificate._CHEAP_SECONDS": 0,
     "satmax.relax.clause_lp._MOST_SIMPLEX_LITERALS": 0,
     "satmax.relax.cut_bound._SMALL": 0,
     "satmax.relax.cut_bound._NARROW": 0,
     "satmax.search.linear_search._BOOSTING_CORES": 1,
+}
+# These leave an engine little to prove, so they come seldom.
+STARVED = {
+    "satmax.exact.branch_and_bound.MOST_VARIABLES": 0,
+    "satmax.relax.certificate._LARGEST_CORE": 16,
+    "satmax.relax.root_bound._LARGEST_PIECE": 15,
 }
 
 
@@ -87,7 +101,8 @@ def _in_this_process(task, function, *arguments):
 def conditions(rng):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("satmax.exact.mip.run_remotely", _in_this_process)
-        for changes, share in (NO_GUESSING, rng.choice([0, 1])), (SQUEEZED, rng.choice([0, 0.6])):
+        for changes, shares in (NO_GUESSING, [0, 1]), (SQUEEZED, [0, 0.6]), (STARVED, [0] * 7 + [1]):
+            share = rng.choice(shares)
             for name, value in changes.items():
                 if rng.random() < share:
                     patch.setattr(name, value)
@@ -129,6 +144,7 @@ def check_engine(case, method, rng):
         return None
     task = Task(method, best.cnf, best, limit=Budget().within(SECONDS), alone=rng.random() < 0.5)
     task.seed, task.kind, turn = rng.randrange(2**32), run.form.kind, rng.choice([0, 0.002, 0.02])
+    task.options = Options(prune=rng.random() < 0.85, width=rng.choice([None, 1, 2]))
     with conditions(rng), closing(engine.run(task)) as turns:
         while not best.closed and not task.limit.expired():
             task.turn = task.limit.within(turn)
@@ -143,20 +159,24 @@ def check_portfolio(case, rng):
     with conditions(rng), pytest.MonkeyPatch.context() as patch:
         patch.setattr("satmax.portfolio.auto._PREPROCESSING_SHARE", 0.9)
         patch.setattr("satmax.portfolio.running._GRACE_SECONDS", 60)
-        run = prepare(case, rng, Settings(2 * SECONDS, threads=rng.choice([1, 1, 2]), seed=rng.randrange(99)))
+        run = prepare(case, rng, Settings(2 * SECONDS, threads=rng.choice([1, 1, 1, 2, 6]), seed=rng.randrange(99)))
         judge(case, run.execute())
     return run.best.closed
 
 
 def check_preprocessor(case, rng):
     """One technique often hides the fault of another, so they also run in random company."""
-    for witness in [case.witness, case.poor] * 3:
+    for witness in [case.witness, case.poor] * 6:
         best = Run(case.problem.formula(), Settings(), witness=witness).best
         techniques = rng.choice([Technique.DEFAULT, Technique(rng.getrandbits(15)), Technique(rng.getrandbits(15))])
         frozen = rng.sample(range(1, best.cnf.variables + 1), rng.choice([0, 0, 5]))
         ceiling = best.ceiling if witness is None else best.witness.cost + 1
         options = {"frozen": frozen, "ceiling": ceiling, "techniques": techniques, "witness": best.witness}
-        link = Reduced(best, simplify(best.cnf, Budget(), **options), ceiling)
+        with pytest.MonkeyPatch.context() as patch:
+            if rng.random() < 0.5:  # Any pass may be cut short.
+                patch.setattr("satmax.preprocess.simplify._WORK_PER_LITERAL", 0)
+                patch.setattr("satmax.preprocess.simplify._LEAST_WORK", int(10 ** rng.uniform(1, 4)))
+            link = Reduced(best, simplify(best.cnf, rng.choice([Budget()] * 9 + [Budget(0)]), **options), ceiling)
         if witness is not None:
             link.best.offer(link.best.witness.assignment, "witness")
             link.lift()
@@ -168,7 +188,9 @@ def check_cubes(case, rng):
     root = cube = Cube()
     for _ in range(3):
         ceiling = best.witness.cost + rng.choice([1, 1, 2, best.cnf.total])
-        cube.divide(split_cube(best.cnf, cube.literals, rng.randint(2, 9), ceiling, Budget().within(SECONDS)), ceiling)
+        with conditions(rng):
+            parts = split_cube(best.cnf, cube.literals, rng.randint(2, 9), ceiling, Budget().within(SECONDS / 4))
+        cube.divide(parts, ceiling)
         best.check(Rewrite("the split into cubes", root.price), "cubes")
         best.prove(root.bound, "cubes")
         (cube,) = [part for part in cube.parts if best.witness.holds(part.literals)]
@@ -183,7 +205,8 @@ def check_re_solving(case, rng):
             solver.add_hard(literals, nae=nae) if weight is None else solver.add_soft(literals, weight, nae=nae)
         added, so_far = end, Problem(case.problem.variables, clauses[:end])
         solver.solve(SECONDS / 4, assumptions=[-literal for literal in rng.sample(agreeing, 3)])
-        result = solver.solve(SECONDS / 2, assumptions=rng.sample(agreeing, rng.choice([0, 2])))
+        start = rng.choice([None, case.poor[:10]])
+        result = solver.solve(SECONDS / 2, assumptions=rng.sample(agreeing, rng.choice([0, 2])), initial=start)
         assert Fraction(result.lower_bound) <= so_far.cost(case.witness)
         if result.assignment is not None:
             assert result.cost == so_far.cost(np.append(result.assignment, case.witness))
@@ -204,7 +227,8 @@ def check(seed):
         if case.witness is not None:
             check_cubes(case, rng)
             if seed % 3 == 0:
-                check_re_solving(case, rng)
+                with conditions(rng):
+                    check_re_solving(case, rng)
     except Exception as failure:
         failure.add_note(case.label)
         raise

@@ -335,3 +335,61 @@ def rewards(draft):
     for _ in range(8):
         draft.hard(draft.some(variables, 3), nae=draft.chance(0.5))
     draft.new(rng.choice([0, 200]))  # Variables that occur nowhere.
+
+
+@structure
+def pigeons(draft):
+    """More pigeons than holes: refutations and cores that take thousands of conflicts, but one linear program."""
+    holes, hard_share = draft.rng.choice([6, 7, 8]), draft.rng.choice([0.3, 0.8, 1])
+    rows = [draft.new(holes) for _ in range(holes + 1)]
+    for row in rows:
+        draft.either(row, hard_share)
+        draft.soft([-draft.rng.choice(row)])
+    for column in zip(*rows, strict=True):
+        draft.at_most_one(column)
+
+
+@structure
+def contradictions(draft):
+    """Hard clauses that fail in each of the ways that some step has to notice, or that just hold."""
+    rng, variables = draft.rng, draft.new(draft.rng.randint(30, 50))
+    for _ in range(3 * len(variables)):
+        draft.soft(draft.some(variables, rng.choice([1, 2, 2])))
+    ring = draft.some(variables, rng.randint(3, 6))
+    chain = [[-before, after] for before, after in itertools.pairwise(ring)]
+    clauses = rng.choice(
+        [
+            [[]],
+            [[ring[0]], *chain, [-ring[-1]]],
+            [*chain, [-ring[-1], -ring[0]], *([-a, -b] for a, b in chain), [ring[-1], ring[0]]],
+            [list(signed) for signed in itertools.product(*([literal, -literal] for literal in ring[:3]))],
+        ]
+    )
+    for clause in clauses[draft.flawed :]:
+        draft.hard(clause)
+
+
+@structure
+def hubs(draft):
+    """Clauses too long, and variables too frequent, for the rules to look at in full."""
+    rng, variables = draft.rng, draft.new(draft.rng.choice([50, 150]))
+    for hub in draft.some(draft.new(2), 2):
+        for _ in range(rng.choice([40, 140])):
+            draft.either([hub, *draft.some(variables, 2)], 0.3)
+            draft.either([-hub, *draft.some(variables, 1 + draft.chance(0.9))], 0.3)
+    wanted = draft.some(variables, len(variables))
+    for literal in wanted:
+        draft.either([literal], 0.1 * draft.flawed)
+    for own in draft.new(6):
+        long = [-literal for literal in rng.sample(wanted, len(wanted) - 10)]
+        clauses = [[own, *long], [own, long[0], long[1]], [-own, *long[rng.choice([2, -1]) :]]]
+        for clause in rng.sample(clauses, 3):
+            draft.either(clause, 0.7)
+
+
+@structure
+def large_graph(draft):
+    """The one exception in size, because only above 400 vertices is the certificate's factorisation sparse."""
+    vertices = draft.new(draft.rng.randint(440, 480))
+    edges = [(vertex, vertices[at - step]) for at, vertex in enumerate(vertices) for step in (1, 2, 7)]
+    _add_edges(draft, edges + [(vertices[0], other) for other in vertices[10:300] if draft.flawed])
