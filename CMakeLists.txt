@@ -16,17 +16,34 @@ if(SATMAX_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  add_compile_options(--param=ggc-min-heapsize=1000000)  # In kB. Below this, the compiler collects no garbage.
+endif()
+
 # cpp/PACKAGE/KERNEL.cpp becomes the module satmax.PACKAGE._KERNEL, so a run loads only the kernels it uses.
 file(GLOB_RECURSE kernels CONFIGURE_DEPENDS RELATIVE ${CMAKE_SOURCE_DIR}/cpp cpp/*.cpp)
 foreach(kernel ${kernels})
   get_filename_component(package ${kernel} DIRECTORY)
   get_filename_component(name ${kernel} NAME_WE)
   nanobind_add_module(_${name} NOMINSIZE NB_SUPPRESS_WARNINGS NB_DOMAIN satmax cpp/${kernel})
+  set_target_properties(_${name} PROPERTIES DEFINE_SYMBOL "")  # A precompiled header needs the same macros in all.
   target_include_directories(_${name} PRIVATE cpp)
   target_compile_options(_${name} PRIVATE -Wall -Wextra $<$<BOOL:${SATMAX_WERROR}>:-Werror>)
+  target_compile_options(_${name} PRIVATE ${EXPERIMENT})
   if(SATMAX_COVERAGE)
     target_compile_options(_${name} PRIVATE --coverage -Og)
     target_link_options(_${name} PRIVATE --coverage)
   endif()
+  if(first_kernel)
+    target_precompile_headers(_${name} REUSE_FROM ${first_kernel})
+  else()
+    target_precompile_headers(_${name} PRIVATE cpp/precompiled.hpp)
+    set(first_kernel _${name})
+  endif()
   install(TARGETS _${name} LIBRARY DESTINATION satmax/${package})
 endforeach()
+
+# nanobind's own sources share one long header.
+if(TARGET nanobind-static)
+  set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endif()

@@ -15,6 +15,7 @@ lint: .venv/with-test .venv/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/clang-format --dry-run --Werror $(shell find cpp tests -name '*.[ch]pp')
 
 docs: .venv/with-docs
@@ -31,7 +32,7 @@ fuzz-long: .venv/with-test .venv/with-fuzz
 # The long rounds, about a quarter of an hour. The last checks time limits, so it needs a quiet machine.
 stress: .venv/with-test
 	PYTHONPATH=tests $(BIN)/python -m soundness.round 2000 1000
-	PYTHONPATH=tests $(BIN)/python -m stress.formulas
+	PYTHONPATH=tests $(BIN)/python -m stress.random_formulas
 	PYTHONPATH=tests $(BIN)/python -m stress.faults
 
 # The TESTS with every kernel under ASan and UBSan, on Linux with g++. Python is not built with them, so their

@@ -15,10 +15,11 @@ import numpy as np
 from pysat.formula import WCNF
 
 import satmax
-from satmax.approx.non_oblivious import alphas, max_nae_sat
-from satmax.budget import Budget
-from satmax.cnf import Cnf
+from satmax.algorithms.approximation.non_oblivious import alphas, max_nae_sat
+from satmax.base.budget import Budget
+from satmax.contract.cnf import Cnf
 from satmax.generate import random_formula
+from satmax.problem.formula import store_of
 from satmax.reproduce.xian_zhu import TABLE_3
 
 
@@ -50,7 +51,7 @@ def table_3(rows):
     print("k   variables  clauses  NumPy s  search ms  ratio  whole solve ms  ratio")
     for row in rows:
         formula = random_formula(row.variables, row.clauses, row.lengths, nae=True)
-        cnf = Cnf(row.variables, *formula._clauses[:3])
+        cnf = Cnf(row.variables, *store_of(formula).clauses[:3])
         start = np.random.default_rng(0).integers(2, size=row.variables, dtype=bool)  # As in a solve with seed 0.
         plain, _ = timed(transcription, cnf.literals.reshape(row.clauses, -1), start)
         search, _ = timed(max_nae_sat, cnf, start, Budget(), repeats=3)

@@ -2,7 +2,7 @@
 
     python benchmarks/cluster.py [--quick] [batch] [memory] [proof] [simulation]
 
-The first and third need two idle cores. The clusters that it starts listen on loopback only.
+The first and third need two idle processors. The clusters that it starts listen on loopback only.
 """
 
 import argparse
@@ -19,15 +19,15 @@ import psutil
 from distributed import Client, LocalCluster
 
 import satmax
-from satmax.budget import Budget
+from satmax.base.budget import Budget
 from satmax.cluster.connection import Connection
 from satmax.cluster.coordinator import CUBES_PER_SLOT, SLOTS_PER_SEARCH, WIDEST_SPLIT
-from satmax.cluster.jobs import solve_cube
+from satmax.cluster.cube_tasks import solve_cube
 from satmax.cluster.splitting import split_cube
+from satmax.contract.incumbent import Incumbent
 from satmax.generate import random_formula
-from satmax.incumbent import Incumbent
-from satmax.preprocess.normal_form import normalise
-from satmax.settings import Settings
+from satmax.portfolio.settings import Settings
+from satmax.problem.normal_form import normalise
 
 SIMULATED_WORKERS = (16, 256, 4096)
 HARDER = 1000
@@ -105,7 +105,7 @@ def proof(_, quick):
         return result.seconds, result.cost
 
     compare(f"proof of Max-3-SAT with {variables} variables and {clauses} clauses", solve)
-    print(f"the same without a cluster, on one core: {satmax.solve(formula, threads=1).seconds:.1f} s")
+    print(f"the same without a cluster, on one processor: {satmax.solve(formula, threads=1).seconds:.1f} s")
 
 
 def dispatch_seconds(tasks=400, at_once=32):
@@ -121,15 +121,15 @@ def dispatch_seconds(tasks=400, at_once=32):
         return (time.process_time() - started) / tasks
 
 
-def measure_cubes(cnf, ceiling, count, seconds, rng):
+def measure_cubes(cnf, cutoff, count, seconds, rng):
     """The number of cubes, the CPU time of making each, and the CPU times of a random sample of them."""
     started = time.process_time()
-    cubes = split_cube(cnf, (), count, ceiling, Budget())
+    cubes = split_cube(cnf, (), count, cutoff, Budget())
     splitting = (time.process_time() - started) / len(cubes)
     times = []
     for literals, _ in rng.sample(cubes, len(cubes)):
         started = time.process_time()
-        solve_cube(Settings(method="branch-and-bound"), Incumbent(cnf.assuming(literals), cutoff=ceiling), Budget())
+        solve_cube(Settings(method="branch-and-bound"), Incumbent(cnf.assuming(literals), cutoff=cutoff), Budget())
         times.append(time.process_time() - started)
         if (seconds := seconds - times[-1]) < 0:
             break
@@ -148,14 +148,14 @@ def makespan(times, slots, dispatch):
 def simulation(_, quick):
     variables, clauses = (80, 900) if quick else (90, 1000)
     formula, rng = random_formula(variables, clauses, 3, seed=1), random.Random(0)
-    cnf, ceiling = normalise(formula).cnf, satmax.solve(formula, 3, method="local-search").cost
+    cnf, cutoff = normalise(formula).cnf, satmax.solve(formula, 3, method="local-search").cost
     dispatch, alone = dispatch_seconds(), None
     print(f"SIMULATION for Max-3-SAT with {variables} variables and {clauses} clauses; {dispatch * 1e3:.1f} ms a task")
     print(f"workers   cubes  timed  mean s  longest/mean  total CPU s  speed-up  if {HARDER} times as hard")
     for workers in SIMULATED_WORKERS:
-        count, splitting, sample = measure_cubes(cnf, ceiling, workers * CUBES_PER_SLOT, 3 if quick else 10, rng)
+        count, splitting, sample = measure_cubes(cnf, cutoff, workers * CUBES_PER_SLOT, 3 if quick else 10, rng)
         times, mean = rng.choices(sample, k=count), statistics.mean(sample)
-        alone = alone or count * mean  # One core is taken to need the total of the coarsest split.
+        alone = alone or count * mean  # One processor is taken to need the total of the coarsest split.
         slots = workers - workers // SLOTS_PER_SEARCH
         splits = [splitting * WIDEST_SPLIT] * (count // WIDEST_SPLIT + 1)
         speed_ups = [

@@ -1,4 +1,4 @@
-"""Max-Cut side by side: `satmax.max_cut` against the simulated annealer of dwave-samplers, on one core.
+"""Max-Cut side by side: `satmax.max_cut` against the simulated annealer of dwave-samplers, on one processor.
 
     python benchmarks/gset.py GRAPH... [--best TABLE] [--seconds 10] [--method auto]
 

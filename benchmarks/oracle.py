@@ -10,10 +10,10 @@ import time
 import numpy as np
 from pysat.solvers import Solver
 
-from satmax.budget import Budget
+from satmax.base.budget import Budget
 from satmax.generate import random_formula
 from satmax.oracle.loading import NO_LITERALS, load
-from satmax.preprocess.normal_form import normalise
+from satmax.problem.normal_form import normalise
 
 SHORT_CALLS = 200
 

@@ -30,7 +30,7 @@ def rc2(formula, seconds):
 
 
 def cpsat(formula, seconds):
-    """With eight workers, which its portfolio needs, on the one core that the race allows."""
+    """With eight workers, which its portfolio needs, on the one processor that the race allows."""
     from ortools.sat.python import cp_model
 
     model = cp_model.CpModel()

@@ -8,12 +8,12 @@ Linear growth is a ratio of 10. Caches make the larger formula somewhat dearer f
 import random
 import time
 
-from satmax.budget import Budget
-from satmax.cnf import HARD_WEIGHT, Cnf
+from satmax.base.budget import Budget
+from satmax.contract.cnf import HARD_WEIGHT, Cnf
 from satmax.generate import random_formula, sparse_formula
 from satmax.preprocess.components import split
-from satmax.preprocess.normal_form import normalise
 from satmax.preprocess.simplify import simplify
+from satmax.problem.normal_form import normalise
 
 DEADLINE = 0.2
 

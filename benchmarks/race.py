@@ -1,4 +1,4 @@
-"""Races satmax against RC2, CP-SAT and any solver that speaks the MaxSAT Evaluation protocol, one core each.
+"""Races satmax against RC2, CP-SAT and any solver that speaks the MaxSAT Evaluation protocol, one processor each.
 
     python benchmarks/race.py FOLDER_OR_FILE... [--peers rc2,cpsat] [--command 'NAME=PROGRAM {}'] [--plot cactus.png]
 
@@ -23,8 +23,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import satmax
-from satmax._evaluation import evaluate_clauses
 from satmax.formats.solutions import read_solution
+from satmax.problem._evaluation import evaluate_clauses
+from satmax.problem.formula import store_of
 
 GRACE_SECONDS = 2
 # Times net of start-up count as at least this much, which is about their noise.
@@ -60,7 +61,7 @@ def judge(output, elapsed, formula, seconds):
         return Outcome(elapsed, False, None)
     if solution.assignment is None:
         return Outcome(elapsed, solution.status == "infeasible" and elapsed <= seconds, None)
-    cost, _, broken = evaluate_clauses(formula._clauses, solution.assignment)
+    cost, _, broken = evaluate_clauses(store_of(formula).clauses, solution.assignment)
     if len(broken):
         return Outcome(elapsed, False, None, wrong=True)
     return Outcome(
@@ -126,7 +127,9 @@ def plot(rows, seconds, path):
         times = sorted(row[name].seconds for row in rows if row[name].proved)
         counts = [*range(1, len(times) + 1), len(times)]
         axes.step([*times, seconds], counts, where="post", label=f"{name} ({len(times)})")
-    axes.set(xscale="log", xlabel="seconds on one core, start-up included", ylabel=f"optima proved, of {len(rows)}")
+    axes.set(
+        xscale="log", xlabel="seconds on one processor, start-up included", ylabel=f"optima proved, of {len(rows)}"
+    )
     axes.set_ylim(bottom=0)
     axes.xaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
@@ -141,23 +144,23 @@ def main():
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--peers", default="rc2,cpsat", help="which of the two from PyPI to run")
     parser.add_argument("--command", action="append", default=[], metavar="NAME=COMMAND")
-    parser.add_argument("--jobs", type=int, default=1, help="files at a time, each on its own core")
+    parser.add_argument("--jobs", type=int, default=1, help="files at a time, each on its own processor")
     parser.add_argument("--plot", type=Path, help="where to save a cactus plot")
     options = parser.parse_args()
 
-    solvers = {"satmax": [sys.executable, "-c", "from satmax.cli.mse import main; main()", "{}"]}
+    solvers = {"satmax": [sys.executable, "-c", "from satmax.cli.mse_command import main; main()", "{}"]}
     for name in filter(None, options.peers.split(",")):
         solvers[name] = [sys.executable, str(Path(__file__).with_name("peers.py")), name, "{}", str(options.seconds)]
     for name, _, command in (entry.partition("=") for entry in options.command):
         solvers[name] = shlex.split(command if "{}" in command else command + " {}")
     files = [file for path in options.paths for file in (sorted(path.rglob("*")) if path.is_dir() else [path])]
 
-    cores = queue.SimpleQueue()
-    for core in sorted(os.sched_getaffinity(0)):
-        cores.put(core)
+    processors = queue.SimpleQueue()
+    for processor in sorted(os.sched_getaffinity(0)):
+        processors.put(processor)
     # On Linux this pins one thread, and with it the processes that it starts.
-    jobs = min(options.jobs, cores.qsize())
-    with ThreadPoolExecutor(jobs, initializer=lambda: os.sched_setaffinity(0, {cores.get()})) as pool:
+    jobs = min(options.jobs, processors.qsize())
+    with ThreadPoolExecutor(jobs, initializer=lambda: os.sched_setaffinity(0, {processors.get()})) as pool:
         rows = list(pool.map(lambda file: race(file, solvers, options.seconds), filter(Path.is_file, files)))
     summarise(rows)
     if options.plot:

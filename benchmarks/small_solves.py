@@ -16,7 +16,7 @@ from pysat.formula import WCNF
 from pysat.solvers import Glucose3
 
 import satmax
-from satmax.interop.pysat import from_pysat
+from satmax.problem.pysat_formulas import from_pysat
 
 RC2_SECONDS = 10
 

@@ -1,4 +1,4 @@
-"""How soon `local-search` reaches the cost that another solver has at the time limit, side by side on one core.
+"""How soon `local-search` reaches the cost that another solver has at the time limit, side by side on one processor.
 
     python benchmarks/time_to_cost.py --peer COMMAND FILE... [--seconds 10] [--format wcnf-old]
 

@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 
 from satmax import InputError, solve
-from satmax.clauses import HARD, NEGATIVE
 from satmax.generate import random_formula, random_graph, sparse_formula, toroidal_graph
+from satmax.problem.clauses import HARD, NEGATIVE
+from satmax.problem.formula import store_of
 
 
 def clauses_of(formula):
-    packed = formula._clauses
+    packed = store_of(formula).clauses
     return [tuple(clause.tolist()) for clause in np.split(packed.literals, packed.starts[1:-1])]
 
 
@@ -24,7 +25,7 @@ def test_clauses_have_the_lengths_and_distinct_variables(lengths):
     assert (formula.variables, formula.soft_count, formula.hard_count) == (200, 300, 7)
     assert {len(clause) for clause in clauses_of(formula)} == set(lengths)
     assert all(len({abs(literal) for literal in clause}) == len(clause) for clause in clauses_of(formula))
-    packed = formula._clauses
+    packed = store_of(formula).clauses
     assert set(packed.weights[packed.flags & HARD == 0].tolist()) == {1, 2, 3, 4, 5}
 
 
@@ -67,7 +68,7 @@ def test_an_even_torus_is_regular_and_bipartite():
     torus = toroidal_graph([4, 4])
     assert set(Counter(itertools.chain(*clauses_of(torus))).values()) == {4}
     assert solve(torus).value == 32
-    assert 450 < np.count_nonzero(toroidal_graph([7, 7, 7], signed=True)._clauses.flags & NEGATIVE) < 580
+    assert 450 < np.count_nonzero(store_of(toroidal_graph([7, 7, 7], signed=True)).clauses.flags & NEGATIVE) < 580
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 
 #include <charconv>
 
-#include "common/clauses.hpp"
+#include "problem/clauses.hpp"
 
 namespace satmax {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <nanobind/stl/string.h>
 
-#include "common/clauses.hpp"
+#include "problem/clauses.hpp"
 
 template <class Item>
 static satmax::Output<Item> hand_over(satmax::Column<Item>& column) {

@@ -8,6 +8,13 @@ namespace satmax {
 
 // Variables by decaying activity, in a binary heap (Moskewicz and others 2001; Een and Sorensson 2003).
 class ActivityOrder {
+  static constexpr int kAbsent = -1;
+  static constexpr double kDecay = 0.93, kRescaleAbove = 1e100;
+
+  std::vector<double> activity_;
+  std::vector<int> heap_, place_;
+  double step_ = 1;
+
  public:
   void add_variable() {
     activity_.push_back(0);
@@ -19,7 +26,8 @@ class ActivityOrder {
     rise(variable, int(heap_.size()) - 1);
   }
   void bump(int variable) {
-    if ((activity_[variable] += step_) > kRescaleAbove) {
+    activity_[variable] += step_;
+    if (activity_[variable] > kRescaleAbove) {
       for (double& activity : activity_) activity /= kRescaleAbove;
       step_ /= kRescaleAbove;
     }
@@ -43,29 +51,42 @@ class ActivityOrder {
   }
 
  private:
-  static constexpr int kAbsent = -1;
-  static constexpr double kDecay = 0.93, kRescaleAbove = 1e100;
-
-  void put(int variable, int at) { heap_[place_[variable] = at] = variable; }
+  void put(int variable, int at) {
+    heap_[at] = variable;
+    place_[variable] = at;
+  }
   void rise(int variable, int at) {
-    for (; at && activity_[heap_[(at - 1) / 2]] < activity_[variable]; at = (at - 1) / 2) put(heap_[(at - 1) / 2], at);
+    while (at > 0 && activity_[heap_[(at - 1) / 2]] < activity_[variable]) {
+      put(heap_[(at - 1) / 2], at);
+      at = (at - 1) / 2;
+    }
     put(variable, at);
   }
-
-  std::vector<double> activity_;
-  std::vector<int> heap_, place_;
-  double step_ = 1;
 };
 
 // Variables by how lately they were bumped, in a list (Ryan 2004; Biere and Froehlich 2015). A call that assigns every
 // variable and meets few conflicts costs far less here than in the heap.
 class RecencyOrder {
+  static constexpr int kNone = -1;
+  struct Link {
+    int older, newer;
+    std::int64_t stamp;
+  };
+
+  std::vector<Link> links_;
+  int oldest_ = kNone, newest_ = kNone, cursor_ = kNone;
+  std::int64_t lowest_stamp_ = 0, highest_stamp_ = 0, cursor_stamp_ = 0;
+
  public:
   // A new variable goes to the far end.
   void add_variable() {
     const int variable = int(links_.size());
     links_.push_back({kNone, oldest_, --lowest_stamp_});
-    (oldest_ == kNone ? newest_ : links_[oldest_].older) = variable;
+    if (oldest_ == kNone) {
+      newest_ = variable;
+    } else {
+      links_[oldest_].older = variable;
+    }
     oldest_ = variable;
     rewind();
   }
@@ -78,9 +99,14 @@ class RecencyOrder {
     if (variable == newest_) return;
     if (variable == cursor_) point_at(link.newer);
     links_[link.newer].older = link.older;
-    (link.older == kNone ? oldest_ : links_[link.older].newer) = link.newer;
+    if (link.older == kNone) {
+      oldest_ = link.newer;
+    } else {
+      links_[link.older].newer = link.newer;
+    }
     link = {newest_, kNone, ++highest_stamp_};
-    newest_ = links_[newest_].newer = variable;
+    links_[newest_].newer = variable;
+    newest_ = variable;
   }
   void rewind() {
     if (newest_ != kNone) point_at(newest_);
@@ -97,17 +123,10 @@ class RecencyOrder {
   }
 
  private:
-  static constexpr int kNone = -1;
-  struct Link {
-    int older, newer;
-    std::int64_t stamp;
-  };
-
-  void point_at(int variable) { cursor_stamp_ = links_[cursor_ = variable].stamp; }
-
-  std::vector<Link> links_;
-  int oldest_ = kNone, newest_ = kNone, cursor_ = kNone;
-  std::int64_t lowest_stamp_ = 0, highest_stamp_ = 0, cursor_stamp_ = 0;
+  void point_at(int variable) {
+    cursor_ = variable;
+    cursor_stamp_ = links_[variable].stamp;
+  }
 };
 
 }  // namespace satmax

@@ -3,76 +3,76 @@
 
 #include <numeric>
 
-#include "oracle/solver.hpp"
+#include "oracle/assumptions.hpp"
 
 namespace satmax {
 
 // Disjoint cores that propagation alone reveals, from one pass over the assumptions.
-inline std::vector<Literals> harvest_cores(Solver& solver, const Literals& assumptions, Budget& budget) {
+inline std::vector<Literals> harvest_cores(Oracle& oracle, const Literals& assumptions, Budget& budget) {
   std::vector<Literals> cores;
-  std::vector<bool> used(2 * std::size_t(solver.variables()));
-  solver.return_to_root();
+  std::vector<bool> used(2 * std::size_t(oracle.variables()));
+  oracle.return_to_root();
   for (Literal literal : assumptions) {
-    const std::int64_t before = solver.work;
-    if (solver.unsatisfiable) break;
-    if (solver.assume(literal)) continue;
-    if (solver.collect_core([&](Literal member) { return !used[member]; })) {
-      for (Literal member : solver.core) used[member] = true;
-      if (solver.witness) solver.check_core(solver.core, "a core that propagation revealed");
-      cores.push_back(solver.core);
+    const std::int64_t before = oracle.work;
+    if (oracle.unsatisfiable) break;
+    if (oracle.assume(literal)) continue;
+    if (oracle.collect_core([&](Literal member) { return !used[member]; })) {
+      for (Literal member : oracle.core) used[member] = true;
+      if (oracle.witness) oracle.check_core(oracle.core, "a core that propagation revealed");
+      cores.push_back(oracle.core);
     }
-    solver.retract();
-    if (!cores.empty() && budget.spend(solver.work - before)) break;
+    oracle.retract();
+    if (!cores.empty() && budget.spend(oracle.work - before)) break;
   }
   return cores;
 }
 
 // Drops literals, the last ones first, for as long as a short search shows that the rest is still a core.
-inline Literals minimise_core(Solver& solver, Literals open, Budget& budget, std::int64_t conflicts_each,
+inline Literals minimise_core(Oracle& oracle, Literals open, Budget& budget, std::int64_t conflicts_each,
                               std::int64_t work_in_all) {
-  const std::int64_t work_limit = solver.work + work_in_all;
+  const std::int64_t work_limit = oracle.work + work_in_all;
   Literals needed, trial;
-  while (!open.empty() && needed.size() + open.size() > 1 && solver.work < work_limit && !budget.expired()) {
+  while (!open.empty() && needed.size() + open.size() > 1 && oracle.work < work_limit && !budget.expired()) {
     const Literal candidate = open.back();
     open.pop_back();
     trial = open;
     trial.insert(trial.end(), needed.begin(), needed.end());
-    if (solver.solve(trial, budget, conflicts_each, work_limit - solver.work) != Outcome::kUnsatisfiable) {
+    if (oracle.solve(trial, budget, conflicts_each, work_limit - oracle.work) != Outcome::kUnsatisfiable) {
       needed.push_back(candidate);
       continue;
     }
-    std::ranges::sort(solver.core);
-    auto is_spare = [&](Literal literal) { return !std::ranges::binary_search(solver.core, literal); };
+    std::ranges::sort(oracle.core);
+    auto is_spare = [&](Literal literal) { return !std::ranges::binary_search(oracle.core, literal); };
     std::erase_if(open, is_spare);
     std::erase_if(needed, is_spare);
   }
   open.insert(open.end(), needed.begin(), needed.end());
-  if (solver.witness) solver.check_core(open, "a minimised core");
+  if (oracle.witness) oracle.check_core(open, "a minimised core");
   return open;
 }
 
 // Disjoint groups of which propagation lets at most one literal be true, as places in `literals`.
-inline std::vector<std::vector<int>> exclusive_groups(Solver& solver, const Literals& literals, Budget& budget,
+inline std::vector<std::vector<int>> exclusive_groups(Oracle& oracle, const Literals& literals, Budget& budget,
                                                       std::int64_t work_in_all) {
   const int count = int(literals.size());
-  std::vector<int> place(2 * std::size_t(solver.variables()), -1);
+  std::vector<int> place(2 * std::size_t(oracle.variables()), -1);
   for (int at = 0; at < count; ++at) place[literals[at]] = at;
   std::vector<std::vector<int>> rivals(count), groups;
-  const std::int64_t work_limit = solver.work + work_in_all;
-  for (int at = 0; at < count && solver.work < work_limit && !budget.spend(100); ++at) {
-    solver.return_to_root();
-    if (solver.unsatisfiable) return {};
-    if (!solver.assume(literals[at])) {
-      solver.add_clause(Literals{literals[at] ^ 1});
+  const std::int64_t work_limit = oracle.work + work_in_all;
+  for (int at = 0; at < count && oracle.work < work_limit && !budget.spend(100); ++at) {
+    oracle.return_to_root();
+    if (oracle.unsatisfiable) return {};
+    if (!oracle.assume(literals[at])) {
+      oracle.add_clause(Literals{literals[at] ^ 1});
       continue;
     }
-    for (Literal implied : solver.implied_by_last_assumption()) {
+    for (Literal implied : oracle.implied_by_last_assumption()) {
       if (place[implied ^ 1] < 0) continue;
       rivals[at].push_back(place[implied ^ 1]);
       rivals[place[implied ^ 1]].push_back(at);
     }
   }
-  solver.return_to_root();
+  oracle.return_to_root();
   for (auto& others : rivals) {
     std::ranges::sort(others);
     others.erase(std::unique(others.begin(), others.end()), others.end());
@@ -85,10 +85,10 @@ inline std::vector<std::vector<int>> exclusive_groups(Solver& solver, const Lite
   std::ranges::stable_sort(order, {}, [&](int at) { return rivals[at].size(); });
   std::vector<std::uint8_t> taken(count), is_candidate(count);
   for (int first : order) {
-    if (taken[first] || solver.value(literals[first]) || budget.spend(rivals[first].size())) continue;
+    if (taken[first] || oracle.value(literals[first]) || budget.spend(rivals[first].size())) continue;
     std::vector<int> group{first};
     candidates = rivals[first];
-    std::erase_if(candidates, [&](int at) { return taken[at] || solver.value(literals[at]); });
+    std::erase_if(candidates, [&](int at) { return taken[at] || oracle.value(literals[at]); });
     while (!candidates.empty()) {
       for (int at : candidates) is_candidate[at] = 1;
       const auto weighed =
@@ -102,8 +102,8 @@ inline std::vector<std::vector<int>> exclusive_groups(Solver& solver, const Lite
       candidates.swap(kept);
     }
     if (group.size() < 2) continue;
-    if (solver.witness) {
-      const auto is_true = [&](int at) { return solver.witness->holds(literals[at]); };
+    if (oracle.witness) {
+      const auto is_true = [&](int at) { return oracle.witness->holds(literals[at]); };
       require(std::ranges::count_if(group, is_true) <= 1, "an at-most-one group");
     }
     for (int at : group) taken[at] = 1;

@@ -1,11 +1,12 @@
-// Clauses, the trail, and unit propagation by watched literals, with one linear constraint on the cost.
+// Clauses, the trail, and unit propagation by watched literals. cost_limit.hpp adds one linear constraint.
 #pragma once
 
 #include <algorithm>
 #include <new>
 #include <utility>
 
-#include "common/cnf.hpp"
+#include "base/pinned.hpp"
+#include "contract/cnf.hpp"
 #include "oracle/order.hpp"
 
 namespace satmax {
@@ -13,7 +14,7 @@ namespace satmax {
 using Literal = int;  // As literal_index gives it.
 using Literals = std::vector<Literal>;
 
-class Propagator {
+class Propagator : Pinned {
  public:
   // Making `literal` true costs `weight`.
   struct Term {
@@ -21,12 +22,12 @@ class Propagator {
     std::int64_t weight;
   };
 
-  int variables() const { return int(origins_.size()); }
-  int value(Literal literal) const { return values_[literal]; }
-  int free_variables() const { return variables() - assigned_; }
-
   bool unsatisfiable = false;
   std::int64_t work = 0;  // Memory accesses, roughly: a clock that does not depend on the machine.
+
+  int variables() const { return int(origins_.size()); }
+  int value(Literal literal) const { return values_[literal]; }  // 1 if true, -1 if false, 0 if free.
+  int free_variables() const { return variables() - assigned_; }
 
  protected:
   // A tag in the two low bits, and above them: a place in the arena, the other literal of a binary clause, or how many
@@ -34,6 +35,8 @@ class Propagator {
   using Reason = std::uint32_t;
   enum Tag : Reason { kLong = 0, kBinary = 1, kCost = 2, kDecided = 3 };
   static Reason tagged(Tag tag, std::size_t content) { return Reason(content << 2 | tag); }
+  static Tag tag_of(Reason reason) { return Tag(reason & 3); }
+  static bool is_clause(Reason reason) { return tag_of(reason) < kCost; }
 
   // In the arena, the literals follow this header.
   struct Clause {
@@ -53,10 +56,43 @@ class Propagator {
     Reason reason;
   };
 
+  std::vector<std::int8_t> values_;          // By literal.
+  std::vector<Origin> origins_;              // By variable, while it is assigned.
+  std::vector<std::vector<Watch>> watches_;  // By literal: the clauses to visit when it turns false.
+  std::vector<int> arena_;                   // The clauses of three literals or more.
+  Literals trail_;
+  int assigned_ = 0, propagated_ = 0;  // Places on the trail.
+  std::vector<int> level_starts_;
+  Reason conflict_ = kDecided;  // After a conflict, it implies `conflict_literal_`, which is false.
+  Literal conflict_literal_ = 0;
+
+  std::vector<std::uint8_t> phases_;
+  bool saves_phases_ = true, by_activity_ = false;
+  ActivityOrder activity_;
+  RecencyOrder recency_;
+
+  // cost_limit.hpp
+  struct Payment {
+    int place;  // On the trail.
+    std::int64_t weight, slack;
+  };
+  std::vector<std::int64_t> costs_;  // By literal.
+  std::vector<Term> terms_;          // Heaviest first.
+  std::vector<Payment> paid_;
+  std::size_t terms_checked_ = 0;
+  std::int64_t allowance_ = 0, slack_ = 0;
+  void set_cost(std::vector<Term> terms, std::int64_t allowance);
+  bool pay(Literal literal);
+  void forbid_dear_terms();
+  void refund_from(int place);
+  template <class Visit>
+  void for_each_payment(Reason reason, Literal implied, Visit visit);
+
   int level() const { return int(level_starts_.size()); }
   Clause& clause_at(Reason reason) { return *reinterpret_cast<Clause*>(arena_.data() + (reason >> 2)); }
   void open_level() { level_starts_.push_back(assigned_); }
 
+  // Before: the literal is free. After: it is true, and waits on the trail for `propagate`.
   void assign(Literal literal, Reason reason) {
     values_[literal] = 1;
     values_[literal ^ 1] = -1;
@@ -65,14 +101,18 @@ class Propagator {
     __builtin_prefetch(watches_[literal ^ 1].data());
   }
 
+  // After: the trail has `size` literals, and the variables that left it are back in the order.
   void undo_to(int size) {
-    for (; !paid_.empty() && paid_.back().place >= size; paid_.pop_back()) slack_ += paid_.back().weight;
-    terms_checked_ = 0;
+    refund_from(size);
     while (assigned_ > size) {
       const Literal literal = trail_[--assigned_];
       values_[literal] = values_[literal ^ 1] = 0;
       if (saves_phases_) phases_[literal >> 1] = !(literal & 1);
-      by_activity_ ? activity_.release(literal >> 1) : recency_.release(literal >> 1);
+      if (by_activity_) {
+        activity_.release(literal >> 1);
+      } else {
+        recency_.release(literal >> 1);
+      }
     }
     propagated_ = std::min(propagated_, size);
   }
@@ -98,7 +138,7 @@ class Propagator {
     watches_[literals[1]].push_back({literals[0], reason});
   }
 
-  // False on a conflict: then conflict_ implies conflict_literal_, which is false.
+  // After: no clause is a unit or false, or else the result is false and `conflict_` is set.
   bool propagate() {
     while (propagated_ < assigned_) {
       const Literal literal = trail_[propagated_++];
@@ -111,106 +151,58 @@ class Propagator {
   // Calls `visit` with each false literal that, by this reason, forces `implied`.
   template <class Visit>
   void for_each_cause(Reason reason, Literal implied, Visit visit) {
-    if ((reason & 3) == kBinary) return visit(Literal(reason >> 2));
-    if ((reason & 3) == kLong) {
+    if (tag_of(reason) == kBinary) {
+      visit(Literal(reason >> 2));
+    } else if (tag_of(reason) == kLong) {
       for (Literal literal : clause_at(reason))
         if (literal != implied) visit(literal);
-      return;
-    }
-    // Late payments are left out for as long as the others still leave no room.
-    const auto paid = std::span(paid_).first(reason >> 2);
-    std::int64_t surplus = costs_[implied ^ 1] - (paid.empty() ? allowance_ : paid.back().slack) - 1;
-    work += paid.size();
-    for (auto payment = paid.rbegin(); payment != paid.rend(); ++payment) {
-      if (payment->weight <= surplus)
-        surplus -= payment->weight;
-      else
-        visit(trail_[payment->place] ^ 1);
+    } else {
+      for_each_payment(reason, implied, visit);
     }
   }
 
-  // At the root only. From now on the terms that are true may weigh `allowance` at most.
-  void set_cost(std::vector<Term> terms, std::int64_t allowance) {
-    costs_.assign(values_.size(), 0);
-    paid_.clear();
-    terms_.clear();
-    for (const Term& term : terms) {
-      if (value(term.literal) > 0) allowance -= term.weight;
-      if (value(term.literal) || !term.weight) continue;
-      if (!costs_[term.literal]) terms_.push_back(term);
-      costs_[term.literal] += term.weight;
-    }
-    for (Term& term : terms_) term.weight = costs_[term.literal];
-    std::ranges::sort(terms_, std::greater{}, &Term::weight);
-    slack_ = allowance_ = allowance;
-    terms_checked_ = 0;
-    if (allowance >= 0) forbid_dear_terms();
-    unsatisfiable |= allowance < 0 || !propagate();
-  }
-
-  std::vector<std::int8_t> values_;
-  std::vector<Origin> origins_;
-  std::vector<std::vector<Watch>> watches_;
-  std::vector<int> arena_;
-  Literals trail_;
-  int assigned_ = 0, propagated_ = 0;
-  std::vector<int> level_starts_;
-  Reason conflict_ = kDecided;
-  Literal conflict_literal_ = 0;
-  std::vector<std::int64_t> costs_;
-
-  std::vector<std::uint8_t> phases_;
-  bool saves_phases_ = true, by_activity_ = false;
-  ActivityOrder activity_;
-  RecencyOrder recency_;
-
- private:
-  struct Payment {
-    int place;  // On the trail.
-    std::int64_t weight, slack;
-  };
-
+  // Records a conflict, and returns false.
   bool fail(Reason reason, Literal literal) {
     conflict_ = reason;
     conflict_literal_ = literal;
     return false;
   }
 
-  bool pay(Literal literal) {
-    if (costs_[literal] > slack_) return fail(tagged(kCost, paid_.size()), literal ^ 1);
-    paid_.push_back({propagated_ - 1, costs_[literal], slack_ -= costs_[literal]});
-    forbid_dear_terms();
-    return true;
-  }
-  void forbid_dear_terms() {
-    for (; terms_checked_ < terms_.size() && terms_[terms_checked_].weight > slack_; ++terms_checked_)
-      if (Literal literal = terms_[terms_checked_].literal; !value(literal))
-        assign(literal ^ 1, tagged(kCost, paid_.size()));
+ private:
+  // A literal beyond the two watched ones that is not false, or null. The search goes round from where it last ended.
+  static Literal* find_new_watch(Clause& clause, const std::int8_t* values) {
+    Literal* const middle = clause.begin() + clause.resume;
+    Literal* const last = clause.end();
+    for (Literal* found = middle; found != last; ++found)
+      if (values[*found] >= 0) return found;
+    for (Literal* found = clause.begin() + 2; found != middle; ++found)
+      if (values[*found] >= 0) return found;
+    return nullptr;
   }
 
+  // After, unless the result is false for a conflict: each clause that watched the literal is satisfied, watches
+  // another, or has made its other watch true.
   bool visit_watches(Literal falsified) {
     auto& watches = watches_[falsified];
     const std::int8_t* const values = values_.data();
-    Watch *kept = watches.data(), *next = kept, *const end = kept + watches.size();
+    Watch* kept = watches.data();
+    Watch* next = kept;
+    Watch* const end = kept + watches.size();
     std::int64_t accesses = 2 + watches.size() / 8;
     bool consistent = true;
     while (next != end) {
-      const Watch watch = *kept++ = *next++;
+      const Watch watch = *next++;
+      *kept++ = watch;
       if (values[watch.blocker] > 0) continue;
       Literal other = watch.blocker;
       if (!(watch.reason & kBinary)) {
         ++accesses;
         Clause& clause = clause_at(watch.reason);
         Literal* const literals = clause.begin();
-        kept[-1].blocker = other = literals[0] ^ literals[1] ^ falsified;
+        other = literals[0] ^ literals[1] ^ falsified;
+        kept[-1].blocker = other;
         if (values[other] > 0) continue;
-        Literal *const middle = literals + clause.resume, *const last = clause.end(), *found = middle;
-        while (found != last && values[*found] < 0) ++found;
-        if (found == last) {
-          for (found = literals + 2; found != middle && values[*found] < 0;) ++found;
-          if (found == middle) found = nullptr;
-        }
-        if (found) {
+        if (Literal* const found = find_new_watch(clause, values)) {
           clause.resume = int(found - literals);
           if (values[*found] > 0) {
             kept[-1].blocker = *found;
@@ -233,11 +225,6 @@ class Propagator {
     work += accesses;
     return consistent;
   }
-
-  std::vector<Term> terms_;  // Heaviest first.
-  std::vector<Payment> paid_;
-  std::size_t terms_checked_ = 0;
-  std::int64_t allowance_ = 0, slack_ = 0;
 };
 
 }  // namespace satmax

@@ -5,24 +5,32 @@
 #include <optional>
 #include <stdexcept>
 
-#include "common/python.hpp"
+#include "contract/python.hpp"
+#include "oracle/assumptions.hpp"
+#include "oracle/cost_limit.hpp"
+#include "oracle/decisions.hpp"
+#include "oracle/learning.hpp"
 #include "oracle/probing.hpp"
+#include "oracle/reduction.hpp"
+#include "oracle/restarts.hpp"
+#include "oracle/search.hpp"
+#include "oracle/vivification.hpp"
 
 namespace satmax {
 namespace {
 
 using Signed = std::vector<std::int32_t>;
 
-Literals indexed(const Solver& solver, std::span<const std::int32_t> literals) {
+Literals indexed(const Oracle& oracle, std::span<const std::int32_t> literals) {
   Literals indices(literals.size());
   for (std::size_t at = 0; at < literals.size(); ++at) {
-    if (!literals[at] || std::abs(literals[at]) > solver.variables()) throw std::out_of_range("unknown variable");
+    if (!literals[at] || std::abs(literals[at]) > oracle.variables()) throw std::out_of_range("unknown variable");
     indices[at] = literal_index(literals[at]);
   }
   return indices;
 }
-Literals indexed(const Solver& solver, const Input<std::int32_t>& literals) {
-  return indexed(solver, to_span(literals));
+Literals indexed(const Oracle& oracle, const Input<std::int32_t>& literals) {
+  return indexed(oracle, to_span(literals));
 }
 
 Signed with_signs(Literals literals) {
@@ -30,62 +38,65 @@ Signed with_signs(Literals literals) {
   return literals;
 }
 
-int add_variables(Solver& solver, int count) {
-  for (int added = 0; added < count; ++added) solver.add_variable();
-  return solver.variables() - count + 1;
+int add_variables(Oracle& oracle, int count) {
+  for (int added = 0; added < count; ++added) oracle.add_variable();
+  return oracle.variables() - count + 1;
 }
 
-void add_clauses(Solver& solver, const Signed& closed_by_zeros) {
+void add_clauses(Oracle& oracle, const Signed& closed_by_zeros) {
   for (auto start = closed_by_zeros.begin(); start < closed_by_zeros.end();) {
     const auto end = std::find(start, closed_by_zeros.end(), 0);
-    solver.add_clause(indexed(solver, std::span(start, end)));
+    oracle.add_clause(indexed(oracle, std::span(start, end)));
     start = end + (end != closed_by_zeros.end());
   }
 }
 
-int load(Solver& solver, const Cnf& cnf, int clause, nb::ndarray<std::int32_t, nb::ndim<1>, nb::c_contig> selectors,
+int load(Oracle& oracle, const Cnf& cnf, int clause, nb::ndarray<std::int32_t, nb::ndim<1>, nb::c_contig> selectors,
          Budget budget) {
   constexpr int kWorkPerItem = 20;
-  while (solver.variables() < cnf.variables) {
-    solver.add_variable();
+  while (oracle.variables() < cnf.variables) {
+    oracle.add_variable();
     if (budget.spend(kWorkPerItem)) return clause;
   }
   for (Literals literals; clause < cnf.clauses && !budget.spend(kWorkPerItem * literals.size()); ++clause) {
     literals.clear();
     for (int literal : cnf.clause(clause)) literals.push_back(literal_index(literal));
     if (!cnf.is_hard(clause)) {
-      const Literal selector = literals.size() == 1 ? literals[0] : 2 * solver.add_variable();
+      const Literal selector = literals.size() == 1 ? literals[0] : 2 * oracle.add_variable();
       selectors(clause) = signed_literal(selector);
       if (literals.size() == 1) continue;
-      solver.set_phase(selector);
-      if (solver.witness && solver.witness->satisfies(literals)) solver.witness->make_true(selector);
+      oracle.set_phase(selector);
+      if (oracle.witness && oracle.witness->satisfies(literals)) oracle.witness->make_true(selector);
       literals.push_back(selector ^ 1);
     }
-    solver.add_clause(literals);
+    oracle.add_clause(literals);
   }
   return clause;
 }
 
-std::optional<bool> solve(Solver& solver, const Input<std::int32_t>& assumptions, Budget budget,
+std::optional<bool> solve(Oracle& oracle, const Input<std::int32_t>& assumptions, Budget budget,
                           std::optional<std::int64_t> conflicts) {
-  const Outcome outcome = solver.solve(indexed(solver, assumptions), budget, conflicts.value_or(kUnlimited));
+  const Outcome outcome = oracle.solve(indexed(oracle, assumptions), budget, conflicts.value_or(kUnlimited));
   return outcome == Outcome::kUndecided ? std::nullopt : std::optional(outcome == Outcome::kSatisfiable);
 }
 
-void limit_cost(Solver& solver, const Input<std::int32_t>& wishes, const Input<std::int64_t>& weights,
+void limit_cost(Oracle& oracle, const Input<std::int32_t>& selectors, const Input<std::int64_t>& weights,
                 std::int64_t allowance) {
-  if (wishes.size() != weights.size()) throw std::invalid_argument("one weight per literal");
-  std::vector<Solver::Term> terms;
-  for (Literal literal : indexed(solver, wishes)) terms.push_back({literal ^ 1, weights(terms.size())});
-  solver.limit_cost(std::move(terms), allowance);
+  if (selectors.size() != weights.size()) throw std::invalid_argument("one weight per literal");
+  std::vector<Oracle::Term> terms;
+  for (Literal literal : indexed(oracle, selectors)) terms.push_back({literal ^ 1, weights(terms.size())});
+  oracle.limit_cost(std::move(terms), allowance);
 }
 
-int assume_until(Solver& solver, const Input<std::int32_t>& literals, int free) {
-  solver.return_to_root();
+int assume_until(Oracle& oracle, const Input<std::int32_t>& literals, int free) {
+  oracle.return_to_root();
   int count = 0;
-  for (Literal literal : indexed(solver, literals)) {
-    if (solver.unsatisfiable || solver.free_variables() <= free) break;
-    if (!solver.assume(literal)) return solver.retract(), count;
+  for (Literal literal : indexed(oracle, literals)) {
+    if (oracle.unsatisfiable || oracle.free_variables() <= free) break;
+    if (!oracle.assume(literal)) {
+      oracle.retract();
+      break;
+    }
     ++count;
   }
   return count;
@@ -98,70 +109,70 @@ NB_MODULE(_sat, module) {
   using namespace satmax;
   using namespace nb::literals;
   using Array = const Input<std::int32_t>&;
-  nb::class_<Solver>(module, "Oracle")
+  nb::class_<Oracle>(module, "Oracle")
       .def(nb::init<>())
-      .def_prop_ro("variables", [](const Solver& solver) { return solver.variables(); })
-      .def_prop_ro("work", [](const Solver& solver) { return solver.work; })
-      .def_ro("conflicts", &Solver::conflicts)
+      .def_prop_ro("variables", [](const Oracle& oracle) { return oracle.variables(); })
+      .def_prop_ro("work", [](const Oracle& oracle) { return oracle.work; })
+      .def_ro("conflicts", &Oracle::conflicts)
       .def("add_variables", &add_variables)
       .def("add_clauses", &add_clauses)
       .def("load", &load, ReleaseGil())
       .def("solve", &solve, "assumptions"_a, "budget"_a, "conflicts"_a = nb::none(), ReleaseGil())
-      .def("core", [](const Solver& solver) { return with_signs(solver.core); })
-      .def("model", [](const Solver& solver) { return to_assignment(solver.model); })
+      .def("core", [](const Oracle& oracle) { return with_signs(oracle.core); })
+      .def("model", [](const Oracle& oracle) { return to_assignment(oracle.model); })
       .def("limit_cost", &limit_cost, ReleaseGil())
       .def("assume_until", &assume_until, ReleaseGil())
-      .def("order_by_activity", &Solver::order_by_activity)
+      .def("order_by_activity", &Oracle::order_by_activity)
       .def("set_witness",
-           [](Solver& solver, const Input<bool>& assignment, Wide cost) {
-             solver.witness.emplace(assignment);
-             solver.witness_cost = cost;
+           [](Oracle& oracle, const Input<bool>& assignment, Wide cost) {
+             oracle.witness.emplace(assignment);
+             oracle.witness_cost = cost;
            })
       .def_prop_ro(
           "witness_cost",
-          [](const Solver& solver) { return solver.witness ? std::optional(solver.witness_cost) : std::nullopt; })
+          [](const Oracle& oracle) { return oracle.witness ? std::optional(oracle.witness_cost) : std::nullopt; })
       .def("witness_holds",
-           [](const Solver& solver, int literal) { return solver.witness.value().holds(literal_index(literal)); })
+           [](const Oracle& oracle, int literal) { return oracle.witness.value().holds(literal_index(literal)); })
       .def("extend_witness",
-           [](Solver& solver, int variable, bool value) {
-             solver.witness.value().make_true(literal_index(value ? variable : -variable));
+           [](Oracle& oracle, int variable, bool value) {
+             oracle.witness.value().make_true(literal_index(value ? variable : -variable));
            })
       .def("expect_below",
-           [](Solver& solver, Wide ceiling) {
-             if (solver.witness_cost >= ceiling) solver.witness.reset();
+           [](Oracle& oracle, Wide cutoff) {
+             if (oracle.witness_cost >= cutoff) oracle.witness.reset();
            })
-      .def("prefer", [](Solver& solver, Array literals) { solver.prefer(indexed(solver, literals)); })
+      .def("prefer", [](Oracle& oracle, Array literals) { oracle.prefer(indexed(oracle, literals)); })
       .def("set_phases",
-           [](Solver& solver, const Input<bool>& values, Array overrides, bool held) {
-             if (values.size() > std::size_t(solver.variables())) throw std::out_of_range("unknown variable");
-             solver.set_phases({reinterpret_cast<const std::uint8_t*>(values.data()), values.size()}, held);
-             for (Literal literal : indexed(solver, overrides)) solver.set_phase(literal);
+           [](Oracle& oracle, const Input<bool>& values, Array overrides, bool held) {
+             if (values.size() > std::size_t(oracle.variables())) throw std::out_of_range("unknown variable");
+             oracle.set_phases({reinterpret_cast<const std::uint8_t*>(values.data()), values.size()}, held);
+             for (Literal literal : indexed(oracle, overrides)) oracle.set_phase(literal);
            })
       .def("values",
-           [](const Solver& solver) {
-             std::vector<std::int8_t> values(solver.variables());
-             for (int variable = 0; variable < solver.variables(); ++variable)
-               values[variable] = solver.value(2 * variable);
+           [](const Oracle& oracle) {
+             std::vector<std::int8_t> values(oracle.variables());
+             for (int variable = 0; variable < oracle.variables(); ++variable)
+               values[variable] = oracle.value(2 * variable);
              return to_array(std::move(values));
            })
       .def(
           "harvest_cores",
-          [](Solver& solver, Array assumptions, Budget budget) {
-            auto cores = harvest_cores(solver, indexed(solver, assumptions), budget);
+          [](Oracle& oracle, Array assumptions, Budget budget) {
+            auto cores = harvest_cores(oracle, indexed(oracle, assumptions), budget);
             for (auto& core : cores) core = with_signs(std::move(core));
             return cores;
           },
           ReleaseGil())
       .def(
           "minimise_core",
-          [](Solver& solver, const Signed& core, Budget budget, std::int64_t conflicts, std::int64_t work) {
-            return with_signs(minimise_core(solver, indexed(solver, std::span(core)), budget, conflicts, work));
+          [](Oracle& oracle, const Signed& core, Budget budget, std::int64_t conflicts, std::int64_t work) {
+            return with_signs(minimise_core(oracle, indexed(oracle, std::span(core)), budget, conflicts, work));
           },
           ReleaseGil())
       .def(
           "exclusive_groups",
-          [](Solver& solver, Array literals, Budget budget, std::int64_t work) {
-            return exclusive_groups(solver, indexed(solver, literals), budget, work);
+          [](Oracle& oracle, Array literals, Budget budget, std::int64_t work) {
+            return exclusive_groups(oracle, indexed(oracle, literals), budget, work);
           },
           ReleaseGil());
 }

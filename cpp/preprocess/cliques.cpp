@@ -1,14 +1,15 @@
 // Greedy cliques in the graph that joins two literals when a hard clause forbids both. See preprocess/cliques.py.
 #include <algorithm>
 
-#include "common/graph.hpp"
-#include "common/python.hpp"
+#include "base/graph.hpp"
+#include "base/pinned.hpp"
+#include "contract/python.hpp"
 
 namespace satmax {
 namespace {
 
 // Vertices are literal indices. Both methods return the cliques' signed literals and their starts.
-class Conflicts {
+class Conflicts : Pinned {
  public:
   Conflicts(int variables, Input<std::int64_t> tails, Input<std::int64_t> heads)
       : graph_(2 * variables, to_span(tails), to_span(heads)), covered_(tails.size()), marks_(2 * variables) {}

@@ -7,18 +7,19 @@
 #include <tuple>
 #include <utility>
 
-#include "common/graph.hpp"
-#include "common/witness.hpp"
+#include "base/graph.hpp"
+#include "base/pinned.hpp"
+#include "contract/witness.hpp"
 
 namespace satmax {
 namespace {
 
 using Ends = Input<std::int64_t>;
 
-class Elimination {
+class Elimination : Pinned {
  public:
   Elimination(int vertices, Ends tails, Ends heads, Ends weights, Budget budget, std::optional<Input<bool>> witness)
-      : links_(vertices), sums_(vertices), gone_(vertices), dirty_(vertices, true) {
+      : arcs_(vertices), sums_(vertices), gone_(vertices), dirty_(vertices, true) {
     for (std::size_t edge = 0; edge < tails.size(); ++edge) join(int(tails(edge)), int(heads(edge)), weights(edge));
     if (witness) {
       witness_.emplace(*witness);
@@ -26,7 +27,7 @@ class Elimination {
     }
     for (std::size_t pass = 0, before = 1; pass < kMostPasses && before != steps_.size(); ++pass) {
       before = steps_.size();
-      for (int vertex = 0; vertex < vertices && !budget.spend(1 + links_[vertex].size()); ++vertex)
+      for (int vertex = 0; vertex < vertices && !budget.spend(1 + arcs_[vertex].size()); ++vertex)
         if (std::exchange(dirty_[vertex], false) && !gone_[vertex]) try_to_eliminate(vertex);
     }
   }
@@ -34,7 +35,7 @@ class Elimination {
   // The weight that the heaviest cut lost, then the tails, heads and weights of the edges that are left.
   nb::tuple rest() {
     std::vector<std::int64_t> tails, heads, weights;
-    for (int vertex = 0; vertex < int(links_.size()); ++vertex) {
+    for (int vertex = 0; vertex < int(arcs_.size()); ++vertex) {
       for (const auto [other, weight] : tidy(vertex))
         if (vertex < other) tails.push_back(vertex), heads.push_back(other), weights.push_back(weight);
     }
@@ -46,52 +47,52 @@ class Elimination {
     std::vector<std::uint8_t> sides(known.data(), known.data() + known.size());
     for (auto step = steps_.rbegin(); step != steps_.rend(); ++step) {
       std::int64_t gain_if_true = 0;
-      for (const auto [other, weight] : step->links) gain_if_true += sides[other] ? -weight : weight;
+      for (const auto [other, weight] : step->arcs) gain_if_true += sides[other] ? -weight : weight;
       sides[step->vertex] = gain_if_true > 0;
     }
     return to_assignment(std::move(sides));
   }
 
  private:
-  struct Link {
+  struct Arc {
     int other;
     std::int64_t weight;
   };
   struct Step {
     int vertex;
-    std::array<Link, 3> links;  // The vertex takes the side that cuts most of these.
+    std::array<Arc, 3> arcs;  // The vertex takes the side that cuts most of these.
   };
   static constexpr std::size_t kMostPasses = 50;
 
   void join(int first, int second, std::int64_t weight) {
-    links_[first].push_back({second, weight});
-    links_[second].push_back({first, weight});
+    arcs_[first].push_back({second, weight});
+    arcs_[second].push_back({first, weight});
   }
 
-  // Links are only ever appended. This merges parallel ones, and drops those that cancel or lead nowhere.
-  std::vector<Link>& tidy(int vertex) {
-    auto& links = links_[vertex];
-    for (const auto [other, weight] : links) sums_[other] += gone_[other] ? 0 : weight;
-    for (auto& link : links) link.weight = std::exchange(sums_[link.other], 0);
-    std::erase_if(links, [](Link link) { return link.weight == 0; });
-    return links;
+  // Arcs are only ever appended. This merges parallel ones, and drops those that cancel or lead nowhere.
+  std::vector<Arc>& tidy(int vertex) {
+    auto& arcs = arcs_[vertex];
+    for (const auto [other, weight] : arcs) sums_[other] += gone_[other] ? 0 : weight;
+    for (auto& arc : arcs) arc.weight = std::exchange(sums_[arc.other], 0);
+    std::erase_if(arcs, [](Arc arc) { return arc.weight == 0; });
+    return arcs;
   }
 
   void try_to_eliminate(int vertex) {
-    auto& links = tidy(vertex);
+    auto& arcs = tidy(vertex);
     std::int64_t total = 0;
-    Link heaviest{vertex, 0};
-    for (const Link link : links) {
-      total += std::abs(link.weight);
-      if (std::abs(link.weight) > std::abs(heaviest.weight)) heaviest = link;
+    Arc heaviest{vertex, 0};
+    for (const Arc arc : arcs) {
+      total += std::abs(arc.weight);
+      if (std::abs(arc.weight) > std::abs(heaviest.weight)) heaviest = arc;
     }
     const bool is_dominated = 2 * std::abs(heaviest.weight) >= total;
     if (is_dominated)
       contract(vertex, heaviest);
-    else if (links.size() != 3 || !star_to_triangle(vertex, {links[0], links[1], links[2]}))
+    else if (arcs.size() != 3 || !star_to_triangle(vertex, {arcs[0], arcs[1], arcs[2]}))
       return;
     gone_[vertex] = true;
-    for (const Link link : std::exchange(links, {})) dirty_[link.other] = true;
+    for (const Arc arc : std::exchange(arcs, {})) dirty_[arc.other] = true;
     if (witness_) {
       const std::int64_t before = std::exchange(witness_cut_, weigh_witness());
       require(witness_cut_ >= before, is_dominated ? "the contraction of an edge" : "a triangle for a star");
@@ -100,16 +101,16 @@ class Elimination {
 
   SATMAX_CHECK std::int64_t weigh_witness() const {
     std::int64_t cut = gained_;
-    for (int vertex = 0; vertex < int(links_.size()); ++vertex)
-      for (const auto [other, weight] : links_[vertex])
+    for (int vertex = 0; vertex < int(arcs_.size()); ++vertex)
+      for (const auto [other, weight] : arcs_[vertex])
         if (vertex < other && !gone_[other] && witness_->values[vertex] != witness_->values[other]) cut += weight;
     return cut;
   }
 
   // Some heaviest cut holds the dominant edge exactly if its weight is positive.
-  void contract(int vertex, Link dominant) {
+  void contract(int vertex, Arc dominant) {
     const bool cut = dominant.weight > 0;
-    for (const auto [other, weight] : links_[vertex]) {
+    for (const auto [other, weight] : arcs_[vertex]) {
       gained_ += cut ? weight : 0;
       if (other != dominant.other) join(dominant.other, other, cut ? -weight : weight);
     }
@@ -117,7 +118,7 @@ class Elimination {
   }
 
   // Three edges between the neighbours can give what the vertex gives on its best side. They must come out whole.
-  bool star_to_triangle(int vertex, std::array<Link, 3> star) {
+  bool star_to_triangle(int vertex, std::array<Arc, 3> star) {
     const std::int64_t sum = star[0].weight + star[1].weight + star[2].weight,
                        together = std::max<std::int64_t>(sum, 0);
     std::int64_t apart[3], twice_total = 0;  // What is gained when one neighbour leaves the other two.
@@ -131,7 +132,7 @@ class Elimination {
     return true;
   }
 
-  std::vector<std::vector<Link>> links_;
+  std::vector<std::vector<Arc>> arcs_;
   std::vector<std::int64_t> sums_;
   std::vector<std::uint8_t> gone_, dirty_;
   std::vector<Step> steps_;
@@ -167,9 +168,9 @@ Output<std::int64_t> label_blocks(int vertices, Ends tails, Ends heads) {
   return to_array(std::move(labels));
 }
 
-// Grants each edge its wish to be cut or not, in the given order, unless earlier edges have decided it. Returns a
+// Cuts each edge or not as `to_cut` says, in the given order, unless earlier edges have decided it. Returns a
 // vertex's component and its side.
-nb::tuple grow_forest(int vertices, Ends tails, Ends heads, Input<bool> wishes, Ends order) {
+nb::tuple grow_forest(int vertices, Ends tails, Ends heads, Input<bool> to_cut, Ends order) {
   std::vector<std::int64_t> parent(vertices);
   std::vector<std::uint8_t> sides(vertices);  // Against the parent's side.
   std::iota(parent.begin(), parent.end(), 0);
@@ -184,7 +185,7 @@ nb::tuple grow_forest(int vertices, Ends tails, Ends heads, Input<bool> wishes, 
   for (auto edge : to_span(order)) {
     const auto [first, first_side] = find(tails(edge));
     const auto [second, second_side] = find(heads(edge));
-    if (first != second) parent[first] = second, sides[first] = first_side ^ second_side ^ wishes(edge);
+    if (first != second) parent[first] = second, sides[first] = first_side ^ second_side ^ to_cut(edge);
   }
   for (int vertex = 0; vertex < vertices; ++vertex) std::tie(parent[vertex], sides[vertex]) = find(vertex);
   return nb::make_tuple(to_array(std::move(parent)), to_assignment(std::move(sides)));

@@ -4,7 +4,7 @@
 
 #include <numeric>
 
-#include "common/python.hpp"
+#include "contract/python.hpp"
 #include "preprocess/rules.hpp"
 
 namespace satmax {
@@ -14,10 +14,10 @@ class Simplifier : public Rules {
  public:
   using Rules::Rules;
 
-  // A soft clause becomes hard if its failure alone would reach the ceiling.
-  void harden(Wide ceiling, Effort effort) {
+  // A soft clause becomes hard if its failure alone would reach the cutoff.
+  void harden(Wide cutoff, Effort effort) {
     for (int clause = 0, last = end(); clause < last && !exhausted(effort); ++clause) {
-      if (!weight(clause) || is_hard(clause) || offset + weight(clause) < ceiling) continue;
+      if (!weight(clause) || is_hard(clause) || offset + weight(clause) < cutoff) continue;
       reweigh(clause, kHard);
       if (witness) check_reduction("hardening");
     }
@@ -306,7 +306,7 @@ NB_MODULE(_simplifier, module) {
           ReleaseGil())
       .def(
           "harden",
-          [](Simplifier& self, Wide ceiling, Budget budget, Work work) { self.harden(ceiling, {budget, work}); },
+          [](Simplifier& self, Wide cutoff, Budget budget, Work work) { self.harden(cutoff, {budget, work}); },
           ReleaseGil())
       .def(
           "solve_components",

@@ -7,10 +7,11 @@
 #include <string>
 #include <utility>
 
-#include "common/budget.hpp"
-#include "common/cnf.hpp"
-#include "common/random.hpp"
-#include "common/witness.hpp"
+#include "base/budget.hpp"
+#include "base/pinned.hpp"
+#include "base/random.hpp"
+#include "contract/cnf.hpp"
+#include "contract/witness.hpp"
 
 namespace satmax {
 
@@ -34,7 +35,7 @@ inline void take_steps(std::span<const int> steps, std::uint8_t* values) {
   }
 }
 
-class WorkingFormula {
+class WorkingFormula : Pinned {
  public:
   struct Occurrence {
     int clause, at;

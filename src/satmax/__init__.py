@@ -3,22 +3,24 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from satmax.base.version import VERSION as _VERSION
+
 if TYPE_CHECKING:
     from satmax import generate as generate
+    from satmax.api.explain import Explanation as Explanation
+    from satmax.api.explain import explain as explain
+    from satmax.api.max_cut import Cut as Cut
+    from satmax.api.max_cut import max_cut as max_cut
+    from satmax.api.solve import solve as solve
+    from satmax.api.solver import Solver as Solver
+    from satmax.base.errors import EngineError as EngineError
+    from satmax.base.errors import InputError as InputError
+    from satmax.base.errors import InputWarning as InputWarning
+    from satmax.base.errors import MethodError as MethodError
     from satmax.batch.journal import BatchRow as BatchRow
-    from satmax.batch.solving import solve_batch as solve_batch
-    from satmax.cuts import Cut as Cut
-    from satmax.cuts import max_cut as max_cut
-    from satmax.errors import EngineError as EngineError
-    from satmax.errors import InputError as InputError
-    from satmax.errors import MethodError as MethodError
-    from satmax.explanation import Explanation as Explanation
-    from satmax.explanation import explain as explain
-    from satmax.formats.document import InputWarning as InputWarning
+    from satmax.batch.solve_batch import solve_batch as solve_batch
     from satmax.formats.reading import read as read
     from satmax.formats.writing import write as write
-    from satmax.formula import Formula as Formula
-    from satmax.incremental.solver import Solver as Solver
     from satmax.modelling.expressions import Expression as Expression
     from satmax.modelling.expressions import all_of as all_of
     from satmax.modelling.expressions import any_of as any_of
@@ -26,41 +28,41 @@ if TYPE_CHECKING:
     from satmax.modelling.expressions import at_most as at_most
     from satmax.modelling.expressions import exactly as exactly
     from satmax.modelling.model import Model as Model
-    from satmax.modelling.result import ModelResult as ModelResult
-    from satmax.result import Progress as Progress
-    from satmax.result import Result as Result
-    from satmax.result import Status as Status
-    from satmax.solving import solve as solve
+    from satmax.modelling.model_result import ModelResult as ModelResult
+    from satmax.problem.formula import Formula as Formula
+    from satmax.problem.result import Progress as Progress
+    from satmax.problem.result import Result as Result
+    from satmax.problem.result import Status as Status
 
-__version__ = "0.1.0"
+__version__ = _VERSION
 
 # Names load on first use, so that a command can set its signal handlers before NumPy starts.
 _HOMES = {
     "BatchRow": "batch.journal",
-    "Cut": "cuts",
-    "EngineError": "errors",
-    "Explanation": "explanation",
+    "Cut": "api.max_cut",
+    "EngineError": "base.errors",
+    "Explanation": "api.explain",
     "Expression": "modelling.expressions",
-    "Formula": "formula",
-    "InputError": "errors",
-    "InputWarning": "formats.document",
-    "MethodError": "errors",
+    "Formula": "problem.formula",
+    "InputError": "base.errors",
+    "InputWarning": "base.errors",
+    "MethodError": "base.errors",
     "Model": "modelling.model",
-    "ModelResult": "modelling.result",
-    "Progress": "result",
-    "Result": "result",
-    "Solver": "incremental.solver",
-    "Status": "result",
+    "ModelResult": "modelling.model_result",
+    "Progress": "problem.result",
+    "Result": "problem.result",
+    "Solver": "api.solver",
+    "Status": "problem.result",
     "all_of": "modelling.expressions",
     "any_of": "modelling.expressions",
     "at_least": "modelling.expressions",
     "at_most": "modelling.expressions",
     "exactly": "modelling.expressions",
-    "explain": "explanation",
-    "max_cut": "cuts",
+    "explain": "api.explain",
+    "max_cut": "api.max_cut",
     "read": "formats.reading",
-    "solve": "solving",
-    "solve_batch": "batch.solving",
+    "solve": "api.solve",
+    "solve_batch": "batch.solve_batch",
     "write": "formats.writing",
 }
 __all__ = sorted(_HOMES)

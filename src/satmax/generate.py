@@ -6,11 +6,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from satmax.arrays import Assignment, Indices, Literals, Mask, Weights, starts_of
-from satmax.clauses import HARD, NAE, NEGATIVE, Clauses
-from satmax.errors import InputError
-from satmax.formula import Formula
-from satmax.limits import MAX_CLAUSES, MAX_LITERALS, MAX_TOTAL_WEIGHT, MAX_VARIABLE
+from satmax.base.arrays import Assignment, Indices, Literals, Mask, Weights, starts_of
+from satmax.base.errors import InputError
+from satmax.base.limits import MAX_CLAUSES, MAX_LITERALS, MAX_TOTAL_WEIGHT, MAX_VARIABLE
+from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses
+from satmax.problem.formula import Formula, store_of
 
 Lengths: TypeAlias = int | Sequence[int]
 _Rows: TypeAlias = NDArray[np.int32]
@@ -160,8 +160,8 @@ def _graph(rng: np.random.Generator, vertices: int, ends: Indices, max_weight: i
 
 def _formula(variables: int, clauses: Clauses) -> Formula:
     formula = Formula()
-    formula._declare(variables)
-    formula._extend(clauses)
+    store_of(formula).declare(variables)
+    store_of(formula).extend(clauses)
     return formula
 
 

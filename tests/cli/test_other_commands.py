@@ -1,7 +1,7 @@
 import pytest
 
 import satmax
-from satmax.methods import METHODS
+from satmax.portfolio.methods import METHODS
 from support.commands import call, write_problem
 from support.formulas import random_problem
 

@@ -5,10 +5,10 @@ import psutil
 import pytest
 
 import satmax
-from satmax.budget import Budget
-from satmax.cluster import connection, coordinator, solving
+from satmax.base.budget import Budget
+from satmax.cluster import connection, coordinator, distributed_solve
 from satmax.cluster.splitting import split_cube
-from satmax.preprocess.normal_form import normalise
+from satmax.problem.normal_form import normalise
 from support.commands import PATIENCE, call, endless_problem, finish, launch, values, wait_until, write_problem
 from support.formulas import random_problem
 
@@ -23,8 +23,8 @@ def tasks(monkeypatch):
         submit(self, tag, function, *arguments)
 
     monkeypatch.setattr(connection.Connection, "submit", recording)
-    monkeypatch.setattr(solving, "_WARM_UP_SECONDS", 0)
-    monkeypatch.setattr(solving._Solve, "warm_up", lambda _: None)
+    monkeypatch.setattr(distributed_solve, "_WARM_UP_SECONDS", 0)
+    monkeypatch.setattr(distributed_solve._Solve, "warm_up", lambda _: None)
     return submitted
 
 

@@ -7,10 +7,12 @@ from fractions import Fraction
 import pytest
 
 import satmax
-from satmax import InputError, InputWarning, limits
-from satmax.clauses import NAE
+from satmax import InputError, InputWarning
+from satmax.base import limits
 from satmax.formats import dimacs, source
 from satmax.formats.reading import load
+from satmax.problem.clauses import NAE
+from satmax.problem.formula import store_of
 from support.files import clauses_of, loaded
 from support.formulas import SHARED, needs_shared
 
@@ -162,7 +164,7 @@ def test_a_wrong_format_is_refused(format, message):
 def test_unused_variables_lines_and_nae():
     document = loaded("c\np cnf 9 3\n\n1\n2 0 3 0\nc\n4 0\n0\n", lines=True, nae=True)
     assert (document.formula.variables, document.lines.tolist()) == (9, [4, 5, 7])
-    assert document.formula._clauses.flags.tolist() == [NAE] * 3
+    assert store_of(document.formula).clauses.flags.tolist() == [NAE] * 3
 
 
 def test_whole_weights_stay_integers_however_they_are_spelled():
@@ -221,4 +223,6 @@ def test_every_real_instance_reads():
     with open(SHARED / "instances/index.tsv") as index:
         for row in csv.DictReader(index, delimiter="\t"):
             document = load(SHARED / "instances" / row["file"])
-            assert (document.formula._positive_units, document.warnings) == (int(row["total"]), ()), row["file"]
+            assert (store_of(document.formula).positive_units, document.warnings) == (int(row["total"]), ()), row[
+                "file"
+            ]

@@ -12,9 +12,10 @@ import zipfile
 import pytest
 
 import satmax
-from satmax import InputError, limits
-from satmax.budget import Budget
-from satmax.formats.document import ReadStopped
+from satmax import InputError
+from satmax.base import limits
+from satmax.base.budget import Budget
+from satmax.base.errors import ReadStopped
 from satmax.formats.reading import load
 from support.files import NamedBytes, clauses_of, loaded
 

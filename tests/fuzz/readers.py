@@ -11,7 +11,7 @@ import atheris
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 with atheris.instrument_imports(include=["satmax"]):
-    from satmax.formats.table import FORMATS
+    from satmax.formats.registry import FORMATS
     from support.fuzzing import SEEDS, check
 
     # Readers load on first use, which would be after the instrumenting has ended.

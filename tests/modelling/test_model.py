@@ -25,25 +25,25 @@ def test_a_hard_expression_allows_just_what_direct_evaluation_does(seed):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_soft_constraints_with_priorities_rank_as_brute_force_does(seed):
-    rng, model, wishes = random.Random(seed), model_over(NAMES), []
+    rng, model, softs = random.Random(seed), model_over(NAMES), []
     solver = Solver(model)
     for label in range(rng.randint(1, 6)):
         expression, direct = random_expression(rng, model, NAMES, 2)
         weight, priority = rng.choice([1, 2, 7, 0, -3, Decimal("0.25")]), rng.randrange(1 + seed % 3)
         for target in model, solver:
             target.add_soft(expression, weight, label=label, priority=priority)
-        wishes.append((direct, weight, priority))
+        softs.append((direct, weight, priority))
         assert solver.solve().costs == satmax.solve(model, threads=1).costs
-    levels = sorted({priority for _, _, priority in wishes}, reverse=True)
+    levels = sorted({priority for _, _, priority in softs}, reverse=True)
 
     def costs(values):
-        return [sum(weight for holds, weight, at in wishes if at == level and not holds(values)) for level in levels]
+        return [sum(weight for holds, weight, at in softs if at == level and not holds(values)) for level in levels]
 
     results, expected = list(solver.solutions()), sorted(map(costs, all_values(NAMES)))
     assert [list(result.costs.values()) for result in results] == expected
     assert len(list(solver.solutions(optimal=True))) == expected.count(expected[0])
     for result in results:
-        assert result.violated == [label for label, wish in enumerate(wishes) if not wish[0](result.values)]
+        assert result.violated == [label for label, soft in enumerate(softs) if not soft[0](result.values)]
         assert (result.status is Status.OPTIMAL) == (costs(result.values) == expected[0])
         assert result.lower_bound == results[0].cost and result.upper_bound == results[0].value
     started = satmax.solve(model, 0, method="local-search", initial=results[0])

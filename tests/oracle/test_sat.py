@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pysat.solvers import Glucose3
 
-from satmax.budget import Budget
+from satmax.base.budget import Budget
 from satmax.oracle._sat import Oracle
 from satmax.oracle.totalizer import Totalizers
 
@@ -79,18 +79,20 @@ def test_a_cost_limit_leads_down_to_the_optimum():
     for seed in range(150):
         rng = random.Random(seed)
         clauses = [draw(rng, 9, 3) for _ in range(22)]
-        wishes = array([*draw(rng, 9, 8), *draw(rng, 9, 3)])
-        weights = np.array([rng.randint(0, 20) for _ in wishes])
+        selectors = array([*draw(rng, 9, 8), *draw(rng, 9, 3)])
+        weights = np.array([rng.randint(0, 20) for _ in selectors])
 
-        def cost(model, wishes=wishes, weights=weights):
-            return sum(int(weight) for wish, weight in zip(wishes, weights, strict=True) if not holds(wish, model))
+        def cost(model, selectors=selectors, weights=weights):
+            return sum(
+                int(weight) for selector, weight in zip(selectors, weights, strict=True) if not holds(selector, model)
+            )
 
         models = itertools.product([False, True], repeat=9)
         costs = [cost(model) for model in models if all(any(holds(x, model) for x in clause) for clause in clauses)]
         oracle, found = oracle_of(9, clauses), []
         while oracle.solve(array(draw(rng, 9, 2)), Budget()) or oracle.solve(array([]), Budget()):
             found.append(cost(oracle.model()))
-            oracle.limit_cost(wishes, weights, found[-1] - 1)
+            oracle.limit_cost(selectors, weights, found[-1] - 1)
         assert found == sorted(set(found), reverse=True)
         assert min(found, default=None) == min(costs, default=None)
 

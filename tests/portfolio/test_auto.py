@@ -3,9 +3,9 @@ import random
 import pytest
 
 import satmax
-from satmax.exact import enumeration
+from satmax.algorithms.provers.enumeration import engine as enumeration
 from satmax.portfolio.plan import plan
-from satmax.preprocess.normal_form import normalise
+from satmax.problem.normal_form import normalise
 from support.engines import drive
 from support.formulas import WEIGHTS, Problem, problem_of, random_problem
 

@@ -3,16 +3,16 @@ import math
 import pytest
 
 from satmax import Formula
-from satmax.budget import Budget
-from satmax.cnf import Cnf
-from satmax.engine import Task
+from satmax.base.budget import Budget
+from satmax.contract.cnf import Cnf
+from satmax.contract.incumbent import Incumbent
+from satmax.contract.task import Task
 from satmax.generate import random_formula, random_graph, toroidal_graph
-from satmax.incumbent import Incumbent
-from satmax.methods import METHODS
+from satmax.portfolio.methods import METHODS
 from satmax.portfolio.plan import Choice, plan
-from satmax.portfolio.scheduler import Seat
+from satmax.portfolio.scheduler import Runner
 from satmax.portfolio.steering import Steering
-from satmax.preprocess.normal_form import normalise
+from satmax.problem.normal_form import normalise
 
 
 def covering():
@@ -44,13 +44,13 @@ def test_the_specialist_gets_the_most_time_for_proving(make, prover):
 
 def test_time_moves_to_the_engine_that_closes_the_gap():
     cnf = Cnf.from_lists(1, [([1], 1000), ([-1], 1000)])
-    best, steering, seats = Incumbent(cnf), Steering(1.0), {}
+    best, steering, runners = Incumbent(cnf), Steering(1.0), {}
     for method, share in ("branch-and-bound", 0.8), ("core-guided", 0.2):
-        seats[method] = Seat(Task(method, cnf, best, limit=Budget().within(10**6)), None)
-        steering.add(seats[method], Choice(method, share, ""))
+        runners[method] = Runner(Task(method, cnf, best, limit=Budget().within(10**6)), None)
+        steering.add(runners[method], Choice(method, share, ""))
     for step in range(1, 30):
-        for seat in seats.values():
-            seat.used = step / 10
-        seats["core-guided"].task.prove(10 * step)
+        for runner in runners.values():
+            runner.used = step / 10
+        runners["core-guided"].task.prove(10 * step)
         steering.steer(5)
-    assert seats["core-guided"].weight > 3 * seats["branch-and-bound"].weight > 0
+    assert runners["core-guided"].weight > 3 * runners["branch-and-bound"].weight > 0

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from satmax.cnf import Cnf
+from satmax.contract.cnf import Cnf
 from satmax.preprocess.components import split
 from support.sparse import sparse_cnf
 

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from satmax.budget import Budget
+from satmax.base.budget import Budget
 from satmax.preprocess.graph_reduction import Graph, GraphReduction, blocks
 
 
@@ -49,7 +49,7 @@ def test_blocks_match_networkx_and_their_cuts_combine():
             frozenset(tuple(sorted(e)) for e in part) for part in nx.biconnected_component_edges(nx.Graph(pairs))
         }
         assert {frozenset(pairs[edge] for edge in edges) for _, edges in blocks(graph)} == expected
-        rng, wishes = np.random.default_rng(seed), np.zeros(len(pairs), bool)
+        rng, to_cut = np.random.default_rng(seed), np.zeros(len(pairs), bool)
         for block, edges in blocks(graph):
-            wishes[edges] = block.crossing(rng.random(block.vertices) < 0.5)
-        assert (graph.crossing(graph.forest(wishes, rng.permutation(len(pairs)))[1]) == wishes).all()
+            to_cut[edges] = block.crossing(rng.random(block.vertices) < 0.5)
+        assert (graph.crossing(graph.forest(to_cut, rng.permutation(len(pairs)))[1]) == to_cut).all()

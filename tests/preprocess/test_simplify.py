@@ -3,8 +3,8 @@ import random
 import numpy as np
 import pytest
 
-from satmax.budget import Budget
-from satmax.cnf import HARD_WEIGHT, Cnf
+from satmax.base.budget import Budget
+from satmax.contract.cnf import HARD_WEIGHT, Cnf
 from satmax.preprocess import simplify as module
 from satmax.preprocess.simplify import Technique, simplify
 from support.sparse import INFINITE, all_costs, assignment_of, number_of, regular_clauses, sparse_cnf
@@ -27,18 +27,18 @@ SHAPES = {
 }
 
 
-def check(cnf, reduction, ceiling=INFINITE, samples=4):
+def check(cnf, reduction, cutoff=INFINITE, samples=4):
     """The optimum is kept, and assignments map both ways at no greater cost."""
     before, after = all_costs(cnf), all_costs(reduction.cnf) + reduction.offset
     assert all(clause and len({abs(literal) for literal in clause}) == len(clause) for clause, _ in reduction.cnf)
-    assert min(before.min(), ceiling) == min(after.min(), ceiling)
-    assert not reduction.infeasible or before.min() >= ceiling
+    assert min(before.min(), cutoff) == min(after.min(), cutoff)
+    assert not reduction.infeasible or before.min() >= cutoff
     rng = random.Random(len(cnf))
     for number in [after.argmin(), *rng.choices(range(len(after)), k=samples)]:
         if after[number] < INFINITE:
             assert before[number_of(reduction.restore(assignment_of(number, reduction.cnf.variables)))] <= after[number]
     for number in [before.argmin(), *rng.choices(range(len(before)), k=samples)]:
-        if before[number] < ceiling:
+        if before[number] < cutoff:
             assert after[number_of(reduction.project(assignment_of(number, cnf.variables)))] <= before[number]
 
 
@@ -63,12 +63,12 @@ def mixed_case(seed):
     return rng, cnf, Technique(rng.getrandbits(len(Technique))) & ~Technique.SMALL_COMPONENTS
 
 
-def test_techniques_together_and_under_a_ceiling():
+def test_techniques_together_and_under_a_cutoff():
     for seed in range(300):
         rng, cnf, techniques = mixed_case(seed)
         check(cnf, simplify(cnf, Budget(), techniques=techniques))
-        ceiling = min(all_costs(cnf).min(), cnf.total) + rng.randint(0, 2)
-        check(cnf, simplify(cnf, Budget(), ceiling=ceiling, techniques=techniques), min(ceiling, cnf.total + 1))
+        cutoff = min(all_costs(cnf).min(), cnf.total) + rng.randint(0, 2)
+        check(cnf, simplify(cnf, Budget(), cutoff=cutoff, techniques=techniques), min(cutoff, cnf.total + 1))
         check(cnf, simplify(cnf, Budget()))
 
 
@@ -98,9 +98,9 @@ def test_a_frozen_variable_must_exist():
         simplify(Cnf.from_lists(2, []), Budget(), frozen=[3])
 
 
-def test_heavy_clauses_become_hard_under_a_ceiling():
+def test_heavy_clauses_become_hard_under_a_cutoff():
     cnf = Cnf.from_lists(2, [([1, 2], 10), ([-1, -2], 9), ([-1], 1)])
-    assert simplify(cnf, Budget(), ceiling=10, techniques=Technique.HARDENING).cnf.hard_count == 1
+    assert simplify(cnf, Budget(), cutoff=10, techniques=Technique.HARDENING).cnf.hard_count == 1
 
 
 @pytest.mark.parametrize("lengths", [(1, 2), (2, 3)])

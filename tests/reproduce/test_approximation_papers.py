@@ -5,9 +5,9 @@ from fractions import Fraction
 import numpy as np
 
 from satmax import write
-from satmax.approx.non_oblivious import alphas, beta
+from satmax.algorithms.approximation.non_oblivious import alphas, beta
 from satmax.generate import random_formula
-from satmax.preprocess.normal_form import normalise
+from satmax.problem.normal_form import normalise
 from satmax.reproduce import hori_asano, jnh, xian_zhu
 from satmax.reproduce.lab import Lab
 

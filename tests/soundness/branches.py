@@ -8,8 +8,13 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 _OUT = ROOT / "build" / "coverage"
 _BEHIND_A_BOUND = (
-    *("exact/", "oracle/", "preprocess/", "relax/", "incumbent.py", "portfolio/links.py", "portfolio/auto.py"),
-    *("search/linear_search.py", "incremental/cores.py", "cluster/cubes.py", "cluster/splitting.py"),
+    *("exact/", "oracle/", "preprocess/", "relax/", "incumbent.py", "portfolio/derived.py", "portfolio/auto.py"),
+    *(
+        "algorithms/anytime/oracle_search/linear_search.py",
+        "api/re_solving/kept_cores.py",
+        "cluster/cubes.py",
+        "cluster/splitting.py",
+    ),
 )
 # These are compiled once for each instruction set, and a machine runs only one of the copies.
 _VECTORISED = ("simd.hpp", "terms.hpp", "separation.hpp", "vectors.cpp", "cholesky.cpp")

@@ -1,4 +1,4 @@
-"""Plants each fault of faults.py in a copy of the source, and sees whether the CI round fails.
+"""Plants each fault of planted_faults.py in a copy of the source, and sees whether the CI round fails.
 
     make planted [FAULTS="words of a name"]
 
@@ -11,7 +11,7 @@ import sys
 import time
 from pathlib import Path
 
-from soundness.faults import FAULTS
+from soundness.planted_faults import FAULTS
 
 ROOT = Path(__file__).resolve().parents[2]
 _COPY = ROOT / "build" / "planted" / "source"
@@ -48,7 +48,7 @@ def run_round():
     errors = [line[1:].strip() for line in done.stdout.splitlines() if line.startswith("E  ")]
     if not errors and "crashed" not in done.stdout:
         raise RuntimeError(f"the round did not run:\n{done.stdout}{done.stderr}")
-    return errors[0].removeprefix("satmax.errors.") if errors else "a crash"
+    return errors[0].removeprefix("satmax.base.errors.") if errors else "a crash"
 
 
 def _pip(*arguments):

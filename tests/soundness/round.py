@@ -17,17 +17,17 @@ import numpy as np
 import pytest
 
 import satmax
-from satmax.arrays import literals_of
-from satmax.budget import Budget
+from satmax.api.run import Run
+from satmax.base.arrays import literals_of
+from satmax.base.budget import Budget
 from satmax.cluster.cubes import Cube
 from satmax.cluster.splitting import split_cube
-from satmax.engine import Options, Task
-from satmax.incumbent import Rewrite
-from satmax.methods import METHODS
-from satmax.portfolio.links import Reduced
+from satmax.contract.incumbent import Rewrite
+from satmax.contract.task import Options, Task
+from satmax.portfolio.derived import Reduced
+from satmax.portfolio.methods import METHODS
+from satmax.portfolio.settings import Settings
 from satmax.preprocess.simplify import Technique, simplify
-from satmax.run import Run
-from satmax.settings import Settings
 from soundness.cases import make_case
 from support.formulas import Problem
 
@@ -46,29 +46,29 @@ def _no_turns(*_):
 
 # An engine that guesses the optimum early would hide that it prunes too much.
 NO_GUESSING = {
-    "satmax.relax.cut_bound.CutBound.offer_roundings": _no_turns,
-    "satmax.exact.odd_cycle._Search._round": _no_turns,
-    "satmax.exact.odd_cycle._Search._search_neighbourhood": _no_turns,
-    "satmax.exact.formula_length._DIVES": 0,
-    "satmax.exact.branch_and_bound._FLIP_ROUNDS": 0,
-    "satmax.exact.mip_root._THRESHOLDS": (),
+    "satmax.relax.vectors.cut_bound.CutBound.offer_roundings": _no_turns,
+    "satmax.algorithms.provers.odd_cycle._Search._round": _no_turns,
+    "satmax.algorithms.provers.odd_cycle._Search._search_neighbourhood": _no_turns,
+    "satmax.algorithms.worst_case.formula_length.engine._DIVES": 0,
+    "satmax.algorithms.provers.branch_and_bound.engine._FLIP_ROUNDS": 0,
+    "satmax.algorithms.provers.mip.root_relaxation._THRESHOLDS": (),
 }
 # Sends small formulas down the paths that large or hard ones take.
 SQUEEZED = {
-    "satmax.exact.enumeration._MOST_VARIABLES": 0,
-    "satmax.exact.formula_length.PUBLISHED_BASE": 1.0,
-    "satmax.exact.formula_length._CANDIDATES": 1,
-    "satmax.exact.mip._MOST_LITERALS_IN_PROCESS": 0,
-    "satmax.exact.mip_root._MOST_SIMPLEX_ROWS": 0,
-    "satmax.exact.mip_root._MOST_CHECKS": 1,
-    "satmax.exact.odd_cycle._MOST_STORED": 0,
-    "satmax.exact.odd_cycle._ROOT_PATIENCE": (1, 0.9),
-    "satmax.exact.odd_cycle._SIMPLEX_GAP": 1,
-    "satmax.exact.odd_cycle._SIMPLEX_ROUNDS": 2,
-    "satmax.exact.semidefinite._OPEN_BYTES": 0,
-    "satmax.exact.semidefinite._PATIENCE": 0,
-    "satmax.exact.semidefinite._ROOT_PATIENCE": 0,
-    "satmax.incremental.cores.TURN_SECONDS": 0,
+    "satmax.algorithms.provers.enumeration.engine._MOST_VARIABLES": 0,
+    "satmax.algorithms.worst_case.formula_length.engine.PUBLISHED_BASE": 1.0,
+    "satmax.algorithms.worst_case.formula_length.engine._CANDIDATES": 1,
+    "satmax.algorithms.provers.mip.engine._MOST_LITERALS_IN_PROCESS": 0,
+    "satmax.algorithms.provers.mip.root_relaxation._MOST_SIMPLEX_ROWS": 0,
+    "satmax.algorithms.provers.mip.root_relaxation._MOST_CHECKS": 1,
+    "satmax.algorithms.provers.odd_cycle._MOST_STORED": 0,
+    "satmax.algorithms.provers.odd_cycle._ROOT_PATIENCE": (1, 0.9),
+    "satmax.algorithms.provers.odd_cycle._SIMPLEX_GAP": 1,
+    "satmax.algorithms.provers.odd_cycle._SIMPLEX_ROUNDS": 2,
+    "satmax.algorithms.provers.semidefinite._OPEN_BYTES": 0,
+    "satmax.algorithms.provers.semidefinite._PATIENCE": 0,
+    "satmax.algorithms.provers.semidefinite._ROOT_PATIENCE": 0,
+    "satmax.api.re_solving.kept_cores.TURN_SECONDS": 0,
     "satmax.oracle.core_search._EXHAUSTING_CONFLICTS": 1,
     "satmax.oracle.core_search._PROBING_WORK": 300,
     "satmax.oracle.core_search._STALLING_CONFLICTS": 2,
@@ -77,17 +77,17 @@ SQUEEZED = {
     "satmax.portfolio.auto._MOST_STAGES": 2,
     "satmax.portfolio.auto._HARDENED_SHARE": 0.02,
     "satmax.preprocess.simplify._SMALL_COMPONENT": 0,
-    "satmax.relax.certificate._CHEAP_SECONDS": 0,
-    "satmax.relax.clause_lp._MOST_SIMPLEX_LITERALS": 0,
-    "satmax.relax.cut_bound._SMALL": 0,
-    "satmax.relax.cut_bound._NARROW": 0,
-    "satmax.search.linear_search._BOOSTING_CORES": 1,
+    "satmax.relax.vectors.certificate._CHEAP_SECONDS": 0,
+    "satmax.relax.linear.clause_lp._MOST_SIMPLEX_LITERALS": 0,
+    "satmax.relax.vectors.cut_bound._SMALL": 0,
+    "satmax.relax.vectors.cut_bound._NARROW": 0,
+    "satmax.algorithms.anytime.oracle_search.linear_search._BOOSTING_CORES": 1,
 }
 # These leave an engine little to prove, so they come seldom.
 STARVED = {
-    "satmax.exact.branch_and_bound.MOST_VARIABLES": 0,
-    "satmax.relax.certificate._LARGEST_CORE": 16,
-    "satmax.relax.root_bound._LARGEST_PIECE": 15,
+    "satmax.algorithms.provers.branch_and_bound.engine.MOST_VARIABLES": 0,
+    "satmax.relax.vectors.certificate._LARGEST_BLOCK": 16,
+    "satmax.relax.vectors.root_bound._LARGEST_PIECE": 15,
 }
 
 
@@ -100,7 +100,7 @@ def _in_this_process(task, function, *arguments):
 @contextmanager
 def conditions(rng):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("satmax.exact.mip.run_remotely", _in_this_process)
+        patch.setattr("satmax.algorithms.provers.mip.engine.run_remotely", _in_this_process)
         for changes, shares in (NO_GUESSING, [0, 1]), (SQUEEZED, [0, 0.6]), (STARVED, [0] * 7 + [1]):
             share = rng.choice(shares)
             for name, value in changes.items():
@@ -118,7 +118,7 @@ def prepare(case, rng, settings):
     assumed = rng.sample(literals_of(case.witness).tolist(), 3) if start != "poor" and rng.random() < 0.1 else []
     run = Run(case.problem.formula(), settings, initial, assumed, witness=case.witness)
     if start == "cutoff":
-        run.best.cut_off(run.best.witness.cost + 1)
+        run.best.lower_cutoff(run.best.witness.cost + 1)
     return run
 
 
@@ -170,27 +170,27 @@ def check_preprocessor(case, rng):
         best = Run(case.problem.formula(), Settings(), witness=witness).best
         techniques = rng.choice([Technique.DEFAULT, Technique(rng.getrandbits(15)), Technique(rng.getrandbits(15))])
         frozen = rng.sample(range(1, best.cnf.variables + 1), rng.choice([0, 0, 5]))
-        ceiling = best.ceiling if witness is None else best.witness.cost + 1
-        options = {"frozen": frozen, "ceiling": ceiling, "techniques": techniques, "witness": best.witness}
+        cutoff = best.cutoff if witness is None else best.witness.cost + 1
+        options = {"frozen": frozen, "cutoff": cutoff, "techniques": techniques, "witness": best.witness}
         with pytest.MonkeyPatch.context() as patch:
             if rng.random() < 0.5:  # Any pass may be cut short.
                 patch.setattr("satmax.preprocess.simplify._WORK_PER_LITERAL", 0)
                 patch.setattr("satmax.preprocess.simplify._LEAST_WORK", int(10 ** rng.uniform(1, 4)))
-            link = Reduced(best, simplify(best.cnf, rng.choice([Budget()] * 9 + [Budget(0)]), **options), ceiling)
+            form = Reduced(best, simplify(best.cnf, rng.choice([Budget()] * 9 + [Budget(0)]), **options), cutoff)
         if witness is not None:
-            link.best.offer(link.best.witness.assignment, "witness")
-            link.lift()
-            assert best.cost < ceiling
+            form.best.offer(form.best.witness.assignment, "witness")
+            form.lift()
+            assert best.cost < cutoff
 
 
 def check_cubes(case, rng):
     best = Run(case.problem.formula(), Settings(), witness=case.witness).best
     root = cube = Cube()
     for _ in range(3):
-        ceiling = best.witness.cost + rng.choice([1, 1, 2, best.cnf.total])
+        cutoff = best.witness.cost + rng.choice([1, 1, 2, best.cnf.total])
         with conditions(rng):
-            parts = split_cube(best.cnf, cube.literals, rng.randint(2, 9), ceiling, Budget().within(SECONDS / 4))
-        cube.divide(parts, ceiling)
+            parts = split_cube(best.cnf, cube.literals, rng.randint(2, 9), cutoff, Budget().within(SECONDS / 4))
+        cube.divide(parts, cutoff)
         best.check(Rewrite("the split into cubes", root.price), "cubes")
         best.prove(root.bound, "cubes")
         (cube,) = [part for part in cube.parts if best.witness.holds(part.literals)]

@@ -312,7 +312,7 @@ def look_alikes(draft):
 
 @structure
 def islands(draft):
-    """Independent parts, too large to enumerate or too many to seat."""
+    """Independent parts, too large to enumerate or too many to solve apart."""
     rng = draft.rng
     count, size = rng.choice([(2, 34), (3, 18), (5, 12), (40, 6)])
     for number in range(count):

@@ -7,21 +7,22 @@ import numpy as np
 import pytest
 
 import satmax
-from satmax.cnf import Cnf
-from satmax.engine import Task
-from satmax.errors import ContradictionError, RewriteError, WitnessError
-from satmax.exact import branch_and_bound, mip_root
-from satmax.exact.mip_search import branch_and_cut
+from satmax.algorithms.provers.branch_and_bound import engine as branch_and_bound
+from satmax.algorithms.provers.mip import root_relaxation
+from satmax.algorithms.provers.mip.branch_and_cut import branch_and_cut
+from satmax.api.run import Run
+from satmax.base.errors import ContradictionError, RewriteError, WitnessError
+from satmax.contract.cnf import Cnf
+from satmax.contract.incumbent import Incumbent, Rewrite
+from satmax.contract.task import Task
 from satmax.generate import random_formula
-from satmax.incumbent import Incumbent, Rewrite
 from satmax.oracle.objective import Objective
 from satmax.portfolio import auto
 from satmax.portfolio.plan import Choice
+from satmax.portfolio.settings import Settings
 from satmax.preprocess.graph_reduction import GraphReduction
-from satmax.preprocess.normal_form import NormalForm
-from satmax.relax.linear import Rows, new_highs
-from satmax.run import Run
-from satmax.settings import Settings
+from satmax.problem.normal_form import NormalForm
+from satmax.relax.linear.program import Rows, new_highs
 from satmax.workers.remote import run_remotely
 from soundness.cases import draw
 from support import worker_jobs
@@ -71,22 +72,22 @@ def test_no_search_closes_on_a_rewrite_that_loses_the_answer(closer):
     assert not best.closed and not isinstance(raised.value, RewriteError)
 
 
-def test_a_rewrite_may_lose_what_reaches_its_ceiling_but_not_raise_a_cost():
-    assert LOSES_FALSE_FIRST._replace(ceiling=5).keeps([False, True], 5)
-    assert not LOSES_FALSE_FIRST._replace(ceiling=6).keeps([False, True], 5)
+def test_a_rewrite_may_lose_what_reaches_its_cutoff_but_not_raise_a_cost():
+    assert LOSES_FALSE_FIRST._replace(cutoff=5).keeps([False, True], 5)
+    assert not LOSES_FALSE_FIRST._replace(cutoff=6).keeps([False, True], 5)
     assert not Rewrite("the form", lambda assignment: 6).keeps([False, True], 5)
 
 
 @pytest.fixture
 def model_with_a_false_row(monkeypatch):
-    build = mip_root.build_model
+    build = root_relaxation.build_model
 
     def faulty(*arguments):
         model, conflicts = build(*arguments)
         both = Rows.at_least(np.array([1, -1]), np.array([0, 1, 2]))
         return dataclasses.replace(model, rows=model.rows.join(both)), conflicts
 
-    monkeypatch.setattr(mip_root, "build_model", faulty)
+    monkeypatch.setattr(root_relaxation, "build_model", faulty)
 
 
 def test_auto_drops_an_engine_whose_model_loses_the_best_assignment(model_with_a_false_row, monkeypatch):
@@ -167,7 +168,7 @@ def test_a_core_bound_above_the_best_cost_is_not_clamped(monkeypatch):
         self.bound += 10**6
 
     monkeypatch.setattr(Objective, "pay", overpay)
-    monkeypatch.setattr(Objective, "harden", lambda self, ceiling: None)
+    monkeypatch.setattr(Objective, "harden", lambda self, cutoff: None)
     with pytest.raises(ContradictionError, match="above the known cost"):
         satmax.solve(formula, method="core-guided", initial=[True] * formula.variables)
 
@@ -186,11 +187,11 @@ def test_the_witness_names_the_step_that_loses_it(monkeypatch):
     formula, harden = draw("covering", 1).formula(), Objective.harden
     best = optimum(formula)
     run = Run(formula, Settings(method="core-guided"), witness=best.assignment)
-    run.best.cut_off(best.cost + 1)
+    run.best.lower_cutoff(best.cost + 1)
 
-    def too_eager(self, ceiling):
-        self.confine(list(self.weights), ceiling, "hardening")
-        harden(self, ceiling)
+    def too_eager(self, cutoff):
+        self.confine(list(self.weights), cutoff, "hardening")
+        harden(self, cutoff)
 
     monkeypatch.setattr(Objective, "harden", too_eager)
     with pytest.raises(WitnessError, match="lost by hardening"):
@@ -215,7 +216,7 @@ def test_an_option_that_highs_refuses_is_an_error():
 def test_the_faulty_highs_proves_nothing(monkeypatch):
     cnf = Run(draw("dense_graph", 1).formula(), Settings()).best.cnf
     task = Task("mip", cnf, Incumbent(cnf))
-    root = finish(mip_root.solve_root(task))
+    root = finish(root_relaxation.solve_root(task))
     monkeypatch.setattr(highspy.Highs, "version", lambda self: "1.14.0")
     with pytest.raises(satmax.EngineError, match="install another version"):
         branch_and_cut(task, root)

@@ -2,14 +2,14 @@
 
 import pytest
 
-from satmax.budget import Budget
-from satmax.exact.branch_and_bound import _is_packing, _one_half
+from satmax.algorithms.provers.branch_and_bound.engine import _is_packing, _one_half
+from satmax.base.budget import Budget
 from satmax.preprocess.components import split
-from satmax.preprocess.normal_form import normalise
 from satmax.preprocess.simplify import Technique, simplify
-from satmax.relax.integer_model import build_model
+from satmax.problem.normal_form import normalise
+from satmax.relax.linear.integer_model import build_model
 from soundness.cases import draw
-from soundness.faults import FAULTS
+from soundness.planted_faults import FAULTS
 from soundness.planting import sources
 from soundness.structures import STRUCTURES
 

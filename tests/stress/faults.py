@@ -69,7 +69,7 @@ def command_line(way, path, limit, threads, method):
     if way == "library":
         return [Path(__file__).with_name("caller.py"), path, limit, threads, method]
     if way == "mse":
-        return ["-c", "from satmax.cli.mse import main; main()", path, limit]
+        return ["-c", "from satmax.cli.mse_command import main; main()", path, limit]
     options = ["--time-limit", limit, "--threads", threads, "--method", method, "--json"]
     return ["-c", "from satmax.cli.main import main; main()", "solve", path, *options]
 

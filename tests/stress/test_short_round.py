@@ -3,7 +3,7 @@
 import sys
 
 import pytest
-from stress import faults, formulas
+from stress import faults, random_formulas
 
 from support.formulas import random_problem
 
@@ -11,11 +11,11 @@ from support.formulas import random_problem
 def test_the_fast_brute_force_agrees_with_the_plain_one():
     for seed in range(200):
         problem = random_problem(seed, nae=0.3, hard=0.1, messy=True)
-        assert formulas.Enumerated(problem.variables, problem.clauses).optimum == problem.optimum
+        assert random_formulas.Enumerated(problem.variables, problem.clauses).optimum == problem.optimum
 
 
 def test_random_formulas():
-    last_words = {formulas.check(seed) for seed in range(1200)}
+    last_words = {random_formulas.check(seed) for seed in range(1200)}
     assert {("small", "core-guided"), ("small", "branch-and-bound")} <= last_words
 
 

@@ -3,7 +3,7 @@
 import itertools
 import random
 
-from satmax.cnf import HARD_WEIGHT, Cnf
+from satmax.contract.cnf import HARD_WEIGHT, Cnf
 
 
 def _tables(rng, domains):

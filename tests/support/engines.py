@@ -3,10 +3,10 @@
 import itertools
 from contextlib import closing
 
-from satmax.budget import Budget
-from satmax.engine import Task
-from satmax.incumbent import Incumbent
-from satmax.methods import METHODS
+from satmax.base.budget import Budget
+from satmax.contract.incumbent import Incumbent
+from satmax.contract.task import Task
+from satmax.portfolio.methods import METHODS
 
 
 def drive(method, cnf, *, turns=None, turn_seconds=0.05, cutoff=None, witness=None, **fields):

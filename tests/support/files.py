@@ -3,8 +3,9 @@
 import io
 from fractions import Fraction
 
-from satmax.clauses import HARD, NEGATIVE
 from satmax.formats.reading import load
+from satmax.problem.clauses import HARD, NEGATIVE
+from satmax.problem.formula import store_of
 
 
 class NamedBytes(io.BytesIO):
@@ -19,9 +20,12 @@ def loaded(content, name=None, **options):
 
 def clauses_of(formula):
     """(weight, literals) for each clause. The weight of a hard clause is None."""
-    literals, starts, weights, flags = (part.tolist() for part in formula._clauses)
+    literals, starts, weights, flags = (part.tolist() for part in store_of(formula).clauses)
     return [
-        (None if flag & HARD else Fraction(-units if flag & NEGATIVE else units, formula._scale), literals[start:end])
+        (
+            None if flag & HARD else Fraction(-units if flag & NEGATIVE else units, store_of(formula).scale),
+            literals[start:end],
+        )
         for units, flag, start, end in zip(weights, flags, starts, starts[1:], strict=False)
     ]
 

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from satmax import Formula, Status
-from satmax.cnf import HARD_WEIGHT, Cnf
+from satmax.contract.cnf import HARD_WEIGHT, Cnf
+from satmax.problem.formula import store_of
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the folder of real instances is absent")
@@ -26,7 +27,7 @@ class Problem:
 
     def formula(self):
         formula = Formula()
-        formula._declare(self.variables)
+        store_of(formula).declare(self.variables)
         for literals, weight, nae in self.clauses:
             if weight is None:
                 formula.add_hard(literals, nae=nae)

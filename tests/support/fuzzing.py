@@ -9,9 +9,10 @@ import numpy as np
 
 import satmax
 from satmax import InputError
-from satmax.clauses import NAE
+from satmax.formats.registry import FORMATS
 from satmax.formats.solutions import read_solution
-from satmax.formats.table import FORMATS
+from satmax.problem.clauses import NAE
+from satmax.problem.formula import store_of
 from support.files import NamedBytes, clauses_of, loaded
 
 _TEXTS = {
@@ -54,7 +55,7 @@ def check(parser, content):
     except InputError as error:
         assert str(error).isprintable() and error.file
         return
-    formula, clauses = document.formula, document.formula._clauses
+    formula, clauses = document.formula, store_of(document.formula).clauses
     assert all(warning.isprintable() for warning in document.warnings)
     assert clauses.literals.all() and np.abs(clauses.literals).max(initial=0) <= formula.variables
     assert clauses.starts[-1] == len(clauses.literals) and len(document.lines) == len(clauses.flags)

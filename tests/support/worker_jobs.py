@@ -3,7 +3,7 @@
 import os
 import time
 
-from satmax.incumbent import Rewrite
+from satmax.contract.incumbent import Rewrite
 
 
 def echo(parent, count):

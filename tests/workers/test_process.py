@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from satmax.errors import EngineError
+from satmax.base.errors import EngineError
 from satmax.workers.process import Worker
 from support import worker_jobs
 

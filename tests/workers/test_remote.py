@@ -4,11 +4,11 @@ import signal
 import psutil
 import pytest
 
-from satmax.budget import Budget
-from satmax.cnf import Cnf
-from satmax.engine import Task
-from satmax.errors import EngineError
-from satmax.incumbent import Incumbent
+from satmax.base.budget import Budget
+from satmax.base.errors import EngineError
+from satmax.contract.cnf import Cnf
+from satmax.contract.incumbent import Incumbent
+from satmax.contract.task import Task
 from satmax.workers.remote import run_remotely
 from support import worker_jobs
 

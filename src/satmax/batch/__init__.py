@@ -1,1 +1,1 @@
-"""Many files at once, on local processes or on a cluster. Internal: see `satmax.solve_batch`."""
+"""Many files at once, on local processes or on a cluster, with a log to resume from."""

@@ -5,13 +5,12 @@ import math
 import time
 from typing import Any, NamedTuple
 
-from satmax.budget import Budget
-from satmax.errors import InputError
-from satmax.formats.document import ReadStopped
+from satmax.api.run import Run
+from satmax.base.budget import Budget
+from satmax.base.errors import InputError, ReadStopped
+from satmax.formats.json_results import UNREAD, blank_record, result_record
 from satmax.formats.reading import load
-from satmax.record import UNREAD, blank_record, result_record
-from satmax.run import Run
-from satmax.settings import Settings
+from satmax.portfolio.settings import Settings
 
 # Two statuses beside those of a result. Only a failure may turn out differently next time.
 BAD_FILE = "error"

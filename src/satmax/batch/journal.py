@@ -8,11 +8,11 @@ from dataclasses import asdict, dataclass, fields, replace
 from decimal import Decimal
 from typing import NamedTuple, Self
 
+from satmax.base.errors import InputError
+from satmax.base.output_file import open_output
 from satmax.batch.job import FAILED, Job, Record
-from satmax.errors import InputError
-from satmax.formats.output import open_output
+from satmax.formats.json_results import FORMAT_VERSION, to_json
 from satmax.formats.source import suffix_of
-from satmax.record import FORMAT_VERSION, to_json
 
 _LINE_START = b'{"file": '
 

@@ -8,10 +8,11 @@ from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Protocol
 
+from satmax.base.budget import Budget
+from satmax.base.errors import EngineError
 from satmax.batch.job import BAD_FILE, FAILED, Job, Record, solve_file
-from satmax.budget import Budget
-from satmax.cluster.connection import Cluster, Connection, connect
-from satmax.errors import EngineError
+from satmax.cluster.connection import Connection, connect
+from satmax.portfolio.settings import Cluster
 from satmax.workers.process import Worker
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Self
 
 from satmax.formats.document import Document
 from satmax.formats.solutions import number_text
-from satmax.formula import Formula
-from satmax.result import Progress
-from satmax.weights import Number, unscale
+from satmax.problem.formula import Formula, store_of
+from satmax.problem.result import Progress
+from satmax.problem.weights import Number, unscale
 
 if TYPE_CHECKING:
     from rich.live import Live
@@ -67,4 +67,6 @@ class LiveLine:
 
 
 def _value(formula: Formula, cost: Number) -> Number:
-    return unscale(formula._total_units - int(Fraction(cost) * formula._scale), formula._scale)
+    return unscale(
+        store_of(formula).total_units - int(Fraction(cost) * store_of(formula).scale), store_of(formula).scale
+    )

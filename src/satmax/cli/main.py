@@ -10,12 +10,12 @@ from typing import NoReturn
 
 import click
 
-from satmax import __version__
-from satmax.cli import process
-from satmax.cli.output import exit_code_of, tell
-from satmax.text import printable
+from satmax.base.text import printable
+from satmax.base.version import VERSION
+from satmax.cli import lifetime
+from satmax.cli.console import exit_code_of, tell
 
-# Each is the Click command `command` of the module `satmax.cli.NAME`, which loads only when it is called.
+# Each is the Click command `command` of the module `satmax.cli.NAME_command`, which loads only when it is called.
 _COMMANDS = {
     "solve": "Find the best assignment, and a proved bound.",
     "verify": "Check a solution against a formula.",
@@ -35,7 +35,7 @@ class _LazyGroup(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"satmax.cli.{cmd_name}").command if cmd_name in _COMMANDS else None
+        return import_module(f"satmax.cli.{cmd_name}_command").command if cmd_name in _COMMANDS else None
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
@@ -65,7 +65,7 @@ class _LazyGroup(click.Group):
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(__version__, message="satmax %(version)s")
+@click.version_option(VERSION, message="satmax %(version)s")
 def _satmax() -> None:
     """MaxSAT, not-all-equal SAT and Max-Cut: the best assignment found and a proved bound, at any time limit."""
 
@@ -87,9 +87,9 @@ def _dispatch(arguments: Sequence[str] | None, started: float) -> int:
         error.show()
         return error.exit_code
     except click.Abort:
-        return process.INTERRUPTED
+        return lifetime.INTERRUPTED
 
 
 def main() -> NoReturn:
-    process.prepare()
-    process.leave(run(started=process.STARTED))
+    lifetime.prepare()
+    lifetime.leave(run(started=lifetime.STARTED))

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from satmax.arrays import literals_of
+from satmax.base.arrays import literals_of
 from satmax.formats.document import Document
 from satmax.formats.solutions import number_text
-from satmax.result import Result, Status
-from satmax.weights import Number
+from satmax.problem.formula import store_of
+from satmax.problem.result import Result, Status
+from satmax.problem.weights import Number
 
 # A longer assignment is left to --output and --json.
 _LONGEST_SHOWN = 64
@@ -42,7 +43,7 @@ def summary(result: Result, document: Document, saved: str | None) -> Iterator[t
 
 
 def _assignment(result: Result, document: Document) -> Iterator[tuple[str, str]]:
-    own = document.formula.variables - len(document.formula._helpers)
+    own = document.formula.variables - len(store_of(document.formula).helpers)
     if (
         own <= _LONGEST_SHOWN
         and result.assignment is not None

@@ -14,8 +14,8 @@ from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Self
 
 if TYPE_CHECKING:
-    from satmax.result import Progress, Result
-    from satmax.run import Run
+    from satmax.api.run import Run
+    from satmax.problem.result import Progress, Result
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 # A signal may land on another thread, where it cannot end the main thread's wait.

@@ -1,1 +1,1 @@
-"""Work on a Dask cluster. Internal: see the `cluster` argument of `satmax.solve`."""
+"""One formula on many machines: cube and conquer on a Dask cluster."""

@@ -6,36 +6,17 @@ import time
 import uuid
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
-from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any
 
-from satmax import __version__
-from satmax.cluster.remote import run_task
-from satmax.errors import InputError
-
-if TYPE_CHECKING:
-    from distributed import Client
-
-Cluster: TypeAlias = "str | Client"
+from satmax.base.version import VERSION
+from satmax.cluster.task_wrapper import run_task
+from satmax.portfolio.settings import Cluster
 
 _CONNECT_SECONDS = 5
 # A scheduler that is silent for this long counts as lost.
 ANSWER_SECONDS = 30
 _CLOSE_SECONDS = 1
 _CENSUS_SECONDS = 0.5
-
-
-def check_cluster(cluster: object) -> None:
-    """Refuses what cannot name a cluster, without the second that importing Dask takes."""
-    if find_spec("distributed") is None:
-        raise InputError("a cluster needs Dask: pip install 'satmax[cluster]'")
-    # Given no address, Dask would start a cluster of its own, dashboard and all.
-    if isinstance(cluster, str) and cluster.strip():
-        return
-    from distributed import Client
-
-    if not isinstance(cluster, Client) or cluster.asynchronous:
-        raise InputError(f"cluster must be a scheduler's address or a synchronous Dask Client, not {cluster!r}")
 
 
 class Connection:
@@ -63,7 +44,7 @@ class Connection:
         call = pickle.dumps((function, arguments), pickle.HIGHEST_PROTOCOL)
         # Dask advises scattering large data, but scattered data is lost with its worker.
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 PB"}):
-            self.running[tag] = self.client.submit(run_task, __version__, call, key=key, pure=False)
+            self.running[tag] = self.client.submit(run_task, VERSION, call, key=key, pure=False)
 
     def cancel(self, tag: Hashable) -> None:
         self.running.pop(tag).release()

@@ -11,15 +11,15 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from satmax.budget import Budget
-from satmax.cluster import jobs
+from satmax.base.budget import Budget
+from satmax.base.errors import ContradictionError
+from satmax.cluster import cube_tasks
 from satmax.cluster.connection import ANSWER_SECONDS, Connection
 from satmax.cluster.cubes import Cube
-from satmax.cnf import Cnf
-from satmax.errors import ContradictionError
-from satmax.incumbent import Incumbent, Rewrite
+from satmax.contract.cnf import Cnf
+from satmax.contract.incumbent import Incumbent, Rewrite
 from satmax.portfolio.plan import plan
-from satmax.settings import Settings
+from satmax.portfolio.settings import Settings
 
 # Cubes differ in hardness by orders of magnitude. With many for each worker, the last to finish are small ones.
 CUBES_PER_SLOT = 16
@@ -48,7 +48,7 @@ class TaskError(Exception):
 class _Job:
     kind: Literal["split", "conquer", "search"]
     cube: Cube
-    ceiling: int
+    cutoff: int
     method: str
     seconds: float = math.inf
     started: float = field(default_factory=time.monotonic)
@@ -70,7 +70,7 @@ class Coordinator:
         self._connection, self._settings, self._best, self._limit = connection, settings, best, limit
         self._notes = notes
         name = f"satmax-{uuid.uuid4().hex}"
-        self._channels = jobs.Channels(f"{name}-formula", f"{name}-ceiling", f"{name}-news")
+        self._channels = cube_tasks.Channels(f"{name}-formula", f"{name}-cutoff", f"{name}-news")
         self._method = cube_method(settings.method, best.cnf)
         self._root = Cube(bound=best.bound)
         self._cubes = Rewrite("the split into cubes", self._root.price)
@@ -104,10 +104,10 @@ class Coordinator:
                 if now > heard + _NEWS_SECONDS:
                     heard = now
                     for message in news.get(batch=True, callback_timeout=ANSWER_SECONDS):
-                        self._hear(jobs.News(*message), self._jobs.get(message[0]))
+                        self._hear(cube_tasks.News(*message), self._jobs.get(message[0]))
                 self._best.prove(self._root.bound, "cubes")
-                if published != self._best.ceiling:
-                    self._publish(channels.ceiling, published := self._best.ceiling)
+                if published != self._best.cutoff:
+                    self._publish(channels.cutoff, published := self._best.cutoff)
                 self._cancel_needless()
                 slots = self._connection.slots()
                 while len(self._jobs) < slots and not self._best.closed and self._start_one(slots):
@@ -120,7 +120,7 @@ class Coordinator:
             return True
         while self._waiting:
             cube = heapq.heappop(self._waiting)[-1]
-            if not cube.is_open(self._best.ceiling):
+            if not cube.is_open(self._best.cutoff):
                 continue
             missing = slots * CUBES_PER_SLOT - self._planned
             if missing > 0 and not cube.divided:
@@ -164,8 +164,8 @@ class Coordinator:
     def _start_split(self, cube: Cube, count: int) -> None:
         cube.divided = True
         self._planned += count - 1
-        # One above the ceiling, so that some part has to hold the best assignment, which checks the split.
-        self._submit(_Job("split", cube, self._best.ceiling + 1, "look-ahead"), jobs.split, count)
+        # One above the cutoff, so that some part has to hold the best assignment, which checks the split.
+        self._submit(_Job("split", cube, self._best.cutoff + 1, "look-ahead"), cube_tasks.split, count)
 
     def _start_solve(
         self, kind: Literal["conquer", "search"], cube: Cube, method: str, seconds: float, slots: int
@@ -174,12 +174,12 @@ class Coordinator:
         settings = replace(
             self._settings, time_limit=None if seconds == math.inf else seconds, method=method, seed=seed, cluster=None
         )
-        start = jobs.pack(self._best.assignment)
+        start = cube_tasks.pack(self._best.assignment)
         pause = max(_NEWS_SECONDS, slots / _CALLS_PER_SECOND)
-        self._submit(_Job(kind, cube, self._best.ceiling, method, seconds), jobs.conquer, settings, start, pause)
+        self._submit(_Job(kind, cube, self._best.cutoff, method, seconds), cube_tasks.conquer, settings, start, pause)
 
     def _submit(self, job: _Job, function: Callable[..., object], *arguments: object) -> None:
-        order = jobs.Order(next(self._numbers), self._channels, job.cube.literals, job.ceiling)
+        order = cube_tasks.Order(next(self._numbers), self._channels, job.cube.literals, job.cutoff)
         self._jobs[order.number] = job
         self._connection.submit(order.number, function, order, *arguments)
 
@@ -194,27 +194,27 @@ class Coordinator:
             if job.kind == "conquer":
                 self._take_measure(job)
         elif all(len(literals) > len(cube.literals) for literals, _ in outcome):
-            cube.divide(outcome, job.ceiling)
+            cube.divide(outcome, job.cutoff)
             self._best.check(self._cubes, "cubes")
             for part in cube.parts:
                 self._wait(part)
         # Every open cube must be waiting, running, or covered by its parts.
-        uncovered = job.kind != "search" and not cube.parts and cube.is_open(self._best.ceiling)
+        uncovered = job.kind != "search" and not cube.parts and cube.is_open(self._best.cutoff)
         if uncovered and all(other.cube is not cube or other.kind == "search" for other in self._jobs.values()):
             self._wait(cube)
 
     def _take_measure(self, job: _Job) -> None:
         seconds = time.monotonic() - job.started
-        if not job.cube.is_open(self._best.ceiling):
+        if not job.cube.is_open(self._best.cutoff):
             self._proofs, self._longest = self._proofs + 1, max(self._longest, seconds)
         elif seconds < job.seconds / 2:
             self._count_failure(job.cube, f"{job.method} gave up on a cube")
         else:
             self._longest = math.inf
 
-    def _hear(self, news: jobs.News, job: _Job | None) -> None:
+    def _hear(self, news: cube_tasks.News, job: _Job | None) -> None:
         if news.assignment is not None:
-            self._best.offer(jobs.unpack(news.assignment, self._best.cnf.variables), "cluster")
+            self._best.offer(cube_tasks.unpack(news.assignment, self._best.cnf.variables), "cluster")
         if job is not None:
             job.cube.prove(int(news.bound))
         self._notes += [note for note in news.notes if note not in self._notes]
@@ -224,7 +224,7 @@ class Coordinator:
         now = time.monotonic()
         for number, job in list(self._jobs.items()):
             retired = job.kind == "conquer" and job.cube.parts and now >= job.cube.retires
-            if retired or not job.cube.is_open(self._best.ceiling):
+            if retired or not job.cube.is_open(self._best.cutoff):
                 self._connection.cancel(number)
                 del self._jobs[number]
 
@@ -246,5 +246,5 @@ class Coordinator:
         client = self._connection.client
         if client.status == "running":
             with suppress(OSError):
-                for name in (self._channels.ceiling, self._channels.formula):
+                for name in (self._channels.cutoff, self._channels.formula):
                     client.unpublish_dataset(name)

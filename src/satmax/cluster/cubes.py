@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from satmax.arrays import Assignment
+from satmax.base.arrays import Assignment
 
 
 @dataclass(eq=False)
 class Cube:
     """The assignments in which `literals` are true. None of them costs less than `bound`.
 
-    A cube needs no mark for being done: it is done when its bound, or that of a cube around it, reaches the ceiling.
+    A cube needs no mark for being done: it is done when its bound, or that of a cube around it, reaches the cutoff.
     """
 
     literals: tuple[int, ...] = ()
@@ -22,8 +22,8 @@ class Cube:
     divided: bool = False  # A split was asked for. It may still be under way.
     retires: float = math.inf  # When the work on this cube as a whole gives way to its parts.
 
-    def is_open(self, ceiling: int) -> bool:
-        return self.bound < ceiling and (self.parent is None or self.parent.is_open(ceiling))
+    def is_open(self, cutoff: int) -> bool:
+        return self.bound < cutoff and (self.parent is None or self.parent.is_open(cutoff))
 
     def prove(self, bound: int) -> None:
         if bound > self.bound:
@@ -31,10 +31,10 @@ class Cube:
             if self.parent is not None:
                 self.parent._gather()
 
-    def divide(self, parts: Iterable[tuple[tuple[int, ...], int]], ceiling: int) -> None:
-        """`parts` are literals and bounds of cubes that hold every assignment of this one cheaper than `ceiling`."""
+    def divide(self, parts: Iterable[tuple[tuple[int, ...], int]], cutoff: int) -> None:
+        """`parts` are literals and bounds of cubes that hold every assignment of this one cheaper than `cutoff`."""
         self.parts = [Cube(literals, max(bound, self.bound), self) for literals, bound in parts]
-        self.rest = ceiling
+        self.rest = cutoff
         self._gather()
 
     def price(self, assignment: Assignment) -> int:

@@ -4,17 +4,17 @@ import itertools
 
 import numpy as np
 
-from satmax.budget import Budget
-from satmax.cnf import Cnf
-from satmax.exact import branch_and_bound
+from satmax.algorithms.provers.branch_and_bound import engine as branch_and_bound
+from satmax.base.budget import Budget
+from satmax.contract.cnf import Cnf
 
 Part = tuple[tuple[int, ...], int]  # All its literals, and a lower bound.
 
 
-def split_cube(cnf: Cnf, literals: tuple[int, ...], count: int, ceiling: int, budget: Budget) -> list[Part]:
-    """Up to `count` cubes that hold every assignment of this one cheaper than `ceiling`. One, if it cannot be split."""
+def split_cube(cnf: Cnf, literals: tuple[int, ...], count: int, cutoff: int, budget: Budget) -> list[Part]:
+    """Up to `count` cubes that hold every assignment of this one cheaper than `cutoff`. One, if it cannot be split."""
     if branch_and_bound.objection(cnf) is None:
-        return [(cube.literals, cube.bound) for cube in branch_and_bound.split(cnf, literals, count, ceiling, budget)]
+        return [(cube.literals, cube.bound) for cube in branch_and_bound.split(cnf, literals, count, cutoff, budget)]
     chosen = _most_constraining(cnf, literals, count.bit_length() - 1)
     return [((*literals, *signs), 0) for signs in itertools.product(*((variable, -variable) for variable in chosen))]
 

@@ -1,4 +1,4 @@
-from satmax.clauses import Clauses
+from satmax.problem.clauses import Clauses
 
 def print_clauses(clauses: Clauses, first: int, last: int, weighted: bool, hard: str, places: int, /) -> bytes:
     """Lines for clauses `first` to `last - 1`, whose weights are in units of 10^-places. `hard` marks a hard one."""

@@ -3,7 +3,7 @@ from enum import Enum
 import numpy as np
 from numpy.typing import NDArray
 
-from satmax.arrays import Indices, Literals, Weights
+from satmax.base.arrays import Indices, Literals, Weights
 
 class Grammar(Enum):
     CNF = 0

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
-from satmax import limits
-from satmax.errors import InputError
+from satmax.base import limits
+from satmax.base.errors import InputError
 
 BLOCK = 2**18
 _STEP = 2**12

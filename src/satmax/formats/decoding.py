@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import chain
 
-from satmax.errors import InputError
+from satmax.base.errors import InputError
 
 # Without a byte-order mark, the zero bytes of the first ASCII characters give the encoding away.
 _WIDE_ENCODINGS = {

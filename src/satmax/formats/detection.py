@@ -3,12 +3,12 @@
 import re
 from collections import Counter
 
-from satmax.errors import InputError
+from satmax.base.errors import InputError
+from satmax.base.limits import MAX_TOKEN
 from satmax.formats.quoting import quoted
+from satmax.formats.registry import FORMATS
 from satmax.formats.scanning import NUMBER
 from satmax.formats.source import COMMENT, Text
-from satmax.formats.table import FORMATS
-from satmax.limits import MAX_TOKEN
 
 _ROWS_JUDGED = 300
 _CONTROLS = {code: " " for code in range(32) if chr(code) not in "\t\n"}

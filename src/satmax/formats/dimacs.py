@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
 
-from satmax.clauses import NEGATIVE, Clauses
-from satmax.errors import InputError
+from satmax.base.errors import InputError
 from satmax.formats._scanner import Grammar
 from satmax.formats.document import Document, Request
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF, Body, Header, compare_counts, formula_of, header_of, header_words, scan
 from satmax.formats.source import Text
+from satmax.problem.clauses import NEGATIVE, Clauses
+from satmax.problem.formula import store_of
 
 # A body up to this size is kept while it is scanned, since a pipe cannot be read again if its zeros prove missing.
 _KEPT_BYTES = 2**24
@@ -123,5 +124,5 @@ def _document(text: Text, header: Header, body: Body, request: Request) -> Docum
     compare_counts(text, header, formula.variables, body.size)
     if body.seen.ignored_line:
         text.warn("the text after the mark that ends the file is ignored", body.seen.ignored_line)
-    formula._declare(header.variables or 0)
+    store_of(formula).declare(header.variables or 0)
     return Document(formula, lines=body.lines)

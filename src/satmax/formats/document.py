@@ -3,16 +3,8 @@
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from satmax.arrays import Indices
-from satmax.formula import Formula
-
-
-class InputWarning(UserWarning):
-    """The input was read, but something in it is doubtful, such as a header that disagrees with the body."""
-
-
-class ReadStopped(Exception):
-    """The budget ended before the file did."""
+from satmax.base.arrays import Indices
+from satmax.problem.formula import Formula
 
 
 class Request(NamedTuple):

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from satmax.arrays import Indices, Literals, Mask, Weights
-from satmax.clauses import NAE, NEGATIVE, Clauses
+from satmax.base.arrays import Indices, Literals, Mask, Weights
 from satmax.formats.document import Document
-from satmax.formula import Formula
-from satmax.weights import scaled_weights
+from satmax.problem.clauses import NAE, NEGATIVE, Clauses
+from satmax.problem.formula import Formula, store_of
+from satmax.problem.weights import scaled_weights
 
 
 class Edges(NamedTuple):
@@ -61,10 +61,10 @@ class Edges(NamedTuple):
         flags = self.negative.astype(np.uint8) * np.uint8(NEGATIVE) | np.uint8(NAE)
         starts = np.arange(0, self.ends.size + 1, 2, dtype=np.int64)
         formula = Formula()
-        formula._extend(
+        store_of(formula).extend(
             Clauses(np.ascontiguousarray(self.ends, np.int32).ravel(), starts, self.weights, flags), self.scale
         )
-        formula._declare(len(vertices))
+        store_of(formula).declare(len(vertices))
         return Document(formula, vertices, self.lines)
 
 

@@ -4,8 +4,7 @@ import re
 
 import numpy as np
 
-from satmax import limits
-from satmax.clauses import NEGATIVE
+from satmax.base import limits
 from satmax.formats._scanner import Grammar
 from satmax.formats.detection import ambiguity
 from satmax.formats.document import Document, Request
@@ -13,6 +12,7 @@ from satmax.formats.edges import Edges
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF, NUMBER, Header, compare_counts, header_of, header_words, scan
 from satmax.formats.source import Text
+from satmax.problem.clauses import NEGATIVE
 
 
 def read_rudy(text: Text, request: Request) -> Document:

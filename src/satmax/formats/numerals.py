@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
-from satmax import limits
-from satmax.errors import InputError
+from satmax.base import limits
+from satmax.base.errors import InputError
 from satmax.formats.decoding import as_typed
 from satmax.formats.detection import ambiguity
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import NUMBER
 from satmax.formats.source import Text
-from satmax.weights import exact_weight
+from satmax.problem.weights import exact_weight
 
 _OTHER_MARK = {".": ",", ",": "."}
 _PLAIN = re.compile(NUMBER)

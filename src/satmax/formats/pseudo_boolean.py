@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.errors import InputError
+from satmax.base.errors import InputError
+from satmax.base.limits import MAX_VARIABLE
 from satmax.formats.decoding import as_typed
 from satmax.formats.document import Document, Request
 from satmax.formats.numerals import plain_number
 from satmax.formats.quoting import quoted
 from satmax.formats.source import Text
-from satmax.formula import Formula
-from satmax.limits import MAX_VARIABLE
-from satmax.modelling.sums import ClauseWriter
+from satmax.problem.formula import Formula, store_of
+from satmax.problem.sum_encodings import ClauseWriter
 
 Exact = int | Fraction
 
@@ -51,8 +51,8 @@ def read_pseudo_boolean(text: Text, request: Request) -> Document:
     if parser.top is not None:
         paid = [(weight, failure) for weight, failure in failures if weight is not None]
         builder.add(_Constraint(parser.top_line, paid, "<", parser.top, None))
-    builder.formula._declare(builder.writer.variables)
-    builder.formula._helpers = range(parser.variables + 1, builder.writer.variables + 1)
+    store_of(builder.formula).declare(builder.writer.variables)
+    store_of(builder.formula).helpers = range(parser.variables + 1, builder.writer.variables + 1)
     return Document(builder.formula, lines=np.array(builder.lines, np.int64) if request.lines else None)
 
 

@@ -1,6 +1,6 @@
 """Quotes text from a file in a message."""
 
-from satmax.text import printable
+from satmax.base.text import printable
 
 _LONGEST_QUOTE = 40
 

@@ -2,14 +2,14 @@
 
 import warnings
 
-from satmax.budget import Budget
-from satmax.errors import InputError
+from satmax.base.budget import Budget
+from satmax.base.errors import InputError, InputWarning
 from satmax.formats.detection import detect, format_by_suffix
-from satmax.formats.document import Document, InputWarning, Request
+from satmax.formats.document import Document, Request
 from satmax.formats.quoting import quoted
+from satmax.formats.registry import FORMATS
 from satmax.formats.source import Source, open_text
-from satmax.formats.table import FORMATS
-from satmax.formula import Formula
+from satmax.problem.formula import Formula
 
 
 def read(source: Source, *, nae: bool = False, format: str | None = None) -> Formula:

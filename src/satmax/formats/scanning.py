@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax import limits
-from satmax.arrays import Indices
-from satmax.clauses import NAE, Clauses
+from satmax.base import limits
+from satmax.base.arrays import Indices
 from satmax.formats._scanner import Grammar, Rules, Scanner
 from satmax.formats.decoding import as_typed
 from satmax.formats.quoting import quoted
 from satmax.formats.source import Text
-from satmax.formula import Formula
+from satmax.problem.clauses import NAE, Clauses
+from satmax.problem.formula import Formula, store_of
 
 NUMBER = r"[-+]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 CUT_OFF = "it looks cut off, perhaps by an incomplete download"
@@ -111,7 +111,7 @@ def scan(
 
 def formula_of(clauses: Clauses, scale: int, nae: bool) -> Formula:
     formula = Formula()
-    formula._extend(clauses._replace(flags=clauses.flags | np.uint8(NAE)) if nae else clauses, scale)
+    store_of(formula).extend(clauses._replace(flags=clauses.flags | np.uint8(NAE)) if nae else clauses, scale)
     return formula
 
 

@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.arrays import Assignment
+from satmax.base.arrays import Assignment
+from satmax.base.limits import MAX_VARIABLE
+from satmax.base.output_file import Target, open_output
+from satmax.base.text import printable
 from satmax.formats.decoding import as_typed
 from satmax.formats.numerals import plain_number
-from satmax.formats.output import Target, open_output
 from satmax.formats.quoting import quoted
 from satmax.formats.source import Source, Text, open_text
-from satmax.formula import Formula
-from satmax.limits import MAX_VARIABLE
-from satmax.result import Result, Status
-from satmax.text import printable
-from satmax.weights import Number, unscale
+from satmax.problem.formula import Formula, store_of
+from satmax.problem.result import Result, Status
+from satmax.problem.weights import Number, unscale
 
 STATUS_LINES = {
     Status.OPTIMAL: "OPTIMUM FOUND",
@@ -141,14 +141,14 @@ def _from_words(text: Text, words: list[str], formula: Formula, line: int) -> As
     assignment, given = np.zeros((2, formula.variables), np.bool_)
     assignment[true[true <= formula.variables] - 1] = True
     given[np.abs(literals[np.abs(literals) <= formula.variables]) - 1] = True
-    used = np.abs(formula._clauses.literals)
+    used = np.abs(store_of(formula).clauses.literals)
     if len(missing := used[~given[used - 1]]):
         raise text.error(f"the solution gives no value to variable {missing.min()}: is it cut off?", line)
     return assignment
 
 
 def _from_bits(text: Text, digits: str, formula: Formula, line: int | None) -> Assignment:
-    if len(digits) < formula.variables and len(digits) < np.abs(formula._clauses.literals).max(initial=0):
+    if len(digits) < formula.variables and len(digits) < np.abs(store_of(formula).clauses.literals).max(initial=0):
         raise text.error(
             f"the solution has {len(digits)} values, but the formula has {formula.variables} variables", line
         )

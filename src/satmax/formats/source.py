@@ -10,13 +10,12 @@ from contextlib import ExitStack, contextmanager
 from itertools import chain
 from typing import IO, Any, TypeAlias, TypeVar
 
-from satmax import limits
-from satmax.budget import Budget
-from satmax.errors import InputError
+from satmax.base import limits
+from satmax.base.budget import Budget
+from satmax.base.errors import InputError, ReadStopped
+from satmax.base.text import printable
 from satmax.formats.compression import BLOCK, decompressed
 from satmax.formats.decoding import as_typed, decoded
-from satmax.formats.document import ReadStopped
-from satmax.text import printable
 
 Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 Item = TypeVar("Item")

@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.arrays import Mask, exact_sum
-from satmax.clauses import HARD, NAE, NEGATIVE, Clauses, concatenate
-from satmax.cnf import Cnf
-from satmax.errors import InputError
+from satmax.base.arrays import Mask, exact_sum
+from satmax.base.errors import InputError
+from satmax.base.limits import MAX_TOTAL_WEIGHT
+from satmax.base.output_file import Target, open_output
+from satmax.base.text import printable
+from satmax.contract.cnf import Cnf
 from satmax.formats._printer import print_clauses, print_edges
 from satmax.formats.detection import format_by_suffix
-from satmax.formats.output import Target, open_output
 from satmax.formats.quoting import quoted
 from satmax.formats.source import suffix_of
-from satmax.formula import Formula
-from satmax.limits import MAX_TOTAL_WEIGHT
-from satmax.preprocess.normal_form import normalise
-from satmax.text import printable
+from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses, concatenate
+from satmax.problem.formula import Formula, store_of
+from satmax.problem.normal_form import normalise
 
 _CLAUSES_PER_BLOCK = 2**15
 
@@ -48,7 +48,7 @@ def write(formula: Formula, target: Target, *, format: str | None = None) -> Non
     """
     if not isinstance(formula, Formula):
         raise InputError(f"expected a Formula to write, not {type(formula).__name__}")
-    _write(Content(formula.variables, formula._clauses, formula._scale), target, format, ())
+    _write(Content(formula.variables, store_of(formula).clauses, store_of(formula).scale), target, format, ())
 
 
 def write_cnf(
@@ -104,7 +104,7 @@ def _strict_wcnf(content: Content) -> Iterator[bytes]:
     offset = 0
     if (clauses.flags & NEGATIVE).any():
         formula = Formula()
-        formula._extend(clauses)
+        store_of(formula).extend(clauses)
         form = normalise(formula)
         helpers = np.arange(1, len(form.helpers) + 1, dtype=np.int32) + variables
         numbers = np.concatenate([form.originals, helpers])

@@ -1,1 +1,1 @@
-"""Bridges to other libraries."""
+"""Classes with the interfaces of other libraries. These modules are public."""

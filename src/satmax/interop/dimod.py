@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from satmax.arrays import Floats, Indices, float_below
-from satmax.errors import InputError
-from satmax.formula import Formula
-from satmax.solving import solve
+from satmax.api.solve import solve
+from satmax.base.arrays import Floats, Indices, float_below
+from satmax.base.errors import InputError
+from satmax.problem.formula import Formula, store_of
 
 try:
     import dimod
@@ -63,7 +63,7 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
         whole, unit, rounding_error = _rounded(biases)
         # A bias is paid when its variables are 1 or, for two spins, equal. Spins pay it twice, and gain it once always.
         formula, pairs = Formula(), np.column_stack([rows, columns]).astype(np.int64) + 1
-        formula._declare(len(labels))
+        store_of(formula).declare(len(labels))
         fields = np.flatnonzero(whole[: len(labels)])
         formula.add_soft_clauses(-1 - fields[:, None], whole[fields])
         formula.add_soft_clauses(-pairs, whole[len(labels) :], nae=spin)

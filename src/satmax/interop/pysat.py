@@ -1,63 +1,20 @@
-"""PySAT's formulas, and a class that stands in for its RC2."""
+"""A class that stands in for PySAT's RC2."""
 
 import time
 from collections.abc import Iterable, Iterator
-from typing import Any, Protocol, Self
+from typing import Any, Self
 
-from satmax.clauses import HARD, NAE
-from satmax.errors import InputError
-from satmax.formula import Formula
-from satmax.incremental.memory import Memory, Stop
-from satmax.literals import checked_literals
-from satmax.modelling.sums import ClauseWriter
-from satmax.result import Result, Status
-from satmax.settings import Settings
-from satmax.weights import Number, WeightLike
+from satmax.api.re_solving.memory import Memory, Stop
+from satmax.base.errors import InputError
+from satmax.portfolio.settings import Settings
+from satmax.problem.clauses import HARD, NAE
+from satmax.problem.formula import Formula, store_of
+from satmax.problem.literals import checked_literals
+from satmax.problem.pysat_formulas import PysatFormula, add_at_most, from_pysat
+from satmax.problem.result import Result, Status
+from satmax.problem.weights import Number, WeightLike
 
 __all__ = ["RC2", "RC2Stratified"]
-
-# Below this, setting up arrays takes longer than adding the clauses one by one.
-_BULK_CLAUSES = 100
-
-
-class PysatFormula(Protocol):
-    """`CNF`, `WCNF`, `CNFPlus` or `WCNFPlus`."""
-
-    nv: int
-
-
-def from_pysat(given: Any) -> Formula:
-    """The clauses of a `CNF` are soft, as in a `p cnf` file. Native cardinality constraints are hard."""
-    formula = Formula()
-    formula._declare(given.nv)
-    weighted = hasattr(given, "wght")
-    hard, soft = (given.hard, given.soft) if weighted else ([], given.clauses)
-    weights = given.wght if weighted else [1] * len(soft)
-    if len(weights) != len(soft):
-        raise InputError(f"{len(soft)} soft clauses came with {len(weights)} weights")
-    if len(hard) + len(soft) >= _BULK_CLAUSES:
-        formula.add_hard_clauses(hard)
-        formula.add_soft_clauses(soft, weights)
-    else:
-        for clause in hard:
-            formula.add_hard(clause)
-        for clause, weight in zip(soft, weights, strict=True):
-            formula.add_soft(clause, weight)
-    if constraints := getattr(given, "atms" if weighted else "atmosts", None):
-        formula._declare(max((abs(at) for each in constraints for at in checked_literals(each[0])), default=0))
-        first_helper = formula.variables + 1
-        for constraint in constraints:
-            _add_at_most(formula, *constraint)
-        formula._helpers = range(first_helper, formula.variables + 1)
-    return formula
-
-
-def _add_at_most(formula: Formula, literals: list[int], bound: int, weights: Iterable[int] | None = None) -> None:
-    writer = ClauseWriter(formula.variables)
-    negated = [-1] * len(literals) if weights is None else [-weight for weight in weights]
-    writer.at_least(zip(negated, literals, strict=True), -bound)
-    formula.add_hard_clauses(writer.clauses)
-    formula._declare(writer.variables)
 
 
 class RC2:
@@ -106,7 +63,7 @@ class RC2:
         own = formula.copy() if isinstance(formula, Formula) else from_pysat(formula)
         self._memory: Memory | None = Memory(own)
         # The first variables keep their numbers. Later ones take the next that is free, since helpers come between.
-        self._unmoved = own._helpers.start - 1 if own._helpers else own.variables
+        self._unmoved = store_of(own).helpers.start - 1 if store_of(own).helpers else own.variables
         self._numbers: dict[int, int] = {}
         self._falsifiers: dict[int, int] = {}  # By soft clause: a literal that makes it fail.
         self._stop, self._seconds = Stop(), 0.0
@@ -117,7 +74,7 @@ class RC2:
         if len(parts) in (2, 3) and isinstance(parts[0], Iterable):
             if weight is not None:
                 raise InputError("a cardinality constraint must be hard here; a satmax.Model takes soft ones")
-            _add_at_most(formula, self._inner(parts[0]), *parts[1:])
+            add_at_most(formula, self._inner(parts[0]), *parts[1:])
         elif weight is not None:
             formula.add_soft(self._inner(parts), weight)
         else:
@@ -203,11 +160,11 @@ class RC2:
 
     def _new_variable(self) -> int:
         formula = self._alive().formula
-        formula._declare(formula.variables + 1)
+        store_of(formula).declare(formula.variables + 1)
         return formula.variables
 
     def _soft(self) -> list[tuple[int, list[int]]]:
-        literals, starts, _, flags = self._alive().formula._clauses
+        literals, starts, _, flags = store_of(self._alive().formula).clauses
         if (flags & NAE).any():
             raise InputError("block=1 and block=-1 take no not-all-equal clauses")
         soft = (flags & HARD == 0).nonzero()[0]

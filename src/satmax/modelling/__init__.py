@@ -1,1 +1,1 @@
-"""Problems stated with named variables and constraints, and their translation into clauses."""
+"""Problems stated with named variables and constraints, and their translation into a formula."""

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from copy import copy
 
 from satmax.modelling.expressions import Expression
-from satmax.modelling.sums import ClauseWriter
+from satmax.problem.sum_encodings import ClauseWriter
 
 Signed = tuple[Expression, bool]  # An expression that is no negation, and the value wanted of it.
 

@@ -7,8 +7,8 @@ from typing import Any, Literal, NoReturn, TypeAlias
 
 import numpy as np
 
-from satmax.errors import InputError
-from satmax.weights import WeightLike, exact_weight
+from satmax.base.errors import InputError
+from satmax.problem.weights import WeightLike, exact_weight
 
 Kind: TypeAlias = Literal["variable", "not", "and", "or", "xor", "at least"]
 Exact: TypeAlias = int | Fraction

@@ -1,1 +1,1 @@
-"""The SAT oracle, and the machinery that engines build on it. Internal."""
+"""The SAT solver, and the core-guided reasoning that several engines build on it."""

@@ -1,9 +1,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from satmax.arrays import Assignment, Indices, Literals
-from satmax.budget import Budget
-from satmax.cnf import Cnf
+from satmax.base.arrays import Assignment, Indices, Literals
+from satmax.base.budget import Budget
+from satmax.contract.cnf import Cnf
 
 class Oracle:
     """An incremental SAT solver, for one thread at a time."""
@@ -37,8 +37,8 @@ class Oracle:
     def model(self) -> Assignment:
         """The last assignment that any call found."""
 
-    def limit_cost(self, wishes: Literals, weights: Indices, allowance: int, /) -> None:
-        """From now on the false `wishes` weigh `allowance` at most. This must imply any earlier limit."""
+    def limit_cost(self, selectors: Literals, weights: Indices, allowance: int, /) -> None:
+        """From now on the false `selectors` weigh `allowance` at most. This must imply any earlier limit."""
 
     def assume_until(self, literals: Literals, free: int, /) -> int:
         """Propagates literals until one conflicts or only `free` variables are open, and returns how many."""
@@ -66,7 +66,7 @@ class Oracle:
     def extend_witness(self, variable: int, value: bool, /) -> None:
         """A new variable is false in the witness until this says otherwise."""
 
-    def expect_below(self, ceiling: int, /) -> None:
+    def expect_below(self, cutoff: int, /) -> None:
         """What follows may lose the assignments that cost this much, so a witness that does is dropped."""
 
     def harvest_cores(self, assumptions: Literals, budget: Budget, /) -> list[list[int]]:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Generator
 
 import numpy as np
 
-from satmax.arrays import Assignment, Literals
-from satmax.budget import Budget
-from satmax.engine import Turns
+from satmax.base.arrays import Assignment, Literals
+from satmax.base.budget import Budget
+from satmax.contract.task import Turns
 from satmax.oracle._sat import Oracle
 from satmax.oracle.loading import decide
 from satmax.oracle.objective import Objective
@@ -14,7 +14,7 @@ from satmax.oracle.objective import Objective
 _PROBING_WORK = 10**7
 # A stratum holds the weights down to this part of its heaviest.
 _STRATUM_RATIO = 8
-# A call that takes this many conflicts is set aside, if counters or lighter wishes could offer an easier core.
+# A call that takes this many conflicts is set aside, if counters or lighter selectors could offer an easier core.
 _STALLING_CONFLICTS = 3000
 _EXHAUSTING_CONFLICTS = 2000
 _MINIMISING_CONFLICTS = 300
@@ -26,7 +26,7 @@ _LONGEST_MINIMISING_SECONDS = 1.0
 
 
 class CoreSearch:
-    """Between runs, the oracle may gain clauses and `objective` wishes, unless a run had a ceiling."""
+    """Between runs, the oracle may gain clauses and `objective` selectors, unless a run had a cutoff."""
 
     def __init__(self, oracle: Oracle, turn: Callable[[], Budget], on_model: Callable[[Assignment], object]) -> None:
         self.oracle = oracle
@@ -41,46 +41,46 @@ class CoreSearch:
         """The bound that holds for every assignment. `infeasible` stands for a refutation of the hard clauses."""
         return int(min(infeasible if self._refuted else self.objective.bound, self.objective.valid_below))
 
-    def merge_exclusive_wishes(self, budget: Budget) -> None:
-        """Finds at-most-one groups among the wishes, each of which stands for many cores."""
-        wishes = self.objective.wishes()
-        for group in self.oracle.exclusive_groups(wishes, budget, _PROBING_WORK):
-            self.objective.pay_for_group(wishes[group].tolist())
+    def merge_exclusive_selectors(self, budget: Budget) -> None:
+        """Finds at-most-one groups among the selectors, each of which stands for many cores."""
+        selectors = self.objective.selectors()
+        for group in self.oracle.exclusive_groups(selectors, budget, _PROBING_WORK):
+            self.objective.pay_for_group(selectors[group].tolist())
 
-    def run(self, ceiling: Callable[[], int] | None = None) -> Generator[None, None, bool]:
-        """True when the last model costs `objective.bound`. False when there is no model, or none below the ceiling.
+    def run(self, cutoff: Callable[[], int] | None = None) -> Generator[None, None, bool]:
+        """True when the last model costs `objective.bound`. False when there is no model, or none below the cutoff.
 
         The objective is consistent at every yield, so the generator may be closed there.
         """
         objective = self.objective
         level = self._next_level(None)
         while True:
-            if ceiling is not None:
-                objective.harden(ceiling())
-            wishes, satisfiable = objective.wishes(level), None
+            if cutoff is not None:
+                objective.harden(cutoff())
+            selectors, satisfiable = objective.selectors(level), None
             while True:
                 if self._turn().expired():
                     yield
-                if ceiling is not None and objective.bound >= ceiling():
+                if cutoff is not None and objective.bound >= cutoff():
                     return False
-                if not (cores := self.oracle.harvest_cores(wishes, self._turn())):
-                    if (satisfiable := (yield from self._decide(wishes))) is not False:
+                if not (cores := self.oracle.harvest_cores(selectors, self._turn())):
+                    if (satisfiable := (yield from self._decide(selectors))) is not False:
                         break
                     cores = [self.oracle.core()]
                 if (spent := (yield from self._pay(cores, level))) is None:
                     return False
-                wishes = wishes[~np.isin(wishes, spent)]
+                selectors = selectors[~np.isin(selectors, spent)]
             if satisfiable:
                 self._on_model(self.oracle.model())
             if objective.relax():
                 yield from self._count_failures()
-            elif len(wishes) < len(objective.weights):
+            elif len(selectors) < len(objective.weights):
                 level = self._next_level(level)
             elif satisfiable:
                 return True
 
     def _pay(self, cores: list[list[int]], level: int) -> Generator[None, None, list[int] | None]:
-        """Pays for disjoint cores, and returns the wishes that fell below the level. None if a core is empty."""
+        """Pays for disjoint cores, and returns the selectors that fell below the level. None if a core is empty."""
         spent: list[int] = []
         for core in cores:
             if not (core := self._minimised(core)):
@@ -88,17 +88,17 @@ class CoreSearch:
                 return None
             self.objective.pay(core)
             self.cores += 1
-            spent += (wish for wish in core if self.objective.weights.get(wish, 0) < level)
+            spent += (selector for selector in core if self.objective.weights.get(selector, 0) < level)
             if self._turn().expired():
                 yield
         return spent
 
-    def _decide(self, wishes: Literals) -> Generator[None, None, bool | None]:
+    def _decide(self, selectors: Literals) -> Generator[None, None, bool | None]:
         """Easy calls decide by recency. While calls stall, the stable mode takes every other turn, for longer."""
         stable = self._stalls % 2 == 1
         self.oracle.order_by_activity(stable)
         conflicts = _STALLING_CONFLICTS * (self._stalls + 1 if stable else 1)
-        satisfiable = yield from decide(self.oracle, wishes, self._turn, conflicts)
+        satisfiable = yield from decide(self.oracle, selectors, self._turn, conflicts)
         self._stalls = self._stalls + 1 if satisfiable is None else 0
         self.oracle.order_by_activity(False)
         return satisfiable
@@ -109,7 +109,7 @@ class CoreSearch:
         return max(lighter, default=0) // _STRATUM_RATIO + 1
 
     def _minimised(self, core: list[int]) -> list[int]:
-        """Shrinks a core, dropping light wishes first."""
+        """Shrinks a core, dropping light selectors first."""
         if len(core) < 2:
             return core
         before = self.oracle.work
@@ -122,13 +122,13 @@ class CoreSearch:
         return core
 
     def _count_failures(self) -> Turns:
-        """Turns the due terms into wishes. A new counter is exhausted first: raised while it alone is refuted."""
+        """Turns the due terms into selectors. A new counter is exhausted first: raised while it alone is refuted."""
         objective = self.objective
         while objective.due:
             term = objective.due[-1]
             refuted = False
-            if term.fresh and (wish := objective.at_most(term)) is not None:
-                assumption = np.array([wish], np.int32)
+            if term.fresh and (selector := objective.at_most(term)) is not None:
+                assumption = np.array([selector], np.int32)
                 refuted = (yield from decide(self.oracle, assumption, self._turn, _EXHAUSTING_CONFLICTS)) is False
             objective.settle_last(refuted)
             if self._turn().expired():

@@ -5,20 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.arrays import Literals, Weights
-from satmax.budget import Budget
-from satmax.cnf import Cnf
+from satmax.base.arrays import Literals, Weights
+from satmax.base.budget import Budget
+from satmax.contract.cnf import Cnf
+from satmax.contract.witness import Witness
 from satmax.oracle._sat import Oracle
-from satmax.witness import Witness
 
 NO_LITERALS = np.zeros(0, np.int32)
 
 
 class Loaded(NamedTuple):
-    """An oracle with the hard clauses. A model costs at most the weight of the `wishes` that it makes false."""
+    """An oracle with the hard clauses. A model costs at most the weight of the `selectors` that it makes false."""
 
     oracle: Oracle
-    wishes: Literals  # One for each soft clause, which it implies.
+    selectors: Literals  # One for each soft clause, which it implies.
     weights: Weights
 
 

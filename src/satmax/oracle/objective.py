@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.arrays import Assignment, Literals
+from satmax.base.arrays import Assignment, Literals
+from satmax.contract.witness import require
 from satmax.oracle._sat import Oracle
 from satmax.oracle.loading import add_units
 from satmax.oracle.totalizer import Counter, Totalizers
-from satmax.witness import require
 
 
 class Term(NamedTuple):
@@ -20,30 +20,30 @@ class Term(NamedTuple):
     counter: Counter
     free: int
     weight: int
-    fresh: bool = False  # No wish has been made of this counter yet.
+    fresh: bool = False  # No selector has been made of this counter yet.
 
 
 class Objective:
-    """Every feasible assignment extends to a model that costs at least `bound` plus the weight of its false wishes.
+    """Every feasible assignment extends to a model that costs at least `bound` plus the weight of its false selectors.
 
-    A model with every wish true costs exactly `bound`, once no core waits and no term is due. After `confine`, the
+    A model with every selector true costs exactly `bound`, once no core waits and no term is due. After `confine`, the
     first holds only for the assignments that are cheaper than `valid_below`.
     """
 
     def __init__(self, oracle: Oracle) -> None:
         self.bound = 0
         self.valid_below: float = math.inf
-        self.weights: dict[int, int] = {}  # By wish: a literal that costs this much when it is false.
-        self.due: list[Term] = []  # Not yet wishes.
+        self.weights: dict[int, int] = {}  # By selector: a literal that costs this much when it is false.
+        self.due: list[Term] = []  # Not yet selectors.
         self._waiting: list[tuple[list[int], int]] = []  # Cores, each with the weight that it took.
         self._oracle = oracle
         self._totalizers = Totalizers(oracle)
-        self._successors: dict[int, list[Term]] = {}  # The terms that fall due when a wish fails.
+        self._successors: dict[int, list[Term]] = {}  # The terms that fall due when a selector fails.
 
-    def add(self, wishes: Iterable[int], weights: Iterable[int]) -> None:
+    def add(self, selectors: Iterable[int], weights: Iterable[int]) -> None:
         held = self.weights
-        for wish, weight in zip(wishes, weights, strict=True):
-            held[wish] = held.get(wish, 0) + weight
+        for selector, weight in zip(selectors, weights, strict=True):
+            held[selector] = held.get(selector, 0) + weight
 
     def branch(self, oracle: Oracle) -> "Objective":
         """A copy whose cores go to `oracle`, a view of this one's. Counters restrict nothing, so the two share them."""
@@ -55,12 +55,12 @@ class Objective:
             self._waiting[:],
         )
         twin._totalizers = self._totalizers
-        twin._successors = {wish: terms[:] for wish, terms in self._successors.items()}
+        twin._successors = {selector: terms[:] for selector, terms in self._successors.items()}
         return twin
 
-    def wishes(self, least: int = 1) -> Literals:
-        """The wishes that weigh at least this much: the heaviest first, and among equals the newest."""
-        chosen = [wish for wish, weight in reversed(self.weights.items()) if weight >= least]
+    def selectors(self, least: int = 1) -> Literals:
+        """The selectors that weigh at least this much: the heaviest first, and among equals the newest."""
+        chosen = [selector for selector, weight in reversed(self.weights.items()) if weight >= least]
         return np.array(sorted(chosen, key=self.weights.__getitem__, reverse=True), np.int32)
 
     def pay(self, core: list[int]) -> None:
@@ -68,24 +68,24 @@ class Objective:
 
         This is weight-aware core extraction (Berg and Jarvisalo 2017).
         """
-        weight = min(self.weights[wish] for wish in core)
+        weight = min(self.weights[selector] for selector in core)
         self.bound += weight
-        for wish in core:
-            self._lighten(wish, weight)
+        for selector in core:
+            self._lighten(selector, weight)
         self._waiting.append((sorted(core, key=abs), weight))
         self._check("paying for a core")
 
     def pay_for_group(self, group: list[int]) -> None:
-        """Rewrites wishes of which at most one can hold: all but the heaviest are paid for at once."""
+        """Rewrites selectors of which at most one can hold: all but the heaviest are paid for at once."""
         group = sorted(group, key=self.weights.__getitem__, reverse=True)
-        weights = [self.weights[wish] for wish in group]
+        weights = [self.weights[selector] for selector in group]
         self.bound += sum(weights[1:])
-        for wish, weight in zip(group, weights, strict=True):
-            self._lighten(wish, min(weight, weights[1]))
-        # What is left is, for each step down in weight, that step unless one of the heavier wishes holds.
+        for selector, weight in zip(group, weights, strict=True):
+            self._lighten(selector, min(weight, weights[1]))
+        # What is left is, for each step down in weight, that step unless one of the heavier selectors holds.
         either = group[:1]
-        for wish, weight, lighter in zip(group[1:], weights[1:], [*weights[2:], 0], strict=True):
-            either.append(wish)
+        for selector, weight, lighter in zip(group[1:], weights[1:], [*weights[2:], 0], strict=True):
+            either.append(selector)
             if weight > lighter:
                 some = self._oracle.add_variables(1)
                 if self._oracle.witness_cost is not None:
@@ -97,9 +97,9 @@ class Objective:
     def relax(self) -> bool:
         """Gives each waiting core a counter, and says whether any term is due."""
         for core, weight in self._waiting:
-            self._oracle.add_clauses([*(-wish for wish in core), 0])
+            self._oracle.add_clauses([*(-selector for selector in core), 0])
             if len(core) > 1:
-                self.due.append(Term(self._totalizers.count([-wish for wish in core]), 1, weight, fresh=True))
+                self.due.append(Term(self._totalizers.count([-selector for selector in core]), 1, weight, fresh=True))
         self._waiting = []
         self._check("the counter of a core")
         return bool(self.due)
@@ -109,51 +109,51 @@ class Objective:
         return -self._totalizers.more_than(term.counter, term.free) if term.free < term.counter.size else None
 
     def settle_last(self, refuted: bool = False) -> None:
-        """Makes a wish of the last due term or, if the oracle has refuted that wish, pays for it."""
+        """Makes a selector of the last due term or, if the oracle has refuted that selector, pays for it."""
         term = self.due.pop()
         following = Term(term.counter, term.free + 1, term.weight, refuted)
         if refuted:
             self.bound += term.weight
             self.due.append(following)
-        elif (wish := self.at_most(term)) is not None:
-            self.add([wish], [term.weight])
-            self._successors.setdefault(wish, []).append(following)
+        elif (selector := self.at_most(term)) is not None:
+            self.add([selector], [term.weight])
+            self._successors.setdefault(selector, []).append(following)
         self._check("the next output of a counter")
 
     def look_behind(self, model: Assignment) -> None:
-        """Makes due the terms that the model's false wishes hide."""
-        for wish in [wish for wish in self._successors if model[abs(wish) - 1] != (wish > 0)]:
-            self.due += self._successors.pop(wish)
+        """Makes due the terms that the model's false selectors hide."""
+        for selector in [selector for selector in self._successors if model[abs(selector) - 1] != (selector > 0)]:
+            self.due += self._successors.pop(selector)
 
-    def harden(self, ceiling: int) -> None:
-        """Makes hard every wish that must hold in an assignment cheaper than `ceiling`."""
-        room = ceiling - self.bound
-        sure = [wish for wish, weight in self.weights.items() if weight >= room]
-        for wish in sure:
-            del self.weights[wish]
-        self.confine(sure, ceiling, "hardening")
+    def harden(self, cutoff: int) -> None:
+        """Makes hard every selector that must hold in an assignment cheaper than `cutoff`."""
+        room = cutoff - self.bound
+        sure = [selector for selector, weight in self.weights.items() if weight >= room]
+        for selector in sure:
+            del self.weights[selector]
+        self.confine(sure, cutoff, "hardening")
 
-    def confine(self, literals: list[int], ceiling: int, step: str) -> None:
-        """Adds as facts literals that are true in every assignment cheaper than `ceiling`."""
+    def confine(self, literals: list[int], cutoff: int, step: str) -> None:
+        """Adds as facts literals that are true in every assignment cheaper than `cutoff`."""
         if literals:
-            self.valid_below = min(self.valid_below, ceiling)
-            self._oracle.expect_below(ceiling)
+            self.valid_below = min(self.valid_below, cutoff)
+            self._oracle.expect_below(cutoff)
             if self._oracle.witness_cost is not None:
                 require(all(map(self._oracle.witness_holds, literals)), step)
             add_units(self._oracle, literals)
 
     def _check(self, step: str) -> None:
-        """The witness costs exactly what the rewritten objective says, with all that is not yet a wish."""
+        """The witness costs exactly what the rewritten objective says, with all that is not yet a selector."""
         if (cost := self._oracle.witness_cost) is None:
             return
         holds, terms = self._oracle.witness_holds, itertools.chain(self.due, *self._successors.values())
-        failed = sum(weight for wish, weight in self.weights.items() if not holds(wish))
-        waiting = sum(weight * (sum(not holds(wish) for wish in core) - 1) for core, weight in self._waiting)
+        failed = sum(weight for selector, weight in self.weights.items() if not holds(selector))
+        waiting = sum(weight * (sum(not holds(selector) for selector in core) - 1) for core, weight in self._waiting)
         counted = sum(term.weight * max(0, self._totalizers.witnessed(term.counter) - term.free) for term in terms)
         require(self.bound + failed + waiting + counted == cost, step)
 
-    def _lighten(self, wish: int, weight: int) -> None:
-        self.weights[wish] -= weight
-        if not self.weights[wish]:
-            del self.weights[wish]
-        self.due += self._successors.pop(wish, ())
+    def _lighten(self, selector: int, weight: int) -> None:
+        self.weights[selector] -= weight
+        if not self.weights[selector]:
+            del self.weights[selector]
+        self.due += self._successors.pop(selector, ())

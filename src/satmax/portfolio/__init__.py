@@ -1,1 +1,1 @@
-"""Choosing engines and sharing the cores among them. Internal."""
+"""The table of methods and the settings of a solve; choosing engines, and sharing the processors among them."""

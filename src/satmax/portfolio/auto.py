@@ -5,19 +5,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from satmax.approx.johnson import first_assignment
-from satmax.cnf import Cnf
-from satmax.engine import Task, Turns
-from satmax.errors import RewriteError
-from satmax.exact.enumeration import settle_if_tiny
-from satmax.incumbent import Incumbent
-from satmax.methods import METHODS
-from satmax.portfolio.links import Link, Reduced, Split
+from satmax.algorithms.provers.enumeration.engine import settle_if_tiny
+from satmax.base.errors import RewriteError
+from satmax.contract.cnf import Cnf
+from satmax.contract.incumbent import Incumbent
+from satmax.contract.task import Task, Turns
+from satmax.portfolio.derived import DerivedForm, Reduced, Split
+from satmax.portfolio.methods import METHODS
 from satmax.portfolio.plan import Choice, is_needed_for_an_answer, plan
-from satmax.portfolio.scheduler import Scheduler, Seat
+from satmax.portfolio.scheduler import Runner, Scheduler
 from satmax.portfolio.steering import Steering
 from satmax.preprocess.components import split
 from satmax.preprocess.simplify import simplify
+from satmax.relax.rounding.first_assignment import first_assignment
 
 # Of the time limit, for the first stage. Each later one gets half as much, so all stay below a tenth.
 _PREPROCESSING_SHARE = 0.055
@@ -51,15 +51,15 @@ def run(task: Task) -> Turns:
 
 
 class _Stage:
-    """The formula as simplified under the ceiling of the moment, and the engines that work on it."""
+    """The formula as simplified under the cutoff of the moment, and the engines that work on it."""
 
     def __init__(self, task: Task, preprocessing: float, last: bool) -> None:
         self.outdated = False
         self._task, self._best = task, task.best
-        self._links: list[Link] = []
+        self._forms: list[DerivedForm] = []
         self._scheduler = Scheduler(task.report.notes, task.threads, task.memory_limit)
-        self._steering: dict[Seat, Steering] = {}
-        self._hardening_ceiling = 0
+        self._steering: dict[Runner, Steering] = {}
+        self._hardening_cutoff = 0
         parts = [task.best]
         needed = _PREPROCESSING_SECONDS_PER_LITERAL * len(task.cnf.literals)
         if needed < preprocessing:
@@ -67,43 +67,43 @@ class _Stage:
                 self._best = self._simplify(preprocessing)
                 parts = self._split(self._best)
                 if not last and needed < preprocessing / 2:
-                    self._hardening_ceiling = _hardening_ceiling(self._best)
+                    self._hardening_cutoff = _hardening_cutoff(self._best)
             except RewriteError as failure:  # Nothing has been lifted yet.
                 task.report.notes.append(f"{failure}, which is a fault in satmax; the solve went on without it")
                 parts = [self._best]
         parts = [part for part in parts if not part.closed and not settle_if_tiny(part)]
         sizes = [math.sqrt(len(part.cnf.literals)) for part in parts]
         for part, size in zip(parts, sizes, strict=True):
-            self._seat_engines(part, size / sum(sizes), len(parts))
+            self._add_engines(part, size / sum(sizes), len(parts))
 
     def run(self) -> Turns:
         self._exchange()
         yield from self._scheduler.run(self._task, self._after_turn)
 
     def _simplify(self, seconds: float) -> Incumbent:
-        # One above the ceiling, so that the best assignment has to survive, which checks the preprocessor.
-        task, ceiling = self._task, self._best.ceiling + 1
-        reduction = simplify(task.cnf, task.limit.within(seconds), ceiling=ceiling, witness=task.best.witness)
-        self._links.append(link := Reduced(task.best, reduction, ceiling))
-        return link.best
+        # One above the cutoff, so that the best assignment has to survive, which checks the preprocessor.
+        task, cutoff = self._task, self._best.cutoff + 1
+        reduction = simplify(task.cnf, task.limit.within(seconds), cutoff=cutoff, witness=task.best.witness)
+        self._forms.append(form := Reduced(task.best, reduction, cutoff))
+        return form.best
 
     def _split(self, best: Incumbent) -> list[Incumbent]:
         if best.closed or len(parts := split(best.cnf, _MOST_PARTS)) < 2:
             return [best]
-        self._links.append(link := Split(best, parts))
-        return link.bests
+        self._forms.append(form := Split(best, parts))
+        return form.bests
 
-    def _seat_engines(self, best: Incumbent, importance: float, parts: int) -> None:
+    def _add_engines(self, best: Incumbent, importance: float, parts: int) -> None:
         task, steering = self._task, Steering(importance)
         choices = [choice for choice in plan(best.cnf) if self._can_load(choice, best)]
         for number, choice in enumerate(_with_copies(choices, task.threads // parts)):
             own = Task(choice.method, best.cnf, best, alone=False, seed=(task.seed + 7919 * number) % 2**32)
-            seat = Seat(own, _start(own), delay=choice.delay * parts)
+            runner = Runner(own, _start(own), delay=choice.delay * parts)
             if is_needed_for_an_answer(choice, best):
-                seat.delay = min(seat.delay, _LONGEST_WAIT_FOR_AN_ANSWER * task.seconds_left)
-            steering.add(seat, choice)
-            self._steering[seat] = steering
-            self._scheduler.add(seat)
+                runner.delay = min(runner.delay, _LONGEST_WAIT_FOR_AN_ANSWER * task.seconds_left)
+            steering.add(runner, choice)
+            self._steering[runner] = steering
+            self._scheduler.add(runner)
 
     def _can_load(self, choice: Choice, best: Incumbent) -> bool:
         if is_needed_for_an_answer(choice, best):
@@ -111,20 +111,20 @@ class _Stage:
         rate = _LOADING_SECONDS_PER_LITERAL.get(choice.method, _USUAL_LOADING_SECONDS_PER_LITERAL)
         return rate * len(best.cnf.literals) <= min(1.0, choice.share * self._task.threads) * self._task.seconds_left
 
-    def _after_turn(self, seat: Seat) -> None:
+    def _after_turn(self, runner: Runner) -> None:
         self._exchange()
-        self._steering[seat].steer(self._task.seconds_left)
-        statistics, key = self._task.report.statistics, f"{seat.task.name} seconds"
-        statistics[key] = round(sum(other.used for other in self._steering if other.task.name == seat.task.name), 2)
-        if self._best.ceiling < self._hardening_ceiling:
+        self._steering[runner].steer(self._task.seconds_left)
+        statistics, key = self._task.report.statistics, f"{runner.task.name} seconds"
+        statistics[key] = round(sum(other.used for other in self._steering if other.task.name == runner.task.name), 2)
+        if self._best.cutoff < self._hardening_cutoff:
             self.outdated = True
             self._scheduler.dismiss()
 
     def _exchange(self) -> None:
-        for link in reversed(self._links):
-            link.lift()
-        for link in self._links:
-            link.lower()
+        for form in reversed(self._forms):
+            form.lift()
+        for form in self._forms:
+            form.lower()
 
 
 def _start(task: Task) -> Turns:
@@ -140,10 +140,10 @@ def _with_copies(choices: list[Choice], threads: int) -> Iterator[Choice]:
         yield anytime[number % len(anytime)]
 
 
-def _hardening_ceiling(best: Incumbent) -> int:
-    """The ceiling below which enough soft clauses become hard for a new stage, or 0 if there is none."""
+def _hardening_cutoff(best: Incumbent) -> int:
+    """The cutoff below which enough soft clauses become hard for a new stage, or 0 if there is none."""
     weights, count = best.cnf.weights[~best.cnf.hard], math.ceil(_HARDENED_SHARE * len(best.cnf))
     if not 0 < count < len(weights):
         return 0
     weight = int(np.partition(weights, -count)[-count])
-    return weight if int(weights.min()) < weight <= best.ceiling else 0
+    return weight if int(weights.min()) < weight <= best.cutoff else 0

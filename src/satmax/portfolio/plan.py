@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.cnf import Cnf
-from satmax.incumbent import Incumbent
-from satmax.methods import METHODS
+from satmax.contract.cnf import Cnf
+from satmax.contract.incumbent import Incumbent
+from satmax.portfolio.methods import METHODS
 from satmax.portfolio.structure import LARGE_LITERALS, linear_promise, mean_degree
 
 # Up to this many variables, a tree search has a chance and flipping finds the optimum within moments.

@@ -5,10 +5,10 @@ import threading
 from collections.abc import Callable
 from contextlib import closing
 
-from satmax.budget import Budget
-from satmax.engine import Task
-from satmax.methods import METHODS
-from satmax.portfolio.scheduler import Scheduler, Seat
+from satmax.base.budget import Budget
+from satmax.contract.task import Task
+from satmax.portfolio.methods import METHODS
+from satmax.portfolio.scheduler import Runner, Scheduler
 
 _WAKE_SECONDS = 0.01
 # Engines stop within milliseconds. One that is inside a library call it cannot leave is not waited for beyond this.
@@ -60,7 +60,7 @@ def _work(task: Task) -> None:
     scheduler = Scheduler(task.report.notes, memory_limit=task.memory_limit)
     if task.name != "auto":
         # The portfolio has a scheduler of its own. A lone engine gets one here, for turns and the memory limit.
-        scheduler.add(Seat(task, turns))
+        scheduler.add(Runner(task, turns))
         turns = scheduler.run(Task(task.name, task.cnf, task.best, turn=task.limit, limit=task.limit))
     task.turn = task.limit
     try:

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 
-from satmax.engine import Task, Turns
-from satmax.errors import ContradictionError, EngineError, RewriteError
-from satmax.portfolio.machine import resident_bytes
+from satmax.base.errors import ContradictionError, EngineError, RewriteError
+from satmax.base.machine import resident_bytes
+from satmax.contract.task import Task, Turns
 
 # Turns start short, so that an easy formula meets the right engine at once, and grow, so that caches stay warm.
 _SHORTEST_TURN = 0.003
@@ -20,7 +20,7 @@ _IDLE_SECONDS = 0.005
 
 
 @dataclass(eq=False)
-class Seat:
+class Runner:
     """One running engine."""
 
     task: Task
@@ -28,7 +28,7 @@ class Seat:
     weight: float = 1.0
     delay: float = 0.0  # It starts this late, unless a thread would be idle.
     used: float = 0.0  # Seconds.
-    due: float = 0.0  # The seat for which this is least goes next.
+    due: float = 0.0  # The runner for which this is least goes next.
     grown: int = 0  # Bytes by which the process grew during its turns.
     busy: bool = False
     left: bool = False
@@ -38,7 +38,7 @@ class Scheduler:
     """An engine that fails, or that takes too much memory, is dropped with a line in `notes`, and the others go on."""
 
     def __init__(self, notes: list[str], threads: int = 1, memory_limit: int | None = None) -> None:
-        self.seats: list[Seat] = []
+        self.runners: list[Runner] = []
         self.notes, self.threads = notes, threads
         self.failure: BaseException | None = None  # The last fault in an engine's own code.
         self._memory_limit = memory_limit
@@ -47,16 +47,16 @@ class Scheduler:
         self._dismissed = False
         self._fatal: BaseException | None = None
 
-    def add(self, seat: Seat) -> None:
+    def add(self, runner: Runner) -> None:
         with self._lock:
-            seat.delay += self._age
-            self.seats.append(seat)
+            runner.delay += self._age
+            self.runners.append(runner)
 
     def dismiss(self) -> None:
         """Ends `run` after the turns in progress."""
         self._dismissed = True
 
-    def run(self, task: Task, after_turn: Callable[[Seat], None] = lambda seat: None) -> Turns:
+    def run(self, task: Task, after_turn: Callable[[Runner], None] = lambda runner: None) -> Turns:
         """Works through the turns of `task` until it is closed or no engine is left.
 
         Further threads work without pause meanwhile. `after_turn` is called by one thread at a time.
@@ -69,7 +69,7 @@ class Scheduler:
         for helper in helpers:
             helper.start()
         try:
-            while self.seats and not task.best.closed and self._fatal is None and not self._dismissed:
+            while self.runners and not task.best.closed and self._fatal is None and not self._dismissed:
                 if not self._give_turn(task, after_turn):
                     time.sleep(_IDLE_SECONDS)
                 if task.turn.expired():
@@ -79,12 +79,12 @@ class Scheduler:
             for helper in helpers:
                 helper.join()
             with ExitStack() as closing:
-                for seat in self.seats:
-                    closing.callback(seat.turns.close)
+                for runner in self.runners:
+                    closing.callback(runner.turns.close)
             if self._fatal is not None:
                 raise self._fatal
 
-    def _help(self, task: Task, after_turn: Callable[[Seat], None], finished: threading.Event) -> None:
+    def _help(self, task: Task, after_turn: Callable[[Runner], None], finished: threading.Event) -> None:
         try:
             while not finished.is_set():
                 if task.limit.expired() or not self._give_turn(task, after_turn):
@@ -92,53 +92,53 @@ class Scheduler:
         except BaseException as failure:
             self._fatal = failure
 
-    def _give_turn(self, whole: Task, after_turn: Callable[[Seat], None]) -> bool:
+    def _give_turn(self, whole: Task, after_turn: Callable[[Runner], None]) -> bool:
         """False if every engine is busy on another thread."""
         with self._lock:
-            if (seat := self._next_seat()) is None:
+            if (runner := self._next_runner()) is None:
                 return False
-            seat.busy = True
-            share = self.threads * seat.weight / sum(other.weight for other in self.seats)
-        task = seat.task
+            runner.busy = True
+            share = self.threads * runner.weight / sum(other.weight for other in self.runners)
+        task = runner.task
         seconds = min(max(self._age * _TURN_SHARE_OF_AGE, _SHORTEST_TURN), _LONGEST_TURN)
         task.limit, task.share = whole.limit, whole.share * min(1.0, share)
         task.turn = whole.limit.within(max(seconds, _TURN_SECONDS_PER_LITERAL * len(task.cnf.literals)))
         held = resident_bytes() if self._memory_limit else 0
         started = time.monotonic()
-        alive = self._advance(seat)
+        alive = self._advance(runner)
         elapsed = time.monotonic() - started
         with self._lock:
             self._age += elapsed / self.threads
-            seat.used += elapsed
-            seat.due = max(seat.due, self._clock) + elapsed / seat.weight
-            seat.busy = False
+            runner.used += elapsed
+            runner.due = max(runner.due, self._clock) + elapsed / runner.weight
+            runner.busy = False
             if not alive:
-                self._drop(seat)
-            after_turn(seat)
-            for other in [other for other in self.seats if other.task.best.closed and not other.busy]:
+                self._drop(runner)
+            after_turn(runner)
+            for other in [other for other in self.runners if other.task.best.closed and not other.busy]:
                 self._drop(other)
             if self._memory_limit:
-                seat.grown += resident_bytes() - held
+                runner.grown += resident_bytes() - held
                 self._keep_memory_limit(self._memory_limit)
         return True
 
-    def _next_seat(self) -> Seat | None:
-        free = [seat for seat in self.seats if not seat.busy]
-        ready = [seat for seat in free if seat.delay <= self._age]
+    def _next_runner(self) -> Runner | None:
+        free = [runner for runner in self.runners if not runner.busy]
+        ready = [runner for runner in free if runner.delay <= self._age]
         if not ready:
-            return min(free, key=lambda seat: seat.delay, default=None)
-        seat = min(ready, key=lambda seat: seat.due)
-        self._clock = max(self._clock, seat.due)
-        return seat
+            return min(free, key=lambda runner: runner.delay, default=None)
+        runner = min(ready, key=lambda runner: runner.due)
+        self._clock = max(self._clock, runner.due)
+        return runner
 
-    def _advance(self, seat: Seat) -> bool:
+    def _advance(self, runner: Runner) -> bool:
         """One turn. False if it was the engine's last."""
         try:
-            next(seat.turns)
+            next(runner.turns)
         except StopIteration:
             return False
         except RewriteError as failure:
-            self._give_up(seat, f"{failure}, which is a fault in satmax; nothing that it proved was used")
+            self._give_up(runner, f"{failure}, which is a fault in satmax; nothing that it proved was used")
             return False
         except ContradictionError:
             raise
@@ -146,25 +146,27 @@ class Scheduler:
             reason = "it ran out of memory" if isinstance(failure, MemoryError) else str(failure)
             if not isinstance(failure, MemoryError | EngineError):
                 reason, self.failure = repr(failure), failure
-            self._give_up(seat, reason)
+            self._give_up(runner, reason)
             return False
         return True
 
-    def _give_up(self, seat: Seat, reason: str) -> None:
-        self.notes.append(f"{seat.task.name} stopped: {reason}")
-        seat.task.best.release(seat.task.name)
+    def _give_up(self, runner: Runner, reason: str) -> None:
+        self.notes.append(f"{runner.task.name} stopped: {reason}")
+        runner.task.best.release(runner.task.name)
 
-    def _drop(self, seat: Seat) -> None:
-        self.seats.remove(seat)
-        seat.left = True
-        seat.turns.close()
+    def _drop(self, runner: Runner) -> None:
+        self.runners.remove(runner)
+        runner.left = True
+        runner.turns.close()
 
     def _keep_memory_limit(self, limit: int) -> None:
-        workers = {seat: resident_bytes(pid) for seat in self.seats if (pid := seat.task.report.worker) is not None}
-        started = [seat for seat in self.seats if seat.used or seat.busy]
+        workers = {
+            runner: resident_bytes(pid) for runner in self.runners if (pid := runner.task.report.worker) is not None
+        }
+        started = [runner for runner in self.runners if runner.used or runner.busy]
         if not started or resident_bytes() + sum(workers.values()) <= limit:
             return
-        hungriest = max(started, key=lambda seat: seat.grown + workers.get(seat, 0))
+        hungriest = max(started, key=lambda runner: runner.grown + workers.get(runner, 0))
         # A busy engine is dropped when its own turn ends.
         if not hungriest.busy:
             self._give_up(hungriest, "the solve went above its memory limit")

@@ -4,9 +4,9 @@ import bisect
 import math
 from dataclasses import dataclass, field
 
-from satmax.methods import METHODS
+from satmax.portfolio.methods import METHODS
 from satmax.portfolio.plan import Choice, is_needed_for_an_answer
-from satmax.portfolio.scheduler import Seat
+from satmax.portfolio.scheduler import Runner
 
 # Seconds of its own for which an engine is taken on trust.
 _TRIAL = 0.1
@@ -33,7 +33,7 @@ _HORIZON = 8.0
 
 @dataclass
 class _Record:
-    seat: Seat
+    runner: Runner
     choice: Choice
     improvements: int = 0
     improved_at: float = 0.0
@@ -45,58 +45,58 @@ class _Record:
         return METHODS[self.choice.method].family != "anytime"
 
     def update(self) -> None:
-        report = self.seat.task.report
+        report = self.runner.task.report
         if report.improvements > self.improvements:
-            self.improvements, self.improved_at = report.improvements, self.seat.used
+            self.improvements, self.improved_at = report.improvements, self.runner.used
         if report.bound > self.bounds[-1]:
-            self.times.append(self.seat.used)
+            self.times.append(self.runner.used)
             self.bounds.append(report.bound)
 
     def fading(self) -> float:
         """The part of its share that it keeps, given when it last improved the assignment."""
         lasting = self.choice.lasting
-        if math.isinf(self.seat.task.limit.deadline):
+        if math.isinf(self.runner.task.limit.deadline):
             lasting = min(lasting, _LASTING_WITHOUT_LIMIT)
-        return min(1.0, max(lasting, (_TRIAL + _PATIENCE * self.improved_at) / (_TRIAL + self.seat.used)))
+        return min(1.0, max(lasting, (_TRIAL + _PATIENCE * self.improved_at) / (_TRIAL + self.runner.used)))
 
     def forecast(self, seconds: float) -> float:
         """Its bound after so much more time, if each doubling of its time gains what the last one did."""
-        used = max(self.seat.used, 1e-6)
+        used = max(self.runner.used, 1e-6)
         gain = self.bounds[-1] - self.bounds[bisect.bisect_right(self.times, used / 2) - 1]
         return self.bounds[-1] + gain * math.log2(1 + seconds / used)
 
     def is_closing_in(self) -> bool:
-        """Whether its bound leads, and would meet the ceiling after a few more gains like that of its later half."""
-        best = self.seat.task.best
-        return self.bounds[-1] >= best.bound and self.forecast(_CLOSING_REACH * self.seat.used) >= best.ceiling
+        """Whether its bound leads, and would meet the cutoff after a few more gains like that of its later half."""
+        best = self.runner.task.best
+        return self.bounds[-1] >= best.bound and self.forecast(_CLOSING_REACH * self.runner.used) >= best.cutoff
 
     def is_hopeful(self, seconds_left: float) -> bool:
-        return self.forecast(_HOPEFUL_REACH * seconds_left) >= self.seat.task.best.ceiling - 1
+        return self.forecast(_HOPEFUL_REACH * seconds_left) >= self.runner.task.best.cutoff - 1
 
     def is_stuck(self) -> bool:
-        return 4 * self.times[-1] < self.seat.used and self.seat.task.report.progress is None
+        return 4 * self.times[-1] < self.runner.used and self.runner.task.report.progress is None
 
 
 class Steering:
-    """Sets the weights of the seats that work on one formula. Together they weigh about `importance`."""
+    """Sets the weights of the runners that work on one formula. Together they weigh about `importance`."""
 
     def __init__(self, importance: float) -> None:
         self._importance = importance
         self._records: list[_Record] = []
 
-    def add(self, seat: Seat, choice: Choice) -> None:
-        seat.weight = choice.share * self._importance
-        self._records.append(_Record(seat, choice))
+    def add(self, runner: Runner, choice: Choice) -> None:
+        runner.weight = choice.share * self._importance
+        self._records.append(_Record(runner, choice))
 
     def steer(self, seconds_left: float) -> None:
         provers = []
         for record in self._records:
             record.update()
             if not record.proves:
-                urgent = is_needed_for_an_answer(record.choice, record.seat.task.best)
+                urgent = is_needed_for_an_answer(record.choice, record.runner.task.best)
                 factor = _FIRST_ANSWER_FACTOR if urgent else record.fading()
-                record.seat.weight = record.choice.share * factor * self._importance
-            elif not record.seat.left:
+                record.runner.weight = record.choice.share * factor * self._importance
+            elif not record.runner.left:
                 provers.append(record)
         if not provers:
             return
@@ -107,10 +107,10 @@ class Steering:
         factor = _LEADING_FACTOR if _FINISHING_FACTOR in merits else _prospect(provers, seconds_left)
         scale = factor * planned / sum(weights)
         for record, weight in zip(provers, weights, strict=True):
-            record.seat.weight = weight * scale * self._importance
+            record.runner.weight = weight * scale * self._importance
 
     def _merit(self, record: _Record, seconds_left: float) -> float:
-        task, used = record.seat.task, record.seat.used
+        task, used = record.runner.task, record.runner.used
         if used < _TRIAL / 4:
             return 1.0
         seconds = _HORIZON * used if math.isinf(seconds_left) else seconds_left * self._importance
@@ -128,10 +128,10 @@ class Steering:
 
 def _prospect(provers: list[_Record], seconds_left: float) -> float:
     """The part of their planned time that provers keep while none is about to finish."""
-    used = sum(record.seat.used for record in provers)
+    used = sum(record.runner.used for record in provers)
     if math.isinf(seconds_left) or used < min(3 * _TRIAL, _TRUSTED_SHARE * seconds_left):
         return 1.0
-    if any(record.is_hopeful(seconds_left) for record in provers if record.seat.used >= _TRIAL):
+    if any(record.is_hopeful(seconds_left) for record in provers if record.runner.used >= _TRIAL):
         return 1.0
-    leader = max(provers, key=lambda record: (record.bounds[-1], record.seat.used))
+    leader = max(provers, key=lambda record: (record.bounds[-1], record.runner.used))
     return _STUCK_FACTOR if leader.is_stuck() else _HOPELESS_FACTOR

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from satmax.cnf import Cnf
+from satmax.contract.cnf import Cnf
 
 # Beyond this size, measuring would cost more than a better plan gains.
 LARGE_LITERALS = 3_000_000

@@ -1,1 +1,1 @@
-"""The normal form, the reductions, and the way back from each. Internal."""
+"""Rewrites of a formula or a graph that keep its optimum, each with its way back, and detectors of structure."""

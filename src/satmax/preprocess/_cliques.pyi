@@ -1,5 +1,5 @@
-from satmax.arrays import Floats, Indices, Literals
-from satmax.budget import Budget
+from satmax.base.arrays import Floats, Indices, Literals
+from satmax.base.budget import Budget
 
 class Conflicts:
     def __init__(self, variables: int, tails: Indices, heads: Indices, /) -> None: ...

@@ -1,5 +1,5 @@
-from satmax.arrays import Indices, Mask
-from satmax.budget import Budget
+from satmax.base.arrays import Indices, Mask
+from satmax.base.budget import Budget
 
 class Elimination:
     def __init__(
@@ -10,5 +10,5 @@ class Elimination:
 
 def label_blocks(vertices: int, tails: Indices, heads: Indices, /) -> Indices: ...
 def grow_forest(
-    vertices: int, tails: Indices, heads: Indices, wishes: Mask, order: Indices, /
+    vertices: int, tails: Indices, heads: Indices, to_cut: Mask, order: Indices, /
 ) -> tuple[Indices, Mask]: ...

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from satmax.arrays import Floats, Literals, Mask
-from satmax.budget import Budget
+from satmax.base.arrays import Floats, Literals, Mask
+from satmax.base.budget import Budget
 from satmax.preprocess._cliques import Conflicts
 from satmax.preprocess.groups import Groups, literal_indices, random_keys
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.arrays import Indices, starts_of
-from satmax.cnf import Cnf
+from satmax.base.arrays import Indices, starts_of
+from satmax.contract.cnf import Cnf
 from satmax.preprocess._simplifier import component_labels
 
 

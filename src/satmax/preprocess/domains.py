@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.arrays import Assignment, Indices, Literals, starts_of
-from satmax.cnf import HARD_WEIGHT, Cnf
+from satmax.base.arrays import Assignment, Indices, Literals, starts_of
+from satmax.contract.cnf import HARD_WEIGHT, Cnf
 from satmax.preprocess.cliques import ConflictGraph
 from satmax.preprocess.groups import Groups, literal_indices, random_keys
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.arrays import Indices, Mask
-from satmax.budget import Budget
+from satmax.base.arrays import Indices, Mask
+from satmax.base.budget import Budget
 from satmax.preprocess._graph_reduction import Elimination, grow_forest, label_blocks
 from satmax.preprocess.quadratic import CutProblem
 
@@ -45,9 +45,9 @@ class Graph(NamedTuple):
     def cut(self, sides: Mask) -> int:
         return int(self.weights @ self.crossing(sides))
 
-    def forest(self, wishes: Mask, order: Indices) -> tuple[Indices, Mask]:
-        """Each vertex's component and side, once the edges in `order` are cut as wished where they still can be."""
-        return grow_forest(self.vertices, self.tails, self.heads, wishes, order)
+    def forest(self, to_cut: Mask, order: Indices) -> tuple[Indices, Mask]:
+        """Each vertex's component and side, once the edges in `order` follow `to_cut` where they still can."""
+        return grow_forest(self.vertices, self.tails, self.heads, to_cut, order)
 
     def grain(self) -> int:
         """A divisor of every cut, which is the sum of one side's degrees less twice the weight within that side."""

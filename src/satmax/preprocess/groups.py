@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from satmax.arrays import Assignment, Indices, Literals, Mask, starts_of
+from satmax.base.arrays import Assignment, Indices, Literals, Mask, starts_of
 
 
 class Groups(NamedTuple):

@@ -11,9 +11,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from satmax.arrays import Assignment, Indices, Mask
-from satmax.cnf import Cnf
-from satmax.witness import Witness, require
+from satmax.base.arrays import Assignment, Indices, Mask
+from satmax.contract.cnf import Cnf
+from satmax.contract.witness import Witness, require
 
 # Every sum of edge weights is then exact in a double.
 _WEIGHT_BITS = 49
@@ -57,9 +57,9 @@ class CutProblem:
         """The bound on the cost that follows if no cut is heavier than `greatest_cut`."""
         return self.unit * max(0, -((self.step * math.floor(greatest_cut) - self.constant) // 2))
 
-    def cut_to_beat(self, ceiling: int) -> int:
-        """The lightest cut that an assignment cheaper than `ceiling` can have."""
-        return -((2 * ((ceiling - 1) // self.unit) - self.constant) // self.step)
+    def cut_to_beat(self, cutoff: int) -> int:
+        """The lightest cut that an assignment cheaper than `cutoff` can have."""
+        return -((2 * ((cutoff - 1) // self.unit) - self.constant) // self.step)
 
 
 def quadratic_objection(cnf: Cnf) -> str | None:

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.arrays import Assignment, Indices, Literals
-from satmax.budget import Budget
-from satmax.cnf import HARD_WEIGHT, Cnf
+from satmax.base.arrays import Assignment, Indices, Literals
+from satmax.base.budget import Budget
+from satmax.contract.cnf import HARD_WEIGHT, Cnf
+from satmax.contract.witness import Witness
 from satmax.preprocess._simplifier import Simplifier, take_steps
 from satmax.preprocess.techniques import Technique
-from satmax.witness import Witness
 
 __all__ = ["Reduction", "Removed", "Technique", "simplify"]
 
@@ -39,13 +39,13 @@ class Removed(NamedTuple):
 class Reduction:
     """The optimum of the input is that of `cnf` plus `offset`.
 
-    With a ceiling this holds if the optimum is below the ceiling. If it is not, then nothing in `cnf` is cheaper than
-    `ceiling - offset`, and `cnf` may be infeasible.
+    With a cutoff this holds if the optimum is below the cutoff. If it is not, then nothing in `cnf` is cheaper than
+    `cutoff - offset`, and `cnf` may be infeasible.
     """
 
     cnf: Cnf
     offset: int
-    infeasible: bool  # Nothing is feasible, or nothing beats the ceiling. `cnf` then holds a contradiction.
+    infeasible: bool  # Nothing is feasible, or nothing beats the cutoff. `cnf` then holds a contradiction.
     kept: Literals  # The input's number of each variable of `cnf`, rising.
     variables: int  # Those of the input.
     removed: dict[str, Removed] = field(default_factory=dict)  # For each technique that removed something.
@@ -61,7 +61,7 @@ class Reduction:
     def project(self, assignment: Assignment) -> Assignment:
         """The assignment of `cnf` for one of the input.
 
-        If that was feasible, and cheaper than the ceiling, this one is feasible and costs at least `offset` less.
+        If that was feasible, and cheaper than the cutoff, this one is feasible and costs at least `offset` less.
         """
         values = assignment.copy()
         for literal, shared in self._shifted.reshape(-1, 2).tolist():
@@ -75,14 +75,14 @@ def simplify(
     budget: Budget,
     *,
     frozen: Sequence[int] | Literals | Indices = (),
-    ceiling: int | None = None,
+    cutoff: int | None = None,
     techniques: Technique = Technique.DEFAULT,
     witness: Witness | None = None,
 ) -> Reduction:
     """Simplifies until little changes or the budget ends.
 
     The `frozen` variables (signs are ignored) are kept, and the promise of `Reduction` holds under any assumptions
-    about them. Assignments that cost `ceiling` or more may be lost.
+    about them. Assignments that cost `cutoff` or more may be lost.
     """
     started = time.monotonic()
     held: Indices = np.abs(np.asarray(frozen, np.int64))
@@ -93,12 +93,12 @@ def simplify(
     if not formula.load(budget.within(budget.remaining() * 2 / 3)):
         return Reduction(cnf, 0, False, np.arange(1, cnf.variables + 1, dtype=np.int32), cnf.variables)
     budget = budget.within(budget.remaining() - (time.monotonic() - started) / 2)
-    if ceiling is not None and ceiling > cnf.total:
-        ceiling = None
-    if witness is not None and (ceiling is None or witness.cost < ceiling):
+    if cutoff is not None and cutoff > cnf.total:
+        cutoff = None
+    if witness is not None and (cutoff is None or witness.cost < cutoff):
         formula.set_witness(witness.assignment)
-    removed = _run_passes(formula, budget, techniques, ceiling)
-    if formula.contradiction or (ceiling is not None and formula.offset >= ceiling):
+    removed = _run_passes(formula, budget, techniques, cutoff)
+    if formula.contradiction or (cutoff is not None and formula.offset >= cutoff):
         kept = np.union1d(held, [1]).astype(np.int32)[: cnf.variables]
         clauses = [([1], HARD_WEIGHT), ([-1], HARD_WEIGHT)] if len(kept) else []
         return Reduction(Cnf.from_lists(len(kept), clauses), 0, True, kept, cnf.variables, removed)
@@ -106,7 +106,7 @@ def simplify(
     return Reduction(reduced, formula.offset, False, kept, cnf.variables, removed, steps, shifted)
 
 
-def _run_passes(formula: Simplifier, budget: Budget, techniques: Technique, ceiling: int | None) -> dict[str, Removed]:
+def _run_passes(formula: Simplifier, budget: Budget, techniques: Technique, cutoff: int | None) -> dict[str, Removed]:
     work = _LEAST_WORK + _WORK_PER_LITERAL * formula.size[2]
     removed: dict[Technique, Removed] = {}
     rules = (techniques & Technique.RULES).value
@@ -122,8 +122,8 @@ def _run_passes(formula: Simplifier, budget: Budget, techniques: Technique, ceil
 
     for _ in range(_ROUNDS):
         variables, _, literals = formula.size
-        if ceiling is not None:
-            apply(Technique.HARDENING, partial(formula.harden, ceiling))
+        if cutoff is not None:
+            apply(Technique.HARDENING, partial(formula.harden, cutoff))
         apply(Technique.DUPLICATES, formula.merge_duplicates)
         formula.reduce(rules, budget, work)
         apply(Technique.EQUIVALENT_LITERALS, formula.substitute_equivalents)

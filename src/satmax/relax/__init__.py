@@ -1,1 +1,1 @@
-"""Linear and vector relaxations, and the bounds they prove. Internal."""
+"""Relaxations that engines share: their solvers, the bounds that they prove, and the roundings back to assignments."""

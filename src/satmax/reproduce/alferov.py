@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.exact.branching_cases import ARGUED_BASE, PUBLISHED_BASE
+from satmax.algorithms.worst_case.formula_length.branching_cases import ARGUED_BASE, PUBLISHED_BASE
 from satmax.generate import sparse_formula
 from satmax.reproduce.lab import Lab
 from satmax.reproduce.unpruned import whole_tree

@@ -4,18 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.approx import flows, lp
-from satmax.approx.rounding import RandomAssignment, round_assignment
-from satmax.arrays import Floats
-from satmax.budget import Budget
-from satmax.engine import Options
-from satmax.formula import Formula
-from satmax.preprocess.normal_form import normalise
-from satmax.relax.clause_lp import relax
+from satmax.algorithms.approximation import lp
+from satmax.api.solve import solve
+from satmax.base.arrays import Floats
+from satmax.base.budget import Budget
+from satmax.contract.task import Options
+from satmax.problem.formula import Formula
+from satmax.problem.normal_form import normalise
+from satmax.problem.result import Status
+from satmax.relax.linear.clause_lp import relax
+from satmax.relax.rounding import flows
+from satmax.relax.rounding.probabilities import RandomAssignment, round_assignment
 from satmax.reproduce import jnh
 from satmax.reproduce.lab import Lab
-from satmax.result import Status
-from satmax.solving import solve
 
 _METHODS = ("johnson", "lp", "lp-f1", "lp-f2", "lp-f3", "yannakakis", "yannakakis-refined", "lp-best")
 _JOHNSON, _LP, _F1, _F2, _F3, _ORIGINAL, _REFINED, _BEST = range(len(_METHODS))

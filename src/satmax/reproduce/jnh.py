@@ -5,11 +5,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from satmax.errors import InputError
+from satmax.base.errors import InputError
 from satmax.formats.reading import read
-from satmax.formula import Formula
 from satmax.generate import random_formula
-from satmax.preprocess.normal_form import normalise
+from satmax.problem.formula import Formula
+from satmax.problem.normal_form import normalise
 
 WeightedClauses: TypeAlias = list[tuple[list[int], int]]
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from satmax.engine import Options, Task
-from satmax.formula import Formula
-from satmax.incumbent import Incumbent
-from satmax.methods import METHODS
-from satmax.preprocess.normal_form import normalise
+from satmax.contract.incumbent import Incumbent
+from satmax.contract.task import Options, Task
+from satmax.portfolio.methods import METHODS
+from satmax.problem.formula import Formula
+from satmax.problem.normal_form import normalise
 
 
 def whole_tree(method: str, formula: Formula, width: int | None = None) -> Mapping[str, int | float]:

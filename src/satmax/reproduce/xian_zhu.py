@@ -5,10 +5,10 @@ import time
 from fractions import Fraction
 from typing import NamedTuple
 
-from satmax.approx.non_oblivious import alphas, beta
+from satmax.algorithms.approximation.non_oblivious import alphas, beta
+from satmax.api.solve import solve
 from satmax.generate import random_formula
 from satmax.reproduce.lab import Lab
-from satmax.solving import solve
 
 # As printed: alpha_1 to alpha_k for each k, and beta(k) from k = 10 on.
 TABLE_1 = {

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Self
 
-from satmax.errors import EngineError
+from satmax.base.errors import EngineError
 from satmax.workers.channel import Channel
 
 _BOOTSTRAP = "import sys; sys.path[:] = sys.argv[2:]; from satmax.workers.child import main; main(int(sys.argv[1]))"
@@ -129,7 +129,7 @@ class Worker:
                 raise
 
     def _set_paused(self, paused: bool | None) -> None:
-        """With None, applies the last wish."""
+        """With None, applies the last request."""
         with self._signalling:
             self._paused = self._paused if paused is None else paused
             if self._may_pause:

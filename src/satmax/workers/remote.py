@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from satmax.arrays import Assignment
-from satmax.cnf import Cnf
-from satmax.engine import Task, Turns
-from satmax.errors import ContradictionError, RewriteError
-from satmax.incumbent import Incumbent
-from satmax.witness import Witness
+from satmax.base.arrays import Assignment
+from satmax.base.errors import ContradictionError, RewriteError
+from satmax.contract.cnf import Cnf
+from satmax.contract.incumbent import Incumbent
+from satmax.contract.task import Task, Turns
+from satmax.contract.witness import Witness
 from satmax.workers.child import Parent
 from satmax.workers.process import Worker
 
@@ -23,7 +23,7 @@ class _News(NamedTuple):
     """What one side knows and the other has not heard."""
 
     assignment: Assignment | None
-    ceiling: int
+    cutoff: int
     bound: int
     fixed: list[int]
 
@@ -32,7 +32,7 @@ class _News(NamedTuple):
         best = task.best
         if self.assignment is not None:
             task.offer(self.assignment)
-        best.cut_off(self.ceiling)
+        best.lower_cutoff(self.cutoff)
         if self.bound > best.bound:  # Otherwise it may be an echo of another engine's.
             task.prove(self.bound)
         if self.fixed:
@@ -47,11 +47,11 @@ class _Reporter:
     def news(self) -> _News | None:
         best, told = self._best, self._told
         with best.lock:
-            self._told = (best.cost, best.ceiling, best.bound, len(best.fixed))
+            self._told = (best.cost, best.cutoff, best.bound, len(best.fixed))
             if self._told == told:
                 return None
             assignment = None if best.cost == told[0] else best.assignment
-            return _News(assignment, best.ceiling, best.bound, best.fixed[told[3] :])
+            return _News(assignment, best.cutoff, best.bound, best.fixed[told[3] :])
 
 
 def run_remotely(task: Task, function: Callable[..., None], *arguments: object) -> Turns:

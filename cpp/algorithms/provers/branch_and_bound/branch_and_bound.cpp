@@ -1,0 +1,32 @@
+// The kernel of branch and bound.
+
+#include "algorithms/provers/branch_and_bound/tree.hpp"
+#include "contract/python.hpp"
+
+namespace satmax {
+namespace {
+
+template <class Cost>
+void bind(nb::module_& module, const char* name) {
+  using Bound = Tree<Cost>;
+  nb::class_<Bound>(module, name)
+      .def(nb::init<const Cnf&, bool>(), ReleaseGil())
+      .def("start", [](Bound& tree, Wide target, Input<std::int32_t> cube) { tree.start(target, to_span(cube)); })
+      .def("set_witness", [](Bound& tree, const Input<bool>& assignment) { tree.witness.emplace(assignment); })
+      .def("search", &Bound::search, ReleaseGil())
+      .def("first_choice", &Bound::first_choice, ReleaseGil())
+      .def("best", [](const Bound& tree) { return to_assignment(tree.best); })
+      .def_prop_ro("bound", &Bound::bound)
+      .def_ro("done", &Bound::done)
+      .def_ro("nodes", &Bound::nodes)
+      .def_ro("solutions", &Bound::solutions);
+}
+
+}  // namespace
+}  // namespace satmax
+
+NB_MODULE(_branch_and_bound, module) {
+  module.attr("MOST_VARIABLES") = satmax::kMostVariables;
+  satmax::bind<std::int64_t>(module, "Tree");
+  satmax::bind<satmax::Wide>(module, "WideTree");
+}

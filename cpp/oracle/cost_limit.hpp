@@ -1,0 +1,68 @@
+// The limit on the cost: one linear constraint, propagated by its slack and explained only when a conflict asks.
+#pragma once
+
+#include "oracle/propagator.hpp"
+
+namespace satmax {
+
+// Before: at the root. After: the terms that are true may weigh `allowance` at most, and that is propagated.
+inline void Propagator::set_cost(std::vector<Term> terms, std::int64_t allowance) {
+  costs_.assign(values_.size(), 0);
+  paid_.clear();
+  terms_.clear();
+  for (const Term& term : terms) {
+    if (value(term.literal) > 0) allowance -= term.weight;
+    if (value(term.literal) || !term.weight) continue;
+    if (!costs_[term.literal]) terms_.push_back(term);
+    costs_[term.literal] += term.weight;
+  }
+  for (Term& term : terms_) term.weight = costs_[term.literal];
+  std::ranges::sort(terms_, std::greater{}, &Term::weight);
+  slack_ = allowance_ = allowance;
+  terms_checked_ = 0;
+  if (allowance >= 0) forbid_dear_terms();
+  unsatisfiable |= allowance < 0 || !propagate();
+}
+
+// Before: the literal is the one being propagated. False if it costs more than the slack, which is a conflict.
+inline bool Propagator::pay(Literal literal) {
+  if (costs_[literal] > slack_) return fail(tagged(kCost, paid_.size()), literal ^ 1);
+  slack_ -= costs_[literal];
+  paid_.push_back({propagated_ - 1, costs_[literal], slack_});
+  forbid_dear_terms();
+  return true;
+}
+
+// After: no free term weighs more than the slack.
+inline void Propagator::forbid_dear_terms() {
+  for (; terms_checked_ < terms_.size() && terms_[terms_checked_].weight > slack_; ++terms_checked_) {
+    const Literal literal = terms_[terms_checked_].literal;
+    if (!value(literal)) assign(literal ^ 1, tagged(kCost, paid_.size()));
+  }
+}
+
+// Undoes the payments from this place of the trail on.
+inline void Propagator::refund_from(int place) {
+  while (!paid_.empty() && paid_.back().place >= place) {
+    slack_ += paid_.back().weight;
+    paid_.pop_back();
+  }
+  terms_checked_ = 0;
+}
+
+// Late payments are left out for as long as the others still leave no room for the negation of `implied`.
+template <class Visit>
+void Propagator::for_each_payment(Reason reason, Literal implied, Visit visit) {
+  const auto paid = std::span(paid_).first(reason >> 2);
+  std::int64_t surplus = costs_[implied ^ 1] - (paid.empty() ? allowance_ : paid.back().slack) - 1;
+  work += paid.size();
+  for (auto payment = paid.rbegin(); payment != paid.rend(); ++payment) {
+    if (payment->weight <= surplus) {
+      surplus -= payment->weight;
+    } else {
+      visit(trail_[payment->place] ^ 1);
+    }
+  }
+}
+
+}  // namespace satmax

@@ -1,0 +1,121 @@
+// From a conflict to a learnt clause, at the first unique implication point.
+#pragma once
+
+#include "oracle/oracle.hpp"
+
+namespace satmax {
+
+inline constexpr int kDeepestMinimising = 200;
+
+// Before: a conflict above level 1. After: the learnt clause has made one more literal true, on a lower level.
+inline void Oracle::learn() {
+  if (is_stable()) update_targets();
+  analyse();
+  bump_marked();
+  const int glue = glue_of(learnt_);
+  minimise();
+  clear_marks();
+  if (witness) check_clause(learnt_, "a learnt clause");
+  average_glue(glue);
+  assert_learnt(glue);
+}
+
+// After: `learnt_` is false and follows from the formula, and only its first literal is on the last level. Every
+// variable that was met is marked.
+inline void Oracle::analyse() {
+  learnt_.assign(1, 0);
+  int open = 0;  // The marked literals of the last level that are still to be resolved.
+  const auto reach = [&](Literal literal) {
+    const int origin = origins_[literal >> 1].level;
+    if (!origin || marks_[literal >> 1]) return;
+    mark(literal, kInClause);
+    if (origin == level()) {
+      ++open;
+    } else {
+      learnt_.push_back(literal);
+    }
+  };
+  reach(conflict_literal_);
+  Literal implied = conflict_literal_;
+  Reason reason = conflict_;
+  int place = assigned_;
+  do {
+    note_use(reason);
+    for_each_cause(reason, implied, reach);
+    do {
+      implied = trail_[--place];
+    } while (!marks_[implied >> 1]);
+    reason = origins_[implied >> 1].reason;
+  } while (--open > 0);
+  learnt_[0] = implied ^ 1;
+}
+
+// Before: the glue of `learnt_` was the last to be counted. After: it has no literal that the others imply (Sorensson
+// and Biere 2009).
+inline void Oracle::minimise() {
+  const auto redundant = [&](Literal literal) { return is_redundant(literal, 0); };
+  learnt_.erase(std::remove_if(learnt_.begin() + 1, learnt_.end(), redundant), learnt_.end());
+}
+
+inline bool Oracle::is_redundant(Literal literal, int depth) {
+  const auto [origin, reason] = origins_[literal >> 1];
+  if (!origin) return true;
+  if (depth && marks_[literal >> 1]) return marks_[literal >> 1] != kNeeded;
+  if (!is_clause(reason) || level_stamps_[origin] != stamp_ || depth > kDeepestMinimising) return false;
+  bool redundant = true;
+  ++work;
+  for_each_cause(reason, literal ^ 1, [&](Literal cause) { redundant = redundant && is_redundant(cause, depth + 1); });
+  if (depth) mark(literal, redundant ? kRedundant : kNeeded);
+  return redundant;
+}
+
+// Jumps back to the level on which the learnt clause is a unit, and makes its first literal true.
+inline void Oracle::assert_learnt(int glue) {
+  if (learnt_.size() == 1) {
+    // Going down to the root would undo every assumption, so the fact waits on their level.
+    backjump(1);
+    assign(learnt_[0], kDecided);
+    origins_[learnt_[0] >> 1].level = 0;
+    late_facts_.push_back(learnt_[0]);
+    return;
+  }
+  const auto level_of = [&](Literal literal) { return origins_[literal >> 1].level; };
+  std::swap(learnt_[1], *std::ranges::max_element(learnt_.begin() + 1, learnt_.end(), {}, level_of));
+  backjump(level_of(learnt_[1]));
+  assign(learnt_[0], attach(learnt_, glue));
+}
+
+// Moves the variables of the conflict forward. By recency, they keep their order among themselves.
+inline void Oracle::bump_marked() {
+  if (by_activity_) {
+    for (Literal literal : marked_) activity_.bump(literal >> 1);
+    activity_.decay();
+    return;
+  }
+  bumped_.clear();
+  for (Literal literal : marked_)
+    if (origins_[literal >> 1].level > 1) bumped_.emplace_back(recency_.stamp(literal >> 1), literal >> 1);
+  std::ranges::sort(bumped_);
+  for (auto [stamp, variable] : bumped_) recency_.bump(variable);
+}
+
+// The number of levels among the literals.
+inline int Oracle::glue_of(std::span<const Literal> literals) {
+  level_stamps_.resize(std::max(level_stamps_.size(), level_starts_.size() + 1));
+  int glue = 0;
+  ++stamp_;
+  for (Literal literal : literals) glue += std::exchange(level_stamps_[origins_[literal >> 1].level], stamp_) != stamp_;
+  return glue;
+}
+
+inline void Oracle::mark(Literal literal, Mark kind) {
+  marks_[literal >> 1] = kind;
+  marked_.push_back(literal);
+}
+
+inline void Oracle::clear_marks() {
+  for (Literal literal : marked_) marks_[literal >> 1] = kUnmarked;
+  marked_.clear();
+}
+
+}  // namespace satmax

@@ -1,0 +1,125 @@
+// Conflict-driven clause learning, built for many short calls under many assumptions. This file declares the state and
+// the steps. Each technique defines its steps in the file named beside them, and search.hpp is where to start reading.
+//
+// Level 0 holds facts. All assumptions share level 1 (Hickey and Bacchus 2019), so neither a backjump nor a restart
+// repeats them, and they count once in a clause's glue. The next call keeps the assumptions with which both begin.
+#pragma once
+
+#include <cmath>
+#include <limits>
+
+#include "base/budget.hpp"
+#include "contract/witness.hpp"
+#include "oracle/propagator.hpp"
+
+namespace satmax {
+
+enum class Outcome { kSatisfiable, kUnsatisfiable, kUndecided };
+inline constexpr std::int64_t kUnlimited = std::numeric_limits<std::int64_t>::max() / 2;
+
+class Oracle : public Propagator {
+ public:
+  Literals core;                    // After kUnsatisfiable: assumptions that cannot all hold.
+  std::vector<std::uint8_t> model;  // After kSatisfiable.
+  std::int64_t conflicts = 0;
+  std::optional<Witness> witness;
+  Wide witness_cost = 0;
+
+  // search.hpp
+  int add_variable();
+  void add_clause(std::span<const Literal> literals);
+  void limit_cost(std::vector<Term> terms, std::int64_t allowance);
+  Outcome solve(std::span<const Literal> assumptions, Budget& budget, std::int64_t conflict_limit = kUnlimited,
+                std::int64_t work_limit = kUnlimited);
+
+  // decisions.hpp
+  void set_phases(std::span<const std::uint8_t> phases, bool held);
+  void set_phase(Literal literal);
+  void prefer(std::span<const Literal> literals);
+  void order_by_activity(bool wanted);
+
+  // assumptions.hpp
+  void return_to_root();
+  bool assume(Literal literal);
+  void retract(std::size_t count = 1);
+  std::span<const Literal> implied_by_last_assumption() const;
+  template <class Accept>
+  bool collect_core(Accept accept);
+
+  SATMAX_CHECK void check_clause(std::span<const Literal> clause, const char* step) const {
+    require(witness->satisfies(clause), step);
+  }
+  SATMAX_CHECK void check_core(std::span<const Literal> literals, const char* step) const {
+    require(!std::ranges::all_of(literals, [&](Literal literal) { return witness->holds(literal); }), step);
+  }
+  SATMAX_CHECK void check_limit(const std::vector<Term>& terms, Wide allowance) const {
+    for (const Term& term : terms)
+      if (witness->holds(term.literal)) allowance -= term.weight;
+    require(allowance >= 0, "the limit on the cost");
+  }
+
+ private:
+  // search.hpp
+  bool interrupted_ = false;  // The last call was undecided, and its trail still stands.
+  void add_fact(Literal literal);
+  void backjump(int target);
+
+  // assumptions.hpp
+  Literals assumed_;
+  std::vector<int> assumption_starts_;  // Where each of `assumed_` begins on the trail.
+  Literals late_facts_;                 // Learnt on level 1, and due at the root.
+  void keep_common_assumptions(std::span<const Literal> assumptions);
+  Outcome fail_assumptions();
+
+  // decisions.hpp
+  static constexpr std::uint8_t kNoTarget = 2;
+  std::vector<std::uint8_t> targets_;  // The values in the longest assignment that had no conflict.
+  int target_size_ = 0;
+  bool is_stable() const { return by_activity_ && saves_phases_; }
+  void forget_targets();
+  void update_targets();
+  void decide();
+
+  // restarts.hpp
+  std::int64_t next_restart_ = 0;
+  double recent_glue_ = 0, usual_glue_ = 0;
+  std::pair<int, int> luby_{1, 1};
+  void average_glue(int glue);
+  bool restarting() const;
+  void restart(bool assuming);
+  std::int64_t next_luby();
+
+  // learning.hpp
+  enum Mark : std::uint8_t { kUnmarked, kInClause, kRedundant, kNeeded };
+  std::vector<Mark> marks_;  // By variable. All are kUnmarked between steps.
+  Literals marked_, learnt_;
+  std::vector<std::pair<std::int64_t, int>> bumped_;
+  std::vector<std::int64_t> level_stamps_;  // `stamp_` for the levels of the clause whose glue was counted last.
+  std::int64_t stamp_ = 0;
+  void learn();
+  void analyse();
+  void minimise();
+  bool is_redundant(Literal literal, int depth);
+  void assert_learnt(int glue);
+  void bump_marked();
+  int glue_of(std::span<const Literal> literals);
+  void mark(Literal literal, Mark kind);
+  void clear_marks();
+
+  // reduction.hpp
+  static constexpr int kReductionStep = 1000;
+  std::int64_t next_reduction_ = 2 * kReductionStep, reductions_ = 0;
+  void note_use(Reason reason);
+  bool reducing() const { return conflicts >= next_reduction_; }
+  void reduce(Budget& budget);
+  void compact();
+  template <class Visit>
+  void for_each_clause(Visit visit);
+
+  // vivification.hpp
+  std::int64_t work_at_vivification_ = 0;
+  void vivify_all(const std::vector<Reason>& clauses, Budget& budget);
+  void vivify(Reason reason);
+};
+
+}  // namespace satmax

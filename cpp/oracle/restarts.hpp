@@ -1,0 +1,42 @@
+// Restarts: when the glue of recent clauses is above the usual or, in stable mode, rarely and by Luby's sequence.
+#pragma once
+
+#include "oracle/oracle.hpp"
+
+namespace satmax {
+
+inline constexpr double kRestartMargin = 1.1, kRecentWindow = 32, kUsualWindow = 8192;
+inline constexpr int kConflictsBetweenRestarts = 10, kStableRestartUnit = 256;
+
+inline bool Oracle::restarting() const {
+  return conflicts >= next_restart_ && (is_stable() || recent_glue_ > kRestartMargin * usual_glue_);
+}
+
+// After: only facts and assumptions are assigned.
+inline void Oracle::restart(bool assuming) {
+  next_restart_ = conflicts + (is_stable() ? kStableRestartUnit * next_luby() : kConflictsBetweenRestarts);
+  if (assuming) {
+    backjump(1);
+  } else {
+    return_to_root();
+  }
+}
+
+inline void Oracle::average_glue(int glue) {
+  recent_glue_ += (glue - recent_glue_) / std::min<double>(kRecentWindow, conflicts);
+  usual_glue_ += (glue - usual_glue_) / std::min<double>(kUsualWindow, conflicts);
+}
+
+// 1, 1, 2, 1, 1, 2, 4, ... by Knuth's reluctant doubling.
+inline std::int64_t Oracle::next_luby() {
+  auto& [count, length] = luby_;
+  if ((count & -count) == length) {
+    ++count;
+    length = 1;
+  } else {
+    length *= 2;
+  }
+  return length;
+}
+
+}  // namespace satmax

@@ -1,0 +1,1 @@
+"""The portfolio's engines that look for cheaper assignments."""

@@ -1,0 +1,1 @@
+"""The method `annealing`. Start at `engine.py`."""

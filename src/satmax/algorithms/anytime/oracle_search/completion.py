@@ -1,0 +1,58 @@
+"""Solves what a partial assignment leaves of a formula, by cores (Hickey and Bacchus 2022)."""
+
+from collections.abc import Generator
+from contextlib import closing
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satmax.base.arrays import Assignment, starts_of
+from satmax.contract.cnf import Cnf
+from satmax.contract.task import Task
+from satmax.oracle.core_search import CoreSearch
+from satmax.oracle.loading import load
+
+_WORK_PER_CONFLICT = 4000
+# How often the search pauses, so that its effort can be checked.
+_STEP_SECONDS = 0.002
+
+
+def restrict(cnf: Cnf, values: NDArray[np.int8]) -> Cnf:
+    """The clauses that `values` (1, -1, or 0 for open) leaves undecided, over the open variables."""
+    truth = values[np.abs(cnf.literals) - 1] * np.sign(cnf.literals).astype(np.int8)
+    undecided = np.maximum.reduceat(truth, cnf.starts[:-1]) == 0
+    kept = (truth == 0) & np.repeat(undecided, cnf.lengths)
+    numbers, literals = np.cumsum(values == 0, dtype=np.int32), cnf.literals[kept]
+    starts = starts_of(np.add.reduceat(kept, cnf.starts[:-1])[undecided])
+    return Cnf(int(numbers[-1]), np.sign(literals) * numbers[np.abs(literals) - 1], starts, cnf.weights[undecided])
+
+
+def complete(
+    task: Task, current: Assignment, values: NDArray[np.int8], conflicts: int
+) -> Generator[None, None, tuple[Assignment, bool]]:
+    """The best completion found of `values`, which agree with `current`, and whether there is no better one.
+
+    A completion of equal cost replaces `current`, so that the search drifts along plateaus.
+    """
+    rest, is_open = restrict(task.cnf, values), values == 0
+    first_cost = rest.cost(current[is_open])
+    assert first_cost is not None, "the current assignment is feasible"
+    best, cutoff = current.copy(), first_cost
+
+    def consider(model: Assignment) -> None:
+        nonlocal cutoff
+        if (cost := rest.cost(model[: rest.variables])) is not None and cost <= cutoff:
+            best[is_open], cutoff = model[: rest.variables], cost
+
+    oracle, selectors, weights = yield from load(rest, lambda: task.turn)
+    oracle.set_phases(current[is_open], selectors, False)
+    search = CoreSearch(oracle, lambda: task.limit.within(_STEP_SECONDS), consider)
+    search.objective.add(selectors.tolist(), weights.tolist())
+    search.merge_exclusive_selectors(task.limit)
+    with closing(search.run(lambda: cutoff + 1)) as steps:
+        for _ in steps:
+            if oracle.conflicts > conflicts or oracle.work > conflicts * _WORK_PER_CONFLICT:
+                return best, False
+            if task.turn.expired():
+                yield
+    return best, True

@@ -1,0 +1,133 @@
+"""Improves an assignment with short SAT calls, where hard clauses defeat flipping.
+
+Several kinds of move take turns, and those that improved lately get more time.
+"""
+
+import math
+import time
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from satmax.algorithms.anytime.oracle_search.completion import complete
+from satmax.algorithms.anytime.oracle_search.guided import GuidedSearch
+from satmax.algorithms.anytime.oracle_search.linear_search import LinearSearch
+from satmax.algorithms.anytime.oracle_search.neighbourhoods import Neighbourhoods
+from satmax.base.arrays import Assignment, Literals
+from satmax.contract.cnf import Cnf
+from satmax.contract.task import Task, Turns, timed
+from satmax.oracle.loading import NO_LITERALS, load
+from satmax.relax.rounding.first_assignment import first_assignment
+
+# The conflicts that a neighbourhood may take. They grow with each move that gains nothing.
+_LEAST_CONFLICTS = 40
+_CONFLICTS_PER_FAILURE = 2
+_WHOLE_FORMULA_FACTOR = 5
+_FIRST_OPEN_SHARE = 0.25
+# A success multiplies a move's time by up to 1 + _MOST_CREDIT, and fades over about this many moves.
+_MOST_CREDIT = 8.0
+_CREDIT_MOVES = 50
+
+
+@dataclass
+class _Move:
+    name: str
+    share: float  # Of the time, relative to the other moves.
+    play: Callable[[], Turns]
+    credit: float = 0.0
+    due: float = 0.0
+
+
+class _Size:
+    """The share of the variables that a neighbourhood leaves open, steered so that a little over half are finished."""
+
+    def __init__(self) -> None:
+        self.share, self._trials = _FIRST_OPEN_SHARE, 0
+
+    def adapt(self, finished: bool) -> None:
+        self._trials += 1
+        step = 1 + max(0.06, 0.6 / self._trials**0.7)
+        self.share = min(1.0, self.share * (step if finished else step**-1.5))
+
+
+def objection(cnf: Cnf) -> str | None:
+    return None
+
+
+def run(task: Task) -> Turns:
+    random = np.random.default_rng(task.seed)
+    guided = GuidedSearch(task, (yield from load(task.cnf, lambda: task.turn, task.best.witness)), random)
+    known = task.best.assignment
+    if not (yield from guided.start(first_assignment(task.cnf, task.limit) if known is None else known)):
+        task.prove(task.cnf.total + 1)
+    if not task.best.closed:
+        yield from _Search(task, guided, random).run()
+
+
+class _Search:
+    def __init__(self, task: Task, guided: GuidedSearch, random: np.random.Generator) -> None:
+        self._task, self._guided = task, guided
+        self._linear: LinearSearch | None = None
+        self._conflicts = _LEAST_CONFLICTS
+        orders, linear, cores = Neighbourhoods(task.cnf, random), self._by_linear_search, self._by_cores
+        self._moves = [
+            _Move("polosat", 1.0, guided.polosat),
+            _Move("descent", 0.8, guided.descend),
+            _Move("walk", 1.3, guided.walk),
+            _Move("linear windows", 1.8, partial(self._explore, orders.windows, linear, _Size())),
+            _Move("linear failures", 3.0, partial(self._explore, orders.around_failures, linear, _Size())),
+            _Move("linear scattered", 1.5, partial(self._explore, orders.scattered, linear, _Size())),
+            _Move("cores windows", 0.8, partial(self._explore, orders.windows, cores, _Size())),
+            _Move("cores failures", 0.7, partial(self._explore, orders.around_failures, cores, _Size())),
+            _Move("cores scattered", 0.5, partial(self._explore, orders.scattered, cores, _Size())),
+            _Move("linear", 1.0, self._search_whole),
+        ]
+
+    def run(self) -> Turns:
+        task, guided, adopted = self._task, self._guided, None
+        while not task.best.closed:
+            if (known := task.best.assignment) is not None and known is not adopted:
+                yield from guided.adopt(adopted := known)
+            move = min(self._moves, key=lambda move: move.due)
+            improvements = task.report.improvements
+            seconds = yield from timed(move.play(), time.thread_time)
+            for other in self._moves:
+                other.credit *= math.exp(-1 / _CREDIT_MOVES)
+            if task.report.improvements > improvements:
+                move.credit = min(move.credit + 1, _MOST_CREDIT)
+                self._conflicts = max(_LEAST_CONFLICTS, self._conflicts * 3 // 4)
+                task.report.statistics[move.name] = task.report.statistics.get(move.name, 0) + 1
+            else:
+                self._conflicts += _CONFLICTS_PER_FAILURE
+            move.due += seconds / (move.share * (1 + move.credit))
+            if task.turn.expired():
+                yield
+
+    def _explore(
+        self,
+        order: Callable[[Assignment], Literals],
+        solve: Callable[[Literals], Generator[None, None, bool]],
+        size: _Size,
+    ) -> Turns:
+        """Large-neighbourhood search: fixes literals until propagation leaves few variables open, and solves those."""
+        oracle, literals = self._guided.oracle, order(self._guided.assignment)
+        count = oracle.assume_until(literals, int(size.share * oracle.variables))
+        size.adapt((yield from solve(literals[:count])))
+
+    def _search_whole(self) -> Turns:
+        yield from self._by_linear_search(NO_LITERALS, _WHOLE_FORMULA_FACTOR)
+
+    def _by_linear_search(self, fixed: Literals, effort: int = 1) -> Generator[None, None, bool]:
+        if self._linear is None:
+            task = self._task
+            self._linear = LinearSearch(task, (yield from load(task.cnf, lambda: task.turn, task.best.witness)))
+            yield from self._linear.boost()
+        return (yield from self._linear.improve(self._guided.assignment, fixed, effort * self._conflicts))
+
+    def _by_cores(self, fixed: Literals) -> Generator[None, None, bool]:
+        values = self._guided.oracle.values()[: self._task.cnf.variables]
+        found, finished = yield from complete(self._task, self._guided.assignment, values, 2 * self._conflicts)
+        yield from self._guided.adopt(found)
+        return finished

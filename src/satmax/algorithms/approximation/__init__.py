@@ -1,0 +1,1 @@
+"""The papers' algorithms that guarantee a share of the optimum."""

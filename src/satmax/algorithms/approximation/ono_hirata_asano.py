@@ -1,0 +1,43 @@
+"""Ono, Hirata and Asano's algorithm for Max-3-SAT, as printed: a convex relaxation, then a random hyperplane.
+
+Their ratio of 0.770 rests on Lemma 8, which treats two products of signs from one hyperplane as independent. Without
+that lemma, the rest of their argument gives 5/7 of Goemans and Williamson's 0.878.
+"""
+
+import itertools
+from fractions import Fraction
+
+import numpy as np
+
+from satmax.contract.cnf import Cnf
+from satmax.contract.task import Task, Turns
+from satmax.relax.vectors.clause_vectors import ClauseProgram, members_of, solve_and_round
+from satmax.relax.vectors.clause_vectors import objection as objection
+from satmax.relax.vectors.low_rank import Edges
+
+RATIO = Fraction(627, 1000)
+
+
+def run(task: Task) -> Turns:
+    yield from solve_and_round(task, problem_q, RATIO)
+
+
+def problem_q(cnf: Cnf) -> ClauseProgram:
+    """Section 3's problem Q, written for the cost, which is all weight less their objective.
+
+    With f the sign of false, a clause of k literals fails by the product of the k factors (1 + f l) / 2. Multiplied
+    out, that has a term for each pair among f and the literals, and for k = 3 also 1 + f a b c, which the paper writes
+    as (f a + b c)^2 / 2 with the variables in rising order. Each product of two signs then becomes an inner product.
+    """
+    members, lengths, vertices = members_of(cnf), cnf.lengths, cnf.variables + 1
+    shares = cnf.weights / 2.0**lengths
+    keys, terms = [], []
+    for first, second in itertools.combinations(range(4), 2):
+        one, other = members[lengths >= second][:, [first, second]].T.astype(np.int64)
+        keys.append((one >> 1) * vertices + (other >> 1))
+        terms.append(shares[lengths >= second] * (1 - 2 * ((one ^ other) & 1)))
+    pairs, pair_of = np.unique(np.concatenate(keys), return_inverse=True)
+    tails, heads = (ends.astype(np.int32) for ends in np.divmod(pairs, vertices))
+    edges = Edges(tails, heads, np.bincount(pair_of, np.concatenate(terms)).astype(np.float64))
+    long = lengths == 3
+    return ClauseProgram(float(shares[~long].sum()), edges, members[long], shares[long] / 2, squared=True)

@@ -1,0 +1,17 @@
+"""Yannakakis's algorithm (1994) and its refinement (Asano, Hori, Ono and Hirata 1996). The stages are in flows.py."""
+
+from satmax.contract.cnf import Cnf
+from satmax.contract.task import Task, Turns
+from satmax.relax.rounding import flows
+from satmax.relax.rounding.probabilities import budget_before_rounding, round_and_offer
+
+
+def objection(cnf: Cnf) -> str | None:
+    return "it takes no hard clauses" if cnf.hard_count else None
+
+
+def run(task: Task) -> Turns:
+    variant = flows.REFINED if task.name == "yannakakis-refined" else flows.ORIGINAL
+    chances, finished = flows.classify(task.cnf, variant, budget_before_rounding(task))
+    round_and_offer(task, chances, flows.guarantee(task.cnf, task.kind, variant) if finished else None)
+    yield

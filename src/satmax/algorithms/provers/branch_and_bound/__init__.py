@@ -1,0 +1,1 @@
+"""The method `branch-and-bound`. Start at `engine.py`."""

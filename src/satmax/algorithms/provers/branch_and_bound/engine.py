@@ -1,0 +1,175 @@
+"""Branch and bound for short clauses over few variables, after MaxSatz, akmaxsat and ahmaxsat.
+
+The kernel searches depth first for assignments below a target, and prunes by disjoint cores (lower_bound.hpp). Such a
+search proves next to nothing until it ends. So it runs in passes with rising targets, each of which proves its target.
+The last aims at the cutoff if time allows.
+"""
+
+import heapq
+import time
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from satmax.algorithms.provers.branch_and_bound._branch_and_bound import MOST_VARIABLES, Tree, WideTree
+from satmax.algorithms.provers.branch_and_bound.targets import Targets
+from satmax.base.arrays import Literals
+from satmax.base.budget import Budget
+from satmax.contract.cnf import Cnf
+from satmax.contract.incumbent import Rewrite
+from satmax.contract.task import Task, Turns
+from satmax.contract.witness import Witness
+
+# Each node on the path holds a formula of its own, and is built in one piece.
+_MOST_LITERALS = 2_000_000
+_MOST_LITERALS_ON_PATH = 2**28
+# Below this much weight, with hard clauses counted as heavier than all others, no sum in the kernel overflows int64.
+_NARROW_WEIGHT = 2**50
+_NODE_OVERRUN_SECONDS = 0.05  # How far the bound of one node may outlast a turn.
+_FLIP_WORK_PER_LITERAL = 500
+_MOST_FLIP_WORK = 5_000_000
+_FLIP_ROUNDS = 4
+
+
+class Cube(NamedTuple):
+    literals: tuple[int, ...]
+    bound: int  # No feasible assignment with these literals costs less.
+
+
+def objection(cnf: Cnf) -> str | None:
+    if cnf.variables > MOST_VARIABLES:
+        return f"it takes at most {MOST_VARIABLES} variables"
+    most = min(_MOST_LITERALS, _MOST_LITERALS_ON_PATH // max(cnf.variables, 1))
+    if len(cnf.literals) > most:
+        return f"with {cnf.variables} variables it takes at most {most} literals"
+    return None
+
+
+def run(task: Task) -> Turns:
+    best, tree, half = task.best, new_tree(task.cnf, task.best.witness), _one_half(task.cnf)
+    if len(half):
+        task.rely_on(Rewrite("the symmetry of mirrored clauses", lambda assignment: task.cnf.cost(~assignment)))
+    tree.start(best.cutoff, half)
+    tree.first_choice(_node_limit(task))
+    offered = _publish(task, tree, 0)
+    if task.alone and best.assignment is None and not best.closed:
+        yield from _flip(task)
+    targets = Targets(tree.bound)
+    while not best.closed:
+        tree.start(targets.begin(best.bound, best.cutoff, task.seconds_left), half)
+        while True:
+            began, nodes = time.thread_time(), tree.nodes
+            finished = tree.search(targets.revise(best.cutoff, task.seconds_left), task.turn, _node_limit(task))
+            targets.record(time.thread_time() - began, tree.nodes - nodes, 1.0 if finished else tree.done)
+            task.report.progress = targets.progress(best.cutoff)
+            offered = _publish(task, tree, offered)
+            if task.turn.expired() and not best.closed:
+                yield
+            if finished or best.bound >= min(targets.target, best.cutoff):
+                break
+
+
+def root_bound(cnf: Cnf, cutoff: int, budget: Budget) -> int:
+    """The bound before any branching, at most `cutoff`. The formula must meet no objection."""
+    tree = new_tree(cnf)
+    tree.start(min(cutoff, cnf.total + 1), _as_array(()))
+    tree.first_choice(budget)
+    return tree.bound
+
+
+def split(cnf: Cnf, literals: Sequence[int], count: int, cutoff: int, budget: Budget) -> list[Cube]:
+    """Up to `count` disjoint cubes that extend `literals` and hold every assignment of theirs below `cutoff`.
+
+    The cube with the lowest bound is split first and listed first. The formula must meet no objection.
+    """
+    given = tuple(dict.fromkeys(literals))
+    if len({abs(literal) for literal in given}) < len(given):
+        return []
+    tree, cutoff = new_tree(cnf), min(cutoff, cnf.total + 1)
+    cubes: list[tuple[bool, int, tuple[int, ...], int]] = []
+
+    def examine(cube: tuple[int, ...], floor: int) -> None:
+        tree.start(cutoff, _as_array(cube))
+        choice = tree.first_choice(budget)
+        if tree.bound < cutoff:
+            heapq.heappush(cubes, (not choice, max(floor, tree.bound), cube, choice))
+
+    examine(given, 0)
+    while 0 < len(cubes) < count and not cubes[0][0] and not budget.expired():
+        _, bound, cube, choice = heapq.heappop(cubes)
+        examine((*cube, choice), bound)
+        examine((*cube, -choice), bound)
+    return [Cube(cube, bound) for _, bound, cube, _ in sorted(cubes)]
+
+
+def new_tree(cnf: Cnf, witness: Witness | None = None) -> Tree:
+    kind = Tree if (cnf.total + 1) * (cnf.hard_count + 1) < _NARROW_WEIGHT else WideTree
+    tree = kind(cnf, _is_packing(cnf))
+    if witness is not None:
+        tree.set_witness(witness.assignment)
+    return tree
+
+
+def _is_packing(cnf: Cnf) -> bool:
+    """Whether most clauses just say that two unit clauses exclude each other, as for cliques and auctions."""
+    lengths, firsts = cnf.lengths, cnf.starts[:-1]
+    gains = np.zeros(2 * cnf.variables + 1)  # Indexed by signed literals.
+    np.add.at(gains, cnf.literals[firsts[lengths == 1]], cnf.weights[lengths == 1])
+    pairs = firsts[lengths == 2]
+    first, second = gains[-cnf.literals[pairs]], gains[-cnf.literals[pairs + 1]]
+    exclusive = (first > 0) & (second > 0) & (cnf.weights[lengths == 2] > first + second)
+    return 2 * int(np.count_nonzero(exclusive)) > len(cnf)
+
+
+def _one_half(cnf: Cnf) -> Literals:
+    """A literal that may be assumed because each clause comes with its mirror image, as not-all-equal ones do."""
+    lengths = cnf.lengths
+    if len(cnf) and np.array_equal(lengths[::2], lengths[1::2]) and np.array_equal(cnf.weights[::2], cnf.weights[1::2]):
+        is_mirror = np.repeat(np.arange(len(cnf)) % 2 == 1, lengths)
+        if np.array_equal(cnf.literals[is_mirror], -cnf.literals[~is_mirror]):
+            return _as_array([int(np.bincount(np.abs(cnf.literals)).argmax())])
+    return _as_array(())
+
+
+def _as_array(literals: Sequence[int]) -> Literals:
+    return np.array(literals, np.int32)
+
+
+def _node_limit(task: Task) -> Budget:
+    return task.limit.within(task.turn.remaining() + _NODE_OVERRUN_SECONDS)
+
+
+def _publish(task: Task, tree: Tree, offered: int) -> int:
+    """Passes on what the tree knows, and returns how many of its solutions that makes."""
+    task.report.statistics["nodes"] = tree.nodes
+    if tree.solutions > offered:
+        task.offer(tree.best())
+    task.prove(tree.bound)
+    return tree.solutions
+
+
+def _flip(task: Task) -> Turns:
+    """A short local search for a first cutoff."""
+    from satmax.flips._local_search import LocalSearch
+    from satmax.flips.moves import Anneal, Weighting
+
+    search = LocalSearch(task.cnf, task.seed)
+    work = min(_FLIP_WORK_PER_LITERAL * len(task.cnf.literals), _MOST_FLIP_WORK)
+    move = (
+        Weighting(push=0.3, growth=0.001) if task.cnf.hard_count else Weighting(light_step=1, smoothing=4, patient=True)
+    )
+    for attempt in range(_FLIP_ROUNDS):
+        search.restart(True, task.best.cutoff)
+        while not search.prepare(task.turn):
+            yield
+        until = search.work + work
+        while search.work < until and search.best_cost > 0:
+            if attempt % 2:
+                search.anneal(task.turn, until, work, *Anneal(hot=0.1, cold=0.005))
+            else:
+                search.weighting(task.turn, until, *move)
+            if search.best_cost < task.best.cutoff:
+                task.offer(search.best())
+            if task.turn.expired():
+                yield

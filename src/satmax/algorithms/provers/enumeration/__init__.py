@@ -1,0 +1,1 @@
+"""Enumeration of tiny formulas, which `auto` tries before any thread starts."""

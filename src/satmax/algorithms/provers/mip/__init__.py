@@ -1,0 +1,1 @@
+"""The method `mip`: integer programming. Start at `engine.py`."""

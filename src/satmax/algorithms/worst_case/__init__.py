@@ -1,0 +1,1 @@
+"""The papers' exact algorithms, which have bounds on their worst-case time."""

@@ -1,0 +1,1 @@
+"""The method `formula-length`: Alferov's algorithm. Start at `engine.py`."""

@@ -1,0 +1,75 @@
+"""One face for all that `solve`, `Solver` and `explain` take: a formula, a model, or a formula of PySAT's."""
+
+import sys
+from collections.abc import Iterable
+from typing import Any, Protocol
+
+from satmax.base.budget import Budget
+from satmax.base.errors import InputError
+from satmax.problem.formula import Formula, store_of
+from satmax.problem.literals import checked_literals
+from satmax.problem.result import Result
+
+
+class Problem(Protocol):
+    @property
+    def stated(self) -> Any:
+        """The formula or model that takes new constraints."""
+
+    def formula(self) -> Formula:
+        """All that was stated and assumed so far."""
+
+    def assumed(self, assumptions: Iterable[Any]) -> list[int]:
+        """The user's assumptions as literals of the formula."""
+
+    def start(self, initial: Any, assumed: list[int], limit: Budget) -> Any:
+        """The user's warm start as bools or literals of the formula, or None if it is of no use."""
+
+    def visible(self) -> list[int]:
+        """The variables that tell two solutions apart."""
+
+    def read(self, result: Result) -> Result:
+        """The formula's result in the user's terms."""
+
+
+class Plain:
+    """A problem that is a formula already."""
+
+    def __init__(self, formula: Formula) -> None:
+        self.stated = formula
+
+    def formula(self) -> Formula:
+        return self.stated
+
+    def assumed(self, assumptions: Iterable[Any]) -> list[int]:
+        return checked_literals(assumptions)
+
+    def start(self, initial: Any, assumed: list[int], limit: Budget) -> Any:
+        return initial.assignment if isinstance(initial, Result) else initial
+
+    def visible(self) -> list[int]:
+        helpers = store_of(self.stated).helpers
+        return [*range(1, helpers.start), *range(helpers.stop or 1, self.stated.variables + 1)]
+
+    def read(self, result: Result) -> Result:
+        return result
+
+
+def problem_of(given: object) -> Problem:
+    """Shares a formula, and copies anything else."""
+    if isinstance(given, Formula):
+        return Plain(given)
+    # A caller who holds such an object has imported its module already.
+    pysat, modelling = sys.modules.get("pysat.formula"), sys.modules.get("satmax.modelling.model")
+    if pysat and isinstance(given, pysat.CNF | pysat.WCNF):
+        from satmax.problem.pysat_formulas import from_pysat
+
+        return Plain(from_pysat(given))
+    if modelling and isinstance(given, modelling.Model):
+        from satmax.modelling.translation import Translation
+
+        return Translation(given)
+    raise InputError(
+        f"expected a Formula, a Model, or PySAT's CNF or WCNF, not {type(given).__name__}; "
+        "satmax.read reads a file, and satmax.max_cut takes a graph"
+    )

@@ -1,0 +1,106 @@
+"""Max-Cut on a graph in any common form."""
+
+import math
+import os
+import time
+import warnings
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from itertools import compress
+from typing import Any
+
+from satmax.api.solve import solve
+from satmax.base.budget import Budget
+from satmax.base.errors import InputError, InputWarning, ReadStopped
+from satmax.formats.graph_objects import read_graph_object
+from satmax.formats.reading import load
+from satmax.portfolio.settings import Settings
+from satmax.problem.formula import Formula
+from satmax.problem.result import Result, Status
+
+# So that a limit near 0 treats a small file like the same graph in memory.
+_LEAST_READING_SECONDS = 0.2
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Cut(Result):
+    """A `Result` for a graph: `value` is the weight of the cut, and no cut weighs more than `upper_bound`."""
+
+    vertices: Sequence[Hashable]
+    """The vertices under their own names. `assignment[i]` is the side of `vertices[i]`."""
+    _is_cut = True
+
+    @cached_property
+    def partition(self) -> tuple[set[Hashable], set[Hashable]] | None:
+        """The vertices on the false side and those on the true side."""
+        if self.assignment is None:
+            return None
+        return set(compress(self.vertices, ~self.assignment)), set(compress(self.vertices, self.assignment))
+
+    def __repr__(self) -> str:
+        return f"<Cut: {self.status}, value {self.value}, upper bound {self.upper_bound}, {self.seconds:.3g} s>"
+
+
+def max_cut(
+    graph: Any,
+    time_limit: float | None = None,
+    *,
+    weight: str | None = "weight",
+    format: str | None = None,
+    **options: Any,
+) -> Cut:
+    """Splits the vertices in two so that the edges between the sides weigh the most, and bounds that weight.
+
+    Weights may be negative. Parallel edges add up, and a loop is never cut.
+
+    Examples:
+        >>> max_cut([("a", "b", 2), ("b", "c", 3), ("a", "c", 1)]).value
+        5
+
+    Args:
+        graph: A path or open file; a networkx graph; a square SciPy or NumPy adjacency matrix, whose vertices count
+            from 0; edges as `(u, v)` or `(u, v, weight)`; or a dict from `(u, v)` to weight.
+        time_limit: Seconds, reading included. Without it, the solve runs until it proves the optimum.
+        weight: The edge attribute of a networkx graph that holds the weight. An edge without it weighs 1.
+        format: A file's format, as `read` takes it.
+        **options: As `solve` takes them. Variable i + 1 is the side of `vertices[i]`.
+    """
+    started = time.monotonic()
+    Settings(time_limit)  # Refuses a bad limit before the arithmetic on it.
+    budget = Budget(math.inf if time_limit is None else started + max(time_limit, _LEAST_READING_SECONDS))
+    try:
+        formula, vertices = graph_formula(graph, weight, format, budget)
+    except ReadStopped:
+        return Cut(
+            status=Status.UNKNOWN,
+            cost=None,
+            lower_bound=None,
+            value=None,
+            upper_bound=None,
+            assignment=None,
+            method=options.get("method", "auto"),
+            seconds=time.monotonic() - started,
+            notes=("the time limit ended while the file was being read",),
+            vertices=(),
+        )
+    spent = time.monotonic() - started
+    result = solve(formula, None if time_limit is None else max(0.0, time_limit - spent), **options)
+    parts = {field.name: getattr(result, field.name) for field in fields(result) if field.init}
+    parts["seconds"] += spent
+    return Cut(**parts, vertices=vertices)
+
+
+def graph_formula(
+    graph: Any, weight: str | None = "weight", format: str | None = None, budget: Budget | None = None
+) -> tuple[Formula, Sequence[Hashable]]:
+    """The formula whose value is the cut, and the vertex of each variable."""
+    is_file = isinstance(graph, str | os.PathLike) or hasattr(graph, "read")
+    document = load(graph, format=format, budget=budget) if is_file else read_graph_object(graph, weight)
+    if document.vertices is None:
+        raise InputError(
+            f"the file holds a formula ({document.format}), not a graph; use read and solve", document.name
+        )
+    for message in document.warnings:
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return document.formula, document.vertices

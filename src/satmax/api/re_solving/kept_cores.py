@@ -1,0 +1,193 @@
+"""An oracle and its cores, kept while a formula grows."""
+
+from collections.abc import Callable
+from contextlib import closing
+from typing import Any, cast
+
+import numpy as np
+
+from satmax.base.arrays import Assignment, Literals, literals_of
+from satmax.base.budget import Budget
+from satmax.contract.cnf import HARD_WEIGHT
+from satmax.contract.task import Turns
+from satmax.oracle._sat import Oracle
+from satmax.oracle.blocking import TURN_SECONDS
+from satmax.oracle.core_search import CoreSearch
+from satmax.oracle.loading import load
+from satmax.problem.clauses import Clauses
+from satmax.problem.formula import Formula, store_of
+from satmax.problem.normal_form import NormalForm, normalise_clauses
+
+_NO_VALUES = np.zeros(0, np.bool_)
+# Searches under assumptions leave dead counters behind. The oracle is worn out when they outnumber the rest by this.
+_SPARE_VARIABLES = 2000
+_HOPEFUL_CONFLICTS = 100
+
+
+class KeptCores:
+    """Bounds are in the formula's units, which must not change. The oracle numbers variables in its own way."""
+
+    def __init__(self, formula: Formula) -> None:
+        self._formula = formula
+        self._turn = self._limit = Budget()
+        self._on_assignment: Callable[[Assignment], bool] = lambda assignment: False
+        self._search = CoreSearch(Oracle(), self._current_turn, self._hear)
+        self._taken = self._offset = self._dead_variables = 0
+        self._intake: Turns | None = None  # Clauses on their way in. This outlives a solve that is stopped.
+        self._inner = np.zeros(1, np.int32)  # By the user's variable: the oracle's, or 0.
+
+    @property
+    def bound(self) -> int | None:
+        """Holds for the whole formula with no assumptions. None while clauses wait, which may have negative weights."""
+        waiting = self._intake is not None or self._taken < self._formula.hard_count + self._formula.soft_count
+        return None if waiting else self._search.objective.bound + self._offset
+
+    @property
+    def worn_out(self) -> bool:
+        return 2 * self._dead_variables > self._search.oracle.variables + _SPARE_VARIABLES
+
+    def search(
+        self,
+        assumed: list[int],
+        guide: Assignment | None,
+        limit: Budget,
+        on_assignment: Callable[[Assignment], bool],
+        on_bound: Callable[[int], bool],
+    ) -> bool:
+        """Works until the limit, the optimum, or a callback returning True. Returns True if it is infeasible."""
+        self._limit, self._on_assignment = limit, on_assignment
+        self._turn = limit.within(TURN_SECONDS)
+        while self.bound is None:
+            self._intake = self._intake or self._take_new_clauses()
+            for _ in self._intake:
+                if not self._next_turn():
+                    return False
+            self._intake = None
+        if guide is not None:
+            known = self._inner[1 : len(guide) + 1]
+            phases = known * np.sign(literals_of(guide[: len(known)]))
+            self._search.oracle.set_phases(_NO_VALUES, phases[phases != 0], False)
+        if not assumed:
+            return self._drive(self._search, on_bound)
+        oracle, literals = self._search.oracle, self._translated(np.array(assumed, np.int32))
+        before, view = oracle.variables, _Assuming(oracle, literals.tolist())
+        branch = CoreSearch(cast(Oracle, view), self._current_turn, self._hear)
+        branch.objective = self._search.objective.branch(branch.oracle)
+        infeasible = self._drive(branch, on_bound)
+        view.retire()
+        self._dead_variables += oracle.variables - before
+        return infeasible
+
+    def _drive(self, search: CoreSearch, on_bound: Callable[[int], bool]) -> bool:
+        # Often another optimum survives the new clauses. One call finds it, where the strata would take several.
+        if self._search.cores and search.oracle.solve(search.objective.selectors(), self._turn, _HOPEFUL_CONFLICTS):
+            self._hear(search.oracle.model())
+            if on_bound(search.objective.bound + self._offset):
+                return False
+        with closing(search.run()) as turns:
+            while True:
+                try:
+                    next(turns)
+                except StopIteration as finished:
+                    if finished.value:
+                        on_bound(search.objective.bound + self._offset)
+                    return not finished.value
+                if on_bound(search.objective.bound + self._offset) or not self._next_turn():
+                    return False
+
+    def _current_turn(self) -> Budget:
+        return self._turn
+
+    def _next_turn(self) -> bool:
+        self._turn = self._limit.within(TURN_SECONDS)
+        return not self._limit.expired()
+
+    def _hear(self, model: Assignment) -> None:
+        # Place 0 stands for the variables that the oracle has not met.
+        if self._on_assignment(np.concatenate([[False], model])[self._inner[1:]]):
+            self._turn = Budget(0.0)
+
+    def _take_new_clauses(self) -> Turns:
+        clauses, first = store_of(self._formula).clauses, self._taken
+        starts = clauses.starts[first:]
+        news = Clauses(
+            clauses.literals[starts[0] :], starts - starts[0], clauses.weights[first:], clauses.flags[first:]
+        )
+        form = normalise_clauses(news, self._formula.variables)
+        self._taken = len(clauses.flags)
+        self._offset += form.offset
+        yield from self._extend(form) if self._search.oracle.variables or first else self._load(form)
+        if form.contradiction:
+            self._search.oracle.add_clauses([0])
+
+    def _load(self, form: NormalForm) -> Turns:
+        oracle, selectors, weights = yield from load(form.cnf, self._current_turn)
+        self._inner = np.zeros(form.variables + 1, np.int32)
+        self._inner[form.originals] = np.arange(1, len(form.originals) + 1)
+        self._search = CoreSearch(oracle, self._current_turn, self._hear)
+        self._search.objective.add(selectors.tolist(), weights.tolist())
+        self._search.merge_exclusive_selectors(self._limit)
+
+    def _extend(self, form: NormalForm) -> Turns:
+        oracle, objective = self._search.oracle, self._search.objective
+        numbers = [0, *self._translated(form.originals).tolist(), *(oracle.add_variables(1) for _ in form.helpers)]
+        for literals, weight in form.cnf:
+            clause = [numbers[literal] if literal > 0 else -numbers[-literal] for literal in literals]
+            if weight == HARD_WEIGHT:
+                oracle.add_clauses([*clause, 0])
+            elif len(clause) == 1:
+                objective.add(clause, [weight])
+            else:
+                selector = oracle.add_variables(1)
+                oracle.add_clauses([*clause, -selector, 0])
+                objective.add([selector], [weight])
+            if self._turn.expired():
+                yield
+
+    def _translated(self, literals: Literals) -> Literals:
+        """The oracle's literals for the user's. A variable that is new gets the oracle's next number."""
+        variables = np.abs(literals)
+        if (missing := int(variables.max(initial=0)) + 1 - len(self._inner)) > 0:
+            self._inner = np.concatenate([self._inner, np.zeros(missing, np.int32)])
+        for variable in set(variables[self._inner[variables] == 0].tolist()):
+            self._inner[variable] = self._search.oracle.add_variables(1)
+        translated: Literals = self._inner[variables] * np.sign(literals)
+        return translated
+
+
+class _Assuming:
+    """A view of the oracle in which some literals are facts, until `retire`.
+
+    One switch implies them. Every call assumes the switch, no core shows it, and new clauses hold only while it is on.
+    """
+
+    def __init__(self, oracle: Oracle, facts: list[int]) -> None:
+        self._oracle, self._switch = oracle, oracle.add_variables(1)
+        self._head = np.array([self._switch], np.int32)
+        self.add_clauses([item for fact in facts for item in (fact, 0)])
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._oracle, name)
+
+    def retire(self) -> None:
+        self._oracle.add_clauses([-self._switch, 0])
+
+    def add_clauses(self, literals: list[int]) -> None:
+        self._oracle.add_clauses(
+            [item for literal in literals for item in ((literal,) if literal else (-self._switch, 0))]
+        )
+
+    def solve(self, assumptions: Literals, budget: Budget, conflicts: int | None = None) -> bool | None:
+        return self._oracle.solve(np.concatenate([self._head, assumptions]), budget, conflicts)
+
+    def core(self) -> list[int]:
+        return self._hidden(self._oracle.core())
+
+    def harvest_cores(self, assumptions: Literals, budget: Budget) -> list[list[int]]:
+        return list(map(self._hidden, self._oracle.harvest_cores(np.concatenate([self._head, assumptions]), budget)))
+
+    def minimise_core(self, core: list[int], budget: Budget, conflicts_each: int, work: int) -> list[int]:
+        return self._hidden(self._oracle.minimise_core([self._switch, *core], budget, conflicts_each, work))
+
+    def _hidden(self, core: list[int]) -> list[int]:
+        return [literal for literal in core if literal != self._switch]

@@ -1,0 +1,221 @@
+"""One solve, from the user's formula to the rechecked result."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from satmax.algorithms.provers.enumeration.engine import settle_if_tiny
+from satmax.base.arrays import Assignment, Indices, float_below
+from satmax.base.budget import Budget
+from satmax.base.errors import ContradictionError, InputError, MethodError
+from satmax.base.machine import allowed_processors
+from satmax.contract.incumbent import Incumbent
+from satmax.contract.task import Task
+from satmax.contract.witness import Witness, require
+from satmax.portfolio.methods import METHODS
+from satmax.portfolio.running import supervise
+from satmax.portfolio.settings import Settings
+from satmax.problem._evaluation import evaluate_clauses
+from satmax.problem.formula import Formula, store_of
+from satmax.problem.literals import checked_literals
+from satmax.problem.normal_form import normalise
+from satmax.problem.result import Progress, Result, Status
+from satmax.problem.weights import unscale
+
+# Engines stop this much early, to leave time for mapping the answer back and rechecking it.
+_CLOSING_SECONDS_PER_LITERAL = 3e-8
+_MOST_CLOSING_SHARE = 0.1
+# Beyond this, evaluating even one assignment after the time has ended would overrun the limit.
+_MOST_LITERALS_FOR_LATE_ANSWER = 5_000_000
+
+
+class _Rechecked(NamedTuple):
+    found: Assignment  # Of the normal form.
+    assignment: Assignment
+    cost: int
+    violated: Indices
+
+
+class Run:
+    """Engines work on threads of their own while the calling thread waits, so that it stays free to hear signals.
+
+    `stop` and `result` may be called from any thread, or from a signal handler, at any moment.
+    """
+
+    def __init__(
+        self,
+        formula: Formula,
+        settings: Settings,
+        initial: Assignment | Iterable[int] | None = None,
+        assumptions: Iterable[int] = (),
+        started: float | None = None,
+        witness: Assignment | None = None,
+    ) -> None:
+        """`started` is the `time.monotonic()` from which the time limit counts, if that was before now.
+
+        A test may give a feasible assignment as the `witness` (witness.py).
+        """
+        self._started = time.monotonic() if started is None else started
+        self._settings = settings
+        self._scale, self._total = store_of(formula).scale, store_of(formula).total_units
+        self._assumptions = np.array(checked_literals(assumptions), np.int32)
+        self._history: list[Progress] = []
+        self._rechecking = threading.RLock()
+        self._rechecked: _Rechecked | None = None
+        self.interrupted = False  # By Ctrl-C.
+        self.form = normalise(formula, self._assumptions)
+        self.best = Incumbent(self.form.cnf, self._record)
+        seconds = math.inf if settings.time_limit is None else float(settings.time_limit)
+        closing = min(seconds * _MOST_CLOSING_SHARE, _CLOSING_SECONDS_PER_LITERAL * len(self.form.cnf.literals))
+        self.limit = Budget(self._started + seconds - closing)
+        self._task = Task(
+            settings.method,
+            self.form.cnf,
+            self.best,
+            seed=int(settings.seed) % 2**32,
+            limit=self.limit,
+            memory_limit=settings.memory_limit,
+            kind=self.form.kind,
+            options=settings.options,
+        )
+        if witness is not None:
+            self.best.witness = self._carry(witness)
+        if initial is not None:
+            self._start_from(checked_initial(initial, self.form.variables))
+
+    def execute(self, on_progress: Callable[[Progress], object] | None = None) -> Result:
+        told = 0
+
+        def tell() -> None:
+            nonlocal told
+            while on_progress is not None and told < len(self._history):
+                told += 1
+                on_progress(self._history[told - 1])
+
+        method = self._settings.method
+        if method != "auto" and (objection := METHODS[method].engine.objection(self.form.cnf)) is not None:
+            raise MethodError(f"{method} cannot take this formula: {objection}. Use the method auto.")
+        if self.form.contradiction:
+            self.best.prove(self.form.cnf.total + 1, "normal form")
+        elif self._settings.cluster is not None:
+            from satmax.cluster.distributed_solve import solve_on_cluster
+
+            solve_on_cluster(self._settings, self.best, self.limit, self._task.report.notes, tell)
+        elif not self.best.closed and not (method == "auto" and settle_if_tiny(self.best)):
+            self._task.threads = int(self._settings.threads or allowed_processors())
+            # Ctrl-C ends the solve as the time limit would.
+            try:
+                supervise(self._task, tell)
+            except KeyboardInterrupt:
+                self.interrupted = True
+        self._ensure_answer()
+        tell()
+        return self.result()
+
+    def stop(self) -> None:
+        """Makes `execute` return the best so far."""
+        self.limit.stop()
+
+    def result(self) -> Result:
+        """The state at this moment, with the assignment evaluated afresh on the user's own clauses."""
+        self._ensure_answer()
+        with self.best.lock:
+            found, claimed, bound = self.best.assignment, self.best.cost, self.best.bound
+            history = tuple(self._history)
+        assignment = violated = cost = None
+        if found is None or claimed is None:
+            status = Status.INFEASIBLE if bound > self.form.cnf.total else Status.UNKNOWN
+        else:
+            _, assignment, cost, violated = self._recheck(found, claimed)
+            status = Status.OPTIMAL if bound >= claimed else Status.FEASIBLE
+        lower = None if status is Status.INFEASIBLE else bound + self.form.offset
+        report, scale = self._task.report, self._scale
+        expected, attainable = report.expected_cost, self._total - self.form.offset
+        return Result(
+            status=status,
+            cost=None if cost is None else unscale(cost, scale),
+            lower_bound=None if lower is None else unscale(lower, scale),
+            value=None if cost is None else unscale(self._total - cost, scale),
+            upper_bound=None if lower is None else unscale(self._total - lower, scale),
+            assignment=assignment,
+            method=self._settings.method,
+            seconds=time.monotonic() - self._started,
+            guarantee=report.guarantee,
+            expectation=None if expected is None else float_below((attainable - Fraction(expected)) / scale),
+            history=history,
+            notes=tuple(report.notes),
+            statistics=dict(report.statistics),
+            _violated=violated,
+        )
+
+    def _start_from(self, assignment: Assignment) -> None:
+        if (cost := self._evaluate(assignment)[0]) is not None:
+            if self.form.contradiction:
+                raise ContradictionError("the normal form lost a known assignment")
+            self.best.admit(self.form.project(assignment), "initial", cost - self.form.offset, "the normal form")
+
+    def _carry(self, witness: Assignment) -> Witness:
+        if (cost := self._evaluate(witness)[0]) is None:
+            raise ValueError("the witness is not feasible")
+        image = Witness(self.form.project(witness), cost - self.form.offset)
+        require(not self.form.contradiction and self.form.cnf.cost(image.assignment) == image.cost, "the normal form")
+        return image
+
+    def _evaluate(self, assignment: Assignment) -> tuple[int | None, Indices]:
+        """The cost on the user's own clauses, or None if it breaks a hard one or an assumption, and those that fail."""
+        cost, violated, broken = evaluate_clauses(self.form.clauses, assignment)
+        assumed = self._assumptions
+        disobeyed = len(assumed) and (assignment[np.abs(assumed) - 1] != (assumed > 0)).any()
+        return None if len(broken) or disobeyed else cost, violated
+
+    def _recheck(self, found: Assignment, claimed: int) -> _Rechecked:
+        """A thread that asks while another is at it shares that work, which is long on a large formula."""
+        with self._rechecking:
+            if self._rechecked is None or self._rechecked.found is not found:
+                assignment = self.form.restore(found)
+                cost, violated = self._evaluate(assignment)
+                if cost is None or cost != claimed + self.form.offset:
+                    raise ContradictionError("the best assignment failed its recheck on the original formula")
+                self._rechecked = _Rechecked(found, assignment, cost, violated)
+            return self._rechecked
+
+    def _ensure_answer(self) -> None:
+        """Without hard clauses any assignment is an answer, also when the time ended before the first was offered."""
+        cnf, portfolio = self.form.cnf, self._settings.method == "auto" and self._settings.cluster is None
+        if self.best.assignment is not None or not portfolio or len(cnf.literals) > _MOST_LITERALS_FOR_LATE_ANSWER:
+            return
+        if not self.form.contradiction and not cnf.hard_count:
+            self.best.offer(np.zeros(cnf.variables, np.bool_), "all false")
+
+    def _record(self, engine: str) -> None:
+        best, offset = self.best, self.form.offset
+        if best.bound <= best.cnf.total:
+            cost = None if best.cost is None else unscale(best.cost + offset, self._scale)
+            bound = unscale(best.bound + offset, self._scale)
+            self._history.append(Progress(time.monotonic() - self._started, cost, bound, engine))
+        # A method that runs alone finishes its own report, so only the portfolio is cut short.
+        if best.closed and self._settings.method == "auto":
+            self.limit.stop()
+
+
+def checked_initial(initial: Assignment | Iterable[int], variables: int) -> Assignment:
+    """Bools by position or literals by name. Variables that it leaves out are false."""
+    given = initial if isinstance(initial, np.ndarray) else list(initial)
+    values = np.zeros(variables, np.bool_)
+    if np.asarray(given).dtype == np.bool_:
+        if len(given) > variables:
+            raise InputError(f"initial has {len(given)} values, but the formula has {variables} variables")
+        values[: len(given)] = given
+        return values
+    literals = np.array(checked_literals(given), np.int64)
+    if len(literals) and np.abs(literals).max() > variables:
+        raise InputError(f"initial names variable {np.abs(literals).max()}, but the formula has {variables}")
+    if len(np.unique(np.abs(literals))) < len(literals):
+        raise InputError("initial names a variable twice; give literals such as [1, -2], or bools")
+    values[literals[literals > 0] - 1] = True
+    return values

@@ -1,0 +1,197 @@
+"""The `Solver` class."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast, overload
+
+import numpy as np
+
+from satmax.api.inputs import problem_of
+from satmax.api.re_solving.memory import Memory, Stop
+from satmax.base.arrays import Indices, literals_of
+from satmax.base.budget import Budget
+from satmax.portfolio.settings import Settings
+from satmax.problem.formula import Formula
+from satmax.problem.result import Progress, Result, Status
+from satmax.problem.weights import WeightLike
+
+if TYPE_CHECKING:
+    from satmax.modelling.model import Model
+    from satmax.modelling.model_result import ModelResult
+    from satmax.problem.pysat_formulas import PysatFormula
+
+Answer = TypeVar("Answer", bound=Result)
+
+_UNFINISHED = "the time limit ended the enumeration, so there may be more solutions"
+
+
+class Solver(Generic[Answer]):
+    """Solves a problem again and again as it grows, keeping its SAT oracle, cores, bound and best assignment.
+
+    One thread at a time may use it. Any thread may call `interrupt`.
+
+    Examples:
+        >>> solver = Solver()
+        >>> solver.add_soft([1], 2)
+        0
+        >>> solver.add_soft([2], 3)
+        1
+        >>> solver.add_hard([-1, -2])
+        >>> solver.solve().cost, solver.solve(assumptions=[1]).cost
+        (2, 3)
+        >>> [result.model for result in solver.solutions()]
+        [[-1, 2], [1, -2], [-1, -2]]
+
+    Args:
+        problem: Anything that `solve` takes. It is copied, so add to the solver from then on.
+        threads: As in `solve`.
+        seed: As in `solve`.
+        memory_limit: As in `solve`.
+    """
+
+    @overload
+    def __init__(
+        self: "Solver[ModelResult]",
+        problem: "Model",
+        *,
+        threads: int | None = None,
+        seed: int = 0,
+        memory_limit: int | None = None,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "Solver[Result]",
+        problem: "Formula | PysatFormula | None" = None,
+        *,
+        threads: int | None = None,
+        seed: int = 0,
+        memory_limit: int | None = None,
+    ) -> None: ...
+    def __init__(
+        self,
+        problem: "Formula | Model | PysatFormula | None" = None,
+        *,
+        threads: int | None = None,
+        seed: int = 0,
+        memory_limit: int | None = None,
+    ) -> None:
+        self._settings = Settings(threads=threads, seed=seed, memory_limit=memory_limit)
+        problem = Formula() if problem is None else problem
+        self._problem = problem_of(problem.copy() if isinstance(problem, Formula) else problem)
+        self._memory = Memory(self._problem.formula())
+        self._stops: set[Stop] = set()
+        self._busy = threading.Lock()
+
+    def add_hard(self, constraint: Any, **options: Any) -> None:
+        """As `Formula.add_hard`, or for a model `Model.add_hard`."""
+        with self._alone():
+            self._problem.stated.add_hard(constraint, **options)
+
+    def add_soft(self, constraint: Any, weight: WeightLike = 1, **options: Any) -> int | None:
+        """As `Formula.add_soft`, or for a model `Model.add_soft`."""
+        with self._alone():
+            index: int | None = self._problem.stated.add_soft(constraint, weight, **options)
+            return index
+
+    def solve(
+        self,
+        time_limit: float | None = None,
+        *,
+        initial: Any = None,
+        assumptions: Iterable[Any] = (),
+        on_progress: Callable[[Progress], object] | None = None,
+    ) -> Answer:
+        """As `satmax.solve`, starting from what earlier solves found. Assumptions hold for this solve only."""
+        started, settings, stop = time.monotonic(), self._limited(time_limit), Stop()
+        self._stops.add(stop)
+        try:
+            with self._alone():
+                assumed = self._problem.assumed(assumptions)
+                if initial is not None:
+                    limit = Budget(started + (math.inf if time_limit is None else time_limit), stop.flag)
+                    initial = self._problem.start(initial, assumed, limit)
+                result = self._current().solve(settings, stop, assumed, initial, on_progress, started)
+                return cast(Answer, self._problem.read(result))
+        finally:
+            self._stops.discard(stop)
+
+    def solutions(
+        self, time_limit: float | None = None, *, optimal: bool = False, assumptions: Iterable[Any] = ()
+    ) -> Iterator[Answer]:
+        """Every feasible assignment, the cheapest first. Any two differ in a variable of the user's own.
+
+        The solver is left as it was, and what is added to it meanwhile does not affect the enumeration.
+
+        Args:
+            time_limit: Seconds of solving for the whole enumeration.
+            optimal: Whether to end after the last optimal assignment.
+            assumptions: What must hold in each.
+
+        Raises:
+            TimeoutError: The time limit ended, so there may be more. `interrupt` ends the enumeration quietly.
+        """
+        settings = self._limited(time_limit)
+        with self._alone():
+            assumed = self._problem.assumed(assumptions)
+            memory, problem = self._current().fork(), problem_of(self._problem.stated)
+        memory.formula.add_hard_clauses([[literal] for literal in assumed])
+        visible = np.array(problem.visible(), np.int64) - 1
+        ranked = self._ranked(memory, visible, settings, optimal)
+        return (cast(Answer, problem.read(result)) for result in ranked)
+
+    def interrupt(self) -> None:
+        """Makes the solve in progress return its best so far, and ends any enumeration. Later calls run as usual."""
+        for stop in self._stops.copy():
+            stop.request()
+
+    def __repr__(self) -> str:
+        return f"<Solver of {self._problem.stated!r}>"
+
+    def _ranked(self, memory: Memory, visible: Indices, settings: Settings, optimal: bool) -> Iterator[Result]:
+        stop, spent, first = Stop(), 0.0, None
+        self._stops.add(stop)
+        try:
+            while not stop.flag[0]:
+                if settings.time_limit is not None and spent > settings.time_limit:
+                    raise TimeoutError(_UNFINISHED)
+                result = memory.solve(settings, stop, [], started=time.monotonic() - spent)
+                first = first or result
+                if result.lower_bound is None or (
+                    optimal and first.cost is not None and result.lower_bound > first.cost
+                ):
+                    return
+                if result.assignment is None or result.status is not Status.OPTIMAL:
+                    if stop.by_keyboard:
+                        raise KeyboardInterrupt
+                    if stop.flag[0]:
+                        return
+                    raise TimeoutError(_UNFINISHED)
+                memory.formula.add_hard((-literals_of(result.assignment)[visible]).tolist())
+                spent = result.seconds
+                # Its own bound holds only among the assignments that were left.
+                status = Status.OPTIMAL if result.cost == first.cost else Status.FEASIBLE
+                yield replace(result, status=status, lower_bound=first.cost, upper_bound=first.value, history=())
+        finally:
+            self._stops.discard(stop)
+
+    def _limited(self, time_limit: float | None) -> Settings:
+        return self._settings if time_limit is None else replace(self._settings, time_limit=time_limit)
+
+    def _current(self) -> Memory:
+        if (formula := self._problem.formula()) is not self._memory.formula:
+            last, self._memory = self._memory.assignment, Memory(formula)
+            self._memory.assignment = last
+        return self._memory
+
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        if not self._busy.acquire(blocking=False):
+            raise RuntimeError("the solver is in the middle of a solve; only interrupt() may be called now")
+        try:
+            yield
+        finally:
+            self._busy.release()

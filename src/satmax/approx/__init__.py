@@ -1,1 +1,0 @@
-"""The approximation algorithms and their roundings. Internal."""

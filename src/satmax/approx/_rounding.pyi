@@ -1,8 +1,0 @@
-from satmax.arrays import Assignment, Floats
-from satmax.budget import Budget
-from satmax.cnf import Cnf
-
-def round(
-    cnf: Cnf, probabilities: Floats, greedy: bool, hard_weight: float, budget: Budget, /
-) -> tuple[Assignment, bool]: ...
-def expected_cost(cnf: Cnf, probabilities: Floats, budget: Budget, /) -> float: ...

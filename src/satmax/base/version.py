@@ -1,0 +1,3 @@
+"""The release's number, which the build reads from here too."""
+
+VERSION = "0.1.0"

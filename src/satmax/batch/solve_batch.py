@@ -1,0 +1,151 @@
+"""The `solve_batch` function."""
+
+import hashlib
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+from satmax.base.errors import InputError
+from satmax.base.machine import allowed_processors
+from satmax.base.text import printable
+from satmax.batch.job import BAD_FILE, Job
+from satmax.batch.journal import BatchRow, Journal
+from satmax.batch.pools import open_pool
+from satmax.contract.task import Options, Rounding
+from satmax.formats.reading import checked_format
+from satmax.portfolio.settings import Cluster, Settings, check_whole
+
+Path: TypeAlias = str | os.PathLike[str]
+
+
+def solve_batch(
+    paths: Path | Iterable[Path],
+    output: Path,
+    time_limit: float | None = None,
+    *,
+    jobs: int | None = None,
+    cluster: "Cluster | None" = None,
+    on_progress: Callable[[BatchRow], object] | None = None,
+    nae: bool = False,
+    format: str | None = None,
+    method: str = "auto",
+    threads: int = 1,
+    seed: int = 0,
+    memory_limit: int | None = None,
+    rounding: Rounding = "greedy",
+    polish: bool = False,
+    prune: bool = True,
+    width: int | None = None,
+) -> list[BatchRow]:
+    """Solves many files side by side, and writes a JSON line for each as it finishes.
+
+    Called again with the same `output`, it keeps the lines of files whose content and settings are unchanged, and
+    solves the rest. A bad file gets a line with its error. The other arguments are those of `read` and `solve`, and
+    apply to each file.
+
+    Args:
+        paths: Files, and folders to search for files that are not hidden.
+        output: The JSON Lines file.
+        time_limit: Seconds for each file, reading included.
+        jobs: How many files to solve at once. By default, as many as the processors or the cluster can take.
+        cluster: A Dask scheduler's address, or a `distributed.Client`. Without it, local processes do the work.
+        on_progress: Called in the calling thread with the row of each file, whether new or kept.
+
+    Returns:
+        A row for each file, in the order of `paths`.
+
+    Raises:
+        InputError: A setting is not valid, or `output` cannot be used.
+        ConnectionError: The scheduler cannot be reached, or was lost. As after Ctrl-C, `output` keeps all lines so far.
+    """
+    options = Options(rounding, polish, prune, width)
+    settings = Settings(time_limit, method, threads, seed, memory_limit, options, cluster)
+    files = find_files([paths] if isinstance(paths, str | os.PathLike) else paths, [output])
+    tell = on_progress or (lambda _: None)
+    return run_batch(files, os.fspath(output), settings, nae, format, jobs, lambda row, _: tell(row), lambda _: None)
+
+
+def find_files(paths: Iterable[Path], outputs: Iterable[Path]) -> list[str]:
+    """Each file once, without the batch's own outputs. What cannot be read stays in, to get a line with its error."""
+    own = {os.path.realpath(path) for path in outputs}
+    files: dict[str, str] = {}
+    for path in (os.fspath(path) for path in paths):
+        for file in _files_under(path) if os.path.isdir(path) else [path]:
+            if os.path.realpath(file) not in own:
+                files.setdefault(os.path.abspath(file), file)
+    if not files:
+        raise InputError("there is no file to solve in the given paths")
+    return list(files.values())
+
+
+def run_batch(
+    files: Sequence[str],
+    output: str,
+    settings: Settings,
+    nae: bool,
+    format: str | None,
+    jobs: int | None,
+    on_row: Callable[[BatchRow, bool], object],
+    on_wake: Callable[[bool], object],
+) -> list[BatchRow]:
+    """`on_row` also hears whether the row was kept from an earlier run, and `on_wake` whether workers are lacking."""
+    if jobs is not None:
+        check_whole("jobs", jobs, 1)
+    if format is not None:
+        checked_format(format)
+    cluster, threads = settings.cluster, settings.threads or 1
+    settings = replace(settings, threads=threads, cluster=None)
+    if jobs is None and cluster is None:
+        jobs = max(1, allowed_processors() // threads)
+    rows: dict[str, BatchRow] = {}
+
+    def note(row: BatchRow, kept: bool = False) -> None:
+        rows[row.file] = row
+        on_row(row, kept)
+
+    def to_do(journal: Journal) -> Iterator[Job]:
+        for file in files:
+            digest, problem = _digest(file)
+            job = Job(file, digest, settings, nae, format)
+            if (row := journal.row_of(job)) is not None:
+                note(row, kept=True)
+            elif problem is not None:
+                note(journal.add(job, job.failure(BAD_FILE, f"{printable(file)}: {problem}")))
+            else:
+                yield job
+
+    with Journal(output) as journal, open_pool(jobs, cluster) as pool:
+        waiting = to_do(journal)
+        upcoming, running = next(waiting, None), 0
+        while upcoming is not None or running:
+            capacity = pool.capacity()
+            while upcoming is not None and running < capacity:
+                pool.submit(upcoming)
+                upcoming, running = next(waiting, None), running + 1
+            for job, record in pool.finished():
+                running -= 1
+                note(journal.add(job, record))
+            on_wake(capacity == 0)
+    return [rows[file] for file in files]
+
+
+def _files_under(folder: str) -> list[str]:
+    found: list[str] = []
+    unreadable: list[OSError] = []
+    for parent, folders, names in os.walk(folder, onerror=unreadable.append):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        found += [os.path.join(parent, name) for name in sorted(names) if not name.startswith(".")]
+    return found + [error.filename for error in unreadable]
+
+
+def _digest(file: str) -> tuple[str | None, str | None]:
+    """The SHA-256 of the content, or why there is none."""
+    # A pipe or a device could be read only once, or for ever.
+    if file == "-" or (os.path.exists(file) and not os.path.isfile(file) and not os.path.isdir(file)):
+        return None, "a batch takes only plain files"
+    try:
+        with open(file, "rb") as opened:
+            return hashlib.file_digest(opened, "sha256").hexdigest(), None
+    except (OSError, ValueError) as error:
+        return None, f"cannot open the file: {getattr(error, 'strerror', error)}"

@@ -1,0 +1,50 @@
+"""`satmax convert`"""
+
+import click
+
+from satmax.base.budget import Budget
+from satmax.cli.console import check_output, tell
+from satmax.cli.file_options import Source, input_options
+from satmax.contract.cnf import HARD_WEIGHT, Cnf
+from satmax.formats.writing import WRITERS, write, write_cnf
+from satmax.preprocess.simplify import simplify
+from satmax.problem.formula import Formula, store_of
+from satmax.problem.normal_form import normalise
+from satmax.problem.not_all_equal import to_not_all_equal, without_nae_marks
+
+_CONTRADICTION = Cnf.from_lists(1, [([1], HARD_WEIGHT), ([-1], HARD_WEIGHT)])
+
+
+@click.command()
+@input_options
+@click.argument("out", type=click.Path(readable=False, allow_dash=True))
+@click.option("--to", type=click.Choice(list(WRITERS)), help="The format of OUT. By default its suffix tells.")
+@click.option("--simplify", "simplified", is_flag=True, help="Preprocess: the same least cost, but new variables.")
+@click.option("--to-nae", is_flag=True, help="Xian and Zhu's reduction. Read the result with --nae.")
+def command(source: Source, out: str, to: str | None, simplified: bool, to_nae: bool) -> None:
+    """Write the formula or graph in FILE to OUT.
+
+    OUT is compressed if it ends in .gz, .xz or .bz2, and - is standard output.
+    """
+    if simplified and to_nae:
+        raise click.UsageError("--simplify and --to-nae are two conversions; run one after the other")
+    check_output(out, source.file)
+    formula = source.read().formula
+    if simplified:
+        _write_simplified(formula, out, to)
+    elif to_nae:
+        write(without_nae_marks(to_not_all_equal(formula)), out, format=to)
+        tell("note", f"read the result with --nae; its variable {formula.variables + 1} stands for false")
+    else:
+        write(formula, out, format=to)
+
+
+def _write_simplified(formula: Formula, out: str, format: str | None) -> None:
+    form = normalise(formula)
+    reduction = None if form.contradiction else simplify(form.cnf, Budget())
+    if reduction is None or reduction.infeasible:
+        write_cnf(_CONTRADICTION, out, format=format, comments=["simplified: the hard clauses cannot all hold"])
+    else:
+        comments = ["simplified: the least cost is that of the original, and the variables are not"]
+        offset = form.offset + reduction.offset
+        write_cnf(reduction.cnf, out, offset=offset, scale=store_of(formula).scale, format=format, comments=comments)

@@ -1,0 +1,46 @@
+"""The FILE argument and the options on how to read it, which several commands share."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import click
+
+from satmax.cli.console import tell
+from satmax.formats.document import Document
+from satmax.formats.reading import load
+from satmax.formats.registry import FORMATS
+
+Command = Callable[..., Any]
+
+
+class Source(NamedTuple):
+    file: str
+    nae: bool
+    format: str | None
+
+    def read(self, *, lines: bool = False) -> Document:
+        """Reads the file, and prints its warnings."""
+        document = load(self.file, nae=self.nae, format=self.format, lines=lines)
+        for warning in document.warnings:
+            tell("warning", warning)
+        return document
+
+
+def format_options(command: Command) -> Command:
+    """Adds --nae and --format."""
+    formats = f"One of {', '.join(FORMATS)}. By default the content tells."
+    command = click.option("--format", metavar="F", help=formats)(command)
+    return click.option("--nae", is_flag=True, help="Every clause needs a false literal as well as a true one.")(
+        command
+    )
+
+
+def input_options(command: Command) -> Command:
+    """Adds FILE, --nae and --format, which reach the command as one argument, `source`."""
+
+    @functools.wraps(command)
+    def with_source(file: str, nae: bool, format: str | None, **others: object) -> Any:
+        return command(source=Source(file, nae, format), **others)
+
+    return click.argument("file", type=click.Path(readable=False, allow_dash=True))(format_options(with_source))

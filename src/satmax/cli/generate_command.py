@@ -1,0 +1,101 @@
+"""`satmax generate`"""
+
+import functools
+from typing import Any
+
+import click
+
+from satmax.cli.console import check_output, tell
+from satmax.cli.file_options import Command
+from satmax.formats.detection import format_by_suffix
+from satmax.formats.source import suffix_of
+from satmax.formats.writing import WRITERS, write
+from satmax.generate import random_formula, random_graph, sparse_formula, toroidal_graph
+from satmax.problem.formula import Formula
+from satmax.problem.not_all_equal import without_nae_marks
+
+
+def _numbers(text: str) -> list[int]:
+    try:
+        return [int(part) for part in text.replace("x", ",").split(",")]
+    except ValueError:
+        raise click.BadParameter(f"expected whole numbers with commas between them, not {text!r}") from None
+
+
+_variables = click.option("-n", "--variables", type=int, required=True, metavar="N", help="How many variables.")
+_lengths = click.option(
+    "-k", "--lengths", type=_numbers, default="3", metavar="K[,K...]", help="Each clause draws one. [default: 3]"
+)
+_nae = click.option("--nae", is_flag=True, help="Not-all-equal clauses. Read the file with --nae.")
+_signed = click.option("--signed", is_flag=True, help="Make each weight negative with probability 1/2.")
+
+
+def _written(default_format: str) -> Command:
+    """Turns a function that makes a formula into one that writes it, with the options that all kinds share."""
+
+    def decorate(make: Command) -> Command:
+        @click.option("-w", "--max-weight", type=int, default=1, metavar="W", help="Weights are uniform from 1 to W.")
+        @click.option("--seed", type=int, default=0, metavar="K", help="The same seed gives the same file.")
+        @click.option("-o", "--output", default="-", metavar="FILE", help="[default: standard output]")
+        @click.option("--to", type=click.Choice(list(WRITERS)), help=f"[default: by suffix, or else {default_format}]")
+        @functools.wraps(make)
+        def written(output: str, to: str | None, **shape: Any) -> None:
+            check_output(output)
+            formula = make(**shape)
+            format = to or format_by_suffix(suffix_of(output)) or default_format
+            unmarked = shape.get("nae", False) and format != "rudy"
+            write(without_nae_marks(formula) if unmarked else formula, output, format=format)
+            if unmarked:
+                tell("note", "read the result with --nae")
+
+        return written
+
+    return decorate
+
+
+@click.group()
+def command() -> None:
+    """Write a seeded random formula or graph."""
+
+
+@command.command("random")
+@_variables
+@click.option("-m", "--clauses", type=int, required=True, metavar="M", help="How many soft clauses.")
+@_lengths
+@_nae
+@click.option("--hard", type=int, default=0, metavar="H", help="Add H hard clauses that can all hold.")
+@click.option("--planted", is_flag=True, help="Make all clauses hold under a hidden assignment.")
+@_written("wcnf-old")
+def _random(**shape: Any) -> Formula:
+    """Random k-SAT: of mixed lengths, NAE, weighted, partial or planted."""
+    return random_formula(**shape)
+
+
+@command.command("sparse")
+@_variables
+@click.option("--occurrences", type=int, default=3, metavar="D", help="Of each variable, at most. [default: 3]")
+@_lengths
+@_nae
+@_written("wcnf-old")
+def _sparse(**shape: Any) -> Formula:
+    """A formula in which each variable occurs only a few times."""
+    return sparse_formula(**shape)
+
+
+@command.command("graph")
+@click.option("-n", "--vertices", type=int, required=True, metavar="N", help="How many vertices.")
+@click.option("-m", "--edges", type=int, required=True, metavar="M", help="How many edges.")
+@_signed
+@_written("rudy")
+def _graph(**shape: Any) -> Formula:
+    """A uniformly random simple graph."""
+    return random_graph(**shape)
+
+
+@command.command("torus")
+@click.option("--sides", type=_numbers, required=True, metavar="A,B[,C...]", help="The length in each dimension.")
+@_signed
+@_written("rudy")
+def _torus(**shape: Any) -> Formula:
+    """A grid that wraps round. With --signed, a spin glass."""
+    return toroidal_graph(**shape)

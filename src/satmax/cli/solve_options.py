@@ -1,0 +1,55 @@
+"""The options that make up a solve's settings, which `solve` and `batch` share."""
+
+import functools
+import re
+from collections.abc import Callable
+from typing import Any, get_args
+
+import click
+
+from satmax.cli.file_options import Command
+from satmax.cli.lifetime import parse_seconds
+from satmax.contract.task import Options, Rounding
+from satmax.portfolio.settings import Settings
+
+_UNITS = {"k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
+
+
+def _size(text: str) -> int:
+    parts = re.fullmatch(r"(\d{1,18}(?:\.\d*)?|\.\d+) ?(?:([kmgt])(?:i?b)?)?", text.lower())
+    if parts is None or (size := int(float(parts[1]) * _UNITS[parts[2] or "m"])) < 1:
+        raise click.BadParameter(f"expected a size such as 800M or 4G, not {text!r}")
+    return size
+
+
+def settings_options(threads: str) -> Callable[[Command], Command]:
+    """Adds the options, which reach the command as one argument, `settings`. `threads` is the help for --threads."""
+    count, roundings = click.IntRange(min=1), click.Choice(get_args(Rounding))
+    options = [
+        click.option("-t", "--time-limit", type=parse_seconds, metavar="S", help="Seconds, reading included."),
+        click.option("--threads", type=count, metavar="N", help=threads),
+        click.option("--seed", type=click.IntRange(min=0), default=0, metavar="K", help="Seeds every random choice."),
+        click.option("--memory-limit", type=_size, metavar="SIZE", help="Such as 4G. Stops the hungriest engine."),
+        click.option("--cluster", metavar="ADDRESS", help="Work on the Dask cluster with this scheduler."),
+        click.option("-m", "--method", default="auto", metavar="M", help="See `satmax methods`. [default: auto]"),
+        click.option("--rounding", type=roundings, default="greedy", help="For Hori and Asano's methods."),
+        click.option("--polish", is_flag=True, help="End an approximation by flipping variables while that gains."),
+        click.option("--no-prune", is_flag=True, help="Run formula-length or width-reduction as in its paper."),
+        click.option("--width", type=count, metavar="K", help="The width to which width-reduction cuts clauses."),
+    ]
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_settings(**given: Any) -> Any:
+            choices = Options(given.pop("rounding"), given.pop("polish"), not given.pop("no_prune"), given.pop("width"))
+            names = ("time_limit", "method", "threads", "seed", "memory_limit", "cluster")
+            settings = Settings(options=choices, **{name: given.pop(name) for name in names})
+            if settings.cluster is not None:
+                import logging
+
+                logging.disable()  # Dask logs tracebacks for a lost scheduler, which we report in one line.
+            return command(settings=settings, **given)
+
+        return functools.reduce(lambda inner, option: option(inner), reversed(options), with_settings)
+
+    return decorate

@@ -1,0 +1,69 @@
+"""`satmax verify`"""
+
+import click
+
+from satmax.base.arrays import Indices
+from satmax.base.errors import InputError
+from satmax.cli import lifetime
+from satmax.cli.console import emit_fields, tell
+from satmax.cli.file_options import Source, input_options
+from satmax.formats.document import Document
+from satmax.formats.solutions import number_text, read_solution
+from satmax.problem._evaluation import evaluate_clauses
+from satmax.problem.clauses import HARD
+from satmax.problem.formula import store_of
+from satmax.problem.result import Status
+from satmax.problem.weights import unscale
+
+_MOST_LINES_SHOWN = 8
+
+
+@click.command()
+@input_options
+@click.argument("solution", type=click.Path(readable=False, allow_dash=True))
+def command(source: Source, solution: str) -> int:
+    """Check that SOLUTION satisfies the hard clauses of FILE, and has the cost that it claims.
+
+    SOLUTION is the output of satmax or of another solver. The exit code is 0 if it holds and 1 if it does not.
+    """
+    if source.file == solution == "-":
+        raise click.UsageError("FILE and SOLUTION cannot both be standard input")
+    document = source.read(lines=True)
+    formula = document.formula
+    claim = read_solution(solution, formula)
+    for warning in claim.warnings:
+        tell("warning", warning)
+    if claim.assignment is None:
+        raise InputError("there is no assignment to check", solution)
+    units, violated, broken = evaluate_clauses(store_of(formula).clauses, claim.assignment)
+    cost, value = (
+        unscale(units, store_of(formula).scale),
+        unscale(store_of(formula).total_units - units, store_of(formula).scale),
+    )
+
+    faults = []
+    if len(broken):
+        faults.append(f"{len(broken)} of {formula.hard_count} hard clauses fail{_places(document, broken)}")
+    if claim.cost is not None and claim.cost != cost:
+        faults.append(f"the solution claims the cost {number_text(claim.cost)}")
+    if claim.status is Status.INFEASIBLE:
+        faults.append("the solution has an assignment, but calls the formula infeasible")
+    graph = document.vertices is not None
+    emit_fields(
+        [
+            ("verdict", f"invalid: {'; '.join(faults)}" if faults else "valid"),
+            ("cost", number_text(cost)),
+            ("cut" if graph else "value", number_text(value)),
+            ("violated", None if graph else f"{len(violated)} of {formula.soft_count} soft clauses"),
+            ("optimality", "claimed, not checked" if claim.status is Status.OPTIMAL and not faults else None),
+        ]
+    )
+    return lifetime.FAILURE if faults else 0
+
+
+def _places(document: Document, broken: Indices) -> str:
+    if document.lines is None:
+        return ""
+    lines = document.lines[store_of(document.formula).clauses.flags & HARD != 0][broken[:_MOST_LINES_SHOWN]]
+    more = ", ..." if len(broken) > _MOST_LINES_SHOWN else ""
+    return f" ({'line' if len(broken) == 1 else 'lines'} {', '.join(map(str, lines))}{more})"

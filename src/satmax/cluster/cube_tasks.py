@@ -1,0 +1,138 @@
+"""What a worker does for a distributed solve: it splits a cube, or solves one while it trades news with the client."""
+
+import pickle
+import threading
+from contextlib import closing, suppress
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from satmax.algorithms.provers.branch_and_bound import engine as branch_and_bound
+from satmax.base.arrays import Assignment
+from satmax.base.budget import Budget
+from satmax.cluster.splitting import Part, split_cube
+from satmax.contract.cnf import Cnf
+from satmax.contract.incumbent import Incumbent
+from satmax.contract.task import Report, Task
+from satmax.portfolio.running import supervise
+from satmax.portfolio.settings import Settings
+
+_TURN_SECONDS = 0.05
+
+
+class Channels(NamedTuple):
+    """The names under which the scheduler holds what the tasks of one solve share."""
+
+    formula: str  # A dataset. A worker fetches it once, so that tasks are small and can go to any worker.
+    cutoff: str  # A dataset: the best cost that the client has checked.
+    news: str  # A queue of News, from the workers to the client.
+
+
+class Order(NamedTuple):
+    number: int
+    channels: Channels
+    literals: tuple[int, ...]
+    cutoff: int
+
+
+class News(NamedTuple):
+    """What the task with this order number has found so far. A queue takes no integer above 64 bits, hence the text."""
+
+    number: int
+    bound: str
+    assignment: bytes | None
+    notes: tuple[str, ...] = ()
+
+
+def pack(assignment: Assignment | None) -> bytes | None:
+    return None if assignment is None else np.packbits(assignment).tobytes()
+
+
+def unpack(packed: bytes, variables: int) -> Assignment:
+    return np.unpackbits(np.frombuffer(packed, np.uint8), count=variables).astype(np.bool_)
+
+
+def split(wanted: Budget, order: Order, count: int) -> list[Part]:
+    return split_cube(_formula(order.channels.formula), order.literals, count, order.cutoff, wanted)
+
+
+def conquer(wanted: Budget, order: Order, settings: Settings, start: bytes | None, pause: float) -> News:
+    """Runs a method on the order's cube, from `start` if that fits, and trades news every `pause` seconds."""
+    from distributed import get_client
+
+    cnf = _formula(order.channels.formula)
+    best = Incumbent(cnf.assuming(order.literals), cutoff=order.cutoff)
+    if start is not None:
+        values, literals = unpack(start, cnf.variables), np.array(order.literals, np.int64)
+        values[np.abs(literals) - 1] = literals > 0
+        best.offer(values, "initial")
+    ended = threading.Event()
+    trader = threading.Thread(target=_trade, args=(get_client(), order, best, pause, ended), daemon=True)
+    trader.start()
+    try:
+        notes = solve_cube(settings, best, wanted)
+    finally:
+        ended.set()
+        trader.join()
+    return _news(order, best, order.cutoff)._replace(notes=tuple(notes))
+
+
+def solve_cube(settings: Settings, best: Incumbent, wanted: Budget) -> list[str]:
+    """Returns the notes."""
+    if settings.time_limit is not None:
+        return work(settings, best, wanted.within(settings.time_limit), threads=1).notes
+    if settings.method == "branch-and-bound":
+        _search_in_one_pass(best, wanted)
+        return []
+    return work(settings, best, wanted, threads=1).notes
+
+
+def _search_in_one_pass(best: Incumbent, limit: Budget) -> None:
+    """The engine's passes with rising targets add half to a small cube's work, for bounds that no one waits for."""
+    tree, offered = branch_and_bound.new_tree(best.cnf, best.witness), 0
+    tree.start(best.cutoff, np.zeros(0, np.int32))
+    while not (best.closed or limit.expired()):
+        tree.search(best.cutoff, limit.within(_TURN_SECONDS), limit)
+        if tree.solutions > offered:
+            offered = tree.solutions
+            best.offer(tree.best(), "branch-and-bound")
+        best.prove(tree.bound, "branch-and-bound")
+
+
+def work(settings: Settings, best: Incumbent, limit: Budget, threads: int) -> Report:
+    """Runs the settings' method on `best`, here."""
+    task = Task(settings.method, best.cnf, best, limit=limit, seed=int(settings.seed) % 2**32, threads=threads)
+    task.memory_limit, task.options = settings.memory_limit, settings.options
+    task.alone = best.cutoff > best.cnf.total  # With a cost to beat, no engine needs to search for a first one.
+    supervise(task, lambda: None)
+    return task.report
+
+
+@lru_cache(maxsize=2)
+def _formula(name: str) -> Cnf:
+    from distributed import get_client
+
+    client: Any = get_client()
+    cnf: Cnf = pickle.loads(client.get_dataset(name))
+    return cnf
+
+
+def _trade(client: Any, order: Order, best: Incumbent, pause: float, ended: threading.Event) -> None:
+    from distributed import Queue
+
+    cutoff, told = order.cutoff, News(order.number, "0", None)
+    # Without a scheduler the task is about to be cancelled, and nobody is left to hear of the error.
+    with suppress(OSError):
+        while not ended.wait(pause):
+            cutoff = min(cutoff, client.get_dataset(order.channels.cutoff, default=cutoff))
+            best.lower_cutoff(cutoff)
+            if (news := _news(order, best, cutoff)) != told:
+                with closing(Queue(order.channels.news, client)) as queue:
+                    queue.put(tuple(told := news))
+
+
+def _news(order: Order, best: Incumbent, cutoff: int) -> News:
+    with best.lock:
+        better = best.cost is not None and best.cost < cutoff
+        return News(order.number, str(best.bound), pack(best.assignment) if better else None)

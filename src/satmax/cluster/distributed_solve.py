@@ -1,0 +1,97 @@
+"""One solve on a cluster, as the calling thread sees it."""
+
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from satmax.base.budget import Budget
+from satmax.base.errors import MethodError
+from satmax.base.machine import allowed_processors
+from satmax.cluster.connection import connect
+from satmax.cluster.coordinator import Coordinator, TaskError
+from satmax.cluster.cube_tasks import work
+from satmax.contract.incumbent import Incumbent
+from satmax.portfolio.methods import METHODS
+from satmax.portfolio.settings import Settings
+
+# This machine solves alone at first. That gives an answer at once, and a cutoff for the look-ahead to split against.
+# It counts CPU time from the connection on, since importing Dask or a busy machine can take all of a second.
+_WARM_UP_SECONDS = 0.5
+_WAKE_SECONDS = 0.01
+_CLEAN_UP_SECONDS = 0.2
+
+
+def solve_on_cluster(
+    settings: Settings, best: Incumbent, limit: Budget, notes: list[str], on_wake: Callable[[], None]
+) -> None:
+    """Returns when `best` closes, `limit` ends or the user interrupts. A cluster that fails only adds to `notes`.
+
+    Every call to Dask is made on a thread of its own, so a scheduler that does not answer cannot hold up the caller.
+    """
+    _check_method(settings.method, best)
+    solve = _Solve(settings, best, limit, notes)
+    here = threading.Thread(target=solve.warm_up, name="satmax-warm-up", daemon=True)
+    there = threading.Thread(target=solve.coordinate, name="satmax-cluster", daemon=True)
+    here.start()
+    there.start()
+    try:
+        with suppress(KeyboardInterrupt):
+            # Even a formula that is solved here waits for the scheduler's answer, so that a wrong address shows.
+            while there.is_alive() and (not limit.expired() or (best.closed and time.monotonic() < limit.deadline)):
+                there.join(_WAKE_SECONDS)
+                on_wake()
+            if solve.obstacle is not None and (there.is_alive() or not best.closed):
+                notes.append(f"the cluster was not used: {solve.obstacle}")
+    finally:
+        limit.stop()
+        solve.local.stop()
+        here.join()
+        there.join(_CLEAN_UP_SECONDS)
+    if solve.failure is not None:
+        raise solve.failure
+
+
+class _Solve:
+    def __init__(self, settings: Settings, best: Incumbent, limit: Budget, notes: list[str]) -> None:
+        self._settings, self._best, self._limit, self._notes = settings, best, limit, notes
+        self.local = Budget(limit.deadline)
+        self.obstacle: str | None = "the scheduler had not answered when the solve ended"
+        self.failure: BaseException | None = None
+
+    def warm_up(self) -> None:
+        try:
+            self._notes += work(
+                self._settings, self._best, self.local, self._settings.threads or allowed_processors()
+            ).notes
+        except BaseException as failure:
+            self.failure = failure
+            self._limit.stop()
+
+    def coordinate(self) -> None:
+        try:
+            assert self._settings.cluster is not None
+            with connect(self._settings.cluster) as connection:
+                warm = time.process_time() + _WARM_UP_SECONDS
+                while True:
+                    self.obstacle = None if connection.slots() else "it has no workers"
+                    if self._best.closed or self._limit.expired():
+                        return
+                    if self.obstacle is None and (time.process_time() >= warm or self.local.expired()):
+                        self.local.stop()
+                        Coordinator(connection, self._settings, self._best, self._limit, self._notes).run()
+                        return
+                    time.sleep(_WAKE_SECONDS)
+        except (ConnectionError, TaskError) as error:
+            self.obstacle = None
+            self._notes.append(f"{error}; the result is the best until then")
+        except BaseException as failure:
+            self.failure = failure
+
+
+def _check_method(name: str, best: Incumbent) -> None:
+    method = METHODS[name]
+    if method.family not in ("portfolio", "exact"):
+        raise MethodError(f"{name} proves no optimum, so it cannot solve cubes on a cluster. Use the method auto.")
+    if best.cnf.variables and (objection := method.engine.objection(best.cnf.assuming([1]))) is not None:
+        raise MethodError(f"a cube adds hard clauses, and {name} cannot take one: {objection}. Use the method auto.")

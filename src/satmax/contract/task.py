@@ -1,0 +1,101 @@
+"""The contract between an engine and whatever runs it.
+
+An engine is a module with the two functions of `Engine`. `run` is a generator: it works until `task.turn` expires,
+reports what it has, and yields. It is resumed with a new turn, perhaps on another thread, or closed. Long work happens
+in kernels that release the GIL. It returns when it has nothing more to give.
+"""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field
+from typing import Literal, Protocol, TypeAlias
+
+from satmax.base.arrays import Assignment
+from satmax.base.budget import Budget
+from satmax.contract.cnf import Cnf
+from satmax.contract.incumbent import Incumbent, Rewrite
+
+Turns: TypeAlias = Generator[None, None, None]
+Rounding: TypeAlias = Literal["greedy", "in-order", "random"]
+# What the user's clauses were, which decides the guarantee that applies. In "nae", clause 2i + 1 of the normal form is
+# the mirror image of clause 2i. "mixed" has both kinds of clause, or negative weights.
+Kind: TypeAlias = Literal["sat", "nae", "mixed"]
+
+
+@dataclass(frozen=True)
+class Options:
+    """The choices that the papers' methods leave to the user."""
+
+    rounding: Rounding = "greedy"
+    polish: bool = False
+    prune: bool = True
+    width: int | None = None
+
+
+@dataclass
+class Report:
+    """What an engine has to say beside assignments and bounds."""
+
+    guarantee: float | None = None  # The worst-case ratio of value to optimum. Set only once it applies.
+    expected_cost: float | None = None  # Before rounding, in the units of the normal form.
+    progress: float | None = None  # An exact engine's estimate of the share of its proof that is done.
+    statistics: dict[str, int | float] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)  # What went wrong without spoiling the answer.
+    bound: int = 0  # The highest that this engine proved, even if another is ahead.
+    improvements: int = 0  # How many of its assignments were the best so far.
+    worker: int | None = None  # The id of the process that the engine runs in, if it has one of its own.
+
+
+@dataclass
+class Task:
+    """One engine's view of a solve. Read `turn`, `limit` and `share` afresh after every yield."""
+
+    name: str
+    cnf: Cnf
+    best: Incumbent
+    turn: Budget = field(default_factory=Budget)
+    limit: Budget = field(default_factory=Budget)  # The end of the whole solve.
+    share: float = 1.0  # The part of the time until `limit` that this engine can expect.
+    alone: bool = True  # No other engine is looking for assignments or bounds.
+    seed: int = 0
+    threads: int = 1  # This and the memory limit, in bytes, concern only an engine that runs others.
+    memory_limit: int | None = None
+    kind: Kind = "mixed"
+    options: Options = Options()
+    report: Report = field(default_factory=Report)
+
+    @property
+    def seconds_left(self) -> float:
+        """The running time that this engine can still expect, which may be infinite."""
+        return self.limit.remaining() * self.share
+
+    def offer(self, assignment: Assignment) -> bool:
+        """See `Incumbent.offer`. It takes a pass over the formula, so offer about once a turn."""
+        improved = self.best.offer(assignment, self.name)
+        self.report.improvements += improved
+        return improved
+
+    def prove(self, bound: int) -> None:
+        """See `Incumbent.prove`."""
+        self.best.prove(bound, self.name)
+        self.report.bound = max(self.report.bound, min(bound, self.cnf.total + 1))
+
+    def rely_on(self, rewrite: Rewrite) -> None:
+        """Declares another form of the formula on which this engine's bounds rest. See `Incumbent.rely_on`."""
+        self.best.rely_on(rewrite, self.name)
+
+
+class Engine(Protocol):
+    def objection(self, cnf: Cnf) -> str | None:
+        """Why the engine cannot take this formula, as in "it takes no hard clauses", or None if it can."""
+
+    def run(self, task: Task) -> Turns: ...
+
+
+def timed(turns: Turns, clock: Callable[[], float]) -> Generator[None, None, float]:
+    """Passes the turns through, and returns the seconds that they took on the clock, without the pauses."""
+    seconds, resumed = 0.0, clock()
+    for _ in turns:
+        seconds += clock() - resumed
+        yield
+        resumed = clock()
+    return seconds + clock() - resumed

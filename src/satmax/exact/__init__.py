@@ -1,1 +1,0 @@
-"""The engines that prove an optimum. Internal."""

@@ -1,1 +1,0 @@
-"""Solving a formula again and again while it grows."""

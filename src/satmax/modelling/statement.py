@@ -1,0 +1,60 @@
+"""What a `Model` holds, as the rest of the package reads it."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from satmax.base.errors import InputError
+from satmax.base.limits import MAX_TOTAL_WEIGHT
+from satmax.modelling.encoder import Encoder
+from satmax.modelling.expressions import Exact, Expression
+from satmax.problem.weights import check_total
+
+
+class Constraint(NamedTuple):
+    expression: Expression
+    label: object
+
+    @property
+    def shown(self) -> object:
+        return repr(self.expression) if self.label is None else self.label
+
+
+class SoftConstraint(NamedTuple):
+    constraint: Constraint
+    weight: Exact
+    priority: int
+    clause: list[int]  # For the expression or, if the weight is negative, for its negation.
+    nae: bool
+
+
+class Level(NamedTuple):
+    """The soft constraints of one priority."""
+
+    total: Exact = 0  # The magnitudes of their clauses' weights.
+    scale: int = 1  # Makes every weight whole.
+
+
+@dataclass
+class Statement:
+    encoder: Encoder = field(default_factory=Encoder)
+    hard: list[Constraint] = field(default_factory=list)
+    soft: list[SoftConstraint] = field(default_factory=list)
+    levels: dict[int, Level] = field(default_factory=dict)  # By priority.
+
+    def copy(self) -> "Statement":
+        return Statement(self.encoder.copy(), self.hard[:], self.soft[:], dict(self.levels))
+
+
+def priority_factors(levels: dict[int, Level]) -> dict[int, int]:
+    """What each priority's weights are multiplied by, so that its least step outweighs all that lies below."""
+    factors: dict[int, int] = {}
+    reach: Exact = 0
+    for priority, level in sorted(levels.items()):
+        factors[priority] = (math.floor(reach) + 1) * level.scale if factors else 1
+        reach += factors[priority] * level.total
+    scale = levels[min(levels)].scale if levels else 1
+    if len(levels) > 1 and reach * scale > MAX_TOTAL_WEIGHT:
+        raise InputError("the priorities' total weights multiply to more than 2^64 - 2; use fewer or lighter levels")
+    check_total(int(reach * scale), scale)
+    return factors

@@ -1,0 +1,26 @@
+"""Runs the oracle's generators on the calling thread, in turns short enough for it to hear Ctrl-C."""
+
+from collections.abc import Callable, Generator
+from typing import TypeVar
+
+from satmax.base.budget import Budget
+
+Outcome = TypeVar("Outcome")
+
+TURN_SECONDS = 0.02
+
+
+def turns_of(limit: Budget) -> Callable[[], Budget]:
+    return lambda: limit.within(TURN_SECONDS)
+
+
+def complete(steps: Generator[None, None, Outcome], limit: Budget) -> Outcome | None:
+    """What the generator returns, or None if the limit ends first."""
+    try:
+        next(steps)
+        while not limit.expired():
+            next(steps)
+    except StopIteration as finished:
+        outcome: Outcome = finished.value
+        return outcome
+    return None

@@ -1,0 +1,8 @@
+from satmax.base.arrays import Indices, Literals
+from satmax.contract.cnf import Cnf
+from satmax.contract.task import Kind
+from satmax.problem.clauses import Clauses
+
+def normalise(
+    clauses: Clauses, assumptions: Literals, highest: int, /
+) -> tuple[Cnf, int, bool, Kind, Literals, Indices]: ...

@@ -1,0 +1,77 @@
+"""Draws the gap between the cost and the bound as it closes."""
+
+import io
+import os
+from typing import TYPE_CHECKING, NamedTuple
+
+from satmax.base.errors import InputError
+from satmax.base.output_file import open_output
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SUFFIXES = (".png", ".svg", ".pdf")
+_SIZE = (8, 4.5)
+# Early answers can be far off. The view reaches at most this many times the final cost or gap beyond the last answer.
+_MOST_EXCESS = 3
+
+
+class Chart(NamedTuple):
+    """The best answer and the bound at each of the `times`. A best of NaN is none yet."""
+
+    title: str
+    is_cut: bool
+    times: list[float]
+    bests: list[float]
+    bounds: list[float]
+
+
+def check_plot(path: str | os.PathLike[str] | None) -> None:
+    """Raises `InputError` if no picture can be made, or none of this kind."""
+    from importlib.util import find_spec
+
+    if find_spec("matplotlib") is None:
+        raise InputError("plots need matplotlib: pip install 'satmax[plot]'")
+    if path is not None and not os.fspath(path).lower().endswith(_SUFFIXES):
+        raise InputError(f"a plot's name must end in one of {', '.join(_SUFFIXES)}", os.fspath(path))
+
+
+def plot_gap(chart: Chart, target: "str | os.PathLike[str] | Axes | None") -> "Axes":
+    """See `Result.plot`."""
+    if not isinstance(target, str | os.PathLike):
+        check_plot(None)
+        from matplotlib import pyplot
+
+        return _draw(chart, target or pyplot.figure(figsize=_SIZE, layout="constrained").add_subplot())
+    check_plot(target)
+    from matplotlib.figure import Figure
+
+    figure, picture = Figure(figsize=_SIZE, layout="constrained"), io.BytesIO()
+    axes = _draw(chart, figure.add_subplot())
+    figure.savefig(picture, format=os.fspath(target)[-3:].lower(), dpi=130)
+    with open_output(target) as file:
+        file.write(picture.getvalue())
+    return axes
+
+
+def _draw(chart: Chart, axes: "Axes") -> "Axes":
+    from matplotlib.ticker import FormatStrFormatter
+
+    title, is_cut, times, bests, bounds = chart
+    best_name, bound_name = ("cut", "upper bound") if is_cut else ("cost", "lower bound")
+    axes.set(title=title, xlabel="seconds", ylabel=best_name)
+    if not times:
+        return axes
+    axes.fill_between(times, bests, bounds, step="post", color="0.5", alpha=0.15, linewidth=0, label="gap")
+    for heights, label in (bests, f"best {best_name}"), (bounds, f"proved {bound_name}"):
+        axes.step(times, heights, where="post", label=label, marker="o", markevery=[-1])
+    if not is_cut and (reach := _MOST_EXCESS * max(abs(bests[-1]), bests[-1] - min(bounds))) > 0:
+        top = min(axes.get_ylim()[1], bests[-1] + reach)
+        axes.set_ylim(min(bounds) - 0.05 * (top - min(bounds)), top)
+    if times[-1] > 20 * times[0] > 0:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.grid(alpha=0.3)
+    axes.legend(loc="best")
+    return axes

@@ -1,0 +1,147 @@
+"""What a solve returns."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+from satmax.base.arrays import Assignment, Indices, literals_of
+from satmax.problem.plotting import Chart, plot_gap
+from satmax.problem.weights import Number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_VIOLATED_SHOWN = 10
+
+
+class Status(StrEnum):
+    """What a solve established."""
+
+    OPTIMAL = "optimal"
+    """No assignment is better than the one returned."""
+    FEASIBLE = "feasible"
+    """The assignment satisfies the hard clauses. A better one may exist, but none beyond the bound."""
+    INFEASIBLE = "infeasible"
+    """No assignment satisfies the hard clauses."""
+    UNKNOWN = "unknown"
+    """The solve stopped before it satisfied the hard clauses or proved that impossible."""
+
+
+class Progress(NamedTuple):
+    """The state of a solve just after `engine` improved the cost or the bound."""
+
+    seconds: float
+    cost: Number | None
+    lower_bound: Number
+    engine: str
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """The best assignment found and a proved bound on the optimum.
+
+    Costs and bounds are exact: `int` if every weight is whole, else `Decimal`, or `Fraction` where no decimal is exact.
+    """
+
+    status: Status
+    cost: Number | None
+    """The weight of the soft clauses not satisfied, or None without an assignment."""
+    lower_bound: Number | None
+    """No assignment costs less. None if the formula is infeasible."""
+    value: Number | None
+    """The weight of the soft clauses satisfied. For a graph, the weight of the cut."""
+    upper_bound: Number | None
+    """No assignment has a greater value. None if the formula is infeasible."""
+    assignment: Assignment | None
+    """Entry i is the value of variable i + 1."""
+    method: str
+    seconds: float
+    guarantee: float | None = None
+    """The method's worst-case ratio on this kind of input, if it has one and ran far enough for it to apply."""
+    expectation: float | None = None
+    """The expected value before rounding, for the methods that round."""
+    history: tuple[Progress, ...] = ()
+    """Every improvement of the cost or the bound."""
+    notes: tuple[str, ...] = ()
+    """What went wrong on the way without spoiling the answer, such as a worker that was killed."""
+    statistics: Mapping[str, int | float] = field(default_factory=dict)
+    """The method's own counts, such as nodes. The keys may differ between releases."""
+    _violated: Indices | None = None
+    _is_cut: ClassVar[bool] = False
+
+    @property
+    def ratio(self) -> float | None:
+        """`value / upper_bound`: the share of the optimum that this run proves. None where a sign makes it void."""
+        if self.value is None or self.upper_bound is None:
+            return None
+        if self.value == self.upper_bound:
+            return 1.0
+        return float(Fraction(self.value) / Fraction(self.upper_bound)) if self.value >= 0 else None
+
+    @cached_property
+    def model(self) -> list[int] | None:
+        """The assignment as literals, as PySAT gives it: `[1, -2, 3]`."""
+        return None if self.assignment is None else literals_of(self.assignment).tolist()
+
+    @cached_property
+    def violated(self) -> list[Any] | None:
+        """The soft clauses not satisfied, counted from 0 in the order of their adding."""
+        return None if self._violated is None else self._violated.tolist()
+
+    def plot(self, target: "str | os.PathLike[str] | Axes | None" = None) -> "Axes":
+        """Draws the cost and the bound over time. Needs `satmax[plot]`.
+
+        Args:
+            target: A `.png`, `.svg` or `.pdf` file to write, or matplotlib axes. By default, a new pyplot figure.
+        """
+        return plot_gap(chart_of(self, self._is_cut), target)
+
+    def _repr_html_(self) -> str:
+        """The table that a notebook shows."""
+        from html import escape
+
+        rows: dict[str, object] = {"status": self.status}
+        if self._is_cut:
+            rows |= {"cut": self.value, "upper bound": self.upper_bound}
+        else:
+            rows |= {"cost": self.cost, "lower bound": self.lower_bound}
+            if violated := self.violated:
+                more = len(violated) - _MOST_VIOLATED_SHOWN
+                rows["violated"] = "; ".join(map(str, violated[:_MOST_VIOLATED_SHOWN])) + f" and {more} more" * (
+                    more > 0
+                )
+        rows |= {"method": self.method, "time": f"{self.seconds:.3g} s", "notes": "; ".join(self.notes) or None}
+        cells = (
+            f'<tr><th>{name}</th><td style="text-align: left">{escape(str(value))}</td></tr>'
+            for name, value in rows.items()
+            if value is not None
+        )
+        return f"<table>{''.join(cells)}</table>"
+
+    def __repr__(self) -> str:
+        numbers = "" if self.lower_bound is None else f", cost {self.cost}, lower bound {self.lower_bound}"
+        return f"<Result: {self.status}{numbers}, {self.seconds:.3g} s>"
+
+
+def chart_of(result: Result, is_cut: bool) -> Chart:
+    """A cut shows the value and its upper bound."""
+    if result.lower_bound is None or result.upper_bound is None:
+        return Chart(str(result.status), is_cut, [], [], [])
+    if is_cut:
+        title = f"cut {'none' if result.value is None else result.value}, upper bound {result.upper_bound}"
+        total, sign = float(result.lower_bound) + float(result.upper_bound), -1
+    else:
+        title = f"cost {'none' if result.cost is None else result.cost}, lower bound {result.lower_bound}"
+        total, sign = 0, 1
+    steps = [*(step[:3] for step in result.history), (result.seconds, result.cost, result.lower_bound)]
+    return Chart(
+        f"{result.status}: {title}",
+        is_cut,
+        times=[seconds for seconds, _, _ in steps],
+        bests=[float("nan") if cost is None else total + sign * float(cost) for _, cost, _ in steps],
+        bounds=[total + sign * float(lower) for _, _, lower in steps],
+    )

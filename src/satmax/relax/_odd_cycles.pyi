@@ -1,9 +1,0 @@
-from satmax.arrays import Floats, Indices, Literals
-from satmax.budget import Budget
-
-class Separator:
-    def __init__(self, vertices: int, tails: Indices, heads: Indices, seed: int, /) -> None: ...
-    def exclude(self, starts: Indices, columns: Literals, values: Floats, /) -> None: ...
-    def separate(
-        self, point: Floats, margin: float, toll: float, reach: int, work: int, budget: Budget, /
-    ) -> tuple[Literals, Indices]: ...

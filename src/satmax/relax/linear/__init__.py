@@ -1,0 +1,1 @@
+"""Linear relaxations: the programs, their cutting planes, and bounds from checked duals."""

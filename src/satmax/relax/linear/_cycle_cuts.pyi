@@ -1,0 +1,9 @@
+from satmax.base.arrays import Floats, Indices, Literals
+from satmax.base.budget import Budget
+
+class Separator:
+    def __init__(self, vertices: int, tails: Indices, heads: Indices, seed: int, /) -> None: ...
+    def exclude(self, starts: Indices, columns: Literals, values: Floats, /) -> None: ...
+    def separate(
+        self, point: Floats, margin: float, toll: float, reach: int, work: int, budget: Budget, /
+    ) -> tuple[Literals, Indices]: ...

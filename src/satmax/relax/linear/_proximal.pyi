@@ -1,0 +1,16 @@
+from satmax.base.arrays import Floats
+from satmax.base.budget import Budget
+from satmax.relax.linear.program import Rows
+
+def ascend(
+    rows: Rows,
+    costs: Floats,
+    steps: Floats,
+    point: Floats,
+    duals: Floats,
+    rounds: int,
+    sweeps: int,
+    relaxation: float,
+    budget: Budget,
+    /,
+) -> int: ...

@@ -1,0 +1,1 @@
+"""From probabilities or vectors to an assignment."""

@@ -1,0 +1,44 @@
+"""Goemans and Williamson's rounding, which all vector relaxations share: cut the vectors by a random hyperplane."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from satmax.contract.task import Task, Turns
+from satmax.flips.polish import polish
+from satmax.relax.vectors.low_rank import Point, hyperplane
+
+_FEWEST_HYPERPLANES, _MOST_HYPERPLANES = 8, 200
+_LITERALS_IN_ALL = 10_000_000  # Within those limits, a batch evaluates so many literals.
+
+
+class Hyperplanes:
+    """Tells the task of assignments and bounds, and of the guarantee as soon as the two show that it is met."""
+
+    def __init__(self, task: Task, ratio: Fraction | None, random: np.random.Generator) -> None:
+        self._task, self._ratio, self._random = task, ratio, random
+        # A not-all-equal clause is two clauses here, and is worth the weight of one.
+        self._whole = task.cnf.total // 2 if task.kind == "nae" else task.cnf.total
+        self.batch = min(max(_LITERALS_IN_ALL // (len(task.cnf.literals) + 1), _FEWEST_HYPERPLANES), _MOST_HYPERPLANES)
+
+    def round(self, point: Point, count: int) -> Turns:
+        """Row 0 of the point stands for true, and row v for variable v."""
+        task = self._task
+        for _ in range(count):
+            sides = hyperplane(point, self._random)
+            assignment = sides[1:] == sides[0]
+            task.offer(polish(task.cnf, assignment, task.limit) if task.options.polish else assignment)
+            self._claim()
+            if task.best.closed:
+                return
+            if task.turn.expired():
+                yield
+
+    def prove(self, bound: int) -> None:
+        self._task.prove(bound)
+        self._claim()
+
+    def _claim(self) -> None:
+        best, ratio = self._task.best, self._ratio
+        if ratio and best.cost is not None and self._whole - best.cost >= ratio * (self._whole - best.bound):
+            self._task.report.guarantee = float(ratio)

@@ -1,0 +1,1 @@
+"""Vector (semidefinite) relaxations: the low-rank solver, and bounds from a checked factorisation."""

@@ -1,0 +1,106 @@
+"""What the two vector relaxations of Max-3-SAT share: solving, proving and rounding."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from satmax.base.arrays import Floats
+from satmax.contract.cnf import Cnf
+from satmax.contract.task import Task, Turns
+from satmax.relax.rounding.hyperplanes import Hyperplanes
+from satmax.relax.vectors.certificate import Certifier
+from satmax.relax.vectors.low_rank import RANK, Edges, Members, Point, Relaxation, inner_products, random_point, shaken
+from satmax.relax.vectors.root_bound import too_late_to_start
+
+FALSE = 1  # As a signed vertex: the opposite of vertex 0.
+
+_PENALTY = 8.0
+_STEPS, _SETTLING_STEPS = 15, 60
+_EARLY_PENALTY = 1.0
+_EARLY_STEPS = (2, 3, 5, 10, 20)  # Each is followed by a hyperplane, so that a short limit still gets a good answer.
+_FIRST_UPDATES = 4
+_DOUBLINGS = 7
+_DOUBLINGS_BEFORE_WIDENING = 2
+_TOLERANCE = 2e-4  # Between the relaxed cost and the proved one, as a share of all weight.
+
+
+class ClauseProgram(NamedTuple):
+    """The relaxed cost: a constant, the energy of the edges, and a term for each row of four signed vertices."""
+
+    constant: float
+    edges: Edges
+    members: Members
+    weights: Floats
+    squared: bool  # Which term: see `ClauseTerm` in cpp/relax/vectors/terms.hpp.
+
+    def relaxation(self, start: Point, task: Task) -> Relaxation:
+        sizes = np.abs(np.concatenate([self.edges.weights, self.weights]))
+        relaxation = Relaxation(self.edges, start, task, task.seed, float(sizes.mean()) if len(sizes) else 1.0)
+        relaxation.add_clauses(self.members, self.weights, squared=self.squared)
+        return relaxation
+
+    def cost(self, point: Point) -> float:
+        """The relaxed cost of these vectors, by the definition."""
+
+        def products(one: Members, other: Members) -> Floats:
+            found: Floats = inner_products(point, one >> 1, other >> 1) * (1.0 - 2 * ((one ^ other) & 1))
+            return found
+
+        tails, heads, weights = self.edges
+        false, first, second, third = self.members.T
+        splits = [(first, second, third), (second, first, third), (third, first, second)]
+        sums = np.array([products(false, alone) + products(*pair) for alone, *pair in splits])
+        terms = sums[0] ** 2 if self.squared else np.maximum((sums.sum(axis=0) - sums.min(axis=0)) / 4, 0)
+        return self.constant + float((weights * products(2 * tails, 2 * heads)).sum() + (self.weights * terms).sum())
+
+
+def objection(cnf: Cnf) -> str | None:
+    if cnf.hard_count:
+        return "it takes no hard clauses"
+    return f"it takes clauses of at most 3 literals, and one has {cnf.longest}" if cnf.longest > 3 else None
+
+
+def members_of(cnf: Cnf) -> Members:
+    """For each clause: false, then its literals in the order of their variables, then false again to make four."""
+    members = np.full((len(cnf), 4), FALSE, np.int32)
+    literals = np.full((len(cnf), 3), last := np.iinfo(np.int32).max, np.int32)
+    literals[np.arange(3) < cnf.lengths[:, None]] = 2 * np.abs(cnf.literals) + (cnf.literals < 0)
+    literals.sort()
+    members[:, 1:] = np.where(literals == last, FALSE, literals)
+    return members
+
+
+def solve_and_round(task: Task, relax: Callable[[Cnf], ClauseProgram], ratio: Fraction) -> Turns:
+    if too_late_to_start(task):
+        return
+    program, random, total = relax(task.cnf), np.random.default_rng(task.seed), task.cnf.total
+    hyperplanes = Hyperplanes(task, ratio if task.kind == "sat" else None, random)
+    point = random_point(task.cnf.variables + 1, random)
+    yield from hyperplanes.round(point, 1)  # An answer, however soon the time ends.
+    relaxation, proved, previous = program.relaxation(point, task), 0.0, math.inf
+    # The program's numbers were rounded as they were made, by less than this in all.
+    allowance = total * (len(task.cnf) + 16) * 2.0**-50
+    for steps in _EARLY_STEPS:
+        yield from relaxation.descend(steps, _EARLY_PENALTY)
+        yield from hyperplanes.round(relaxation.point, 1)
+    for doubling in range(_DOUBLINGS):
+        if doubling == _DOUBLINGS_BEFORE_WIDENING and relaxation.rank == RANK < len(point):
+            relaxation = program.relaxation(shaken(point, random, widen=True), task)
+        for _ in range(_FIRST_UPDATES << doubling):
+            yield from relaxation.descend(_STEPS, _PENALTY)
+            relaxation.update_multipliers()
+        yield from relaxation.descend(_SETTLING_STEPS, _PENALTY)
+        point = relaxation.point
+        task.report.statistics["relaxed_cost"] = cost = program.cost(point)
+        yield from hyperplanes.round(point, hyperplanes.batch)
+        certifier = Certifier(relaxation.lagrangian(), task)
+        provable = program.constant + certifier.form.estimate > proved
+        if provable and (provable := (yield from certifier.seconds()) < task.seconds_left):
+            proved = max(proved, program.constant + (yield from certifier.best_bound(random)) - allowance)
+            hyperplanes.prove(math.ceil(proved))
+        if task.best.closed or (cost - proved if provable else previous - cost) <= _TOLERANCE * total:
+            return
+        previous = cost

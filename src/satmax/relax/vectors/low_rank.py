@@ -1,0 +1,145 @@
+"""The low-rank solver that all vector relaxations share.
+
+It gives each vertex a unit vector and minimises the energy: the sum over edges of weight times inner product, plus
+any terms for clauses. A signed vertex is twice the vertex, plus one if its vector is negated.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satmax.base.arrays import Floats, Indices, Mask
+from satmax.contract.task import Task, Turns
+from satmax.relax.vectors import _low_rank
+from satmax.relax.vectors.certificate import Form
+
+Point: TypeAlias = NDArray[np.float32]  # A unit vector in each row.
+Members: TypeAlias = NDArray[np.int32]  # Rows of signed vertices.
+
+RANK, WIDE_RANK = 32, 64
+LARGEST_INEQUALITY = 5
+_GATHERED = 1024
+_NOISE = np.float32(0.005)
+
+
+class Edges(NamedTuple):
+    tails: NDArray[np.int32]
+    heads: NDArray[np.int32]
+    weights: Floats
+
+
+def inner_products(point: Point, rows: NDArray[np.int32], others: NDArray[np.int32]) -> Floats:
+    """Of the vectors in these rows, pair by pair. It gathers a few at a time, to stay in the cache."""
+    products = np.empty(len(rows))
+    for start in range(0, len(rows), _GATHERED):
+        chunk = slice(start, start + _GATHERED)
+        products[chunk] = np.einsum("ij,ij->i", point.take(rows[chunk], axis=0), point.take(others[chunk], axis=0))
+    return products
+
+
+def hyperplane(point: Point, random: np.random.Generator) -> Mask:
+    """The sides of a random hyperplane through the origin. Like all of this solver, it stays clear of BLAS threads."""
+    sides: Mask = np.einsum("ij,j->i", point, random.standard_normal(point.shape[1], np.float32)) > 0
+    return sides
+
+
+class Inequalities(NamedTuple):
+    """The signed vectors of each row add up to a length of at least 1. Short rows are padded with -1."""
+
+    members: Members
+    multipliers: Floats
+
+    @classmethod
+    def of_triangles(cls, triangles: Indices | Members) -> "Inequalities":
+        members = np.full((len(triangles), LARGEST_INEQUALITY), -1, np.int32)
+        members[:, :3] = triangles
+        return cls(members, np.zeros(len(members)))
+
+
+def random_point(vertices: int, random: np.random.Generator) -> Point:
+    return _normalised(random.standard_normal((vertices, RANK), np.float32))
+
+
+def shaken(point: Point, random: np.random.Generator, *, widen: bool = False) -> Point:
+    """Nearly the same vectors, perhaps of higher rank. Descent alone never returns to a dimension that it has left."""
+    moved = random.standard_normal((len(point), WIDE_RANK if widen else point.shape[1]), np.float32) * _NOISE
+    moved[:, : point.shape[1]] += point
+    return _normalised(moved)
+
+
+def _normalised(point: Point) -> Point:
+    point /= np.sqrt(np.einsum("ij,ij->i", point, point))[:, None]
+    return point
+
+
+class Relaxation:
+    """Its generators pause when the task's turn ends."""
+
+    def __init__(self, edges: Edges, start: Point, task: Task, seed: int, typical_weight: float | None = None) -> None:
+        self.edges, self._task = edges, task
+        self.vertices, self.rank = start.shape
+        if typical_weight is None:
+            typical_weight = float(np.abs(edges.weights).mean()) if len(edges.weights) else 1.0
+        self.typical_weight = typical_weight
+        # The kernel sees weights near 1. Dividing by a power of two is exact.
+        self._scale = 2.0 ** math.frexp(typical_weight)[1]
+        self._kernel = _low_rank.Vectors(
+            self.vertices, start.ravel(), edges.tails, edges.heads, edges.weights / self._scale, seed
+        )
+
+    def add(self, inequalities: Inequalities, *, tight: bool = False) -> None:
+        """With `tight`, the lengths must be exactly 1."""
+        multipliers = (inequalities.multipliers / self._scale).astype(np.float32)
+        self._kernel.add_inequalities(inequalities.members.ravel(), multipliers, tight)
+
+    def add_clauses(self, members: Members, weights: Floats, *, squared: bool) -> None:
+        """Rows of four signed vertices: see `ClauseTerm` in cpp/relax/vectors/terms.hpp."""
+        self._kernel.add_clauses(members.ravel(), weights / self._scale, squared)
+
+    def inequalities(self, *, tight: bool = False) -> Inequalities:
+        """Those that bind."""
+        members, multipliers = self._kernel.inequalities(tight)
+        return Inequalities(members.reshape(-1, LARGEST_INEQUALITY), multipliers.astype(np.float64) * self._scale)
+
+    @property
+    def point(self) -> Point:
+        return self._kernel.point().reshape(self.vertices, self.rank)
+
+    @property
+    def value(self) -> float:
+        """The augmented Lagrangian after the last descent. It is no bound."""
+        return self._kernel.value * self._scale
+
+    def lagrangian(self) -> Form:
+        """A form that is at most the energy wherever the vectors are +1 or -1 and the tight inequalities are so."""
+        tails, heads, values, diagonal, constant, magnitude = self._kernel.lagrangian()
+        scale = self._scale
+        return Form(tails, heads, values * scale, diagonal * scale, constant * scale, magnitude * scale)
+
+    def mix(self, sweeps: int, overshoot: float) -> Turns:
+        """Coordinate descent on the edges alone."""
+        while sweeps := sweeps - self._kernel.mix(sweeps, overshoot, self._task.turn):
+            yield
+        if self._task.turn.expired():
+            yield
+
+    def descend(self, steps: int, penalty: float) -> Turns:
+        """Quasi-Newton steps at fixed multipliers. The penalty is in units of the typical weight."""
+        while steps:
+            steps -= self._kernel.descend(steps, penalty * self.typical_weight / self._scale, self._task.turn)
+            if self._task.turn.expired():
+                yield
+
+    def update_multipliers(self, *, purge: bool = False) -> None:
+        self._kernel.update_multipliers(purge)
+
+    def separate(self, tries: Sequence[float], counts: Sequence[float], *, nearby: bool) -> None:
+        """Adds violated triangle and pentagonal inequalities. The figures for each are per vertex.
+
+        With `nearby`, it adds only triangles on two pairs that are already joined. Without, it takes 2,048 vertices.
+        """
+        all_tries, all_counts = (np.array([tries, counts]) * self.vertices).astype(np.int32)
+        self._kernel.separate(all_tries, all_counts, nearby)

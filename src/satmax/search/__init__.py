@@ -1,1 +1,0 @@
-"""The anytime engines. Internal."""

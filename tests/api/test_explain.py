@@ -1,0 +1,84 @@
+import itertools
+import json
+import random
+
+import pytest
+
+from satmax import Formula, Status, explain
+from satmax.api import explain as explanation
+from satmax.cli.main import run
+from support.formulas import Problem, random_problem
+from support.models import all_values, model_over, random_expression
+
+
+def check(found, everything, feasible):
+    assert found.status is (Status.FEASIBLE if feasible(everything) else Status.INFEASIBLE)
+    if found.status is Status.INFEASIBLE:
+        assert found.minimal and not feasible(found.conflict)
+        assert all(feasible(set(found.conflict) - {member}) for member in found.conflict)
+
+
+def pigeons(holes):
+    formula = Formula()
+    places = [[pigeon * holes + hole + 1 for hole in range(holes)] for pigeon in range(holes + 1)]
+    formula.add_hard_clauses(places)
+    formula.add_hard_clauses([-a, -b] for hole in zip(*places, strict=True) for a, b in itertools.combinations(hole, 2))
+    return formula
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_a_formulas_conflict_is_infeasible_and_minimal(seed):
+    problem = random_problem(seed, lengths=(2, 3), hard=0.85, nae=0.15, messy=seed % 3 == 0)
+    hard = [clause for clause in problem.clauses if clause[1] is None]
+    check(
+        explain(problem.formula()),
+        range(len(hard)),
+        lambda kept: Problem(problem.variables, [hard[at] for at in kept]).costs,
+    )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_models_conflict_is_infeasible_and_minimal(seed):
+    rng, model, functions = random.Random(seed), model_over("abcd"), []
+    for label in range(6):
+        expression, direct = random_expression(rng, model, "abcd", 2)
+        model.add_soft(~expression)
+        model.add_hard(expression, label=label)
+        functions.append(direct)
+    check(explain(model), range(6), lambda kept: any(all(functions[at](v) for at in kept) for v in all_values("abcd")))
+
+
+def test_the_time_limit_ends_a_hard_search():
+    assert explain(pigeons(14), 0.05).status is Status.UNKNOWN
+
+
+def test_ctrl_c_keeps_the_conflict_so_far(monkeypatch):
+    calls, decide = itertools.count(), explanation.decide
+
+    def interrupted(*arguments):
+        if next(calls) == 3:
+            raise KeyboardInterrupt
+        return decide(*arguments)
+
+    monkeypatch.setattr(explanation, "decide", interrupted)
+    found = explain(pigeons(3))
+    assert (found.status, len(found.conflict), found.minimal) == (Status.INFEASIBLE, 22, False)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "shown"),
+    [
+        ("a.wcnf", "c x\nh 1 0\n3 -1 0\nh 2 3 0\nh -1 0\n", {2: "1 0", 5: "-1 0"}),
+        ("a.opb", "1 x1 1 x2 1 x3 1 x4 >= 2;\n1 x5 >= 1;\n1 x1 1 x2 1 x3 1 x4 <= 1;\n", {1: ">= 2;", 3: "<= 1;"}),
+        ("b.wcnf", "h 1 0\n", {}),
+    ],
+)
+def test_the_command_gives_lines(name, text, shown, tmp_path, capsys):
+    (path := tmp_path / name).write_text(text)
+    assert run(["explain", str(path)]) == 0
+    verdict, *rows = capsys.readouterr().out.splitlines()
+    assert verdict.startswith("infeasible" if shown else "feasible")
+    for row, (line, ending) in zip(rows, shown.items(), strict=True):
+        assert row.startswith(f"{path}:{line}: ") and row.endswith(ending)
+    assert run(["explain", str(path), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["lines"] == list(shown)
