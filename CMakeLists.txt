@@ -29,7 +29,6 @@ foreach(kernel ${kernels})
   set_target_properties(_${name} PROPERTIES DEFINE_SYMBOL "")  # A precompiled header needs the same macros in all.
   target_include_directories(_${name} PRIVATE cpp)
   target_compile_options(_${name} PRIVATE -Wall -Wextra $<$<BOOL:${SATMAX_WERROR}>:-Werror>)
-  target_compile_options(_${name} PRIVATE ${EXPERIMENT})
   if(SATMAX_COVERAGE)
     target_compile_options(_${name} PRIVATE --coverage -Og)
     target_link_options(_${name} PRIVATE --coverage)

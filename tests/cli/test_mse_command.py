@@ -40,7 +40,7 @@ def answer_of(text):
 )
 def test_final_answers(text, code, status, cost, bits, tmp_path):
     (path := tmp_path / "f.wcnf").write_text(text)
-    with launch(path, 300, entry="mse") as process:
+    with launch(path, 300, entry="mse_command") as process:
         outcome = finish(process)
     costs, _, said, printed = answer_of(outcome.out)
     assert (outcome.code, said, costs[-1:], printed) == (code, status, cost, bits)
@@ -48,7 +48,7 @@ def test_final_answers(text, code, status, cost, bits, tmp_path):
 
 @pytest.mark.parametrize("improvements", [1, 2])
 def test_sigterm_brings_the_best_answer(improvements, endless):
-    with launch(endless, entry="mse") as process:
+    with launch(endless, entry="mse_command") as process:
         text = ""
         while text.count("o ") < improvements:
             text += (line := process.stdout.readline())
@@ -61,25 +61,25 @@ def test_sigterm_brings_the_best_answer(improvements, endless):
 
 
 def test_sigterm_during_start_up(small):
-    with launch(small, entry="mse", before=SIGNAL_IN_START_UP) as process:
+    with launch(small, entry="mse_command", before=SIGNAL_IN_START_UP) as process:
         assert finish(process) == (0, "s UNKNOWN\n", "")
 
 
 def test_sigterm_during_a_stalled_read(tmp_path):
     os.mkfifo(path := tmp_path / "pipe")
-    with launch(path, entry="mse") as process, open(path, "w"):
+    with launch(path, entry="mse_command") as process, open(path, "w"):
         process.send_signal(signal.SIGTERM)
         assert finish(process) == (0, "s UNKNOWN\n", "")
 
 
 def test_the_time_limit_ends_the_run(endless):
-    with launch(endless, 0.5, entry="mse") as process:
+    with launch(endless, 0.5, entry="mse_command") as process:
         outcome = finish(process)
     assert (outcome.code, answer_of(outcome.out)[2]) in ((10, "SATISFIABLE"), (0, "UNKNOWN"))
 
 
 @pytest.mark.parametrize("arguments", [(), ("absent.wcnf",), ("f.wcnf", "soon")])
 def test_bad_usage(arguments):
-    with launch(*arguments, entry="mse") as process:
+    with launch(*arguments, entry="mse_command") as process:
         outcome = finish(process)
     assert (outcome.code, outcome.out, outcome.err.count("\n")) == (2, "", 1)

@@ -147,7 +147,7 @@ def test_an_unreachable_scheduler_is_named(tmp_path, monkeypatch):
 
 
 def test_workers_of_another_version_are_named(cluster, tasks, monkeypatch):
-    monkeypatch.setattr(connection, "__version__", "0.0")
+    monkeypatch.setattr(connection, "VERSION", "0.0")
     result = satmax.solve(middling_formula(), cluster=cluster.client)
     assert result.status == "unknown"
     assert "install the same on both" in result.notes[0]

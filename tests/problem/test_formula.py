@@ -9,7 +9,7 @@ import pytest
 
 from satmax import Formula, InputError
 from satmax.base.limits import MAX_VARIABLE
-from satmax.problem import formula as formula_module
+from satmax.problem import store
 from satmax.problem.weights import unscale
 from support.files import clauses_of
 
@@ -82,7 +82,7 @@ def test_a_refusal_leaves_the_formula_unchanged(case):
 
 
 def test_the_clause_limit(monkeypatch):
-    monkeypatch.setattr(formula_module, "MAX_CLAUSES", 1)
+    monkeypatch.setattr(store, "MAX_CLAUSES", 1)
     formula = Formula()
     formula.add_hard([1])
     with pytest.raises(InputError, match="at most"):

@@ -8,7 +8,7 @@ from satmax.reproduce.lab import Lab
 
 
 def test_it_shows_the_ratios_and_the_failure_of_lemma_8(tmp_path, capsys):
-    assert EXPERIMENTS["ono-hirata-asano"].module == "ono_hirata_asano"
+    assert EXPERIMENTS["ono-hirata-asano"].module == "ono_hirata_asano_ratio"
     ono_hirata_asano_ratio.run(Lab(quick=True, plots=tmp_path))
     lines = capsys.readouterr().out.splitlines()
 

@@ -8,16 +8,13 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 _OUT = ROOT / "build" / "coverage"
 _BEHIND_A_BOUND = (
-    *("exact/", "oracle/", "preprocess/", "relax/", "incumbent.py", "portfolio/derived.py", "portfolio/auto.py"),
-    *(
-        "algorithms/anytime/oracle_search/linear_search.py",
-        "api/re_solving/kept_cores.py",
-        "cluster/cubes.py",
-        "cluster/splitting.py",
-    ),
+    *("algorithms/provers/", "algorithms/worst_case/", "algorithms/anytime/oracle_search/linear_search.py"),
+    *("oracle/", "preprocess/", "problem/normal_form", "relax/linear/", "relax/vectors/", "contract/incumbent.py"),
+    *("portfolio/derived.py", "portfolio/auto.py", "api/re_solving/kept_cores.py"),
+    *("cluster/cubes.py", "cluster/splitting.py"),
 )
 # These are compiled once for each instruction set, and a machine runs only one of the copies.
-_VECTORISED = ("simd.hpp", "terms.hpp", "separation.hpp", "vectors.cpp", "cholesky.cpp")
+_VECTORISED = ("simd.hpp", "terms.hpp", "separation.hpp", "low_rank.cpp", "cholesky.cpp")
 
 
 def python_branches():

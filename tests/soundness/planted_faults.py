@@ -153,8 +153,8 @@ _FAULTS = [
     ),
     (
         "light clauses exclude each other",
-        "if (weights_[index] >= gap()) excluded_",
-        "if (2 * weights_[index] >= gap()) excluded_",
+        "if (weights_[index] >= gap()) {\n        excluded_",
+        "if (2 * weights_[index] >= gap()) {\n        excluded_",
     ),
     ("a triangle has a wrong sign", "add_ternary(a ^ 1, b ^ 1, z, weight);", "add_ternary(a ^ 1, b, z, weight);"),
     ("a core forgets its lemmas", "if (Set used = given - waves_[0].literals) {", "if (Set used = {}) {"),
@@ -165,8 +165,8 @@ _FAULTS = [
     ),
     (
         "the tree's bound follows a first branch",
-        "if (top_ == depth_++ && is_last) ++top_;",
-        "if (top_ == depth_++) ++top_;",
+        "if (top_ == depth_ && is_last) ++top_;",
+        "if (top_ == depth_) ++top_;",
     ),
     ("mirror images may differ in weight", " and np.array_equal(cnf.weights[::2], cnf.weights[1::2]):", ":"),
     ("a cube near the cutoff is dropped", "if tree.bound < cutoff:", "if tree.bound < cutoff - 1:"),
@@ -188,8 +188,8 @@ _FAULTS = [
     ),
     (
         "an undecided trial shrinks a core",
-        "work_limit - solver.work) != Outcome::kUnsatisfiable) {",
-        "work_limit - solver.work) == Outcome::kSatisfiable) {",
+        "work_limit - oracle.work) != Outcome::kUnsatisfiable) {",
+        "work_limit - oracle.work) == Outcome::kSatisfiable) {",
     ),
     ("the cost limit explains too little", "paid.back().slack) - 1;", "paid.back().slack);"),
     (

@@ -24,18 +24,19 @@ from satmax.cluster.cubes import Cube
 from satmax.cluster.splitting import split_cube
 from satmax.contract.incumbent import Rewrite
 from satmax.contract.task import Options, Task
-from satmax.portfolio.derived import Reduced
+from satmax.portfolio.derived import Reduced, Split
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.settings import Settings
+from satmax.preprocess.components import split
 from satmax.preprocess.simplify import Technique, simplify
+from satmax.problem.normal_form import normalise
+from satmax.relax.linear.integer_model import build_model
 from soundness.cases import make_case
 from support.formulas import Problem
 
 PROVERS = ("core-guided", "branch-and-bound", "mip", "semidefinite", "odd-cycle", "formula-length")
 # These prove less, so a case gets two of them.
 OTHERS = ("oracle-search", "width-reduction", "annealing", "lp", "goemans-williamson", "karloff-zwick")
-# When one of these ends by itself, the search must be closed.
-COMPLETE = ("core-guided", "branch-and-bound", "oracle-search")
 # A run that is cut short has still checked every step so far.
 SECONDS = 0.12
 
@@ -61,7 +62,7 @@ SQUEEZED = {
     "satmax.algorithms.provers.mip.engine._MOST_LITERALS_IN_PROCESS": 0,
     "satmax.algorithms.provers.mip.root_relaxation._MOST_SIMPLEX_ROWS": 0,
     "satmax.algorithms.provers.mip.root_relaxation._MOST_CHECKS": 1,
-    "satmax.algorithms.provers.odd_cycle._MOST_STORED": 0,
+    "satmax.algorithms.provers.odd_cycle._MOST_STORED": -1,
     "satmax.algorithms.provers.odd_cycle._ROOT_PATIENCE": (1, 0.9),
     "satmax.algorithms.provers.odd_cycle._SIMPLEX_GAP": 1,
     "satmax.algorithms.provers.odd_cycle._SIMPLEX_ROUNDS": 2,
@@ -76,6 +77,7 @@ SQUEEZED = {
     "satmax.portfolio.auto._MOST_PARTS": 2,
     "satmax.portfolio.auto._MOST_STAGES": 2,
     "satmax.portfolio.auto._HARDENED_SHARE": 0.02,
+    "satmax.preprocess.graph_reduction._SPARE_BITS": 0,
     "satmax.preprocess.simplify._SMALL_COMPONENT": 0,
     "satmax.relax.vectors.certificate._CHEAP_SECONDS": 0,
     "satmax.relax.linear.clause_lp._MOST_SIMPLEX_LITERALS": 0,
@@ -136,6 +138,12 @@ def judge(case, result):
     assert result.status != "optimal" or result.cost == case.cost
 
 
+def is_complete(method, cnf):
+    """Whether the search must be closed when the engine ends by itself. A graph's large weights are rounded."""
+    exact_graph = method == "odd-cycle" and (cnf.total + 1) * (cnf.hard_count + 1) < 2**48
+    return exact_graph or method in ("core-guided", "branch-and-bound", "oracle-search")
+
+
 def check_engine(case, method, rng):
     """Returns whether the engine closed the search, or None if it cannot take the formula."""
     run = prepare(case, rng, Settings(method=method))
@@ -149,7 +157,7 @@ def check_engine(case, method, rng):
         while not best.closed and not task.limit.expired():
             task.turn = task.limit.within(turn)
             if next(turns, "ended") == "ended":
-                assert best.closed or method not in COMPLETE, "the engine ended without a proof"
+                assert best.closed or not is_complete(method, best.cnf), "the engine ended without a proof"
                 break
     judge(case, run.result())
     return best.closed
@@ -181,6 +189,29 @@ def check_preprocessor(case, rng):
             form.best.offer(form.best.witness.assignment, "witness")
             form.lift()
             assert best.cost < cutoff
+
+
+def check_forms(case, rng):
+    """A form must keep every assignment, and a poor one does much that an optimum never does."""
+    for witness in [case.poor, *(wandered(case, rng) for _ in range(2))]:
+        best = Run(case.problem.formula(), Settings(), witness=witness).best
+        build_model(best.cnf, best.cutoff, Budget().within(SECONDS / 10), best.witness)
+        form = Split(best, split(best.cnf))
+        for most in 2, best.cnf.total:
+            for part in form.bests:
+                part.prove(rng.randint(0, min(most, part.witness.cost)), "test")
+            form.lift()
+            assert best.bound == sum(part.bound for part in form.bests)
+
+
+def wandered(case, rng):
+    """A feasible assignment some random flips away from the poor one."""
+    form = normalise(case.problem.formula())
+    values = case.poor.copy()
+    for variable in rng.choices(form.originals - 1, k=60):
+        values[variable] ^= True
+        values[variable] ^= form.cnf.cost(form.project(values)) is None
+    return values
 
 
 def check_cubes(case, rng):
@@ -225,6 +256,7 @@ def check(seed):
             outcomes[method] = check_engine(case, method, rng)
         outcomes["auto"] = check_portfolio(case, rng)
         if case.witness is not None:
+            check_forms(case, rng)
             check_cubes(case, rng)
             if seed % 3 == 0:
                 with conditions(rng):

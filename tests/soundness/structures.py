@@ -83,7 +83,7 @@ def one_hot_tables(draft):
         draft.hard(values)
         if draft.chance(exclusive):
             draft.at_most_one(values)
-        if draft.slip(0.3):
+        if draft.slip(0.5):
             draft.soft([rng.choice(values)])  # A second value can be worth taking.
         domains.append([[-value] for value in values])
     for scope in _scopes(draft, domains, rng.randint(12, 20)):
@@ -125,6 +125,8 @@ def packing(draft):
         draft.at_most_one(draft.rng.sample(items, draft.rng.choice([2, 2, 3, 4, 6])))
     for item in items:
         draft.soft([-item if draft.slip(0.05) else item])
+        if draft.slip(0.6):  # A conflict that can be worth its price.
+            draft.soft([-item, -draft.rng.choice([other for other in items if other != item])])
 
 
 @structure

@@ -119,7 +119,9 @@ def build_model(
 def _check_steps(model: IntegerModel, kinds: list[tuple[str, Rows]], witness: Witness) -> None:
     encoded = model.encoding.project(witness.assignment)
     require(model.encoding.cnf.cost(encoded) == witness.cost, "the direct encoding of numbers")
-    tightened = model.encoding.cnf.cost(model.domains.tighten(encoded))
+    single = model.domains.tighten(encoded)
+    require(not model.domains.implied or (single == encoded).all(), "a domain whose values exclude each other")
+    tightened = model.encoding.cnf.cost(single)
     require(tightened is not None and tightened <= witness.cost, "the choice of domains")
     point = model.point(witness.assignment)
     for kind, rows in kinds:
