@@ -58,6 +58,7 @@ nav:
       - api.md
       - limits.md
       - performance.md
+      - glossary.md
   - Methods:
       - approximation.md
       - vectors.md

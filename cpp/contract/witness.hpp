@@ -1,4 +1,4 @@
-// The kernels' side of the witness mode, in which tests check each step against a known solution (satmax/witness.py).
+// The kernels' side of the witness mode, in which tests check each step against a known solution (witness.py).
 #pragma once
 
 #include <algorithm>

@@ -24,6 +24,7 @@ from satmax.cluster.cubes import Cube
 from satmax.cluster.splitting import split_cube
 from satmax.contract.incumbent import Rewrite
 from satmax.contract.task import Options, Task
+from satmax.oracle.loading import load
 from satmax.portfolio.derived import Reduced, Split
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.settings import Settings
@@ -32,6 +33,7 @@ from satmax.preprocess.simplify import Technique, simplify
 from satmax.problem.normal_form import normalise
 from satmax.relax.linear.integer_model import build_model
 from soundness.cases import make_case
+from support.engines import finish
 from support.formulas import Problem
 
 PROVERS = ("core-guided", "branch-and-bound", "mip", "semidefinite", "odd-cycle", "formula-length")
@@ -214,6 +216,19 @@ def wandered(case, rng):
     return values
 
 
+def check_cost_limit(case, rng):
+    """With the limit at the witness's own cost, an explanation that is short by one unit loses it."""
+    best = Run(case.problem.formula(), Settings(), witness=case.witness).best
+    if best.cnf.total < 2**61:
+        oracle, selectors, weights = finish(load(best.cnf, Budget, best.witness))
+        oracle.limit_cost(selectors, weights.astype(np.int64), best.witness.cost)
+        agreeing = literals_of(best.witness.assignment).tolist()
+        for count in range(12):
+            assumed = np.array(rng.sample(agreeing, len(agreeing) * count // 16), np.int32)
+            oracle.set_phases(np.array([rng.random() < 0.5 for _ in agreeing]), -selectors, False)
+            assert oracle.solve(assumed, Budget(), 150) is not False
+
+
 def check_cubes(case, rng):
     best = Run(case.problem.formula(), Settings(), witness=case.witness).best
     root = cube = Cube()
@@ -257,6 +272,7 @@ def check(seed):
         outcomes["auto"] = check_portfolio(case, rng)
         if case.witness is not None:
             check_forms(case, rng)
+            check_cost_limit(case, rng)
             check_cubes(case, rng)
             if seed % 3 == 0:
                 with conditions(rng):

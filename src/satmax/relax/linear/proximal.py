@@ -1,4 +1,4 @@
-"""The programs of `linear.py` by the proximal point method (Rockafellar 1976), which needs no basis.
+"""The programs of `program.py` by the proximal point method (Rockafellar 1976), which needs no basis.
 
 Each round adds `|x - centre|^2 / (2 step)` to the objective, improves the duals one row at a time as in Hildreth's
 method, and moves the centre to the result. A round is a few passes over the rows, and any point and duals are a warm
