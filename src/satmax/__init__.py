@@ -1,8 +1,10 @@
 """MaxSAT, not-all-equal SAT and Max-Cut: the best assignment found and a proved bound, at any time limit."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from satmax.base.former_homes import FormerHomes as _FormerHomes
 from satmax.base.version import VERSION as _VERSION
 
 if TYPE_CHECKING:
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     from satmax.problem.result import Status as Status
 
 __version__ = _VERSION
+sys.meta_path.insert(0, _FormerHomes())
 
 # Names load on first use, so that a command can set its signal handlers before NumPy starts.
 _HOMES = {

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from satmax.base.errors import InputError
 from satmax.modelling.expressions import Expression, Operand, checked_expression
 from satmax.modelling.statement import Constraint, Level, SoftConstraint, Statement, priority_factors
 from satmax.problem.weights import WeightLike, exact_weight
+
+Wish = SoftConstraint  # Its name in the pickles of 0.1.0.
 
 
 class Model:
@@ -73,6 +76,11 @@ class Model:
         return twin
 
     __copy__ = copy
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_statement" not in state:  # In 0.1.0 the model held these fields itself.
+            state["_statement"] = Statement(*map(state.pop, ("_encoder", "_hard", "_soft", "_levels")))
+        self.__dict__.update(state)
 
     def __repr__(self) -> str:
         variables, hard, soft = map(len, (self._statement.encoder.numbers, self._statement.hard, self._statement.soft))

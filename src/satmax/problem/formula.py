@@ -1,6 +1,7 @@
 """The problem as the user states it."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,6 +87,16 @@ class Formula:
         return twin
 
     __copy__ = copy
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_store" in state:
+            self.__dict__.update(state)
+            return
+        # In 0.1.0 the formula held the store's fields itself, each with a leading underscore.
+        self._store = Store()
+        for name in vars(self._store):
+            setattr(self._store, name, state.pop("_" + name.lstrip("_")))
+        self.__dict__.update(state)
 
     def __repr__(self) -> str:
         return f"<Formula: {self.variables} variables, {self.hard_count} hard and {self.soft_count} soft clauses>"
