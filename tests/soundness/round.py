@@ -168,7 +168,7 @@ def check_engine(case, method, rng):
 def check_portfolio(case, rng):
     with conditions(rng), pytest.MonkeyPatch.context() as patch:
         patch.setattr("satmax.portfolio.auto._PREPROCESSING_SHARE", 0.9)
-        patch.setattr("satmax.portfolio.running._GRACE_SECONDS", 60)
+        patch.setattr("satmax.portfolio.method_thread._GRACE_SECONDS", 60)
         run = prepare(case, rng, Settings(2 * SECONDS, threads=rng.choice([1, 1, 1, 2, 6]), seed=rng.randrange(99)))
         judge(case, run.execute())
     return run.best.closed

@@ -17,8 +17,8 @@ from satmax.base.machine import allowed_processors
 from satmax.contract.incumbent import Incumbent
 from satmax.contract.task import Task
 from satmax.contract.witness import Witness, require
+from satmax.portfolio.method_thread import supervise
 from satmax.portfolio.methods import METHODS
-from satmax.portfolio.running import supervise
 from satmax.portfolio.settings import Settings
 from satmax.problem._evaluation import evaluate_clauses
 from satmax.problem.formula import Formula, store_of

@@ -15,7 +15,7 @@ from satmax.cluster.splitting import Part, split_cube
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent
 from satmax.contract.task import Report, Task
-from satmax.portfolio.running import supervise
+from satmax.portfolio.method_thread import supervise
 from satmax.portfolio.settings import Settings
 
 _TURN_SECONDS = 0.05

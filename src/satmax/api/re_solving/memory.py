@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from satmax.api.re_solving.account import Account
 from satmax.api.re_solving.kept_cores import KeptCores
+from satmax.api.re_solving.time_account import Account
 from satmax.api.run import Run, checked_initial
 from satmax.base.arrays import Assignment, Indices
 from satmax.base.budget import Budget
