@@ -29,6 +29,8 @@ WEIGHTS = {
     "decimal": lambda rng: Fraction(rng.randint(1, 400), rng.choice([1, 4, 100])),
     "heavy for hard": lambda rng: rng.randint(1, 9),  # Hard clauses then become soft.
 }
+# A fault that is off by one shows mostly under small weights, so they come more often.
+_STYLES = [*WEIGHTS, "small", "small", "unit", "unit", "unit"]
 _REFERENCE_SECONDS = 0.15
 
 
@@ -59,7 +61,7 @@ def make_case(seed):
     """Consecutive seeds go through the structures, then through the styles of weight."""
     rng, names = random.Random(seed), list(STRUCTURES)
     number, at = divmod(seed, len(names))
-    name, weights, flawed = names[at], list(WEIGHTS)[(number + at) % len(WEIGHTS)], number % 2 == 1
+    name, weights, flawed = names[at], _STYLES[(number + at) % len(_STYLES)], number % 2 == 1
     problem, label = draw(name, seed, weights, flawed), f"seed {seed}: {'flawed ' * flawed}{name}"
     if rng.random() < 0.2:
         other = draw(name := rng.choice(names), -seed, weights, rng.random() < 0.5)

@@ -268,7 +268,11 @@ def check(seed):
         cnf = Run(case.problem.formula(), Settings()).best.cnf
         others = [method for method in OTHERS if METHODS[method].engine.objection(cnf) is None]
         for method in [*PROVERS, *rng.sample(others, 2)]:
-            outcomes[method] = check_engine(case, method, rng)
+            quick = Budget().within(SECONDS / 10)
+            for start in range(3):  # An engine that is soon done gets other starts too.
+                outcomes[method] = check_engine(case, method, random.Random(f"{seed} {method} {start}"))
+                if outcomes[method] is None or quick.expired():
+                    break
         outcomes["auto"] = check_portfolio(case, rng)
         if case.witness is not None:
             check_forms(case, rng)
