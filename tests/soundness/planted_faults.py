@@ -69,9 +69,9 @@ _FAULTS = [
     ),
     ("private domains pass for implied", "bool(exclusive[disjoint].all())", "True"),
     (
-        "domains may overlap",
-        "hard.every(first_owner[hard.literals] == hard.owners)",
-        "hard.every(first_owner[hard.literals] >= 0)",
+        "only neighbours must exclude each other",
+        "for distance in range(1, _LARGEST_DOMAIN):",
+        "for distance in range(1, 2):",
     ),
     (
         "the model hardens too early",
