@@ -127,6 +127,11 @@ def packing(draft):
         draft.soft([-item if draft.slip(0.05) else item])
         if draft.slip(0.6):  # A conflict that can be worth its price.
             draft.soft([-item, -draft.rng.choice([other for other in items if other != item])])
+    if draft.slip(0.5):  # One conflict makes up most of the optimum, so it nearly reaches the cutoff.
+        first, second = draft.new(2)
+        total = sum(weight or 0 for _, weight, _ in draft.clauses)
+        draft.clauses += [([-first, -second], total, False), ([first], 3 * total, False), ([second], 3 * total, False)]
+        draft.at_most_one([first, *draft.rng.sample(items, 2)])
 
 
 @structure
