@@ -196,7 +196,7 @@ class Rules : public WorkingFormula {
           Masks masks{0, 0, weight(clause)};
           for (int other : literals(clause)) {
             const std::size_t bit = std::ranges::find(clause_, other / 2) - clause_.begin();
-            if (bit == most) return false;
+            if (bit >= most) return false;
             if (bit == clause_.size()) clause_.push_back(other / 2);
             masks.variables |= 1u << bit, masks.failing |= unsigned(other & 1) << bit, ++work;
           }
