@@ -197,4 +197,6 @@ def main(count=200, first=0):
 
 
 if __name__ == "__main__":
+    # A background job ignores SIGINT, and the runs would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     sys.exit(main(*map(int, sys.argv[1:])))
