@@ -9,14 +9,7 @@ from satmax.contract.incumbent import Incumbent
 from satmax.contract.task import Task
 from satmax.relax.vectors._cholesky import Cholesky
 from satmax.relax.vectors.certificate import Certifier, Form
-
-
-def finish(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        return end.value
+from support.engines import finish
 
 
 def paused_task():
