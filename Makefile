@@ -29,7 +29,7 @@ FUZZ_SECONDS ?= 600
 fuzz-long: .venv/with-test .venv/with-fuzz
 	PYTHON=$(BIN)/python tests/fuzz/run $(FUZZ_SECONDS)
 
-# The long rounds, about ten minutes. The last checks time limits, so it needs a quiet machine.
+# The long rounds, about a quarter of an hour. The last checks time limits, so it needs a quiet machine.
 stress: .venv/with-test
 	PYTHONPATH=tests $(BIN)/python -m soundness.round 1000 1000
 	PYTHONPATH=tests $(BIN)/python -m stress.random_formulas

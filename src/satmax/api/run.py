@@ -106,7 +106,7 @@ class Run:
             from satmax.cluster.distributed_solve import solve_on_cluster
 
             solve_on_cluster(self._settings, self.best, self.limit, self._task.report.notes, tell)
-        elif not self.best.closed and not (method == "auto" and settle_if_tiny(self.best)):
+        elif not self.best.closed and not (method == "auto" and self._answer_at_once()):
             self._task.threads = int(self._settings.threads or allowed_processors())
             # Ctrl-C ends the solve as the time limit would.
             try:
@@ -152,6 +152,16 @@ class Run:
             statistics=dict(report.statistics),
             _violated=violated,
         )
+
+    def _answer_at_once(self) -> bool:
+        """Says whether it did. Loading the portfolio is a waste on a tiny formula, or once the time has ended."""
+        if not settle_if_tiny(self.best) and self.limit.expired():
+            from satmax.relax.rounding.first_assignment import first_assignment
+
+            if len(self.form.cnf.literals) <= _MOST_LITERALS_FOR_LATE_ANSWER:
+                self.best.offer(first_assignment(self.form.cnf, self.limit), "johnson")
+            return True
+        return self.best.closed
 
     def _start_from(self, assignment: Assignment) -> None:
         if (cost := self._evaluate(assignment)[0]) is not None:

@@ -1,5 +1,6 @@
 """How a command's process starts and ends. It loads before anything slow, so it imports next to nothing."""
 
+import gc
 import os
 import sys
 import time
@@ -15,10 +16,14 @@ BAD_INPUT = 2
 FAILURE = 1
 INTERRUPTED = 130
 
+# Imports make tens of thousands of objects and no garbage, so the usual 700 only slows the start.
+_OBJECTS_PER_COLLECTION = 100_000
+
 
 def prepare() -> None:
     """Call before NumPy loads: its BLAS starts a spinning thread per processor, and engines bring their own threads."""
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # The caller closed it, as in `2>&-`.
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115

@@ -22,6 +22,8 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _WAKE_SECONDS = 0.04
 # How long past the time limit a solve may take to return by itself.
 _GRACE_SECONDS = 0.12
+# If starting up has used the grace, a small file is still read and answered.
+_LEAST_SECONDS = 0.07
 
 
 class Supervisor:
@@ -57,7 +59,7 @@ class Supervisor:
         without any wait for the engines.
         """
         threading.Thread(target=self._work, args=(prepare,), name="satmax-solve", daemon=True).start()
-        give_up = max(deadline, time.monotonic()) + _GRACE_SECONDS
+        give_up = max(deadline + _GRACE_SECONDS, time.monotonic() + _LEAST_SECONDS)
         while (left := give_up - time.monotonic()) > 0:
             finished = self._result is not None or self._failure is not None
             event = None
