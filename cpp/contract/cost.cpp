@@ -7,7 +7,7 @@
 #include <optional>
 #include <stdexcept>
 
-#include "contract/python.hpp"
+#include "contract/rows.hpp"
 
 namespace satmax {
 namespace {
@@ -36,11 +36,18 @@ std::optional<Wide> cnf_cost(const Cnf& cnf, const Input<bool>& values) {
   return cost;
 }
 
+bool rows_hold(const Rows& rows, const Input<bool>& values) {
+  for (int row = 0; row < rows.size(); ++row)
+    if (!rows.holds(row, values.data())) return false;
+  return true;
+}
+
 }  // namespace
 }  // namespace satmax
 
 NB_MODULE(_cost, module) {
   using namespace satmax;
   module.def("cnf_cost", &cnf_cost, ReleaseGil());
+  module.def("rows_hold", &rows_hold, ReleaseGil());
   module.def("cnf_total", [](const Cnf& cnf) { return cnf.total(); });
 }

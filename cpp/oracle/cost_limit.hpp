@@ -10,6 +10,7 @@ inline void Propagator::set_cost(std::vector<Term> terms, std::int64_t allowance
   costs_.assign(values_.size(), 0);
   paid_.clear();
   terms_.clear();
+  if (!linear_.numbers.empty() && set_cost_as_row(terms, allowance)) return;
   for (const Term& term : terms) {
     if (value(term.literal) > 0) allowance -= term.weight;
     if (value(term.literal) || !term.weight) continue;
@@ -22,6 +23,37 @@ inline void Propagator::set_cost(std::vector<Term> terms, std::int64_t allowance
   terms_checked_ = 0;
   if (allowance >= 0) forbid_dear_terms();
   unsatisfiable |= allowance < 0 || !propagate();
+}
+
+// If the cost has digits in the proportions of their number, a row bounds the number itself, which forces far more.
+// False if it has none.
+inline bool Propagator::set_cost_as_row(const std::vector<Term>& terms, std::int64_t allowance) {
+  if (unsatisfiable) return true;
+  if (linear_.cost_row != RowState::kNone) remove_row(std::exchange(linear_.cost_row, RowState::kNone));
+  std::vector<std::int64_t> weights(values_.size());
+  std::vector<Weighted> literals, sides;
+  std::int64_t bound = -allowance;
+  for (const Term& term : terms) {
+    weights[term.literal] += term.weight;
+    bound += term.weight;
+  }
+  for (int side = 0; side < std::ssize(linear_.highs); ++side) {
+    const auto& number = linear_.numbers[side >> 1];
+    const auto weight_at = [&](int place) -> auto& { return weights[2 * (number.first_digit + place) + (side & 1)]; };
+    std::int64_t unit = weight_at(0);
+    for (int place = 1; place < number.width; ++place) unit = std::min(unit, weight_at(place) >> place);
+    if (!unit) continue;
+    for (int place = 0; place < number.width; ++place) weight_at(place) -= unit << place;
+    sides.push_back({side ^ 1, unit});
+    linear_.number_order.bump(side >> 1);
+  }
+  linear_.number_order.rewind();
+  if (sides.empty()) return false;
+  for (Literal literal = 0; literal < std::ssize(weights); ++literal)
+    if (weights[literal]) literals.push_back({literal ^ 1, weights[literal]});
+  linear_.cost_row = int(linear_.rows.size());
+  add_row(std::move(literals), sides, bound);
+  return true;
 }
 
 // Before: the literal is the one being propagated. False if it costs more than the slack, which is a conflict.

@@ -10,7 +10,10 @@ namespace satmax {
 
 // Before: propagation is complete, and some variable is free. After: a new level holds the decision.
 inline void Oracle::decide() {
-  const auto is_assigned = [&](int variable) { return value(2 * variable) != 0; };
+  if (linear_.free_digits == free_variables()) return decide_digit();
+  const auto is_assigned = [&, has_digits = linear_.free_digits > 0](int variable) {
+    return value(2 * variable) != 0 || (has_digits && linear_.number_of[variable] != RowState::kNone);
+  };
   int variable;
   do {
     variable = by_activity_ ? activity_.pop() : recency_.next(is_assigned);
@@ -18,6 +21,25 @@ inline void Oracle::decide() {
   const bool phase = targets_[variable] == kNoTarget ? phases_[variable] : targets_[variable];
   open_level();
   assign(2 * variable + !phase, kDecided);
+}
+
+// Digits come after all else, the highest of a number first, so that each decision halves a range. The number heads for
+// the value that its phases spell, or for the nearest one within its bounds.
+inline void Oracle::decide_digit() {
+  int digit = 0;
+  const int index = linear_.number_order.next([&](int candidate) {
+    const auto& number = linear_.numbers[candidate];
+    for (digit = number.first_digit + number.width - 1; digit >= number.first_digit; --digit)
+      if (!value(2 * digit)) return false;
+    return true;
+  });
+  const auto& number = linear_.numbers[index];
+  std::int64_t wanted = 0;
+  for (int place = 0; place < number.width; ++place)
+    wanted |= std::int64_t{phases_[number.first_digit + place]} << place;
+  wanted = std::clamp(wanted, number.top - linear_.highs[2 * index + 1], linear_.highs[2 * index]);
+  open_level();
+  assign(2 * digit + !(wanted >> (digit - number.first_digit) & 1), kDecided);
 }
 
 // Each decision takes the phase set here: always if `held`, else until the variable has had another value.

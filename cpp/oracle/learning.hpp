@@ -5,7 +5,7 @@
 
 namespace satmax {
 
-inline constexpr int kDeepestMinimising = 200;
+inline constexpr int kDeepestMinimising = 200, kMostLossesMinimised = 16;
 
 // Before: a conflict above level 1. After: the learnt clause has made one more literal true, on a lower level.
 inline void Oracle::learn() {
@@ -57,11 +57,19 @@ inline void Oracle::minimise() {
   learnt_.erase(std::remove_if(learnt_.begin() + 1, learnt_.end(), redundant), learnt_.end());
 }
 
+// Whether the variable's reason is as cheap to go through as a clause.
+inline bool Oracle::is_short(Reason reason, int variable) const {
+  if (reason != kByRow) return is_clause(reason);
+  const auto& cause = linear_.causes[variable];
+  const Row& row = linear_.rows[cause.row];
+  return row.first_side == row.end_side && cause.lost <= kMostLossesMinimised;
+}
+
 inline bool Oracle::is_redundant(Literal literal, int depth) {
   const auto [origin, reason] = origins_[literal >> 1];
   if (!origin) return true;
   if (depth && marks_[literal >> 1]) return marks_[literal >> 1] != kNeeded;
-  if (!is_clause(reason) || level_stamps_[origin] != stamp_ || depth > kDeepestMinimising) return false;
+  if (!is_short(reason, literal >> 1) || level_stamps_[origin] != stamp_ || depth > kDeepestMinimising) return false;
   bool redundant = true;
   ++work;
   for_each_cause(reason, literal ^ 1, [&](Literal cause) { redundant = redundant && is_redundant(cause, depth + 1); });
@@ -87,6 +95,12 @@ inline void Oracle::assert_learnt(int glue) {
 
 // Moves the variables of the conflict forward. By recency, they keep their order among themselves.
 inline void Oracle::bump_marked() {
+  if (!linear_.numbers.empty()) {
+    for (Literal literal : marked_)
+      if (const int number = linear_.number_of[literal >> 1]; number != RowState::kNone)
+        linear_.number_order.bump(number);
+    linear_.number_order.rewind();
+  }
   if (by_activity_) {
     for (Literal literal : marked_) activity_.bump(literal >> 1);
     activity_.decay();

@@ -9,6 +9,7 @@
 #include <limits>
 
 #include "base/budget.hpp"
+#include "contract/rows.hpp"
 #include "contract/witness.hpp"
 #include "oracle/propagator.hpp"
 
@@ -28,6 +29,7 @@ class Oracle : public Propagator {
   // search.hpp
   int add_variable();
   void add_clause(std::span<const Literal> literals);
+  void add_row(const Rows& rows, int row);
   void limit_cost(std::vector<Term> terms, std::int64_t allowance);
   Outcome solve(std::span<const Literal> assumptions, Budget& budget, std::int64_t conflict_limit = kUnlimited,
                 std::int64_t work_limit = kUnlimited);
@@ -79,6 +81,7 @@ class Oracle : public Propagator {
   void forget_targets();
   void update_targets();
   void decide();
+  void decide_digit();
 
   // restarts.hpp
   std::int64_t next_restart_ = 0;
@@ -99,6 +102,7 @@ class Oracle : public Propagator {
   void learn();
   void analyse();
   void minimise();
+  bool is_short(Reason reason, int variable) const;
   bool is_redundant(Literal literal, int depth);
   void assert_learnt(int glue);
   void bump_marked();

@@ -1,4 +1,4 @@
-// Clauses, the trail, and unit propagation by watched literals. cost_limit.hpp adds one linear constraint.
+// Clauses, the trail, and unit propagation by watched literals. cost_limit.hpp and rows.hpp add linear constraints.
 #pragma once
 
 #include <algorithm>
@@ -8,6 +8,7 @@
 #include "base/pinned.hpp"
 #include "contract/cnf.hpp"
 #include "oracle/order.hpp"
+#include "oracle/row_state.hpp"
 
 namespace satmax {
 
@@ -34,6 +35,7 @@ class Propagator : Pinned {
   // terms of the cost had been paid.
   using Reason = std::uint32_t;
   enum Tag : Reason { kLong = 0, kBinary = 1, kCost = 2, kDecided = 3 };
+  static constexpr Reason kByRow = 1 << 2 | kDecided, kRowConflict = 2 << 2 | kDecided;
   static Reason tagged(Tag tag, std::size_t content) { return Reason(content << 2 | tag); }
   static Tag tag_of(Reason reason) { return Tag(reason & 3); }
   static bool is_clause(Reason reason) { return tag_of(reason) < kCost; }
@@ -82,11 +84,40 @@ class Propagator : Pinned {
   std::size_t terms_checked_ = 0;
   std::int64_t allowance_ = 0, slack_ = 0;
   void set_cost(std::vector<Term> terms, std::int64_t allowance);
+  bool set_cost_as_row(const std::vector<Term>& terms, std::int64_t allowance);
   bool pay(Literal literal);
   void forbid_dear_terms();
   void refund_from(int place);
   template <class Visit>
   void for_each_payment(Reason reason, Literal implied, Visit visit);
+
+  // rows.hpp
+  using Weighted = RowState::Weighted;
+  using Row = RowState::Row;
+  bool has_rows_ = false;
+  RowState linear_;
+  void add_row(std::vector<Weighted> literals, const std::vector<Weighted>& sides, std::int64_t bound,
+               bool ties_digits = false);
+  void remove_row(int index);
+  int side_of(Literal lowest, int width);
+  std::int64_t range_of(int side) const {
+    return linear_.highs[side] + linear_.highs[side ^ 1] - linear_.numbers[side >> 1].top;
+  }
+  bool count_in_rows(Literal literal);
+  void force_literals(int index);
+  bool propagate_numbers(std::size_t& narrowed);
+  void narrow(int side, std::int64_t drop, std::int64_t weight, RowState::Cause cause);
+  bool may_force(const Row& row) const;
+  void enqueue(int index);
+  void undo_rows(int place);
+
+  // row_reasons.hpp
+  template <class Visit>
+  void for_each_loss(const RowState::Cause& cause, Visit visit);
+  template <class Visit>
+  void explain_row(RowState::Cause cause, int narrowed, Visit visit);
+  void ask_for_bound(Weighted term, RowState::Cause& cause, bool greedy);
+  bool fail_row(int index);
 
   int level() const { return int(level_starts_.size()); }
   Clause& clause_at(Reason reason) { return *reinterpret_cast<Clause*>(arena_.data() + (reason >> 2)); }
@@ -104,6 +135,7 @@ class Propagator : Pinned {
   // After: the trail has `size` literals, and the variables that left it are back in the order.
   void undo_to(int size) {
     refund_from(size);
+    if (has_rows_) undo_rows(size);
     while (assigned_ > size) {
       const Literal literal = trail_[--assigned_];
       values_[literal] = values_[literal ^ 1] = 0;
@@ -140,11 +172,16 @@ class Propagator : Pinned {
 
   // After: no clause is a unit or false, or else the result is false and `conflict_` is set.
   bool propagate() {
-    while (propagated_ < assigned_) {
-      const Literal literal = trail_[propagated_++];
-      if (!terms_.empty() && costs_[literal] && !pay(literal)) return false;
-      if (!visit_watches(literal ^ 1)) return false;
-    }
+    std::size_t narrowed = 0;
+    do {
+      while (propagated_ < assigned_) {
+        const Literal literal = trail_[propagated_++];
+        if (has_rows_ && !count_in_rows(literal)) return false;
+        if (!terms_.empty() && costs_[literal] && !pay(literal)) return false;
+        if (!visit_watches(literal ^ 1)) return false;
+      }
+      if (has_rows_ && !propagate_numbers(narrowed)) return false;
+    } while (propagated_ < assigned_);
     return true;
   }
 
@@ -156,8 +193,12 @@ class Propagator : Pinned {
     } else if (tag_of(reason) == kLong) {
       for (Literal literal : clause_at(reason))
         if (literal != implied) visit(literal);
-    } else {
+    } else if (tag_of(reason) == kCost) {
       for_each_payment(reason, implied, visit);
+    } else if (reason == kByRow) {
+      for_each_loss(linear_.causes[implied >> 1], visit);
+    } else {
+      for (Literal literal : linear_.conflict) visit(literal);
     }
   }
 

@@ -13,6 +13,8 @@
 #include "oracle/probing.hpp"
 #include "oracle/reduction.hpp"
 #include "oracle/restarts.hpp"
+#include "oracle/row_reasons.hpp"
+#include "oracle/rows.hpp"
 #include "oracle/search.hpp"
 #include "oracle/vivification.hpp"
 
@@ -74,6 +76,19 @@ int load(Oracle& oracle, const Cnf& cnf, int clause, nb::ndarray<std::int32_t, n
   return clause;
 }
 
+int add_rows(Oracle& oracle, const Rows& rows, int row, Budget budget) {
+  constexpr int kWorkPerTerm = 20;
+  for (std::size_t at = 0; row == 0 && at < rows.literals.size(); ++at)
+    if (std::abs(rows.literals[at]) + rows.widths[at] - 1 > oracle.variables())
+      throw std::out_of_range("unknown variable");
+  while (row < rows.size()) {
+    const std::int64_t before = oracle.work;
+    oracle.add_row(rows, row++);
+    if (budget.spend(kWorkPerTerm * (rows.starts[row] - rows.starts[row - 1]) + oracle.work - before)) break;
+  }
+  return row;
+}
+
 std::optional<bool> solve(Oracle& oracle, const Input<std::int32_t>& assumptions, Budget budget,
                           std::optional<std::int64_t> conflicts) {
   const Outcome outcome = oracle.solve(indexed(oracle, assumptions), budget, conflicts.value_or(kUnlimited));
@@ -117,6 +132,7 @@ NB_MODULE(_sat, module) {
       .def("add_variables", &add_variables)
       .def("add_clauses", &add_clauses)
       .def("load", &load, ReleaseGil())
+      .def("add_rows", &add_rows, ReleaseGil())
       .def("solve", &solve, "assumptions"_a, "budget"_a, "conflicts"_a = nb::none(), ReleaseGil())
       .def("core", [](const Oracle& oracle) { return with_signs(oracle.core); })
       .def("model", [](const Oracle& oracle) { return to_assignment(oracle.model); })

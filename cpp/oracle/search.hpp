@@ -50,6 +50,7 @@ inline int Oracle::add_variable() {
   watches_.resize(values_.size());
   if (!costs_.empty()) costs_.resize(values_.size());
   origins_.push_back({0, kDecided});
+  if (has_rows_) linear_.resize(variables());
   trail_.push_back(0);
   phases_.push_back(0);
   targets_.push_back(kNoTarget);
@@ -75,6 +76,30 @@ inline void Oracle::add_clause(std::span<const Literal> literals) {
     unsatisfiable = true;
   } else {
     add_fact(learnt_[0]);
+  }
+}
+
+// Before: the row has the shape of the normal form. After: the oracle is at the root, with all facts propagated.
+inline void Oracle::add_row(const Rows& rows, int row) {
+  if (witness) {
+    witness->values.resize(variables());
+    require(rows.holds(row, witness->values), "a row that the oracle was given");
+  }
+  return_to_root();
+  for (int negated = 0; negated <= rows.equal[row]; ++negated) {
+    std::vector<Weighted> literals, sides;
+    std::int64_t most = 0;
+    for (std::int64_t at = rows.starts[row]; at < rows.starts[row + 1]; ++at) {
+      const RowTerm term = rows.term(at);
+      const Literal lowest = literal_index(term.literal) ^ negated;
+      most += term.coefficient * term.top();
+      if (term.width == 1) {
+        literals.push_back({lowest, term.coefficient});
+      } else {
+        sides.push_back({side_of(lowest, term.width), term.coefficient});
+      }
+    }
+    Propagator::add_row(std::move(literals), sides, negated ? most - rows.bounds[row] : rows.bounds[row]);
   }
 }
 

@@ -1,9 +1,10 @@
-// Rewrites the user's clauses as OR clauses with positive weights over the variables that occur.
+// Rewrites the user's clauses as OR clauses with positive weights, and the rows, over the variables that occur.
 #include <algorithm>
 #include <bit>
 #include <utility>
 
 #include "base/large_pages.hpp"
+#include "contract/row_builder.hpp"
 #include "problem/clauses.hpp"
 
 namespace satmax {
@@ -12,9 +13,10 @@ namespace {
 // Numbers the variables that occur from 1, keeping their order, in memory that follows the number of literals.
 class Numbering {
  public:
-  Numbering(std::span<const std::int32_t> literals, std::span<const std::int32_t> assumptions, int highest) {
-    if (std::size_t(highest) > 4 * literals.size() + 1024) {
-      for (auto part : {literals, assumptions})
+  using Literals = std::span<const std::int32_t>;
+  Numbering(Literals literals, Literals assumptions, Literals in_rows, int highest) {
+    if (std::size_t(highest) > 4 * (literals.size() + in_rows.size()) + 1024) {
+      for (auto part : {literals, assumptions, in_rows})
         for (int literal : part) originals.push_back(std::abs(literal));
       std::ranges::sort(originals);
       originals.erase(std::unique(originals.begin(), originals.end()), originals.end());
@@ -22,7 +24,7 @@ class Numbering {
     }
     groups_.resize(highest / kGroup + 1);
     int missing = highest;
-    for (auto part : {literals, assumptions}) {
+    for (auto part : {literals, assumptions, in_rows}) {
       for (int literal : part) {
         const unsigned variable = std::abs(literal), bit = 1u << variable % kGroup;
         if (groups_[variable / kGroup].present & bit) continue;
@@ -67,8 +69,10 @@ class Numbering {
 
 class Normaliser {
  public:
-  Normaliser(const Clauses& clauses, std::span<const std::int32_t> assumptions, int highest)
-      : numbering(clauses.literals, assumptions, highest), signs_(numbering.originals.size()) {
+  // `in_rows` has every literal and digit of the rows.
+  Normaliser(const Clauses& clauses, const Rows& given, Numbering::Literals in_rows, Numbering::Literals assumptions,
+             int highest)
+      : numbering(clauses.literals, assumptions, in_rows, highest), signs_(numbering.originals.size()) {
     cnf.variables = static_cast<int>(numbering.originals.size());
     std::size_t literal_count = clauses.literals.size(), clause_count = clauses.size();
     for (std::size_t index = 0; index < clauses.size(); ++index)
@@ -98,12 +102,14 @@ class Normaliser {
       }
       soft_index += !hard;
     }
+    add_rows(given);
     for (int literal : assumptions) cnf.add({literal}, kHard);
     numbering.apply(std::span(cnf.literals).last(assumptions.size()));
   }
 
   Numbering numbering;
   CnfBuilder cnf;
+  RowBuilder rows{cnf};
   Wide offset = 0;
   bool contradiction = false, any_plain = false, any_nae = false, any_negative = false;
   std::vector<std::int64_t> helpers;  // For each helper variable, the soft clause whose truth it equals.
@@ -116,6 +122,18 @@ class Normaliser {
     for (std::size_t at = 1; at < literals.size(); ++at)
       for (std::size_t before = 0; before < at; ++before) found |= std::abs(literals[at]) == std::abs(literals[before]);
     return found;
+  }
+
+  void add_rows(const Rows& given) {
+    std::vector<RowTerm> terms;
+    for (int row = 0; row < given.size(); ++row) {
+      given.copy_terms(row, terms);
+      for (RowTerm& term : terms) numbering.apply({&term.literal, 1});
+      rows.add(terms, given.bounds[row], given.equal[row],
+               [](int, int width) { return Range{0, (std::int64_t{1} << width) - 1}; });
+      any_plain = true;
+    }
+    contradiction |= rows.contradiction;
   }
 
   // For a stretch of clauses that need nothing but the new numbers.
@@ -206,20 +224,23 @@ class Normaliser {
   std::vector<std::int32_t> clause_;
 };
 
-nb::tuple normalise(nb::handle source, Input<std::int32_t> assumptions, int highest) {
+nb::tuple normalise(nb::handle source, const Rows& rows, Input<std::int32_t> in_rows, Input<std::int32_t> assumptions,
+                    int highest) {
   const Clauses clauses(source);
   Normaliser done = [&] {
     nb::gil_scoped_release released;
-    return Normaliser(clauses, to_span(assumptions), highest);
+    return Normaliser(clauses, rows, to_span(in_rows), to_span(assumptions), highest);
   }();
   const char* kind = done.any_negative || (done.any_nae && (done.any_plain || assumptions.size())) ? "mixed"
                      : done.any_nae                                                                ? "nae"
                                                                                                    : "sat";
-  return nb::make_tuple(to_cnf(std::move(done.cnf)), done.offset, done.contradiction, kind,
+  return nb::make_tuple(to_cnf(std::move(done.cnf), done.rows.release()), done.offset, done.contradiction, kind,
                         to_array(std::move(done.numbering.originals)), to_array(std::move(done.helpers)));
 }
 
 }  // namespace
 }  // namespace satmax
 
-NB_MODULE(_normal_form, module) { module.def("normalise", &satmax::normalise); }
+NB_MODULE(_normal_form, module) {
+  module.def("normalise", &satmax::normalise, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
+}

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from satmax import generate as generate
     from satmax.api.explain import Explanation as Explanation
     from satmax.api.explain import explain as explain
+    from satmax.api.export import write as write
     from satmax.api.max_cut import Cut as Cut
     from satmax.api.max_cut import max_cut as max_cut
     from satmax.api.solve import solve as solve
@@ -22,13 +23,14 @@ if TYPE_CHECKING:
     from satmax.batch.journal import BatchRow as BatchRow
     from satmax.batch.solve_batch import solve_batch as solve_batch
     from satmax.formats.reading import read as read
-    from satmax.formats.writing import write as write
     from satmax.modelling.expressions import Expression as Expression
     from satmax.modelling.expressions import all_of as all_of
     from satmax.modelling.expressions import any_of as any_of
     from satmax.modelling.expressions import at_least as at_least
     from satmax.modelling.expressions import at_most as at_most
     from satmax.modelling.expressions import exactly as exactly
+    from satmax.modelling.expressions import maximum as maximum
+    from satmax.modelling.expressions import minimum as minimum
     from satmax.modelling.model import Model as Model
     from satmax.modelling.model_result import ModelResult as ModelResult
     from satmax.problem.formula import Formula as Formula
@@ -63,10 +65,12 @@ _HOMES = {
     "exactly": "modelling.expressions",
     "explain": "api.explain",
     "max_cut": "api.max_cut",
+    "maximum": "modelling.expressions",
+    "minimum": "modelling.expressions",
     "read": "formats.reading",
     "solve": "api.solve",
     "solve_batch": "batch.solve_batch",
-    "write": "formats.writing",
+    "write": "api.export",
 }
 __all__ = sorted(_HOMES)
 

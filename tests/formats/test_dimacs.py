@@ -155,7 +155,7 @@ def test_content_outranks_the_suffix(name):
     assert [loaded(text, name).format for text in texts] == ["wcnf", "wcnf", "cnf", "rudy"]
 
 
-@pytest.mark.parametrize(("format", "message"), [("lp", "one of"), ("cnf:header", "no option"), ("wcnf", "p wcnf")])
+@pytest.mark.parametrize(("format", "message"), [("smt", "one of"), ("cnf:header", "no option"), ("wcnf", "p wcnf")])
 def test_a_wrong_format_is_refused(format, message):
     with pytest.raises(InputError, match=message):
         loaded(CNF, format=format)

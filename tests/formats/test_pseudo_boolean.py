@@ -61,11 +61,9 @@ def test_a_maximised_objective_is_the_value():
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("+1 x1 x2 >= 1 ;", "product"),
         ("+1 x1 >= 1", "cut off"),
         ("+1 x1 >= 1\n+1 x2 >= 1 ;", "';' missing"),
-        ("+1 y >= 1 ;", "such as x1"),
-        ("+1 x0 >= 1 ;", "from x1"),
+        ("+1 ? >= 1 ;", "such as x1"),
         ("+1 x999999999999 >= 1 ;", "limit"),
         ("+1 x1 ;", "relation"),
         ("min: +1 x1 ;", "at most one"),

@@ -5,7 +5,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from satmax import InputError, Result, Status
+from satmax import Formula, InputError, Result, Status
+from satmax.formats.document import Document
 from satmax.formats.solutions import bits, read_solution, write_solution
 from support.files import NamedBytes, loaded
 
@@ -81,7 +82,7 @@ def test_a_written_solution_reads_back_whatever_the_vertices_are_called(cost):
     numbers = dict.fromkeys(["cost", "lower_bound", "value", "upper_bound"], cost)
     result = Result(status=Status.OPTIMAL, assignment=np.array([0, 1, 1, 0], bool), method="", seconds=0, **numbers)
     file = io.StringIO()
-    write_solution(result, file, ["a\nv 1111", "\x1b[2J", "\u2028o 0", (1, 2)])
+    write_solution(result, file, Document(Formula(), ["a\nv 1111", "\x1b[2J", "\u2028o 0", (1, 2)]))
     assert all(line.isprintable() for line in file.getvalue().split("\n")) and "c side 0 (1, 2)" in file.getvalue()
     solution = solution_in(file.getvalue())
     assert (bits(solution.assignment), solution.cost, solution.status) == ("0110", cost, Status.OPTIMAL)

@@ -99,7 +99,7 @@ _FAULTS = [
         "(cutoff - 2 - model.offset) // self._unit)\n",
     ),
     ("HiGHS's margin has the wrong sign", "state.mip_dual_bound - self._margin", "state.mip_dual_bound + self._margin"),
-    ("HiGHS's cutoff is off by one", "limit = (cutoff - 1 - model.offset)", "limit = (cutoff - 2 - model.offset)"),
+    ("HiGHS's cutoff is off by one", "None = program.limit_below(cutoff)", "None = program.limit_below(cutoff - 1)"),
     # Graphs
     (
         "a third of the weight dominates",

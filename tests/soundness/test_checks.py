@@ -8,8 +8,8 @@ import pytest
 
 import satmax
 from satmax.algorithms.provers.branch_and_bound import engine as branch_and_bound
+from satmax.algorithms.provers.mip import engine as mip
 from satmax.algorithms.provers.mip import root_relaxation
-from satmax.algorithms.provers.mip.branch_and_cut import branch_and_cut
 from satmax.api.run import Run
 from satmax.base.errors import ContradictionError, RewriteError, WitnessError
 from satmax.contract.cnf import Cnf
@@ -22,7 +22,7 @@ from satmax.portfolio.plan import Choice
 from satmax.portfolio.settings import Settings
 from satmax.preprocess.graph_reduction import GraphReduction
 from satmax.problem.normal_form import NormalForm
-from satmax.relax.linear.program import Rows, new_highs
+from satmax.relax.linear.program import Inequalities, new_highs
 from satmax.workers.remote import run_remotely
 from soundness.cases import draw
 from support import worker_jobs
@@ -84,7 +84,7 @@ def model_with_a_false_row(monkeypatch):
 
     def faulty(*arguments):
         model, conflicts = build(*arguments)
-        both = Rows.at_least(np.array([1, -1]), np.array([0, 1, 2]))
+        both = Inequalities.at_least(np.array([1, -1]), np.array([0, 1, 2]))
         return dataclasses.replace(model, rows=model.rows.join(both)), conflicts
 
     monkeypatch.setattr(root_relaxation, "build_model", faulty)
@@ -210,7 +210,7 @@ def test_the_witness_does_not_guide_the_search(method):
 
 def test_an_option_that_highs_refuses_is_an_error():
     with pytest.raises(satmax.EngineError, match="HiGHS refused the option no_such_option"):
-        new_highs(np.ones(1), Rows.none(), no_such_option=True)
+        new_highs(np.ones(1), Inequalities.none(), no_such_option=True)
 
 
 def test_the_faulty_highs_proves_nothing(monkeypatch):
@@ -219,4 +219,4 @@ def test_the_faulty_highs_proves_nothing(monkeypatch):
     root = finish(root_relaxation.solve_root(task))
     monkeypatch.setattr(highspy.Highs, "version", lambda self: "1.14.0")
     with pytest.raises(satmax.EngineError, match="install another version"):
-        branch_and_cut(task, root)
+        mip._work(task, root)

@@ -55,7 +55,9 @@ def test_near_misses_are_not():
 
 def test_every_technique_of_the_preprocessor_fires():
     fired = {label for name in STRUCTURES for cnf in drawn(name, count=3) for label in simplify(cnf, Budget()).removed}
-    assert fired == {technique.label for technique in Technique.DEFAULT & ~Technique.HARDENING}
+    assert fired == {
+        technique.label for technique in Technique.DEFAULT & ~Technique.HARDENING & ~Technique.ROW_TIGHTENING
+    }
 
 
 def test_each_fault_has_one_place_in_the_source():

@@ -17,7 +17,11 @@ from support.files import NamedBytes, clauses_of, loaded
 
 _TEXTS = {
     "cnf": ["c x\np cnf 3 3\n1 -2 0\n3\n-1 0 2 0\n%\n0\n", "p cnf 2 2\n1 2\n-1\n"],
-    "wcnf": ["h 1 -2 0\n2.5 2 0\n-3e2 1 0\n0 0\n", "p wcnf 2 2 1e20\r\n1e20 1 2 0\r\n18446744073709551614 \u22121 0"],
+    "wcnf": [
+        "h 1 -2 0\n2.5 2 0\n-3e2 1 0\n0 0\n",
+        "p wcnf 2 2 1e20\r\n1e20 1 2 0\r\n18446744073709551614 \u22121 0",
+        "p wcnf+ 3 3 9\n9 1 2 3 <= 1\nh w 2*1 3*-2 >= 2\n3 1 0\n",
+    ],
     "length-first": ["3 2\n2 7 1\n-3\n1 4 2\n"],
     "rudy": ["3 3\n1 2 4\n2 3 -0.5\n3 3 1\n"],
     "col": ["p edge 3 2\nn 1 4\ne 1 2\ne 2 1\n"],
@@ -27,7 +31,19 @@ _TEXTS = {
     ],
     "edges": ["# x\n0 1\n1 2 3\n", "a b {'weight': 2}\nb \xe9 {}\n"],
     "csv": ['T\n\nsource;target;weight\na;"b;";1.234,5\n;;\nb;\xe9;(2)\n', "sep=,\n,a,b\na,0,1\nb,1,0\n", "1,2\n2,3\n"],
-    "opb": ["* #variable= 3 #constraint= 2\nmin: +2 x1 -1 ~x3 ;\n+3 x1 +2 x2 +1 x3 >= 3 ;\n1 x1 1 x2 = 1;\n"],
+    "opb": [
+        "* #variable= 3 #constraint= 2\nmin: +2 x1 -1 ~x3 ;\n+3 x1 +2 x2 +1 x3 >= 3 ;\n1 x1 1 x2 = 1;\n",
+        "max: 2.5 red x0 - ~b[1] ;\n@one 99999999999999999999 red + 3 * x0 b[1] < 1e20 ;\n",
+    ],
+    "mps": [
+        "NAME n\nROWS\n N obj\n L r\n E s\nCOLUMNS\n M 'MARKER' 'INTORG'\n a obj -1 r 2\n a s 1\n"
+        " b obj 1.5 r 3\n b s -1\n"
+        " M 'MARKER' 'INTEND'\nRHS\n R r 9 s 1\nRANGES\n R r 4\nBOUNDS\n UP B a 5\n LI B b -2\n UI B b 7\nENDATA\n"
+    ],
+    "lp": [
+        "Maximize\n o: 3 a + 2 b - 1\nSubject To\n r: a + 2.5 b <= 9\n"
+        "Bounds\n -1 <= a <= 4\nGeneral\n a\nBinary\n b\nEnd\n"
+    ],
     "wbo": ["soft: 6 ;\n[2] +1 x1 +2 x2 = 2 ;\n[5] -1 x2 >= 0 ;\n+1 x1 +1 ~x2 >= 1 ;\n"],
     "solution": ["o 3\ns OPTIMUM FOUND\nv 101\n", "v 1 -2\nv 3 0\n", '{"cost": 1.5, "assignment": "010"}'],
 }
@@ -41,6 +57,23 @@ SEEDS["detect"] = [
 ]
 _SUFFIXES = ["", *(entry.suffixes[0] for entry in FORMATS.values())]
 _FORMULA = loaded("h 1 -2 0\n4 3 0\n").formula
+
+
+def _check_sums(document):
+    """Written as OPB, it has the same optimum."""
+    formula, file = document.formula, io.BytesIO()
+    assert len(document.hard_lines()) == formula.hard_count
+    if formula.variables > 100:
+        return
+    satmax.write(formula, file, format="opb")
+    result = satmax.solve(formula, 5, method="core-guided")
+    try:
+        again = loaded(file.getvalue(), format="opb")
+    except InputError as error:
+        assert "2^64" in str(error) or "limit" in str(error)
+        return
+    other = satmax.solve(again.formula, 5, method="core-guided")
+    assert not again.warnings and (result.cost == other.cost or max(result.seconds, other.seconds) > 4)
 
 
 def check(parser, content):
@@ -57,9 +90,12 @@ def check(parser, content):
         return
     formula, clauses = document.formula, store_of(document.formula).clauses
     assert all(warning.isprintable() for warning in document.warnings)
-    assert clauses.literals.all() and np.abs(clauses.literals).max(initial=0) <= formula.variables
+    assert clauses.literals.all() and np.abs(clauses.literals).max(initial=0) <= store_of(formula).variables
     assert clauses.starts[-1] == len(clauses.literals) and len(document.lines) == len(clauses.flags)
     assert document.vertices is None or len(document.vertices) == formula.variables
+    if store_of(formula).rows is not None or document.is_linear:
+        _check_sums(document)
+        return
     file, format = io.BytesIO(), "rudy" if (clauses.flags & NAE).any() else "wcnf-old"
     try:
         satmax.write(formula, file, format=format)

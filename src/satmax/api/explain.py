@@ -10,12 +10,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from satmax.api.inputs import problem_of
-from satmax.base.arrays import Indices, starts_of
+from satmax.base.arrays import Indices, Literals, starts_of
 from satmax.base.budget import Budget
-from satmax.modelling.encoder import DEFINITION
+from satmax.contract.cnf import Cnf
+from satmax.contract.incumbent import Incumbent
+from satmax.contract.rows import Rows
+from satmax.contract.task import Task
+from satmax.modelling.arithmetic import DEFINITION
 from satmax.modelling.model import Model, statement_of
+from satmax.modelling.translation import Translation
+from satmax.oracle._sat import Oracle
 from satmax.oracle.blocking import complete, turns_of
 from satmax.oracle.loading import add_units, decide, load
+from satmax.portfolio.method_thread import supervise
 from satmax.portfolio.settings import Settings
 from satmax.problem.clauses import HARD, NAE, Clauses
 from satmax.problem.formula import Formula, store_of
@@ -25,6 +32,8 @@ from satmax.problem.result import Status
 if TYPE_CHECKING:
     from satmax.problem.pysat_formulas import PysatFormula
 
+_CONFLICTS_OVER_ROWS = 2000
+
 
 @dataclass(frozen=True)
 class Explanation:
@@ -33,7 +42,7 @@ class Explanation:
     status: Status
     """`INFEASIBLE` if there is a conflict, `FEASIBLE` if there is none, or `UNKNOWN` if time ran out first."""
     conflict: list[Any]
-    """Hard constraints that cannot all hold: a model's by label, a formula's counted from 0 among its hard clauses."""
+    """Hard constraints that cannot all hold: a model's by label, a formula's counted from 0 among its hard ones."""
     minimal: bool
     """Whether the others can hold once any one of them is dropped. It is so unless the search was stopped."""
 
@@ -51,15 +60,16 @@ def explain(problem: "Formula | Model | PysatFormula", time_limit: float | None 
     """
     Settings(time_limit)  # Refuses a bad limit before the arithmetic on it.
     limit = Budget(math.inf if time_limit is None else time.monotonic() + time_limit)
-    formula = problem_of(problem).formula()
     if not isinstance(problem, Model):
+        formula = problem_of(problem).formula()
         return find_conflict(formula, np.arange(formula.hard_count), limit)
-    found = find_conflict(formula, np.array(statement_of(problem).encoder.owners, np.int64), limit)
+    translation = Translation(problem)
+    found = find_conflict(translation.formula(), np.array(translation.owners(), np.int64), limit)
     return replace(found, conflict=[statement_of(problem).hard[owner].shown for owner in found.conflict])
 
 
 def find_conflict(formula: Formula, owners: Indices, limit: Budget) -> Explanation:
-    """A conflict among the owners of the hard clauses. A clause owned by `DEFINITION` always holds."""
+    """A conflict among the owners of the hard constraints. One owned by `DEFINITION` always holds."""
     latest = Explanation(Status.UNKNOWN, [], False)
     with suppress(KeyboardInterrupt):
         for latest in _shrinking(formula, owners, limit):  # noqa: B007
@@ -73,15 +83,14 @@ def _shrinking(formula: Formula, owners: Indices, limit: Budget) -> Iterator[Exp
     form = _with_switches(formula, np.where(owners == DEFINITION, -1, np.searchsorted(names, owners)))
     if (loaded := complete(load(form.cnf, turns_of(limit)), limit)) is None:
         return
-    # The switches have the highest numbers, and the normal form keeps their order.
-    oracle, first = loaded.oracle, form.cnf.variables - len(names) + 1
+    # Every switch occurs, and the normal form keeps their order.
+    oracle, first = loaded.oracle, int(np.searchsorted(form.originals, store_of(formula).variables + 1)) + 1
     doubtful = np.arange(first, first + len(names), dtype=np.int32)
-    satisfiable = complete(decide(oracle, doubtful, turns_of(limit)), limit)
+    needed: list[int] = []
+    satisfiable, core = _check(oracle, form.cnf, doubtful, needed, limit)
     if satisfiable:
         yield Explanation(Status.FEASIBLE, [], False)
         return
-    needed: list[int] = []
-    core = oracle.core()
     while satisfiable is not None:
         if not satisfiable:
             kept = np.isin(doubtful, core)
@@ -92,16 +101,37 @@ def _shrinking(formula: Formula, owners: Indices, limit: Budget) -> Iterator[Exp
         if not len(doubtful) or limit.expired():
             return
         candidate, doubtful = int(doubtful[-1]), doubtful[:-1]
-        satisfiable = complete(decide(oracle, doubtful, turns_of(limit)), limit)
-        core = oracle.core()
+        satisfiable, core = _check(oracle, form.cnf, doubtful, needed, limit)
         if satisfiable:
             needed.append(candidate)
         add_units(oracle, [candidate if satisfiable else -candidate])
 
 
+def _check(
+    oracle: Oracle, cnf: Cnf, doubtful: Literals, needed: list[int], limit: Budget
+) -> tuple[bool | None, list[int]]:
+    """Whether these switches can all be on, and if not, doubtful ones that are enough to show it.
+
+    Clause learning is slow to see that sums do not add up, so with rows a call that stalls goes to the portfolio.
+    """
+    conflicts = None if cnf.rows is None else _CONFLICTS_OVER_ROWS
+    satisfiable = complete(decide(oracle, doubtful, turns_of(limit), conflicts), limit)
+    if satisfiable is not None or limit.expired():
+        return satisfiable, oracle.core()
+    best, own = Incumbent(cnf.assuming([*needed, *doubtful])), Budget(limit.deadline)
+    supervise(Task("auto", best.cnf, best, limit=own), lambda: own.stop() if best.closed or limit.expired() else None)
+    return best.assignment is not None if best.closed else None, doubtful.tolist()
+
+
 def _with_switches(formula: Formula, switches: Indices) -> NormalForm:
-    """The hard clauses, each of which holds only while its switch is on. Switches count from 0, and -1 is none."""
-    clauses = store_of(formula).clauses
+    """The hard constraints, each of which holds only while its switch is on. Switches count from 0, and -1 is none."""
+    store, first = store_of(formula), store_of(formula).variables + 1
+    last, clauses, rows = first + int(switches.max(initial=-1)), store.clauses, store.rows
+    if rows is not None:
+        of_rows = np.append(switches, -1)[store.row_places]
+        sides, origins = rows.select(of_rows >= 0).inequalities()
+        rows = Rows.stack([rows.select(of_rows < 0), sides.unless(-(first + of_rows[of_rows >= 0][origins]))])
+    switches = switches[store.clause_places]
     hard, lengths = clauses.flags & HARD != 0, np.diff(clauses.starts)
     mirrored = hard & (clauses.flags & NAE != 0)
     literals = np.concatenate(
@@ -110,9 +140,9 @@ def _with_switches(formula: Formula, switches: Indices) -> NormalForm:
     lengths = np.concatenate([lengths[hard], lengths[mirrored]])
     switches = np.concatenate([switches, switches[mirrored[hard]]])
     switched = switches >= 0
-    literals = np.insert(literals, np.cumsum(lengths)[switched], -(formula.variables + 1 + switches[switched]))
+    literals = np.insert(literals, np.cumsum(lengths)[switched], -(first + switches[switched]))
     count = len(lengths)
     guarded = Clauses(
         literals, starts_of(lengths + switched), np.zeros(count, np.uint64), np.full(count, HARD, np.uint8)
     )
-    return normalise_clauses(guarded, formula.variables + 1 + int(switches.max(initial=-1)))
+    return normalise_clauses(guarded, last, rows=rows)

@@ -1,14 +1,14 @@
 """One face for all that `solve`, `Solver` and `explain` take: a formula, a model, or a formula of PySAT's."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.literals import checked_literals
-from satmax.problem.result import Result
+from satmax.problem.result import Progress, Result
 
 
 class Problem(Protocol):
@@ -27,6 +27,9 @@ class Problem(Protocol):
 
     def visible(self) -> list[int]:
         """The variables that tell two solutions apart."""
+
+    def progress(self, step: Progress) -> Progress:
+        """A step of the formula's solve in the user's terms."""
 
     def read(self, result: Result) -> Result:
         """The formula's result in the user's terms."""
@@ -51,8 +54,17 @@ class Plain:
         helpers = store_of(self.stated).helpers
         return [*range(1, helpers.start), *range(helpers.stop or 1, self.stated.variables + 1)]
 
+    def progress(self, step: Progress) -> Progress:
+        return step
+
     def read(self, result: Result) -> Result:
         return result
+
+
+def in_its_terms(
+    problem: Problem, on_progress: Callable[[Progress], object] | None
+) -> Callable[[Progress], object] | None:
+    return None if on_progress is None else lambda step: on_progress(problem.progress(step))
 
 
 def problem_of(given: object) -> Problem:

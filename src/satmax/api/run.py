@@ -20,11 +20,11 @@ from satmax.contract.witness import Witness, require
 from satmax.portfolio.method_thread import supervise
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.settings import Settings
-from satmax.problem._evaluation import evaluate_clauses
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.literals import checked_literals
 from satmax.problem.normal_form import normalise
 from satmax.problem.result import Progress, Result, Status
+from satmax.problem.store import Store
 from satmax.problem.weights import unscale
 
 # Engines stop this much early, to leave time for mapping the answer back and rechecking it.
@@ -62,6 +62,7 @@ class Run:
         """
         self._started = time.monotonic() if started is None else started
         self._settings = settings
+        self._store = store_of(formula).copy()
         self._scale, self._total = store_of(formula).scale, store_of(formula).total_units
         self._assumptions = np.array(checked_literals(assumptions), np.int32)
         self._history: list[Progress] = []
@@ -71,7 +72,7 @@ class Run:
         self.form = normalise(formula, self._assumptions)
         self.best = Incumbent(self.form.cnf, self._record)
         seconds = math.inf if settings.time_limit is None else float(settings.time_limit)
-        closing = min(seconds * _MOST_CLOSING_SHARE, _CLOSING_SECONDS_PER_LITERAL * len(self.form.cnf.literals))
+        closing = min(seconds * _MOST_CLOSING_SHARE, _CLOSING_SECONDS_PER_LITERAL * self.form.cnf.size)
         self.limit = Budget(self._started + seconds - closing)
         self._task = Task(
             settings.method,
@@ -86,7 +87,7 @@ class Run:
         if witness is not None:
             self.best.witness = self._carry(witness)
         if initial is not None:
-            self._start_from(checked_initial(initial, self.form.variables))
+            self._start_from(checked_initial(initial, self.form.variables - len(self._store.hidden), self._store))
 
     def execute(self, on_progress: Callable[[Progress], object] | None = None) -> Result:
         told = 0
@@ -98,7 +99,7 @@ class Run:
                 on_progress(self._history[told - 1])
 
         method = self._settings.method
-        if method != "auto" and (objection := METHODS[method].engine.objection(self.form.cnf)) is not None:
+        if method != "auto" and (objection := METHODS[method].objection(self.form.cnf)) is not None:
             raise MethodError(f"{method} cannot take this formula: {objection}. Use the method auto.")
         if self.form.contradiction:
             self.best.prove(self.form.cnf.total + 1, "normal form")
@@ -167,18 +168,21 @@ class Run:
         if (cost := self._evaluate(assignment)[0]) is not None:
             if self.form.contradiction:
                 raise ContradictionError("the normal form lost a known assignment")
-            self.best.admit(self.form.project(assignment), "initial", cost - self.form.offset, "the normal form")
+            self.best.admit(self._project(assignment), "initial", cost - self.form.offset, "the normal form")
 
     def _carry(self, witness: Assignment) -> Witness:
         if (cost := self._evaluate(witness)[0]) is None:
             raise ValueError("the witness is not feasible")
-        image = Witness(self.form.project(witness), cost - self.form.offset)
+        image = Witness(self._project(witness), cost - self.form.offset)
         require(not self.form.contradiction and self.form.cnf.cost(image.assignment) == image.cost, "the normal form")
         return image
 
+    def _project(self, assignment: Assignment) -> Assignment:
+        return self.form.project(self._store.stored_assignment(assignment))
+
     def _evaluate(self, assignment: Assignment) -> tuple[int | None, Indices]:
         """The cost on the user's own clauses, or None if it breaks a hard one or an assumption, and those that fail."""
-        cost, violated, broken = evaluate_clauses(self.form.clauses, assignment)
+        cost, violated, broken = self._store.evaluate(assignment)
         assumed = self._assumptions
         disobeyed = len(assumed) and (assignment[np.abs(assumed) - 1] != (assumed > 0)).any()
         return None if len(broken) or disobeyed else cost, violated
@@ -187,7 +191,7 @@ class Run:
         """A thread that asks while another is at it shares that work, which is long on a large formula."""
         with self._rechecking:
             if self._rechecked is None or self._rechecked.found is not found:
-                assignment = self.form.restore(found)
+                assignment = self._store.own_assignment(self.form.restore(found))
                 cost, violated = self._evaluate(assignment)
                 if cost is None or cost != claimed + self.form.offset:
                     raise ContradictionError("the best assignment failed its recheck on the original formula")
@@ -199,7 +203,7 @@ class Run:
         cnf, portfolio = self.form.cnf, self._settings.method == "auto" and self._settings.cluster is None
         if self.best.assignment is not None or not portfolio or len(cnf.literals) > _MOST_LITERALS_FOR_LATE_ANSWER:
             return
-        if not self.form.contradiction and not cnf.hard_count:
+        if not self.form.contradiction and not cnf.hard_count and cnf.rows is None:
             self.best.offer(np.zeros(cnf.variables, np.bool_), "all false")
 
     def _record(self, engine: str) -> None:
@@ -213,19 +217,21 @@ class Run:
             self.limit.stop()
 
 
-def checked_initial(initial: Assignment | Iterable[int], variables: int) -> Assignment:
+def checked_initial(initial: Assignment | Iterable[int], variables: int, store: Store) -> Assignment:
     """Bools by position or literals by name. Variables that it leaves out are false."""
     given = initial if isinstance(initial, np.ndarray) else list(initial)
-    values = np.zeros(variables, np.bool_)
+    # In 0.1.0, an assignment of a formula with rows went on with the helper variables of their clauses.
+    longest = variables if store.rows is None else max(variables, len(given))
+    values = np.zeros(longest, np.bool_)
     if np.asarray(given).dtype == np.bool_:
-        if len(given) > variables:
+        if len(given) > longest:
             raise InputError(f"initial has {len(given)} values, but the formula has {variables} variables")
         values[: len(given)] = given
-        return values
+        return values[:variables]
     literals = np.array(checked_literals(given), np.int64)
-    if len(literals) and np.abs(literals).max() > variables:
+    if len(literals) and np.abs(literals).max() > longest:
         raise InputError(f"initial names variable {np.abs(literals).max()}, but the formula has {variables}")
     if len(np.unique(np.abs(literals))) < len(literals):
         raise InputError("initial names a variable twice; give literals such as [1, -2], or bools")
     values[literals[literals > 0] - 1] = True
-    return values
+    return values[:variables]

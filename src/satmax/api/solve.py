@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, overload
 
-from satmax.api.inputs import problem_of
+from satmax.api.inputs import in_its_terms, problem_of
 from satmax.api.run import Run
 from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
@@ -29,7 +29,7 @@ def solve(
     method: str = "auto",
     threads: int | None = None,
     seed: int = 0,
-    initial: "ModelResult | Mapping[Any, bool] | None" = None,
+    initial: "ModelResult | Mapping[Any, Any] | None" = None,
     assumptions: Iterable["Expression"] = (),
     on_progress: Callable[[Progress], object] | None = None,
     memory_limit: int | None = None,
@@ -85,7 +85,7 @@ def solve(
         threads: How many processors to use. By default, all that the process is allowed.
         seed: Seeds every random choice. Engines take turns by the clock, so two runs can still differ.
         initial: An assignment to start from: an earlier result, bools or literals, or for a model a dict from names
-            to bools. It is ignored if it breaks a hard clause.
+            to values. It is ignored if it breaks a hard clause.
         assumptions: Literals, or for a model expressions, that must be true in this solve.
         on_progress: Called in the calling thread after each improvement. If it raises, the solve stops and the
             exception propagates.
@@ -110,4 +110,6 @@ def solve(
     assumed = problem.assumed(assumptions)
     if initial is not None:
         initial = problem.start(initial, assumed, Budget(started + (math.inf if time_limit is None else time_limit)))
-    return problem.read(Run(problem.formula(), settings, initial, assumed, started).execute(on_progress))
+    return problem.read(
+        Run(problem.formula(), settings, initial, assumed, started).execute(in_its_terms(problem, on_progress))
+    )

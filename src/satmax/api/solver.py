@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast, overload
 
 import numpy as np
 
-from satmax.api.inputs import problem_of
+from satmax.api.inputs import in_its_terms, problem_of
 from satmax.api.re_solving.memory import Memory, Stop
 from satmax.base.arrays import Indices, literals_of
 from satmax.base.budget import Budget
+from satmax.base.errors import InputError
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula
 from satmax.problem.result import Progress, Result, Status
@@ -97,6 +98,16 @@ class Solver(Generic[Answer]):
             index: int | None = self._problem.stated.add_soft(constraint, weight, **options)
             return index
 
+    def minimize(self, expression: Any, priority: int = 0) -> None:
+        """As `Model.minimize`, for a solver of a model."""
+        with self._alone():
+            self._model().minimize(expression, priority)
+
+    def maximize(self, expression: Any, priority: int = 0) -> None:
+        """As `Model.maximize`, for a solver of a model."""
+        with self._alone():
+            self._model().maximize(expression, priority)
+
     def solve(
         self,
         time_limit: float | None = None,
@@ -114,7 +125,9 @@ class Solver(Generic[Answer]):
                 if initial is not None:
                     limit = Budget(started + (math.inf if time_limit is None else time_limit), stop.flag)
                     initial = self._problem.start(initial, assumed, limit)
-                result = self._current().solve(settings, stop, assumed, initial, on_progress, started)
+                result = self._current().solve(
+                    settings, stop, assumed, initial, in_its_terms(self._problem, on_progress), started
+                )
                 return cast(Answer, self._problem.read(result))
         finally:
             self._stops.discard(stop)
@@ -177,6 +190,11 @@ class Solver(Generic[Answer]):
                 yield replace(result, status=status, lower_bound=first.cost, upper_bound=first.value, history=())
         finally:
             self._stops.discard(stop)
+
+    def _model(self) -> "Model":
+        if isinstance(self._problem.stated, Formula):
+            raise InputError("only a Model has an objective; a formula's is the weight of its soft clauses")
+        return cast("Model", self._problem.stated)
 
     def _limited(self, time_limit: float | None) -> Settings:
         return self._settings if time_limit is None else replace(self._settings, time_limit=time_limit)

@@ -1,8 +1,9 @@
 """Names for the array types that the package passes around, and exact arithmetic on them."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,11 +21,24 @@ def exact_sum(weights: Weights) -> int:
     return (int((weights >> np.uint64(32)).sum()) << 32) + int((weights & np.uint64(2**32 - 1)).sum())
 
 
+def whole_numbers(numbers: Sequence[int]) -> NDArray[Any]:
+    """As int64 if each leaves a bit to spare, and otherwise as Python integers."""
+    fits = max(numbers, default=0) < 2**62 and min(numbers, default=0) > -(2**62)
+    return np.array(numbers, np.int64 if fits else object)
+
+
 def starts_of(lengths: NDArray[np.integer]) -> Indices:
     """Where each of these back-to-back runs starts, then where the last one ends."""
     starts = np.zeros(len(lengths) + 1, np.int64)
     np.cumsum(lengths, out=starts[1:])
     return starts
+
+
+def sums_of_runs(values: NDArray[Any], starts: Indices) -> NDArray[Any]:
+    """Exact if each sum fits the type: running totals may wrap, but their differences do not."""
+    running = np.concatenate([np.zeros(1, values.dtype), np.cumsum(values)])
+    sums: NDArray[Any] = running[starts[1:]] - running[starts[:-1]]
+    return sums
 
 
 def float_below(number: Fraction) -> float:

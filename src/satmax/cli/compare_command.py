@@ -84,7 +84,7 @@ def _chosen(names: tuple[str, ...]) -> list[str]:
 
 def _objections(document: Document, names: list[str]) -> dict[str, str]:
     cnf = normalise(document.formula).cnf
-    return {name: reason for name in names if (reason := METHODS[name].engine.objection(cnf)) is not None}
+    return {name: reason for name in names if (reason := METHODS[name].objection(cnf)) is not None}
 
 
 def _solve(document: Document, settings: Settings) -> tuple[Result | None, bool]:

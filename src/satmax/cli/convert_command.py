@@ -8,6 +8,7 @@ from satmax.cli.file_options import Source, input_options
 from satmax.contract.cnf import HARD_WEIGHT, Cnf
 from satmax.formats.writing import WRITERS, write, write_cnf
 from satmax.preprocess.simplify import simplify
+from satmax.problem.clause_form import in_clauses
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.normal_form import normalise
 from satmax.problem.not_all_equal import to_not_all_equal, without_nae_marks
@@ -31,8 +32,9 @@ def command(source: Source, out: str, to: str | None, simplified: bool, to_nae: 
     check_output(out, source.file)
     formula = source.read().formula
     if simplified:
-        _write_simplified(formula, out, to)
+        _write_simplified(in_clauses(formula), out, to)
     elif to_nae:
+        formula = in_clauses(formula)
         write(without_nae_marks(to_not_all_equal(formula)), out, format=to)
         tell("note", f"read the result with --nae; its variable {formula.variables + 1} stands for false")
     else:

@@ -23,8 +23,6 @@ from satmax.problem.clauses import HARD
 from satmax.problem.formula import store_of
 from satmax.problem.result import Status
 
-# In these formats one constraint takes many clauses, which stand or fall together.
-_ENCODED_FORMATS = ("opb", "wbo")
 _LONGEST_SHOWN = 100
 _VERDICTS = {
     Status.FEASIBLE: "feasible: the hard constraints can all hold",
@@ -60,22 +58,30 @@ def command(started: float, source: Source, time_limit: float | None, as_json: b
     remark = "" if found.minimal else " (stopped early: some may not be needed)"
     emit(_VERDICTS.get(found.status, f"infeasible: {count}{remark}"))
     if rows:
-        emit("\n".join(f"{document.name}:{line}: {_shortened(text)}".rstrip() for line, text in rows))
+        emit(
+            "\n".join(
+                f"{document.name}:{f'{line}:' if line else ''} {_shortened(text)}".rstrip() for line, text in rows
+            )
+        )
 
 
 def _explained(document: Document, file: str, limit: Budget) -> tuple[Explanation, list[tuple[int, str]]]:
     """The conflict, and the line and text of each of its members."""
-    assert document.lines is not None
-    literals, starts, _, flags = store_of(document.formula).clauses
-    hard = np.flatnonzero(flags & HARD)
-    if document.format in _ENCODED_FORMATS:
-        found = find_conflict(document.formula, document.lines[hard], limit)
-        texts = dict(_source_lines(file, set(found.conflict)))
-        return found, [(line, texts.get(line, "")) for line in found.conflict]
-    found = find_conflict(document.formula, hard, limit)
-    clauses = (literals[starts[index] : starts[index + 1]].tolist() for index in found.conflict)
-    shown = (" ".join(map(str, [*clause, 0])) for clause in clauses)
-    return found, list(zip(document.lines[found.conflict].tolist(), shown, strict=True))
+    store, lines = store_of(document.formula), document.hard_lines()
+    found = find_conflict(document.formula, np.arange(store.hard_count), limit)
+    places = sorted(found.conflict, key=lines.__getitem__)
+    if document.row_names is not None:
+        return found, [(int(lines[place]), document.row_names[place]) for place in places]
+    literals, starts, _, flags = store.clauses
+    clauses = dict(zip(store.clause_places.tolist(), np.flatnonzero(flags & HARD).tolist(), strict=True))
+    texts = dict(_source_lines(file, {int(lines[place]) for place in places if place not in clauses}))
+
+    def shown(place: int) -> str:
+        if (index := clauses.get(place)) is None:
+            return texts.get(lines[place], "")
+        return " ".join(map(str, [*literals[starts[index] : starts[index + 1]].tolist(), 0]))
+
+    return found, [(int(lines[place]), shown(place)) for place in places]
 
 
 def _source_lines(file: str, wanted: set[int]) -> Iterator[tuple[int, str]]:

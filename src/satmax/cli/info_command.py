@@ -19,6 +19,7 @@ from satmax.preprocess.simplify import Reduction, simplify
 from satmax.problem.clauses import HARD, NAE, NEGATIVE
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.normal_form import NormalForm, normalise
+from satmax.problem.store import DEFINITION
 from satmax.problem.weights import unscale
 
 _PREPROCESSING_SECONDS = 10
@@ -41,7 +42,7 @@ def command(source: Source) -> None:
     title = f"Preprocessing, stopped after {_PREPROCESSING_SECONDS} s" if budget.expired() else "Preprocessing"
     _emit_reduction(form.cnf, reduction, title)
     emit("")
-    if len(reduction.cnf):
+    if reduction.cnf.size:
         _emit_plan(reduction.cnf)
     else:
         cost = unscale(form.offset + reduction.offset, store_of(document.formula).scale)
@@ -52,7 +53,7 @@ def _structure(document: Document, form: NormalForm) -> Iterator[tuple[str, str 
     formula = document.formula
     clauses = store_of(formula).clauses
     lengths, hard = np.diff(clauses.starts), clauses.flags & HARD != 0
-    unused = formula.variables - len(form.originals)
+    unused = formula.variables - int(np.count_nonzero(form.originals <= formula.variables))
     yield "file", document.name
     yield "format", FORMATS[document.format].description
     if document.vertices is not None:
@@ -62,13 +63,19 @@ def _structure(document: Document, form: NormalForm) -> Iterator[tuple[str, str 
         yield "variables", f"{formula.variables:,}" + (f", of which {unused:,} are unused" if unused else "")
         yield "hard clauses", _count_and_lengths(lengths[hard])
         yield "soft clauses", _count_and_lengths(lengths[~hard])
+        yield "linear constraints", _rows(formula)
         yield "not-all-equal", "every clause" if (clauses.flags & NAE).any() else None
         yield "literals", f"{len(clauses.literals):,}"
     yield "weights", _weights(formula) if formula.soft_count else None
-    if len(form.originals):
+    if len(form.originals) and store_of(formula).rows is None:
         occurrences = np.unique(np.abs(clauses.literals), return_counts=True)[1]
         spread = f"{occurrences.mean():.1f} on average, at most {occurrences.max():,}"
         yield "occurrences" if document.vertices is None else "degree", spread
+
+
+def _rows(formula: Formula) -> str | None:
+    rows = store_of(formula).rows
+    return None if rows is None else _count_and_lengths(rows.lengths[store_of(formula).row_places != DEFINITION])
 
 
 def _count_and_lengths(lengths: Indices) -> str:
@@ -96,7 +103,7 @@ def _weights(formula: Formula) -> str:
 
 def _emit_reduction(before: Cnf, reduction: Reduction, title: str) -> None:
     def size(label: str, cnf: Cnf) -> tuple[str, ...]:
-        return label, *(f"{count:,}" for count in (cnf.variables, len(cnf), len(cnf.literals)))
+        return label, *(f"{count:,}" for count in (cnf.variables, cnf.constraints, cnf.size))
 
     if not reduction.removed:
         emit(f"{title} removes nothing.")

@@ -56,7 +56,7 @@ def command(
 
     def prepare() -> Run:
         document = line.document = source.read()
-        start = None if initial is None else read_solution(initial, document.formula).assignment
+        start = None if initial is None else read_solution(initial, document.formula, document.columns).assignment
         if initial is not None and start is None:
             raise InputError("the file holds no assignment to start from", initial)
         return Run(document.formula, settings, start, started=started)
@@ -83,7 +83,7 @@ def _report(result: Result, document: Document, output: str | None, as_json: boo
     failed = False
     if output not in (None, "-"):
         try:
-            write_solution(result, output, document.vertices)
+            write_solution(result, output, document)
         except (OSError, InputError) as error:
             failed = True
             reason = error.message if isinstance(error, InputError) else error.strerror
@@ -91,7 +91,7 @@ def _report(result: Result, document: Document, output: str | None, as_json: boo
     if as_json:
         emit(to_json(result_record(result, document)))
     elif failed or output == "-":
-        write_solution(result, text := io.StringIO(), document.vertices)
+        write_solution(result, text := io.StringIO(), document)
         emit(text.getvalue().removesuffix("\n"))
     else:
         emit_fields(summary(result, document, output))

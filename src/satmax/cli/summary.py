@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 from satmax.base.arrays import literals_of
 from satmax.formats.document import Document
-from satmax.formats.solutions import number_text
-from satmax.problem.formula import store_of
+from satmax.formats.solutions import named_values, number_text
 from satmax.problem.result import Result, Status
 from satmax.problem.weights import Number
 
@@ -43,13 +42,11 @@ def summary(result: Result, document: Document, saved: str | None) -> Iterator[t
 
 
 def _assignment(result: Result, document: Document) -> Iterator[tuple[str, str]]:
-    own = document.formula.variables - len(store_of(document.formula).helpers)
-    if (
-        own <= _LONGEST_SHOWN
-        and result.assignment is not None
-        and (model := literals_of(result.assignment[:own]).tolist())
-    ):
-        if document.vertices is None:
+    if result.assignment is not None and len(result.assignment) <= _LONGEST_SHOWN:
+        model = literals_of(result.assignment).tolist()
+        if document.columns is not None:
+            lines = {"assignment": " ".join(named_values(result.assignment, document))}
+        elif document.vertices is None:
             lines = {"assignment": " ".join(map(str, model))}
         else:
             sides = list(zip(document.vertices, (literal > 0 for literal in model), strict=True))

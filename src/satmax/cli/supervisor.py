@@ -22,8 +22,9 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _WAKE_SECONDS = 0.04
 # How long past the time limit a solve may take to return by itself.
 _GRACE_SECONDS = 0.12
-# If starting up has used the grace, a small file is still read and answered.
-_LEAST_SECONDS = 0.07
+# If starting up has used the grace, a small file is still read and answered: in this time, unless that would end too
+# far past the limit, and at least in the shorter one.
+_LATE_SECONDS, _LATEST_SECONDS, _LEAST_SECONDS = 0.07, 0.24, 0.025
 
 
 class Supervisor:
@@ -59,7 +60,9 @@ class Supervisor:
         without any wait for the engines.
         """
         threading.Thread(target=self._work, args=(prepare,), name="satmax-solve", daemon=True).start()
-        give_up = max(deadline + _GRACE_SECONDS, time.monotonic() + _LEAST_SECONDS)
+        now = time.monotonic()
+        late = max(min(now + _LATE_SECONDS, deadline + _LATEST_SECONDS), now + _LEAST_SECONDS)
+        give_up = max(deadline + _GRACE_SECONDS, late)
         while (left := give_up - time.monotonic()) > 0:
             finished = self._result is not None or self._failure is not None
             event = None

@@ -9,8 +9,6 @@ from satmax.cli.console import emit_fields, tell
 from satmax.cli.file_options import Source, input_options
 from satmax.formats.document import Document
 from satmax.formats.solutions import number_text, read_solution
-from satmax.problem._evaluation import evaluate_clauses
-from satmax.problem.clauses import HARD
 from satmax.problem.formula import store_of
 from satmax.problem.result import Status
 from satmax.problem.weights import unscale
@@ -22,7 +20,7 @@ _MOST_LINES_SHOWN = 8
 @input_options
 @click.argument("solution", type=click.Path(readable=False, allow_dash=True))
 def command(source: Source, solution: str) -> int:
-    """Check that SOLUTION satisfies the hard clauses of FILE, and has the cost that it claims.
+    """Check that SOLUTION satisfies the hard constraints of FILE, and has the cost that it claims.
 
     SOLUTION is the output of satmax or of another solver. The exit code is 0 if it holds and 1 if it does not.
     """
@@ -30,20 +28,20 @@ def command(source: Source, solution: str) -> int:
         raise click.UsageError("FILE and SOLUTION cannot both be standard input")
     document = source.read(lines=True)
     formula = document.formula
-    claim = read_solution(solution, formula)
+    claim = read_solution(solution, formula, document.columns)
     for warning in claim.warnings:
         tell("warning", warning)
     if claim.assignment is None:
         raise InputError("there is no assignment to check", solution)
-    units, violated, broken = evaluate_clauses(store_of(formula).clauses, claim.assignment)
+    units, violated, broken = store_of(formula).evaluate(claim.assignment)
     cost, value = (
         unscale(units, store_of(formula).scale),
         unscale(store_of(formula).total_units - units, store_of(formula).scale),
     )
 
-    faults = []
+    faults, items = [], "clauses" if store_of(formula).rows is None else "constraints"
     if len(broken):
-        faults.append(f"{len(broken)} of {formula.hard_count} hard clauses fail{_places(document, broken)}")
+        faults.append(f"{len(broken)} of {formula.hard_count} hard {items} fail{_places(document, broken)}")
     if claim.cost is not None and claim.cost != cost:
         faults.append(f"the solution claims the cost {number_text(claim.cost)}")
     if claim.status is Status.INFEASIBLE:
@@ -64,6 +62,8 @@ def command(source: Source, solution: str) -> int:
 def _places(document: Document, broken: Indices) -> str:
     if document.lines is None:
         return ""
-    lines = document.lines[store_of(document.formula).clauses.flags & HARD != 0][broken[:_MOST_LINES_SHOWN]]
     more = ", ..." if len(broken) > _MOST_LINES_SHOWN else ""
+    if document.row_names is not None:
+        return f" ({', '.join(document.row_names[place] for place in broken[:_MOST_LINES_SHOWN])}{more})"
+    lines = document.hard_lines()[broken[:_MOST_LINES_SHOWN]]
     return f" ({'line' if len(broken) == 1 else 'lines'} {', '.join(map(str, lines))}{more})"

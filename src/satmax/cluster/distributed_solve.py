@@ -93,5 +93,5 @@ def _check_method(name: str, best: Incumbent) -> None:
     method = METHODS[name]
     if method.family not in ("portfolio", "exact"):
         raise MethodError(f"{name} proves no optimum, so it cannot solve cubes on a cluster. Use the method auto.")
-    if best.cnf.variables and (objection := method.engine.objection(best.cnf.assuming([1]))) is not None:
+    if best.cnf.variables and (objection := method.objection(best.cnf.assuming([1]))) is not None:
         raise MethodError(f"a cube adds hard clauses, and {name} cannot take one: {objection}. Use the method auto.")

@@ -13,9 +13,9 @@ Part = tuple[tuple[int, ...], int]  # All its literals, and a lower bound.
 
 def split_cube(cnf: Cnf, literals: tuple[int, ...], count: int, cutoff: int, budget: Budget) -> list[Part]:
     """Up to `count` cubes that hold every assignment of this one cheaper than `cutoff`. One, if it cannot be split."""
-    if branch_and_bound.objection(cnf) is None:
+    if cnf.rows is None and branch_and_bound.objection(cnf) is None:
         return [(cube.literals, cube.bound) for cube in branch_and_bound.split(cnf, literals, count, cutoff, budget)]
-    chosen = _most_constraining(cnf, literals, count.bit_length() - 1)
+    chosen = _most_constraining(cnf.outline, literals, count.bit_length() - 1)
     return [((*literals, *signs), 0) for signs in itertools.product(*((variable, -variable) for variable in chosen))]
 
 

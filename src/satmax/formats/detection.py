@@ -25,6 +25,8 @@ def detect(text: Text) -> str:
     sample, whole = text.sample()
     if sample.lstrip().lstrip("%").lstrip(" ").lower().startswith("matrixmarket "):
         return "mtx"
+    if hint in ("mps", "lp") and not re.match(r"(\s*\*.*\n)*+\s*(p |(min|max) *:)", sample, re.I):
+        return hint  # Their lines may start as comments do.
     lines = _lines(sample, whole)
     comments = [line for line in lines if re.match(COMMENT, line)]
     # Rows whose first vertex starts with c look like comments.

@@ -4,8 +4,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
 
+import numpy as np
+
 from satmax.base.errors import InputError
+from satmax.contract.rows import Rows
 from satmax.formats._scanner import Grammar
+from satmax.formats.at_most_lines import AtMostLines
 from satmax.formats.document import Document, Request
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF, Body, Header, compare_counts, formula_of, header_of, header_words, scan
@@ -20,7 +24,12 @@ _KEPT_BYTES = 2**24
 def read_dimacs(text: Text, request: Request) -> Document:
     grammar = Grammar.CNF if request.format == "cnf" else Grammar.WCNF
     header = _read_header(text, request.format)
-    body = _scan_clauses(text, grammar, header, request.lines)
+    extra = AtMostLines(text, grammar is Grammar.WCNF, header.top)
+    body = _scan_clauses(text, extra.sift(text.blocks()), grammar, header, request.lines)
+    if extra.rows and request.nae:
+        raise text.error("--nae applies to clauses, and this is a linear constraint", extra.lines[0])
+    if header.clauses is not None:
+        header = header._replace(clauses=max(header.clauses - len(extra.rows), 0))
     seen = body.seen
     if seen.unclosed_line and body.size < (header.clauses or 0):
         message = f"the file ends within clause {body.size} of {header.clauses}: {CUT_OFF}"
@@ -39,7 +48,10 @@ def read_dimacs(text: Text, request: Request) -> Document:
         text.warn("the top weight is 0, which makes every clause hard", header.line)
     if grammar is Grammar.CNF and header.clauses is not None:
         body = _without_stray_zeros(body, header.clauses)
-    return _document(text, header, body, request)
+    document = _document(text, header, body, request)
+    if extra.rows:
+        store_of(document.formula).add_rows(Rows.from_lists(extra.rows))
+    return document._replace(row_lines=np.array(extra.lines, np.int64))
 
 
 def read_length_first(text: Text, request: Request) -> Document:
@@ -59,27 +71,31 @@ def _read_header(text: Text, kind: str) -> Header:
     if text.sample()[0][:1] not in ("p", "P"):
         return Header()
     words, line = header_words(text)
-    if [word.lower() for word in words[:2]] != ["p", kind] or len(words) - 2 not in (0, 2, 2 + (kind == "wcnf")):
+    if [word.lower().removesuffix("+") for word in words[:2]] != ["p", kind] or len(words) - 2 not in (
+        0,
+        2,
+        2 + (kind == "wcnf"),
+    ):
         form = "p cnf VARIABLES CLAUSES" if kind == "cnf" else "p wcnf VARIABLES CLAUSES [TOP]"
         raise text.error(f"expected the header '{form}', found {quoted(' '.join(words))}", line)
     return header_of(text, line, *words[2:]) if words[2:] else Header(line=line)
 
 
-def _scan_clauses(text: Text, grammar: Grammar, header: Header, lines: bool) -> Body:
+def _scan_clauses(text: Text, blocks: Iterator[bytes], grammar: Grammar, header: Header, lines: bool) -> Body:
     """Clauses end at their zeros, unless the zeros make no sense and one clause a line does."""
     kept: list[bytes] = []
     size = 0
 
     def keeping() -> Iterator[bytes]:
         nonlocal size
-        for block in text.blocks():
+        for block in blocks:
             size += len(block)
             if size <= _KEPT_BYTES:
                 kept.append(block)
             yield block
 
     def by_lines() -> Body:
-        body = scan(text, chain(kept, text.blocks()), grammar, header, lines, one_per_line=True)
+        body = scan(text, chain(kept, blocks), grammar, header, lines, one_per_line=True)
         if header.clauses not in (None, body.size):
             raise text.error("some clauses have no closing 0, and the header's count does not match the lines either")
         text.warn("some clauses have no closing 0; each line is read as one clause")

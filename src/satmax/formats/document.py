@@ -3,8 +3,13 @@
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from satmax.base.arrays import Indices
-from satmax.problem.formula import Formula
+from satmax.formats.columns import Columns
+from satmax.problem.clauses import HARD
+from satmax.problem.formula import Formula, store_of
+from satmax.problem.store import DEFINITION
 
 
 class Request(NamedTuple):
@@ -16,11 +21,28 @@ class Request(NamedTuple):
 
 
 class Document(NamedTuple):
-    """A reader fills in the first three fields, and `load` the rest."""
+    """`load` fills in the last three fields, and a reader the others."""
 
     formula: Formula
     vertices: Sequence[Hashable] | None = None  # For a graph, entry i names variable i + 1.
     lines: Indices | None = None  # If asked for, the line on which each clause starts, hard and soft together.
+    row_lines: Indices | None = None  # The same for each row that the file states. It is 0 where it is not known.
+    row_names: Sequence[str] | None = None  # If the file gives rows names.
+    columns: Columns | None = None  # If the file gives variables names other than x1, x2, ...
     format: str = ""
     name: str = ""
     warnings: tuple[str, ...] = ()
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the file states sums over named variables, where others have clauses over numbered ones."""
+        return self.format in ("opb", "wbo", "mps", "lp")
+
+    def hard_lines(self) -> Indices:
+        """The line of each hard constraint. Lines must have been asked for."""
+        assert self.lines is not None
+        store, lines = store_of(self.formula), np.zeros(self.formula.hard_count, np.int64)
+        lines[store.clause_places] = self.lines[store.clauses.flags & HARD != 0]
+        if self.row_lines is not None:
+            lines[store.row_places[store.row_places != DEFINITION]] = self.row_lines
+        return lines

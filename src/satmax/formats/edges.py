@@ -10,14 +10,14 @@ from satmax.base.arrays import Indices, Literals, Mask, Weights
 from satmax.formats.document import Document
 from satmax.problem.clauses import NAE, NEGATIVE, Clauses
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.weights import scaled_weights
+from satmax.problem.weights import Scale, scaled_weights
 
 
 class Edges(NamedTuple):
     ends: Literals  # A row of two variables for each edge.
     weights: Weights  # Magnitudes, in units of 1 / scale.
     negative: Mask
-    scale: int
+    scale: Scale
     lines: Indices | None = None
 
     @classmethod

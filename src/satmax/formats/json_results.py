@@ -41,6 +41,8 @@ def result_record(result: Result, document: Document) -> dict[str, Any]:
         record["vertices"] = list(document.vertices)
     if result.assignment is not None:
         record["assignment"] = bits(result.assignment)
+        if document.columns is not None:
+            record["values"] = document.columns.values(result.assignment)
     return record
 
 

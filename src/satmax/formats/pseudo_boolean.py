@@ -1,199 +1,244 @@
-"""Linear OPB and WBO, the formats of the Pseudo-Boolean Competition."""
+"""OPB and WBO, the formats of the Pseudo-Boolean Competition."""
 
 import math
 import re
 from collections.abc import Iterator
+from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from satmax.base import limits
+from satmax.base.arrays import Indices, Literals, Mask, starts_of, whole_numbers
 from satmax.base.errors import InputError
-from satmax.base.limits import MAX_VARIABLE
+from satmax.contract.rows import Rows
+from satmax.formats._sum_scanner import SumScanner
+from satmax.formats.columns import Columns
 from satmax.formats.decoding import as_typed
+from satmax.formats.detection import ambiguity
 from satmax.formats.document import Document, Request
-from satmax.formats.numerals import plain_number
 from satmax.formats.quoting import quoted
+from satmax.formats.scanning import CUT_OFF
 from satmax.formats.source import Text
+from satmax.problem.clauses import NEGATIVE, Clauses
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.sum_encodings import ClauseWriter
+from satmax.problem.store import Store
+from satmax.problem.weights import scaled_weights
 
-Exact = int | Fraction
+# As in cpp/formats/sum_scanner.hpp.
+_AT_LEAST, _AT_MOST, _EQUAL, _ABOVE, _BELOW, _MIN, _MAX, _TOP = range(8)
+_NUMERAL, _ABSENT = 2**62, -(2**62)
 
-_TOKEN = re.compile(r"(?:min|max|soft)\s*:|[<>]=?|=|[;\[\]*]|(?:[-+]\s*+)?[0-9.]+(?:e[-+]?[0-9]+)?|[-+]|~?\w+|\S", re.I)
-_LITERAL = re.compile(r"(~?)x([0-9]{1,18})")
-_HEADER = re.compile(r"\*\s*#variable=\s*([0-9]{1,18})\s+#constraint=\s*([0-9]{1,18})")
-_SHORT_INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
-_RELATIONS = (">=", "<=", "=", ">", "<")
+_HEADER = re.compile(r"\s*\*\s*#variable=\s*([0-9]{1,18})\s+#constraint=\s*([0-9]{1,18})")
+_FAULTS = {
+    "cut": f"the last statement has no closing ';': {CUT_OFF}",
+    "semicolon": "found {token} where the statement should end; is a ';' missing?",
+    "variable": "expected a variable such as x1 or ~x1, found {token}",
+    "coefficient": "the last coefficient has no variable",
+    "relation": "a constraint must end with a relation and a number, as in '>= 1 ;'",
+    "weight": "a soft constraint starts with its weight, as in [3]",
+    "keyword": "expected 'min:', 'max:' or 'soft:' at the start of a statement, found {token}",
+    "limit": "a variable number is above the limit of {limits.MAX_VARIABLE:,}",
+    "token": "the token {token} is longer than the limit of {limits.MAX_TOKEN:,} bytes",
+}
 
 
-class _Constraint(NamedTuple):
-    line: int
-    terms: list[tuple[Exact, int]]
-    relation: str
-    bound: Exact
-    weight: Exact | None  # None if it is hard.
+class _Statements(NamedTuple):
+    """The numbers are int64, or Python's integers and fractions."""
+
+    kinds: NDArray[np.uint8]
+    lines: Indices
+    bounds: NDArray[Any]
+    weights: NDArray[Any]
+    term_starts: Indices
+    coefficients: NDArray[Any]
+    factor_starts: Indices
+    factors: Literals
+
+    def terms_of(self, chosen: Mask) -> Mask:
+        return np.repeat(chosen, np.diff(self.term_starts))
 
 
 def read_pseudo_boolean(text: Text, request: Request) -> Document:
-    """Variable xN is variable N, and helpers follow the last of them. The cost is the objective."""
+    """Variable xN is variable N, unless the file has x0 or other names. The cost is the objective."""
     if request.nae:
         raise text.error("--nae applies to clauses, and this file holds pseudo-Boolean constraints")
-    parser = _Parser(text)
-    for line, words in parser.statements():
-        parser.take(line, words)
-    if parser.promised not in (None, len(parser.constraints)):
-        text.warn(f"the header counts {parser.promised} constraints, but the file has {len(parser.constraints)}", 1)
-    builder = _Builder(text, parser.variables)
-    for weight, literal in parser.objective:
-        builder.add_soft(parser.objective_line, [literal if parser.maximises else -literal], weight)
-    failures = [(constraint.weight, builder.add(constraint)) for constraint in text.watched(parser.constraints)]
-    if parser.top is not None:
-        paid = [(weight, failure) for weight, failure in failures if weight is not None]
-        builder.add(_Constraint(parser.top_line, paid, "<", parser.top, None))
-    store_of(builder.formula).declare(builder.writer.variables)
-    store_of(builder.formula).helpers = range(parser.variables + 1, builder.writer.variables + 1)
-    return Document(builder.formula, lines=np.array(builder.lines, np.int64) if request.lines else None)
-
-
-class _Parser:
-    def __init__(self, text: Text) -> None:
-        self.variables = self.objective_line = self.top_line = 0
-        self.promised: int | None = None
-        self.objective: list[tuple[Exact, int]] = []
-        self.maximises = False
-        self.top: Exact | None = None
-        self.constraints: list[_Constraint] = []
-        self._text = text
-
-    def statements(self) -> Iterator[tuple[int, list[str]]]:
-        """The first line and the words of each, without its semicolon."""
-        words: list[str] = []
-        first = 0
-        for number, line in self._lines():
-            if line.startswith("*"):
-                if number == 1 and (header := _HEADER.match(line)):
-                    self.variables, self.promised = self._checked_variable(int(header[1]), 1), int(header[2])
-                continue
-            for word in self._text.watched(_TOKEN.findall(line)):
-                first = first if words else number
-                if word != ";":
-                    words.append("".join(word.split()).lower())
-                elif words:
-                    yield first, words
-                    words = []
-        if words:
-            raise self._text.error("the last statement has no closing ';', so the file may be cut off", first)
-
-    def take(self, line: int, words: list[str]) -> None:
-        error = self._text.error
-        if words[0] in ("min:", "max:", "soft:"):
-            if self.objective_line or self.top_line:
-                raise error("a file has at most one 'min:', 'max:' or 'soft:'", line)
-            if words[0] != "soft:":
-                self.objective, self.maximises = self._terms(words[1:], line), words[0] == "max:"
-                self.objective_line = line
-            elif len(words) > 2:
-                raise error(f"expected ';' after the top cost, found {quoted(words[2])}", line)
-            else:
-                self.top, self.top_line = self._number(words[1], line) if words[1:] else None, line
-            return
-        weight = None
-        if words[0] == "[":
-            if words[2:3] != ["]"] or self.maximises:
-                raise error("a soft constraint starts with its weight, as in [3], and does not go with 'max:'", line)
-            weight, words = self._number(words[1], line), words[3:]
-        if len(words) < 2 or words[-2] not in _RELATIONS:
-            raise error("a constraint must end with a relation and a number, as in '>= 1 ;'", line)
-        terms = self._terms(words[:-2], line)
-        self.constraints.append(_Constraint(line, terms, words[-2], self._number(words[-1], line), weight))
-
-    def _lines(self) -> Iterator[tuple[int, str]]:
-        """An objective may be longer than `Text.lines` allows."""
-        number, partial = self._text.line, list[bytes]()
-        for block in self._text.blocks():
-            *whole, rest = block.split(b"\n")
-            for piece in self._text.watched(whole):
-                yield number, as_typed(b"".join([*partial, piece]).decode()).strip()
-                number, partial = number + 1, []
-            partial.append(rest)
-        yield number, as_typed(b"".join(partial).decode()).strip()
-
-    def _terms(self, words: list[str], line: int) -> list[tuple[Exact, int]]:
-        terms: list[tuple[Exact, int]] = []
-        coefficient: Exact | None = None
-        for word in self._text.watched(words):
-            if literal := _LITERAL.fullmatch(word):
-                if coefficient is None and terms:
-                    raise self._text.error("only linear terms are read, and this is a product of variables", line)
-                if not (variable := self._checked_variable(int(literal[2]), line)):
-                    raise self._text.error("variables count from x1, not from x0", line)
-                self.variables = max(self.variables, variable)
-                terms.append((1 if coefficient is None else coefficient, -variable if literal[1] else variable))
-                coefficient = None
-            elif word in _RELATIONS:
-                raise self._text.error(f"found a second relation, {quoted(word)}; is a ';' missing?", line)
-            elif coefficient is None and word[0] in "+-.0123456789":
-                coefficient = self._number(word + "1" if word in "+-" else word, line)
-            elif word != "*":
-                raise self._text.error(f"expected a variable such as x1 or ~x1, found {quoted(word)}", line)
-        if coefficient is not None:
-            raise self._text.error("the last coefficient has no variable", line)
-        return terms
-
-    def _number(self, word: str, line: int) -> Exact:
-        return int(word) if _SHORT_INTEGER.fullmatch(word) else plain_number(self._text, word, line)
-
-    def _checked_variable(self, variable: int, line: int) -> int:
-        if variable > MAX_VARIABLE:
-            raise self._text.error(f"a variable number is above the limit of {MAX_VARIABLE:,}", line)
-        return variable
-
-
-class _Builder:
-    def __init__(self, text: Text, variables: int) -> None:
-        self.formula, self.writer = Formula(), ClauseWriter(variables, text.budget)
-        self.lines: list[int] = []
-        self._text = text
-
-    def add_soft(self, line: int, clause: list[int], weight: Exact) -> None:
-        try:
-            self.formula.add_soft(clause, weight)
-        except InputError as error:
-            raise self._text.error(error.message, line) from None
-        self.lines.append(line)
-
-    def add(self, constraint: _Constraint) -> int:
-        """For a soft constraint, returns a literal that is true just when it fails, so that every cost is exact."""
-        writer, sides, failure = self.writer, _sides(constraint), 0
-        if constraint.weight is None:
-            for terms, bound in sides:
-                writer.at_least(terms, bound)
-        else:
-            failures = [writer.new_variables() for _ in sides]
-            for (terms, bound), failure in zip(sides, failures, strict=True):
-                writer.at_least(terms, bound, [failure])
-                writer.at_least([(-weight, literal) for weight, literal in terms], 1 - bound, [-failure])
-            if len(failures) > 1:
-                failure = writer.new_variables()
-                writer.clauses += ([-failure, *failures], *([failure, -side] for side in failures))
-            self.add_soft(constraint.line, [-failure], constraint.weight)
-        for clause in self._text.watched(writer.clauses):
-            self.formula.add_hard(clause)
-        self.lines += [constraint.line] * len(writer.clauses)
-        writer.clauses.clear()
-        return failure
-
-
-def _sides(constraint: _Constraint) -> list[tuple[list[tuple[int, int]], int]]:
-    """The constraint as one or two of the form: whole terms, at least a bound."""
-    scale = math.lcm(constraint.bound.denominator, *{weight.denominator for weight, _ in constraint.terms})
-    signs = [sign for sign, excluded in ((1, "<"), (-1, ">")) if excluded not in constraint.relation]
-    strict = "=" not in constraint.relation
-    return [
-        (
-            [(int(sign * scale * weight), at) for weight, at in constraint.terms],
-            int(sign * scale * constraint.bound) + strict,
+    if text.suffix == ".lp" and not request.stated:
+        raise ambiguity(
+            text, "it looks like lp_solve's format, which is not read", ("opb", "if every variable is 0 or 1")
         )
-        for sign in signs
-    ]
+    skipped, header = text.line > 1, _HEADER.match(text.sample()[0])
+    statements, scanner = _scan(text)
+    if skipped and scanner.names:
+        raise ambiguity(text, "its first lines start with c, as comments do", ("opb", "if they are constraints"))
+    _check_layout(text, statements, scanner, None if header is None else int(header[2]))
+    if (declared := int(header[1]) if header else 0) > limits.MAX_VARIABLE:
+        raise text.error(_FAULTS["limit"].format(limits=limits), 1)
+    factors, columns = _numbered(statements.factors, scanner.names)
+    statements, formula = statements._replace(factors=factors), Formula()
+    store = store_of(formula)
+    store.declare(len(columns.names) if columns else max(declared, int(np.abs(factors).max(initial=0))))
+    constraints = statements.kinds < _MIN
+    rows, is_soft = _rows(store, statements, constraints), statements.weights[constraints] != _ABSENT
+    holding = _define_truth(store, rows.select(is_soft))
+    store.add_rows(rows.select(~is_soft))
+    weights, lines = statements.weights[constraints][is_soft], statements.lines[constraints]
+    row_lines = lines[~is_soft]
+    for top in np.flatnonzero((statements.kinds == _TOP) & (statements.bounds != _ABSENT)):
+        store.add_rows(_below_top(holding, weights, statements.bounds[[top]]))
+        row_lines = np.append(row_lines, statements.lines[top])
+    clause_lines = _add_costs(text, store, statements, holding, weights, lines[is_soft])
+    return Document(formula, lines=clause_lines if request.lines else None, row_lines=row_lines, columns=columns)
+
+
+def _scan(text: Text) -> tuple[_Statements, SumScanner]:
+    scanner = SumScanner(text.line, limits.MAX_VARIABLE, limits.MAX_TOKEN)
+    for block in text.watched(_whole_lines(text)):
+        if fault := scanner.feed(block):
+            raise text.error(_FAULTS[fault].format(token=quoted(scanner.token), limits=limits), scanner.line)
+    statements = _Statements(*scanner.release())
+    if numerals := scanner.numerals:
+        pairs = text.watched(zip(numerals, scanner.numeral_lines, strict=True))
+        exact = np.array([_exact(text, numeral, line) for numeral, line in pairs], object)
+        resolved = {}
+        for name in "bounds", "weights", "coefficients":
+            numbers = getattr(statements, name)
+            resolved[name], long = numbers.astype(object), numbers >= _NUMERAL
+            resolved[name][long] = exact[numbers[long] - _NUMERAL]
+        statements = statements._replace(**resolved)
+    return statements, scanner
+
+
+def _whole_lines(text: Text) -> Iterator[bytes]:
+    """Blocks that end with a line, and then an empty one."""
+    partial: list[bytes] = []
+    for block in text.blocks():
+        head, end, tail = (block if block.isascii() else as_typed(block.decode()).encode()).rpartition(b"\n")
+        if end:
+            yield b"".join([*partial, head, end])
+            partial = []
+        partial.append(tail)
+    yield b"".join([*partial, b" "])
+    yield b""
+
+
+def _exact(text: Text, numeral: str, line: int) -> int | Fraction:
+    try:
+        number = Decimal(numeral)
+    except InvalidOperation:
+        raise text.error(f"expected a number, found {quoted(numeral)}", line) from None
+    # Expanding 1e999999999 would take minutes.
+    if number and abs(number.adjusted()) > limits.MAX_TOKEN:
+        raise text.error(f"written out, the number {quoted(numeral)} has more than {limits.MAX_TOKEN:,} digits", line)
+    exact = Fraction(number) if number else Fraction(0)
+    return exact.numerator if exact.denominator == 1 else exact
+
+
+def _check_layout(text: Text, statements: _Statements, scanner: SumScanner, promised: int | None) -> None:
+    kinds, lines = statements.kinds, statements.lines
+    count = int(np.count_nonzero(kinds < _MIN))
+    if line := scanner.unclosed_line:
+        if not text.ends_line and (scanner.any_closed or line != lines[-1]):
+            raise text.error(_FAULTS["cut"], int(lines[-1]))
+        if count != promised and (scanner.any_closed or promised is not None or len(kinds) > count):
+            raise text.error(_FAULTS["cut"] if line == lines[-1] else "is a ';' missing after this constraint?", line)
+        text.warn("a constraint has no closing ';', so it is taken to end with its line", line)
+    if promised not in (None, count):
+        text.warn(f"the header counts {promised} constraints, but the file has {count}", 1)
+    if len(heads := lines[kinds >= _MIN]) > 1:
+        raise text.error("a file has at most one 'min:', 'max:' or 'soft:'", int(heads[1]))
+    if (kinds == _MAX).any() and len(soft := lines[statements.weights != _ABSENT]):
+        raise text.error("a soft constraint does not go with 'max:'", int(soft[0]))
+
+
+def _numbered(factors: Literals, names: list[str]) -> tuple[Literals, Columns | None]:
+    """With x0 or a name, the variables that occur count from 1: each xN by its number, then the names as they came."""
+    variables = np.abs(factors)
+    if not names and variables.min(initial=2) > 1:
+        return factors - np.sign(factors), None
+    present, places = np.unique(variables, return_inverse=True)
+    numbered = [f"x{number - 1}" for number in present[: len(present) - len(names)].tolist()]
+    return (np.sign(factors) * (places + 1)).astype(np.int32), Columns.boolean(numbered + names)
+
+
+def _rows(store: Store, statements: _Statements, chosen: Mask) -> Rows:
+    kinds, terms = statements.kinds[chosen], statements.terms_of(chosen)
+    literals = statements.factors[statements.factor_starts[:-1][terms]]
+    if len(products := np.flatnonzero(np.diff(statements.factor_starts)[terms] > 1)):
+        literals[products] = _define_products(store, statements, np.flatnonzero(terms)[products])
+    starts = starts_of(np.diff(statements.term_starts)[chosen])
+    by_term = literals, np.ones(len(literals), np.uint8), statements.coefficients[terms]
+    rows = _made_whole(Rows(starts, *by_term, statements.bounds[chosen], kinds == _EQUAL))
+    signs = np.where((kinds == _AT_MOST) | (kinds == _BELOW), -1, 1)
+    bounds = rows.bounds * signs + (kinds >= _ABOVE).astype(np.int64)
+    return rows._replace(coefficients=rows.coefficients * np.repeat(signs, rows.lengths), bounds=bounds)
+
+
+def _made_whole(rows: Rows) -> Rows:
+    if rows.coefficients.dtype != object:
+        return rows
+    coefficients, bounds = [], []
+    for terms, bound, _ in rows.each():
+        scale = math.lcm(bound.denominator, *{size.denominator for size, _, _ in terms})
+        coefficients += [int(size * scale) for size, _, _ in terms]
+        bounds.append(int(bound * scale))
+    return rows._replace(coefficients=whole_numbers(coefficients), bounds=whole_numbers(bounds))
+
+
+def _define_products(store: Store, statements: _Statements, terms: Indices) -> Literals:
+    """A hidden variable for each term, which equal products share."""
+    factors, starts, places = (
+        statements.factors.tolist(),
+        statements.factor_starts.tolist(),
+        dict[frozenset[int], int](),
+    )
+    found = [places.setdefault(frozenset(factors[starts[at] : starts[at + 1]]), len(places)) for at in terms.tolist()]
+    rows = Rows.from_lists(([(1, literal, 1) for literal in product], len(product), False) for product in places)
+    return store.define(rows)[found]
+
+
+def _define_truth(store: Store, rows: Rows) -> Literals:
+    """For each row, a literal that is true just when it holds, so that every assignment's cost is exact."""
+    sides = store.define(rows.inequalities()[0])
+    holding, others = sides[: rows.size].copy(), sides[rows.size :]
+    pairs = zip(holding[rows.equal].tolist(), others.tolist(), strict=True)
+    holding[rows.equal] = store.define(
+        Rows.from_lists(([(1, one, 1), (1, other, 1)], 2, False) for one, other in pairs)
+    )
+    return holding
+
+
+def _below_top(holding: Literals, weights: NDArray[Any], top: NDArray[Any]) -> Rows:
+    widths = np.ones(len(holding), np.uint8)
+    return _made_whole(Rows(np.array([0, len(holding)]), -holding, widths, weights, top, np.array([False]))).negated()
+
+
+def _add_costs(
+    text: Text, store: Store, statements: _Statements, holding: Literals, weights: NDArray[Any], lines: Indices
+) -> Indices:
+    """Adds the objective and the soft constraints as soft clauses, and returns the line of each."""
+    is_objective = (statements.kinds == _MIN) | (statements.kinds == _MAX)
+    terms, lengths = statements.terms_of(is_objective), np.diff(statements.factor_starts)
+    literals, lengths, prices = (
+        statements.factors[np.repeat(terms, lengths)],
+        lengths[terms],
+        statements.coefficients[terms],
+    )
+    if (statements.kinds == _MAX).any():  # A term is the value of a clause that holds with it.
+        literals = statements.factors[statements.factor_starts[:-1][terms]]
+        literals[lengths > 1] = _define_products(store, statements, np.flatnonzero(terms)[lengths > 1])
+        lengths = np.ones(len(literals), np.int64)
+    else:
+        literals = -literals
+    prices = np.concatenate([prices, weights])
+    lines = np.concatenate([statements.lines[is_objective].repeat(len(lengths)), lines])
+    starts = starts_of(np.concatenate([lengths, np.ones(len(holding), np.int64)]))
+    try:
+        magnitudes, negative, scale = scaled_weights(prices, len(prices))
+        flags = (negative * NEGATIVE).astype(np.uint8)
+        store.extend(Clauses(np.concatenate([literals, holding]), starts, magnitudes, flags), scale)
+    except InputError as error:
+        raise text.error(error.message, int(lines[np.abs(prices).argmax()])) from None
+    return lines

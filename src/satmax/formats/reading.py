@@ -21,8 +21,8 @@ def read(source: Source, *, nae: bool = False, format: str | None = None) -> For
     Args:
         source: A path, an open text or binary file, or `"-"` for standard input.
         nae: Whether every clause needs a false literal as well as a true one.
-        format: `cnf`, `wcnf`, `length-first`, `rudy`, `col`, `mtx`, `edges`, `csv`, `opb` or `wbo`, where the content
-            leaves a doubt.
+        format: `cnf`, `wcnf`, `length-first`, `rudy`, `col`, `mtx`, `edges`, `csv`, `opb`, `wbo`, `mps` or `lp`, where
+            the content leaves a doubt.
 
     Raises:
         InputError: The file is missing, damaged, ambiguous or beyond a limit.

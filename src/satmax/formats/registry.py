@@ -23,12 +23,17 @@ class Format(NamedTuple):
 
 
 _CSV_OPTIONS = ("header", "no-header", "decimal-point", "decimal-comma")
+_WCNF_START = r"p\s+wcnf\+?(?!\S)|(.*\n)*?h +(w +)?[-\d* ]++[<>]= *-?\d"
+_MPS_START = r"(\*.*\n)*+(NAME(?!\S).*\n(\*.*\n)*+)?(OBJSENSE(?!\S)|ROWS\n(\*.*\n)*+[NLGE]\s)"
+_LP_START = r"(\\.*\n)*+(min|max)(imi[sz]e(\n| +\w+ *:)|(imum)?\n)"
 _WBO_START = r"(\*.*\n)*+(soft *:|\[ *\d+ *\] *[-+]?\d)|\* *#variable=.*#soft="
-_OPB_START = r"\* *#variable=|(\*.*\n)*+((min|max) *:|([-+]? *+\d*+ *+\*? *+~?x\d+\s*)++([<>]?=|[<>]) *[-+]?\d)"
+_OPB_START = (
+    r"\* *#variable=|(\*.*\n)*+((min|max) *:|([-+]? *+\d*+ *+\*? *+~?[a-z_][\w\[\],]*+\s*)++([<>]?=|[<>]) *[-+]?\d)"
+)
 
 FORMATS = {
-    "cnf": Format("DIMACS CNF", "dimacs.read_dimacs", (".cnf", ".dimacs"), r"p\s+cnf(?!\S)"),
-    "wcnf": Format("WCNF, with or without a header", "dimacs.read_dimacs", (".wcnf",), r"p\s+wcnf(?!\S)"),
+    "cnf": Format("DIMACS CNF", "dimacs.read_dimacs", (".cnf", ".dimacs"), r"p\s+cnf\+?(?!\S)"),
+    "wcnf": Format("WCNF, with or without a header", "dimacs.read_dimacs", (".wcnf",), _WCNF_START),
     "length-first": Format("length, weight, literals", "dimacs.read_length_first", (".sat",)),
     "rudy": Format("rudy or Gset graph", "graphs.read_rudy", (".rudy", ".rud", ".gset", ".mc")),
     "col": Format("DIMACS graph", "graphs.read_col", (".col", ".clq"), r"p\s+(edges?|col)\s+\d|e\s+\d+\s+\d"),
@@ -36,5 +41,7 @@ FORMATS = {
     "edges": Format("edge list", "graphs.read_edge_list", (".edges", ".edgelist", ".el")),
     "csv": Format("table of edges", "spreadsheet.read_csv", (".csv", ".tsv"), options=_CSV_OPTIONS),
     "wbo": Format("weighted Boolean optimisation", "pseudo_boolean.read_pseudo_boolean", (".wbo",), _WBO_START),
-    "opb": Format("linear pseudo-Boolean", "pseudo_boolean.read_pseudo_boolean", (".opb",), _OPB_START),
+    "opb": Format("pseudo-Boolean", "pseudo_boolean.read_pseudo_boolean", (".opb",), _OPB_START),
+    "mps": Format("integer program in MPS", "integer_programs.read_integer_program", (".mps",), _MPS_START),
+    "lp": Format("integer program in CPLEX's LP format", "integer_programs.read_integer_program", (".lp",), _LP_START),
 }

@@ -15,6 +15,7 @@ from satmax.formats.quoting import quoted
 from satmax.formats.source import Text
 from satmax.problem.clauses import NAE, Clauses
 from satmax.problem.formula import Formula, store_of
+from satmax.problem.weights import Scale
 
 NUMBER = r"[-+]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 CUT_OFF = "it looks cut off, perhaps by an incomplete download"
@@ -109,7 +110,7 @@ def scan(
     return Body(Clauses(literals, starts, weights, flags), scale, numbers if lines else None, scanner)
 
 
-def formula_of(clauses: Clauses, scale: int, nae: bool) -> Formula:
+def formula_of(clauses: Clauses, scale: Scale, nae: bool) -> Formula:
     formula = Formula()
     store_of(formula).extend(clauses._replace(flags=clauses.flags | np.uint8(NAE)) if nae else clauses, scale)
     return formula

@@ -2,18 +2,19 @@
 
 import json
 import re
-from collections.abc import Hashable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from satmax.base.arrays import Assignment
+from satmax.base.arrays import Assignment, Literals, literals_of
 from satmax.base.limits import MAX_VARIABLE
 from satmax.base.output_file import Target, open_output
 from satmax.base.text import printable
+from satmax.formats.columns import Columns
 from satmax.formats.decoding import as_typed
+from satmax.formats.document import Document
 from satmax.formats.numerals import plain_number
 from satmax.formats.quoting import quoted
 from satmax.formats.source import Source, Text, open_text
@@ -52,13 +53,23 @@ def number_text(number: Number) -> str:
     return f"{number:f}" if isinstance(number, Decimal) else str(number)
 
 
-def write_solution(result: Result, target: Target, vertices: Sequence[Hashable] | None = None) -> None:
+def named_values(assignment: Assignment, document: Document) -> list[str]:
+    """For a file of sums: `x1 -x2`, or the same with its own names."""
+    if document.columns is not None:
+        return document.columns.words(assignment)
+    return [f"x{literal}" if literal > 0 else f"-x{-literal}" for literal in literals_of(assignment).tolist()]
+
+
+def write_solution(result: Result, target: Target, document: Document | None = None) -> None:
     """For a graph, comments give the cut, and each vertex's side under its name unless that is its variable."""
+    vertices = None if document is None else document.vertices
     lines = [] if result.lower_bound is None else [f"c LB {number_text(result.lower_bound)}"]
     if result.cost is not None:
         lines.append(f"o {number_text(result.cost)}")
     lines.append(f"s {STATUS_LINES[result.status]}")
-    if result.assignment is not None:
+    if result.assignment is not None and document is not None and document.is_linear:
+        lines.append(" ".join(["v", *named_values(result.assignment, document)]))
+    elif result.assignment is not None:
         sides = bits(result.assignment)
         lines.append(f"v {sides}".rstrip())
         if vertices is not None and result.value is not None:
@@ -69,12 +80,12 @@ def write_solution(result: Result, target: Target, vertices: Sequence[Hashable] 
         file.write("\n".join([*lines, ""]).encode())
 
 
-def read_solution(source: Source, formula: Formula) -> Solution:
-    """The last solution in the file. It must give a value to every variable that a clause names."""
+def read_solution(source: Source, formula: Formula, columns: Columns | None = None) -> Solution:
+    """The last solution in the file. It must give a value to every variable that a constraint names."""
     with open_text(source) as text:
         content = as_typed(b"".join(text.blocks()).decode())
         is_json = re.match(r"\s*\{", content)
-        solution = _from_json(text, content, formula) if is_json else _from_protocol(text, content, formula)
+        solution = _from_json(text, content, formula) if is_json else _from_protocol(text, content, formula, columns)
     return solution._replace(warnings=tuple(text.warnings))
 
 
@@ -97,7 +108,7 @@ def _from_json(text: Text, content: str, formula: Formula) -> Solution:
     )
 
 
-def _from_protocol(text: Text, content: str, formula: Formula) -> Solution:
+def _from_protocol(text: Text, content: str, formula: Formula, columns: Columns | None) -> Solution:
     cost = status = start = None
     values: list[str] = []
     closed = False  # Whether a v line now starts another solution.
@@ -121,7 +132,36 @@ def _from_protocol(text: Text, content: str, formula: Formula) -> Solution:
             closed = whole_bits or (words[-1:] == ["0"] and any(word.strip("01") for word in values))
     if start is None and status is None and cost is None:
         raise text.error("found no solution: expected a v line, an s line, or the JSON of satmax solve")
-    return Solution(None if start is None else _from_words(text, values, formula, start), cost, status)
+    if start is None:
+        return Solution(None, cost, status)
+    if columns is not None and ("".join(values).strip("01") or set(values) & set(columns.names)):
+        return Solution(_from_names(text, values, columns, start), cost, status)
+    return Solution(_from_words(text, values, formula, start), cost, status)
+
+
+def _from_names(text: Text, words: list[str], columns: Columns, line: int) -> Assignment:
+    known, values = set(columns.names), dict[str, int]()
+    for word in words:
+        name, _, value = word.rpartition("=")
+        if name not in known or not re.fullmatch(r"[-+]?[0-9]{1,30}", value):
+            name, value = (word, "1") if word in known else (word[1:] if word[0] in "-~" else word, "0")
+        if name not in known:
+            raise text.error(f"expected a variable of the file, as in a, -a or a=3, found {quoted(word)}", line)
+        if values.setdefault(name, int(value)) != int(value):
+            raise text.error(f"the variable {quoted(name)} is given two values", line)
+    try:
+        return columns.assignment(values)
+    except ValueError as error:
+        raise text.error(str(error), line) from None
+
+
+def _named(formula: Formula) -> Literals:
+    """The user's variables that some constraint names."""
+    store = store_of(formula)
+    named = np.abs(store.clauses.literals)
+    if store.rows is not None:
+        named = np.concatenate([named, np.abs(store.rows.in_digits().literals)])
+    return named[named < store.hidden.start] if store.hidden else named
 
 
 def _from_words(text: Text, words: list[str], formula: Formula, line: int) -> Assignment:
@@ -141,14 +181,14 @@ def _from_words(text: Text, words: list[str], formula: Formula, line: int) -> As
     assignment, given = np.zeros((2, formula.variables), np.bool_)
     assignment[true[true <= formula.variables] - 1] = True
     given[np.abs(literals[np.abs(literals) <= formula.variables]) - 1] = True
-    used = np.abs(store_of(formula).clauses.literals)
+    used = _named(formula)
     if len(missing := used[~given[used - 1]]):
         raise text.error(f"the solution gives no value to variable {missing.min()}: is it cut off?", line)
     return assignment
 
 
 def _from_bits(text: Text, digits: str, formula: Formula, line: int | None) -> Assignment:
-    if len(digits) < formula.variables and len(digits) < np.abs(store_of(formula).clauses.literals).max(initial=0):
+    if len(digits) < formula.variables and len(digits) < _named(formula).max(initial=0):
         raise text.error(
             f"the solution has {len(digits)} values, but the formula has {formula.variables} variables", line
         )

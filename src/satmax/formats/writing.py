@@ -14,13 +14,17 @@ from satmax.base.limits import MAX_TOTAL_WEIGHT
 from satmax.base.output_file import Target, open_output
 from satmax.base.text import printable
 from satmax.contract.cnf import Cnf
+from satmax.contract.rows import Rows
 from satmax.formats._printer import print_clauses, print_edges
 from satmax.formats.detection import format_by_suffix
+from satmax.formats.opb_printing import print_opb
 from satmax.formats.quoting import quoted
 from satmax.formats.source import suffix_of
+from satmax.problem.clause_form import in_clauses, own_variables_first
 from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses, concatenate
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.normal_form import normalise
+from satmax.problem.normal_form import normalise_clauses
+from satmax.problem.weights import Scale
 
 _CLAUSES_PER_BLOCK = 2**15
 
@@ -28,27 +32,15 @@ _CLAUSES_PER_BLOCK = 2**15
 class Content(NamedTuple):
     variables: int
     clauses: Clauses
-    scale: int
+    scale: Scale
+    rows: Rows | None = None
 
 
-def write(formula: Formula, target: Target, *, format: str | None = None) -> None:
-    """Writes a formula. A path ending in `.gz`, `.xz` or `.bz2` is compressed, and any path is replaced atomically.
-
-    A not-all-equal clause becomes the clause and its mirror image, except in `rudy`, where it is an edge.
-
-    Args:
-        formula: What to write.
-        target: A path, an open text or binary file, or `"-"` for standard output.
-        format: `wcnf` (no header, `h` for hard), `wcnf-old` (a header with a top weight), `wcnf-strict` (like `wcnf`,
-            with weights made positive and whole for other solvers), `cnf` or `rudy`. By default the suffix says
-            which, or else it is `wcnf`.
-
-    Raises:
-        InputError: The format cannot hold this formula, or the path cannot be opened.
-    """
-    if not isinstance(formula, Formula):
-        raise InputError(f"expected a Formula to write, not {type(formula).__name__}")
-    _write(Content(formula.variables, store_of(formula).clauses, store_of(formula).scale), target, format, ())
+def write(formula: Formula, target: Target, *, format: str | None = None, comments: Iterable[str] = ()) -> None:
+    """See `satmax.write`."""
+    format = _chosen(format, target)
+    store = store_of(own_variables_first(formula) if format == "opb" else in_clauses(formula))
+    _write(Content(store.variables, store.clauses, store.scale, store.rows), target, format, comments)
 
 
 def write_cnf(
@@ -56,7 +48,7 @@ def write_cnf(
     target: Target,
     *,
     offset: int = 0,
-    scale: int = 1,
+    scale: Scale = 1,
     format: str | None = None,
     comments: Iterable[str] = (),
 ) -> None:
@@ -66,22 +58,26 @@ def write_cnf(
         _check_total(abs(offset))
         weight, flags = np.array([abs(offset)], np.uint64), np.array([NEGATIVE if offset < 0 else 0], np.uint8)
         clauses = concatenate([clauses, Clauses(np.zeros(0, np.int32), np.zeros(2, np.int64), weight, flags)])
-    _write(Content(cnf.variables, clauses, scale), target, format, comments)
+    _write(Content(cnf.variables, clauses, scale), target, _chosen(format, target), comments)
 
 
-def _write(content: Content, target: Target, format: str | None, comments: Iterable[str]) -> None:
+def _chosen(format: str | None, target: Target) -> str:
     if format is None:
         name = target if isinstance(target, str | os.PathLike) else getattr(target, "name", "")
         format = format_by_suffix(suffix_of(str(name))) or "wcnf"
     if format not in WRITERS:
         raise InputError(f"satmax writes the formats {', '.join(WRITERS)}, not {quoted(str(format))}")
+    return format
+
+
+def _write(content: Content, target: Target, format: str, comments: Iterable[str]) -> None:
     blocks = WRITERS[format](content)
     header = next(blocks)  # A writer raises its objections before it yields anything.
+    # Other programs' readers of rudy files know no comments, and those of OPB files want the header first.
+    mark = "*" if format == "opb" else "c"
+    remarks = "".join(f"{mark} {printable(comment)}\n" for comment in comments if format != "rudy").encode()
     with open_output(target) as file:
-        # Other programs' readers of rudy files know no comments.
-        if format != "rudy":
-            file.write("".join(f"c {printable(comment)}\n" for comment in comments).encode())
-        file.write(header)
+        file.write(header + remarks if format == "opb" else remarks + header)
         for block in blocks:
             file.write(block)
 
@@ -98,24 +94,36 @@ def _wcnf(content: Content, *, header: bool) -> Iterator[bytes]:
         yield print_clauses(clauses, first, last, True, str(top) if header else "h", places)
 
 
+def _positive(content: Content) -> tuple[Content, int]:
+    """Rewritten as the normal form does it, with new variables, and the units of cost that this leaves out."""
+    form = normalise_clauses(content.clauses, content.variables)
+    numbers = np.concatenate([form.originals, np.arange(1, len(form.helpers) + 1, dtype=np.int32) + content.variables])
+    clauses = _clauses_of(form.cnf)
+    clauses = clauses._replace(literals=numbers[np.abs(clauses.literals) - 1] * np.sign(clauses.literals))
+    if form.contradiction:
+        empty = np.zeros(0, np.int32), np.zeros(2, np.int64), np.zeros(1, np.uint64), np.array([HARD], np.uint8)
+        clauses = concatenate([clauses, Clauses(*empty)])
+    return content._replace(variables=content.variables + len(form.helpers), clauses=clauses), form.offset
+
+
+def _opb(content: Content) -> Iterator[bytes]:
+    (variables, clauses, scale, rows), offset = _positive(content)
+    return print_opb(variables, clauses, rows, offset, scale)
+
+
 def _strict_wcnf(content: Content) -> Iterator[bytes]:
-    """Decimal weights are scaled. Negative ones are rewritten as the normal form does it, with new variables."""
-    variables, clauses, scale = content
-    offset = 0
-    if (clauses.flags & NEGATIVE).any():
-        formula = Formula()
-        store_of(formula).extend(clauses)
-        form = normalise(formula)
-        helpers = np.arange(1, len(form.helpers) + 1, dtype=np.int32) + variables
-        numbers = np.concatenate([form.originals, helpers])
-        clauses = _clauses_of(form.cnf)
-        clauses = clauses._replace(literals=numbers[np.abs(clauses.literals) - 1] * np.sign(clauses.literals))
-        variables, offset = variables + len(helpers), form.offset
-        if form.contradiction:
-            empty = np.zeros(0, np.int32), np.zeros(2, np.int64), np.zeros(1, np.uint64), np.array([HARD], np.uint8)
-            clauses = concatenate([clauses, Clauses(*empty)])
+    """Decimal weights are scaled, and negative ones rewritten."""
+    (variables, clauses, scale, _), offset = (
+        _positive(content) if (content.clauses.flags & NEGATIVE).any() else (content, 0)
+    )
     blocks = _wcnf(Content(variables, clauses, 1), header=False)
-    note = f"c original cost = (cost + {offset}) / {scale}\n".replace("+ -", "- ") if offset or scale > 1 else ""
+    note = (
+        f"c original cost = (cost + {offset}) / {scale if scale.denominator == 1 else f'({scale})'}\n".replace(
+            "+ -", "- "
+        )
+        if offset or scale != 1
+        else ""
+    )
     yield note.encode() + next(blocks)
     yield from blocks
 
@@ -143,6 +151,7 @@ WRITERS: dict[str, Callable[[Content], Iterator[bytes]]] = {
     "wcnf": partial(_wcnf, header=False),
     "wcnf-old": partial(_wcnf, header=True),
     "wcnf-strict": _strict_wcnf,
+    "opb": _opb,
     "cnf": _cnf,
     "rudy": _rudy,
 }
@@ -164,15 +173,15 @@ def _blocks(clauses: Clauses) -> Iterator[tuple[int, int]]:
 
 def _in_decimal_units(content: Content) -> tuple[Clauses, int]:
     """The clauses with weights in units of 10^-places, and those places."""
-    _, clauses, scale = content
+    clauses, scale = content.clauses, content.scale
     if scale == 1 or not clauses.weights.any():
         return clauses, 0
-    unit = Fraction(int(np.gcd.reduce(clauses.weights)), scale)
+    unit = Fraction(int(np.gcd.reduce(clauses.weights))) / scale
     bits = unit.denominator.bit_length()
     places = next((places for places in range(bits) if 10**places % unit.denominator == 0), None)
     if places is None:
         raise InputError("a weight is a fraction with no exact decimal form; use wcnf-strict, which scales it")
-    factor = Fraction(10**places, scale)
+    factor = Fraction(10**places) / scale
     _check_total(int(exact_sum(clauses.weights) * factor))
     return clauses._replace(
         weights=clauses.weights // np.uint64(factor.denominator) * np.uint64(factor.numerator)

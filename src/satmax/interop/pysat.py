@@ -4,14 +4,18 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
+import numpy as np
+
 from satmax.api.re_solving.memory import Memory, Stop
 from satmax.base.errors import InputError
+from satmax.contract.rows import Rows
 from satmax.portfolio.settings import Settings
 from satmax.problem.clauses import HARD, NAE
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.literals import checked_literals
-from satmax.problem.pysat_formulas import PysatFormula, add_at_most, from_pysat
+from satmax.problem.pysat_formulas import PysatFormula, at_most, from_pysat
 from satmax.problem.result import Result, Status
+from satmax.problem.store import Store
 from satmax.problem.weights import Number, WeightLike
 
 __all__ = ["RC2", "RC2Stratified"]
@@ -74,7 +78,8 @@ class RC2:
         if len(parts) in (2, 3) and isinstance(parts[0], Iterable):
             if weight is not None:
                 raise InputError("a cardinality constraint must be hard here; a satmax.Model takes soft ones")
-            add_at_most(formula, self._inner(parts[0]), *parts[1:])
+            literals = store_of(formula).stored_literals(np.array(self._inner(parts[0]), np.int32))
+            store_of(formula).add_rows(Rows.from_lists([at_most(literals.tolist(), *parts[1:])]))
         elif weight is not None:
             formula.add_soft(self._inner(parts), weight)
         else:
@@ -117,9 +122,11 @@ class RC2:
                 self.add_clause([-literal for literal in model])
             elif block == 1:
                 held = [self._falsifier(index, clause) for index, clause in self._soft() if index not in failed]
-                self._alive().formula.add_hard(held)
+                self._store().add_hard(held, False)
             else:
-                self._alive().formula.add_hard(at for index, clause in self._soft() if index in failed for at in clause)
+                self._store().add_hard(
+                    [at for index, clause in self._soft() if index in failed for at in clause], False
+                )
             yield model
 
     def interrupt(self) -> None:
@@ -159,12 +166,14 @@ class RC2:
         return literals
 
     def _new_variable(self) -> int:
-        formula = self._alive().formula
-        store_of(formula).declare(formula.variables + 1)
-        return formula.variables
+        self._store().declare(self._store().variables + 1)
+        return self._alive().formula.variables
+
+    def _store(self) -> Store:
+        return store_of(self._alive().formula)
 
     def _soft(self) -> list[tuple[int, list[int]]]:
-        literals, starts, _, flags = store_of(self._alive().formula).clauses
+        literals, starts, _, flags = self._store().clauses
         if (flags & NAE).any():
             raise InputError("block=1 and block=-1 take no not-all-equal clauses")
         soft = (flags & HARD == 0).nonzero()[0]
@@ -172,8 +181,9 @@ class RC2:
 
     def _falsifier(self, index: int, clause: list[int]) -> int:
         if index not in self._falsifiers:
-            self._falsifiers[index] = helper = self._new_variable()
-            self._alive().formula.add_hard_clauses([[-helper, -literal] for literal in clause])
+            self._falsifiers[index] = helper = self._new_variable() + len(self._store().hidden)
+            for literal in clause:
+                self._store().add_hard([-helper, -literal], False)
         return self._falsifiers[index]
 
 

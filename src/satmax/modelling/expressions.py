@@ -1,19 +1,23 @@
-"""Boolean expressions and weighted sums of them. Nothing here recurses on depth: a chain may be of any length."""
+"""Boolean expressions, integers, and sums of them. Nothing here recurses on depth: a chain may be of any length."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+import operator
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, Literal, NoReturn, TypeAlias
+from functools import lru_cache, reduce
+from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
 
 from satmax.base.errors import InputError
+from satmax.modelling.arrays import elementwise
 from satmax.problem.weights import WeightLike, exact_weight
 
 Kind: TypeAlias = Literal["variable", "not", "and", "or", "xor", "at least"]
 Exact: TypeAlias = int | Fraction
 Operand: TypeAlias = "Expression | bool"
 Addend: TypeAlias = "Linear | WeightLike"
+Atom: TypeAlias = "Expression | Quantity"
 
 _SYMBOLS = {"and": " & ", "or": " | ", "xor": " ^ "}
 _DEEPEST_SHOWN = 4
@@ -21,38 +25,63 @@ _MOST_SHOWN = 6
 
 
 class Linear:
-    """What can be added, scaled and compared: an expression, which counts as 0 or 1, or a sum."""
+    """What can be added, multiplied and compared: an expression, which counts as 0 or 1, an integer, or a sum.
+
+    With an array on the other side, an operator gives an array.
+    """
 
     __slots__ = ()
-    # Makes a NumPy number on the left leave the operator to us.
+    # Makes a NumPy number or array on the left leave the operator to us.
     __array_priority__ = 1.0
 
     def __add__(self, other: Addend) -> "Sum":
-        return Sum((1, self), _part(1, other))
+        if isinstance(other, Linear):
+            return Sum((1, self), (1, other))
+        return _each(operator.add, self, other) if isinstance(other, np.ndarray) else Sum((1, self), _part(1, other))
 
     __radd__ = __add__
 
     def __sub__(self, other: Addend) -> "Sum":
-        return Sum((1, self), _part(-1, other))
+        return _each(operator.sub, self, other) if isinstance(other, np.ndarray) else Sum((1, self), _part(-1, other))
 
     def __rsub__(self, other: Addend) -> "Sum":
-        return Sum((-1, self), _part(1, other))
+        return -self + other
 
     def __neg__(self) -> "Sum":
         return Sum((-1, self))
 
-    def __mul__(self, factor: WeightLike) -> "Sum":
+    def __mul__(self, factor: Addend) -> Any:
+        if type(factor) is int:
+            return Sum((factor, self))
         if isinstance(factor, Linear):
-            raise TypeError("only a number can multiply an expression; for a product of two, write a & b")
-        return Sum((_number(factor), self))
+            return _product(self, factor)
+        return _each(operator.mul, self, factor) if isinstance(factor, np.ndarray) else Sum((_number(factor), self))
 
     __rmul__ = __mul__
 
+    def __truediv__(self, divisor: WeightLike) -> "Sum":
+        if isinstance(divisor, Linear):
+            raise TypeError("only a number can divide an expression; multiply the other side instead")
+        return Sum((1 / Fraction(_number(divisor)), self))
+
+    def __pow__(self, exponent: int) -> "Linear":
+        if not isinstance(exponent, int | np.integer) or exponent < 1:
+            raise TypeError("an exponent must be a whole number, 1 or more")
+        return reduce(operator.mul, [self] * exponent)
+
+    @staticmethod
+    def _extreme(items: Iterable[Addend], greatest: bool) -> "Linear":
+        """For `Array`, which this module imports."""
+        return maximum(items) if greatest else minimum(items)
+
+    def __abs__(self) -> "Linear":
+        return maximum([self, -self])
+
     def __ge__(self, other: Addend) -> "Expression":
-        return (self - other).above_zero(strictly=False)
+        return _each(operator.ge, self, other) if isinstance(other, np.ndarray) else (self - other).above_zero()[0]
 
     def __gt__(self, other: Addend) -> "Expression":
-        return (self - other).above_zero(strictly=True)
+        return _each(operator.gt, self, other) if isinstance(other, np.ndarray) else (self - other).above_zero()[1]
 
     def __le__(self, other: Addend) -> "Expression":
         return ~(self > other)
@@ -63,13 +92,16 @@ class Linear:
     def __eq__(self, other: Addend) -> "Expression":  # type: ignore[override]
         if isinstance(self, Expression) and isinstance(other, Expression):
             return self.iff(other)
+        if isinstance(other, np.ndarray):
+            return _each(operator.eq, self, other)
         if not isinstance(other, Linear | WeightLike | np.bool_):
             return NotImplemented
-        return (self >= other) & (self <= other)
+        reaches, exceeds = (self - other).above_zero()
+        return reaches & ~exceeds
 
     def __ne__(self, other: Addend) -> "Expression":  # type: ignore[override]
         equal = self.__eq__(other)
-        return ~equal if isinstance(equal, Expression) else NotImplemented
+        return NotImplemented if equal is NotImplemented else ~equal
 
     __hash__ = object.__hash__
 
@@ -100,7 +132,7 @@ class Expression(Linear):
     def __init__(
         self,
         kind: Kind,
-        operands: "tuple[Expression, ...]" = (),
+        operands: tuple[Any, ...] = (),  # Expressions, and in "at least" also quantities.
         name: Hashable = None,
         weights: tuple[int, ...] = (),
         bound: int = 0,
@@ -116,55 +148,112 @@ class Expression(Linear):
         return ~(self ^ other)
 
     def __invert__(self) -> "Expression":
-        return self._operands[0] if self._kind == "not" else Expression("not", (self,))
+        negation: Expression = self._operands[0] if self._kind == "not" else Expression("not", (self,))
+        return negation
 
     def __and__(self, other: Operand) -> "Expression":
-        return Expression("and", (self, checked_expression(other)))
+        return self._joined("and", other)
 
     def __or__(self, other: Operand) -> "Expression":
-        return Expression("or", (self, checked_expression(other)))
+        return self._joined("or", other)
 
     def __xor__(self, other: Operand) -> "Expression":
-        return Expression("xor", (self, checked_expression(other)))
+        return self._joined("xor", other)
 
     __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
+
+    def _joined(self, kind: Kind, other: Operand) -> "Expression":
+        if isinstance(other, np.ndarray):
+            return _each(lambda one, item: one._joined(kind, item), self, other)
+        return Expression(kind, (self, checked_expression(other)))
+
+    def __repr__(self) -> str:
+        return _text(self, 0)
+
+
+class Affine(NamedTuple):
+    """A sum in whole numbers, without nesting."""
+
+    weights: tuple[int, ...]
+    atoms: tuple[Atom, ...]
+    constant: int
+
+    def extremes(self) -> tuple[int, int]:
+        low = high = self.constant
+        for weight, atom in zip(self.weights, self.atoms, strict=True):
+            ends = (weight * atom._low, weight * atom._high) if isinstance(atom, Quantity) else (0, weight)
+            low, high = low + min(ends), high + max(ends)
+        return low, high
+
+
+class Quantity(Linear):
+    """A whole number from `low` to `high`: a variable, the product of two sums, or the greatest of several."""
+
+    __slots__ = ("_high", "_kind", "_low", "_name", "_operands")
+
+    def __init__(
+        self,
+        kind: Literal["integer", "product", "maximum"],
+        low: int,
+        high: int,
+        operands: tuple[Affine, ...] = (),
+        name: Hashable = None,
+    ) -> None:
+        self._kind, self._low, self._high, self._operands, self._name = kind, low, high, operands, name
 
     def __repr__(self) -> str:
         return _text(self, 0)
 
 
 class Sum(Linear):
-    """Factors times expressions, sums, or None for the number 1. It stays a tree, so that `sum()` takes linear time."""
+    """Factors times atoms, sums, or None for the number 1. It stays a tree, so that `sum()` takes linear time."""
 
     __slots__ = ("_parts",)
 
     def __init__(self, *parts: tuple[Exact, Linear | None]) -> None:
         self._parts = parts
 
-    def terms(self) -> tuple[list[tuple[Exact, Expression]], Exact]:
-        """The weighted expressions, and the constant."""
-        terms, stack = [], list(reversed(self._parts))
+    def flat(self) -> tuple[list[Exact], list[Atom], Exact]:
+        """The weights, their atoms, and the constant."""
+        weights: list[Exact] = []
+        atoms: list[Any] = []
         constant: Exact = 0
-        while stack:
+        stack = list(self._parts)
+        while stack:  # From the last term to the first.
             factor, part = stack.pop()
-            if isinstance(part, Sum):
-                stack += ((factor * inner, item) for inner, item in reversed(part._parts))
-            elif isinstance(part, Expression):
-                terms.append((factor, part))
-            else:
+            if type(part) is Sum:
+                stack += part._parts if factor == 1 else [(factor * inner, item) for inner, item in part._parts]
+            elif part is None:
                 constant += factor
-        return terms, constant
+            else:
+                weights.append(factor)
+                atoms.append(part)
+        return weights[::-1], atoms[::-1], constant
 
-    def above_zero(self, strictly: bool) -> Expression:
-        terms, constant = self.terms()
-        scale = math.lcm(*{weight.denominator for weight, _ in terms})
-        bound = math.floor(-constant * scale) + 1 if strictly else math.ceil(-constant * scale)
-        weights = tuple(int(weight * scale) for weight, _ in terms)
-        return Expression("at least", tuple(term for _, term in terms), weights=weights, bound=bound)
+    def above_zero(self) -> tuple[Expression, Expression]:
+        """That it is 0 or more, and that it is more. They share their terms, by which the encoder knows an equation."""
+        weights, atoms, constant = self.flat()
+        scale = _scale_of(weights)
+        whole, operands, rest = _scaled(weights, scale), tuple(atoms), -constant * scale
+        reaches = Expression("at least", operands, weights=whole, bound=math.ceil(rest))
+        return reaches, Expression("at least", operands, weights=whole, bound=math.floor(rest) + 1)
 
     def __repr__(self) -> str:
-        terms, constant = self.terms()
-        return _sum_text(terms, 0) + (f" + {constant}" if constant else "")
+        return _sum_text(*self.flat(), 0)
+
+
+def maximum(items: Iterable[Addend]) -> Linear:
+    """The greatest of some integers, sums, expressions or numbers."""
+    operands, scale = in_whole_numbers(_listed(items, "values"))
+    if not operands:
+        raise InputError("the greatest or the least of no values is not defined")
+    lows, highs = zip(*(operand.extremes() for operand in operands), strict=True)
+    return _divided(Quantity("maximum", max(lows), max(highs), operands), scale)
+
+
+def minimum(items: Iterable[Addend]) -> Linear:
+    """The least of some integers, sums, expressions or numbers."""
+    return -maximum(Sum(_part(-1, item)) for item in _listed(items, "values"))
 
 
 def all_of(expressions: Iterable[Operand]) -> Expression:
@@ -197,42 +286,66 @@ def checked_expression(given: object) -> Expression:
         return given
     if isinstance(given, bool | np.bool_):
         return Expression("and" if given else "or")
-    if isinstance(given, Sum):
-        raise InputError("a sum is not a constraint until it is compared, as in (a + b <= 1); mind the parentheses")
+    if isinstance(given, Linear):
+        raise InputError(
+            "a sum or an integer is not a constraint until it is compared, as in (a + b <= 1); mind the parentheses"
+        )
     raise InputError(
         f"expected an expression such as a | ~b, not the {type(given).__name__} {given!r:.60}. "
         "Variables come from Model.variable, and a comparison next to & or | needs parentheses"
     )
 
 
-def evaluate(expression: Expression, values: Mapping[Hashable, bool], known: dict[Expression, bool]) -> bool:
-    """The value under the variables' `values`. `known` remembers inner values from one call to the next."""
-    stack = [expression]
-    while stack:
-        node = stack.pop()
-        if node in known:
-            continue
-        if missing := [operand for operand in node._operands if operand not in known]:
-            stack += (node, *missing)
-            continue
-        inner = [known[operand] for operand in node._operands]
-        match node._kind:
-            case "variable":
-                known[node] = values[node._name]
-            case "not":
-                known[node] = not inner[0]
-            case "and":
-                known[node] = all(inner)
-            case "or":
-                known[node] = any(inner)
-            case "xor":
-                known[node] = inner[0] != inner[1]
-            case "at least":
-                known[node] = sum(map(int.__mul__, node._weights, inner)) >= node._bound
-    return known[expression]
+def as_sum(given: object) -> Sum:
+    if isinstance(given, np.ndarray) and given.ndim:
+        raise InputError("expected one value, not an array; add it up first, as in array.sum()")
+    if not isinstance(given, Linear | WeightLike | np.bool_):
+        raise InputError(f"expected a sum such as 3 * a + b, not the {type(given).__name__} {given!r:.60}")
+    return given if isinstance(given, Sum) else Sum((1, given) if isinstance(given, Linear) else (_number(given), None))
+
+
+def _each(operation: Callable[[Any, Any], Any], one: Linear, array: np.ndarray) -> Any:
+    return elementwise(lambda item: operation(one, item), array)
+
+
+def _product(first: Linear, second: Linear) -> Linear:
+    if isinstance(first, Expression) and isinstance(second, Expression):
+        return first & second
+    ((one,), scale), ((other,), other_scale) = in_whole_numbers([first]), in_whole_numbers([second])
+    corners = [end * other_end for end in one.extremes() for other_end in other.extremes()]
+    low = max(min(corners), 0) if first is second else min(corners)
+    return _divided(Quantity("product", low, max(corners), (one, other)), scale * other_scale)
+
+
+def in_whole_numbers(items: Iterable[Addend]) -> tuple[tuple[Affine, ...], int]:
+    """The items times a common scale, and that scale."""
+    sums = [as_sum(item).flat() for item in items]
+    scale = math.lcm(*(_scale_of([*weights, constant]) for weights, _, constant in sums))
+    return tuple(
+        Affine(_scaled(weights, scale), tuple(atoms), int(rest * scale)) for weights, atoms, rest in sums
+    ), scale
+
+
+def _scale_of(weights: list[Exact]) -> int:
+    return math.lcm(*{weight.denominator for weight in weights})
+
+
+def _scaled(weights: list[Exact], scale: int) -> tuple[int, ...]:
+    return tuple([weight.numerator * (scale // weight.denominator) for weight in weights])
+
+
+def _divided(quantity: Quantity, scale: int) -> Linear:
+    return quantity if scale == 1 else Sum((Fraction(1, scale), quantity))
+
+
+@lru_cache(maxsize=4096)
+def _exact_float(given: float) -> Exact:
+    return exact_weight(given)
 
 
 def _number(given: object) -> Exact:
+    if type(given) is float:
+        return _exact_float(given)
     return int(given) if isinstance(given, bool | np.bool_) else exact_weight(given)
 
 
@@ -240,10 +353,14 @@ def _part(sign: int, addend: Addend) -> tuple[Exact, Linear | None]:
     return (sign, addend) if isinstance(addend, Linear) else (sign * _number(addend), None)
 
 
+def _listed(items: Any, what: str) -> Iterable[Any]:
+    if not isinstance(items, Iterable) or isinstance(items, str | Mapping):
+        raise InputError(f"expected {what} such as [a, b] or table.values(), not {type(items).__name__}")
+    return items.flat if isinstance(items, np.ndarray) else items
+
+
 def _checked_many(expressions: Any) -> tuple[Expression, ...]:
-    if not isinstance(expressions, Iterable) or isinstance(expressions, str | Mapping):
-        raise InputError(f"expected expressions such as [a, b] or table.values(), not {type(expressions).__name__}")
-    return tuple(map(checked_expression, expressions))
+    return tuple(map(checked_expression, _listed(expressions, "expressions")))
 
 
 def _counted(count: object, expressions: Iterable[Operand]) -> Sum:
@@ -252,7 +369,13 @@ def _counted(count: object, expressions: Iterable[Operand]) -> Sum:
     return Sum(*((1, expression) for expression in _checked_many(expressions)))
 
 
-def _text(node: Expression, depth: int) -> str:
+def _text(node: Atom, depth: int) -> str:
+    if isinstance(node, Quantity):
+        if node._kind == "integer" or depth > _DEEPEST_SHOWN:
+            return str(node._name) if node._kind == "integer" else "..."
+        sums = [_sum_text(*operand, depth) for operand in node._operands[:_MOST_SHOWN]]
+        more = ["..."] * (len(node._operands) > _MOST_SHOWN)
+        return f"({') * ('.join(sums)})" if node._kind == "product" else f"maximum([{', '.join(sums + more)}])"
     negated = node._kind == "not"
     node = ~node if negated else node
     if node._kind == "variable":
@@ -261,13 +384,14 @@ def _text(node: Expression, depth: int) -> str:
         return "..."
     if node._kind == "at least":
         comparison = f"<= {node._bound - 1}" if negated else f">= {node._bound}"
-        text = f"{_sum_text(list(zip(node._weights, node._operands, strict=True)), depth)} {comparison}"
+        text = f"{_sum_text(node._weights, node._operands, 0, depth)} {comparison}"
         return f"({text})" if depth else text
     shown = [_text(operand, depth + 1) for operand in node._operands[:_MOST_SHOWN]]
     text = _SYMBOLS[node._kind].join(shown + ["..."] * (len(node._operands) > _MOST_SHOWN)) or str(node._kind == "and")
     return f"{'~' * negated}({text})" if depth or negated else text
 
 
-def _sum_text(terms: list[tuple[Exact, Expression]], depth: int) -> str:
-    shown = [("" if weight == 1 else f"{weight} * ") + _text(term, depth + 1) for weight, term in terms[:_MOST_SHOWN]]
-    return " + ".join(shown + ["..."] * (len(terms) > _MOST_SHOWN)) or "0"
+def _sum_text(weights: Sequence[Exact], atoms: Sequence[Atom], constant: Exact, depth: int) -> str:
+    terms = zip(weights[:_MOST_SHOWN], atoms, strict=False)
+    shown = [("" if weight == 1 else f"{weight} * ") + _text(atom, depth + 1) for weight, atom in terms]
+    return " + ".join(shown + ["..."] * (len(atoms) > _MOST_SHOWN) + [str(constant)] * bool(constant)) or "0"

@@ -5,29 +5,60 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, overload
 
-from satmax.modelling.expressions import Expression, Sum, evaluate
+import numpy as np
+from numpy.typing import NDArray
+
+from satmax.modelling.arrays import item_names
+from satmax.modelling.evaluation import Evaluator
+from satmax.modelling.expressions import Expression, Linear, Quantity, Sum, as_sum
 from satmax.modelling.statement import Constraint
-from satmax.problem.result import Result
+from satmax.problem.plotting import Chart
+from satmax.problem.result import Progress, Result
 from satmax.problem.weights import Number, unscale
+
+
+class ModelProgress(Progress):
+    """A `Progress` of a model with an objective. It still unpacks into the same four fields."""
+
+    objective: Number | None = None
+    """As in `ModelResult`. None also where soft constraints of the same priority leave the cost unable to tell."""
+    objective_bound: Number | None = None
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}, objective={self.objective}, objective_bound={self.objective_bound})"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ModelResult(Result):
-    """A `Result` for a `Model`. `result[name]` is a variable's value; an expression or a sum may stand for the name.
+    """A `Result` for a `Model`. `result[name]` is a variable's value, and so for all that is built from variables.
 
     With several priorities, `cost` and the bounds are on one scale, on which each priority outweighs the lower ones.
     """
 
     names: Sequence[Hashable]
-    """The variables in order of first use. `assignment[i]` is the value of `names[i]`."""
+    """The variables in order of first use. `assignment[i]` is the value of `names[i]`: with integers, a number."""
     costs: Mapping[int, Number] | None
-    """The weight of the soft constraints that fail at each priority, the highest first."""
+    """At each priority, the highest first: the weight of the soft constraints that fail, plus what is minimised."""
+    objectives: Mapping[int, Number] | None = None
+    """The value of the objective at each priority that has one, the highest first."""
+    objective_bound: Number | None = None
+    """Some best assignment has an `objective` that is no better. None without an objective, or if it is infeasible."""
     _failed: Sequence[Constraint] = ()
+    _values: dict[Hashable, Any] | None = None
+    _shapes: Mapping[Hashable, tuple[int, ...]] | None = None
+    _maximises: bool = False
+
+    @property
+    def objective(self) -> Number | None:
+        """The value of what was minimised or maximised, at the highest priority that has an objective."""
+        return next(iter((self.objectives or {}).values()), None)
 
     @cached_property
-    def values(self) -> dict[Hashable, bool] | None:
+    def values(self) -> dict[Hashable, Any] | None:
         """The value of each variable, by name."""
-        return None if self.assignment is None else dict(zip(self.names, self.assignment.tolist(), strict=True))
+        if self.assignment is None or self._values is not None:
+            return self._values
+        return dict(zip(self.names, self.assignment.tolist(), strict=True))
 
     @cached_property
     def violated(self) -> list[Any] | None:
@@ -35,17 +66,65 @@ class ModelResult(Result):
         return None if self.assignment is None else [constraint.shown for constraint in self._failed]
 
     @overload
-    def __getitem__(self, key: Sum) -> Number: ...  # type: ignore[overload-overlap]
+    def __getitem__(self, key: np.ndarray) -> NDArray[Any]: ...
     @overload
-    def __getitem__(self, key: Hashable) -> bool: ...
-    def __getitem__(self, key: Hashable) -> bool | Number:
+    def __getitem__(self, key: Expression) -> bool: ...
+    @overload
+    def __getitem__(self, key: Quantity) -> int: ...
+    @overload
+    def __getitem__(self, key: Sum) -> Number: ...
+    @overload
+    def __getitem__(self, key: Hashable | list[Any]) -> Any: ...
+    def __getitem__(self, key: Any) -> Any:
         if self.values is None:
             raise LookupError(f"the result is {self.status} and has no values; satmax.explain finds a conflict")
-        if isinstance(key, Sum):
-            terms, constant = key.terms()
-            total = constant + sum(weight for weight, term in terms if self[term])
-            return unscale(total.numerator, total.denominator)
-        return evaluate(key, self.values, {}) if isinstance(key, Expression) else self.values[key]
+        if isinstance(key, np.ndarray):
+            evaluator = Evaluator(self.values)
+            return _packed([_value(evaluator, item) for item in key.flat], key.shape)
+        if isinstance(key, list):
+            return [self[item] for item in key]
+        if isinstance(key, Linear):
+            return _value(Evaluator(self.values), key)
+        if key not in self.values and self._shapes and key in self._shapes:
+            return _packed([self.values[name] for name in item_names(key, self._shapes[key])], self._shapes[key])
+        return self.values[key]
 
     def __iter__(self) -> Iterator[Hashable]:
         return iter(self.names)
+
+    def _figures(self) -> dict[str, Number | None]:
+        if self.objective_bound is None:
+            return super()._figures()
+        return {"objective": self.objective, "upper bound" if self._maximises else "lower bound": self.objective_bound}
+
+    def _chart(self) -> Chart:
+        steps = [
+            (step.seconds, step.objective, step.objective_bound)
+            for step in self.history
+            if isinstance(step, ModelProgress)
+        ]
+        if self.objective_bound is None:
+            return super()._chart()
+        steps.append((self.seconds, self.objective, self.objective_bound))
+        figures = ", ".join(
+            f"{name} {'none' if number is None else number}" for name, number in self._figures().items()
+        )
+        times, bests, bounds = (
+            [np.nan if item is None else float(item) for item in part] for part in zip(*steps, strict=True)
+        )
+        return Chart(f"{self.status}: {figures}", "objective", self._maximises, times, bests, bounds)
+
+
+def _value(evaluator: Evaluator, item: Any) -> Any:
+    if isinstance(item, Expression | Quantity):
+        return evaluator.value(item)
+    if isinstance(item, bool | np.bool_):
+        return bool(item)
+    total = evaluator.total(as_sum(item))
+    return unscale(total.numerator, total.denominator)
+
+
+def _packed(values: list[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    """Of bools or int64 where those are exact, and otherwise of the numbers themselves."""
+    is_plain = all(isinstance(value, int) and abs(value) < 2**63 for value in values)
+    return np.array(values, None if is_plain and values else object).reshape(shape)

@@ -1,6 +1,7 @@
 """What a `Model` holds, as the rest of the package reads it."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from satmax.base.errors import InputError
 from satmax.base.limits import MAX_TOTAL_WEIGHT
 from satmax.modelling.encoder import Encoder
 from satmax.modelling.expressions import Exact, Expression
+from satmax.modelling.objective import Objective
 from satmax.problem.weights import check_total
 
 
@@ -40,10 +42,24 @@ class Statement:
     encoder: Encoder = field(default_factory=Encoder)
     hard: list[Constraint] = field(default_factory=list)
     soft: list[SoftConstraint] = field(default_factory=list)
-    levels: dict[int, Level] = field(default_factory=dict)  # By priority.
+    levels: dict[int, Level] = field(default_factory=dict)  # Of the soft constraints, by priority.
+    objectives: dict[int, Objective] = field(default_factory=dict)  # By priority.
+    shapes: dict[Hashable, tuple[int, ...]] = field(default_factory=dict)  # Of the arrays, by name.
 
     def copy(self) -> "Statement":
-        return Statement(self.encoder.copy(), self.hard[:], self.soft[:], dict(self.levels))
+        return Statement(
+            self.encoder.copy(), self.hard[:], self.soft[:], dict(self.levels), dict(self.objectives), dict(self.shapes)
+        )
+
+
+def with_objectives(levels: dict[int, Level], objectives: dict[int, Objective]) -> dict[int, Level]:
+    if not objectives:
+        return levels
+    joined = dict(levels)
+    for priority, objective in objectives.items():
+        total, scale = levels.get(priority, Level())
+        joined[priority] = Level(total + objective.total, math.lcm(scale, objective.scale))
+    return joined
 
 
 def priority_factors(levels: dict[int, Level]) -> dict[int, int]:

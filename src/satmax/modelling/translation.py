@@ -1,26 +1,29 @@
 """A model as a formula, and the formula's results in the model's terms."""
 
-import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import fields
 from fractions import Fraction
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from satmax.base.arrays import Assignment
+from satmax.base.arrays import Assignment, whole_numbers
 from satmax.base.budget import Budget
 from satmax.base.errors import ContradictionError, InputError
-from satmax.modelling.expressions import Exact, Expression, checked_expression, evaluate
+from satmax.contract.rows import Rows
+from satmax.modelling.arrays import item_names
+from satmax.modelling.evaluation import Evaluator
+from satmax.modelling.expressions import Exact, Expression, Quantity, checked_expression
 from satmax.modelling.model import Model, statement_of
-from satmax.modelling.model_result import ModelResult
-from satmax.modelling.statement import priority_factors
+from satmax.modelling.model_result import ModelProgress, ModelResult
+from satmax.modelling.objective import Objective
+from satmax.modelling.scales import Scales
 from satmax.oracle.blocking import complete, turns_of
 from satmax.oracle.loading import NO_LITERALS, decide, load
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.normal_form import normalise
-from satmax.problem.result import Result, Status
-from satmax.problem.weights import Number, unscale
+from satmax.problem.result import Progress, Result, Status
 
 # Propagation settles nearly every helper, so completing a start is worth this much even past the time limit.
 _LEAST_COMPLETING_SECONDS = 0.05
@@ -29,33 +32,66 @@ _LEAST_COMPLETING_SECONDS = 0.05
 class Translation:
     """A `Problem` (see `satmax.api.inputs`) over a copy of the model.
 
-    An assignment of the formula costs at least what its named variables cost in the model, and the cheapest one with
-    the same named values costs just that. So bounds carry over, and costs are evaluated anew.
+    With the objectives' constants, an assignment of the formula costs at least what its named variables cost in the
+    model, and the cheapest one with the same named values costs just that. So bounds carry over, and costs are
+    evaluated anew.
     """
 
     def __init__(self, model: Model) -> None:
         self.stated = model.copy()
         self._statement = statement_of(self.stated)
+        self._scales = Scales(self._statement)
         self._formula = Formula()
-        self._translated = 0  # How many soft constraints the formula holds.
-        self._factors = priority_factors(self._statement.levels)
+        self._taken = 0, 0, 0  # So many clauses, rows and soft constraints are in the formula.
+        self._objectives: dict[int, Objective] = {}
+
+    @property
+    def offset(self) -> Exact:
+        """What an assignment costs in the model beyond what it costs in the formula."""
+        return self._scales.offset
 
     def formula(self) -> Formula:
-        """The same object, grown, unless a new soft constraint has changed the weights of higher priorities."""
-        statement, factors = self._statement, priority_factors(self._statement.levels)
-        if not self._factors.items() <= factors.items():
-            self._formula, self._translated = Formula(), 0
-        formula, self._factors = self._formula, factors
-        if clauses := statement.encoder.writer.clauses[formula.hard_count :]:
-            formula.add_hard_clauses(clauses)
-        for soft in statement.soft[self._translated :]:
+        """The same object, grown, unless an objective was replaced or the weights of higher priorities have changed."""
+        statement, encoder, earlier = self._statement, self._statement.encoder, self._scales
+        self._scales = Scales(statement)
+        factors = self._scales.factors
+        is_replaced = any(statement.objectives[priority] is not known for priority, known in self._objectives.items())
+        if is_replaced or not earlier.factors.items() <= factors.items():
+            self._formula, self._taken, self._objectives = Formula(), (0, 0, 0), {}
+        formula, (clauses, rows, softs) = self._formula, self._taken
+        if news := encoder.writer.clauses[clauses:]:
+            formula.add_hard_clauses(news)
+        if new_rows := encoder.arithmetic.rows[rows:]:
+            store_of(formula).add_rows(Rows.from_lists(new_rows))
+        for soft in statement.soft[softs:]:
             weight = soft.weight * factors[soft.priority]
             formula.add_soft(soft.clause, max(weight, -weight), nae=soft.nae)
             if weight < 0:  # Gaining when a constraint fails is gaining always, and paying when it holds.
                 formula.add_soft([], weight)
-        self._translated = len(statement.soft)
-        store_of(formula).declare(statement.encoder.writer.variables)
+        for priority, objective in statement.objectives.items():
+            if priority not in self._objectives:
+                unit = Fraction(factors[priority], objective.scale)
+                factor = unit.numerator if unit.denominator == 1 else unit
+                formula.add_soft_clauses(objective.clauses, [weight * factor for weight in objective.weights])
+        self._taken = len(encoder.writer.clauses), len(encoder.arithmetic.rows), len(statement.soft)
+        self._objectives = statement.objectives
+        store_of(formula).declare(encoder.writer.variables)
         return formula
+
+    def owners(self) -> list[int]:
+        """For each hard constraint of a formula that was made in one go: the model's, or `DEFINITION`."""
+        return self._statement.encoder.owners + self._statement.encoder.arithmetic.owners
+
+    def legend(self) -> Iterator[str]:
+        """Which of the formula's variables each name stands for."""
+        encoder = self._statement.encoder
+        for name, variable in encoder.numbers.items():
+            if (span := encoder.integers.get(name)) is None:
+                yield f"{name!r} = x{variable}"
+            else:
+                yield " + ".join(
+                    [f"{name!r} = {span.low}", *(f"{2**place} x{at}" for place, at in enumerate(span.digits))]
+                )
 
     def assumed(self, assumptions: Iterable[Any]) -> list[int]:
         if not isinstance(assumptions, Iterable):
@@ -63,75 +99,119 @@ class Translation:
         return [self._statement.encoder.literal(checked_expression(assumption)) for assumption in assumptions]
 
     def start(self, initial: Any, assumed: list[int], limit: Budget) -> Assignment | None:
-        """Completes the named values with those of the helpers. Variables that `initial` leaves out are false."""
-        given = (initial.values or {}) if isinstance(initial, ModelResult) else initial
-        if not isinstance(given, Mapping):
-            raise InputError("for a model, initial is an earlier result or a dict from names to bools")
-        numbers = self._statement.encoder.numbers
-        values = dict.fromkeys(numbers, False)
-        for key, value in given.items():
-            name = key._name if isinstance(key, Expression) and key._kind == "variable" else key
-            if name not in values:
-                raise InputError(f"initial names {name!r:.60}, which is no variable of the model")
-            values[name] = bool(value)
-        pinned, known = Formula(), dict[Expression, bool]()
-        store_of(pinned).declare(self._statement.encoder.writer.variables)
-        pinned.add_hard_clauses(self._statement.encoder.writer.clauses)
-        pinned.add_hard_clauses([[numbers[name] if value else -numbers[name]] for name, value in values.items()])
-        pinned.add_hard_clauses([[literal] for literal in assumed])
-        for soft in self._statement.soft:
-            if evaluate(soft.constraint.expression, values, known) == (soft.weight >= 0):
-                pinned.add_hard(soft.clause, nae=soft.nae)
-        return _satisfy(pinned, limit.lasting(max(limit.remaining(), _LEAST_COMPLETING_SECONDS)))
+        """Completes the named values with those of the helpers. A variable that is left out is at its least."""
+        encoder, values = self._statement.encoder, self._given_values(initial)
+        if any(not span.low <= values[name] <= span.high for name, span in encoder.integers.items()):
+            return None
+        literals = assumed + encoder.helper_values(Evaluator(values))
+        for name, variable in encoder.numbers.items():
+            span = encoder.integers.get(name)
+            literals += [variable if values[name] else -variable] if span is None else span.literals(values[name])
+        form = normalise(self.formula(), np.array(literals, np.int32))
+        limit = limit.lasting(max(limit.remaining(), _LEAST_COMPLETING_SECONDS))
+        if form.contradiction or (loaded := complete(load(form.cnf, turns_of(limit)), limit)) is None:
+            return None
+        satisfiable = complete(decide(loaded.oracle, NO_LITERALS, turns_of(limit)), limit)
+        return form.restore(loaded.oracle.model()) if satisfiable else None
 
     def visible(self) -> list[int]:
-        return list(self._statement.encoder.numbers.values())
+        encoder = self._statement.encoder
+        return [
+            variable
+            for name, first in encoder.numbers.items()
+            for variable in (encoder.integers[name].digits if name in encoder.integers else (first,))
+        ]
+
+    def progress(self, step: Progress) -> Progress:
+        scales = self._scales
+        if not self._statement.objectives:
+            return step
+        cost = None if step.cost is None else Fraction(step.cost) + scales.offset
+        bound = Fraction(step.lower_bound) + scales.offset
+        told = ModelProgress(
+            step.seconds, None if cost is None else scales.number(cost), scales.number(bound), step.engine
+        )
+        told.objective, told.objective_bound = scales.objective_from(cost), scales.objective_bound(bound, None)
+        return told
 
     def read(self, result: Result) -> ModelResult:
         """Evaluates every constraint afresh, by code that shares nothing with the encodings."""
-        statement = self._statement
+        statement, scales = self._statement, self._scales
         parts = {field.name: getattr(result, field.name) for field in fields(result)}
         parts.update(
             names=list(statement.encoder.numbers), costs=None, _violated=None, guarantee=None, expectation=None
         )
-        total = sum(soft.weight * self._factors[soft.priority] for soft in statement.soft)
-        if result.lower_bound is not None:
-            parts["upper_bound"] = self._number(total - Fraction(result.lower_bound))
-        if result.assignment is None or result.lower_bound is None:
+        parts.update(
+            history=tuple(map(self.progress, result.history)),
+            _shapes=dict(statement.shapes),
+            _maximises=scales.maximises,
+        )
+        if result.lower_bound is None:
             return ModelResult(**parts)
-        assignment = result.assignment[np.array(self.visible(), np.int64) - 1]
-        values: dict[Hashable, bool] = dict(zip(parts["names"], assignment.tolist(), strict=True))
-        known: dict[Expression, bool] = {}
-        failed = [soft for soft in statement.soft if not evaluate(soft.constraint.expression, values, known)]
-        costs: dict[int, Exact] = dict.fromkeys(sorted(statement.levels, reverse=True), 0)
+        total = sum(soft.weight * scales.factors[soft.priority] for soft in statement.soft)
+        bound = Fraction(result.lower_bound) + scales.offset
+        parts.update(lower_bound=scales.number(bound), upper_bound=scales.number(total - bound))
+        if result.assignment is None:
+            return ModelResult(**parts, objective_bound=scales.objective_bound(bound, None))
+
+        values = self._named_values(result.assignment)
+        evaluator = Evaluator(values)
+        failed = [soft for soft in statement.soft if not evaluator.value(soft.constraint.expression)]
+        reached = {
+            at: evaluator.total(objective.expression)
+            for at, objective in sorted(statement.objectives.items(), reverse=True)
+        }
+        costs: dict[int, Exact] = dict.fromkeys(sorted(scales.factors, reverse=True), 0)
         for soft in failed:
             costs[soft.priority] += soft.weight
-        cost = sum(costs[priority] * factor for priority, factor in self._factors.items())
-        bound = Fraction(result.lower_bound)
-        if cost < bound or not all(evaluate(constraint.expression, values, known) for constraint in statement.hard):
+        for priority, value in reached.items():
+            costs[priority] += statement.objectives[priority].sign * value
+        cost = sum(costs[priority] * factor for priority, factor in scales.factors.items())
+        is_inside = all(values[name] <= span.high for name, span in statement.encoder.integers.items())
+        if cost < bound or not is_inside or not all(evaluator.value(hard.expression) for hard in statement.hard):
             raise ContradictionError("the best assignment failed its recheck on the model")
+        objectives = {priority: scales.objective(value, priority) for priority, value in reached.items()}
         parts.update(
             status=Status.OPTIMAL if cost == bound else Status.FEASIBLE,
-            cost=self._number(cost),
-            value=self._number(total - cost),
-            assignment=assignment,
-            costs={priority: _unscaled(paid, statement.levels[priority].scale) for priority, paid in costs.items()},
+            cost=scales.number(cost),
+            value=scales.number(total - cost),
+            assignment=whole_numbers(list(values.values()))
+            if statement.encoder.integers
+            else np.array(list(values.values()), np.bool_),
+            costs={priority: scales.number(paid, priority) for priority, paid in costs.items()},
+            objectives=objectives,
+            objective_bound=next(iter(objectives.values()), None)
+            if cost == bound
+            else scales.objective_bound(bound, costs),
             _failed=[soft.constraint for soft in failed],
+            _values=values,
         )
         return ModelResult(**parts)
 
-    def _number(self, exact: Exact) -> Number:
-        levels = self._statement.levels
-        return _unscaled(exact, levels[min(levels)].scale if levels else 1)
+    def _named_values(self, assignment: Assignment) -> dict[Hashable, Any]:
+        encoder, bits = self._statement.encoder, [False, *assignment.tolist(), False]
+        values: dict[Hashable, Any] = {name: bits[variable] for name, variable in encoder.numbers.items()}
+        for name, span in encoder.integers.items():
+            values[name] = span.low + sum(bits[digit] << place for place, digit in enumerate(span.digits))
+        return values
 
-
-def _unscaled(exact: Exact, scale: int) -> Number:
-    return unscale(math.floor(exact * scale), scale)
-
-
-def _satisfy(formula: Formula, limit: Budget) -> Assignment | None:
-    form = normalise(formula)
-    if form.contradiction or (loaded := complete(load(form.cnf, turns_of(limit)), limit)) is None:
-        return None
-    satisfiable = complete(decide(loaded.oracle, NO_LITERALS, turns_of(limit)), limit)
-    return form.restore(loaded.oracle.model()) if satisfiable else None
+    def _given_values(self, initial: Any) -> dict[Hashable, Any]:
+        given = (initial.values or {}) if isinstance(initial, ModelResult) else initial
+        if not isinstance(given, Mapping):
+            raise InputError("for a model, initial is an earlier result or a dict from names to values")
+        encoder, shapes = self._statement.encoder, self._statement.shapes
+        values = dict.fromkeys(encoder.numbers, False) | {name: span.low for name, span in encoder.integers.items()}
+        for key, value in given.items():
+            name = key._name if isinstance(key, Expression | Quantity) and key._kind in ("variable", "integer") else key
+            if name not in values and name not in shapes:
+                raise InputError(f"initial names {name!r:.60}, which is no variable of the model")
+            if name not in values and np.shape(value) != shapes[name]:
+                raise InputError(f"initial needs an array of the shape {shapes[name]} for {name!r:.60}")
+            items = (
+                [(name, value)] if name in values else zip(item_names(name, shapes[name]), np.ravel(value), strict=True)
+            )
+            for each, item in items:
+                if each in encoder.integers and not (isinstance(item, Real) and item % 1 == 0):
+                    raise InputError(f"initial needs a whole number for {each!r:.60}, not {item!r:.60}")
+                values[each] = int(item) if each in encoder.integers else bool(item)
+        return values

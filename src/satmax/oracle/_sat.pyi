@@ -4,6 +4,7 @@ from numpy.typing import NDArray
 from satmax.base.arrays import Assignment, Indices, Literals
 from satmax.base.budget import Budget
 from satmax.contract.cnf import Cnf
+from satmax.contract.rows import Rows
 
 class Oracle:
     """An incremental SAT solver, for one thread at a time."""
@@ -27,6 +28,9 @@ class Oracle:
 
         Each soft clause's entry of `selectors` becomes a literal that implies the clause.
         """
+
+    def add_rows(self, rows: Rows, first: int, budget: Budget, /) -> int:
+        """Adds rows of a normal form from `first` on, and returns where to go on."""
 
     def solve(self, assumptions: Literals, budget: Budget, conflicts: int | None = None) -> bool | None:
         """None if a limit came first. The same call then goes on where this one stopped."""

@@ -8,6 +8,7 @@ import numpy as np
 from satmax.base.arrays import Literals, Weights
 from satmax.base.budget import Budget
 from satmax.contract.cnf import Cnf
+from satmax.contract.rows import Rows
 from satmax.contract.witness import Witness
 from satmax.oracle._sat import Oracle
 
@@ -15,7 +16,7 @@ NO_LITERALS = np.zeros(0, np.int32)
 
 
 class Loaded(NamedTuple):
-    """An oracle with the hard clauses. A model costs at most the weight of the `selectors` that it makes false."""
+    """An oracle with the hard clauses and the rows. A model costs at most the weight of its false `selectors`."""
 
     oracle: Oracle
     selectors: Literals  # One for each soft clause, which it implies.
@@ -27,10 +28,20 @@ def load(cnf: Cnf, turn: Callable[[], Budget], witness: Witness | None = None) -
     oracle, selectors, loaded = Oracle(), np.zeros(len(cnf), np.int32), 0
     if witness is not None:
         oracle.set_witness(*witness)
-    while (loaded := oracle.load(cnf, loaded, selectors, turn())) < len(cnf) or oracle.variables < cnf.variables:
+    while (loaded := oracle.load(cnf.clause_part, loaded, selectors, turn())) < len(
+        cnf
+    ) or oracle.variables < cnf.variables:
         yield
+    if cnf.rows is not None:
+        yield from add_rows(oracle, cnf.rows, turn)
     soft = ~cnf.hard
     return Loaded(oracle, selectors[soft], cnf.weights[soft])
+
+
+def add_rows(oracle: Oracle, rows: Rows, turn: Callable[[], Budget]) -> Generator[None, None, None]:
+    added = 0
+    while (added := oracle.add_rows(rows, added, turn())) < rows.size:
+        yield
 
 
 def decide(

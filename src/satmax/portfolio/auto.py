@@ -61,18 +61,18 @@ class _Stage:
         self._steering: dict[Runner, Steering] = {}
         self._hardening_cutoff = 0
         parts = [task.best]
-        needed = _PREPROCESSING_SECONDS_PER_LITERAL * len(task.cnf.literals)
+        needed = _PREPROCESSING_SECONDS_PER_LITERAL * task.cnf.size
         if needed < preprocessing:
             try:
                 self._best = self._simplify(preprocessing)
                 parts = self._split(self._best)
-                if not last and needed < preprocessing / 2:
+                if not last and needed < preprocessing / 2 and self._best.cnf.rows is None:
                     self._hardening_cutoff = _hardening_cutoff(self._best)
             except RewriteError as failure:  # Nothing has been lifted yet.
                 task.report.notes.append(f"{failure}, which is a fault in satmax; the solve went on without it")
                 parts = [self._best]
         parts = [part for part in parts if not part.closed and not settle_if_tiny(part)]
-        sizes = [math.sqrt(len(part.cnf.literals)) for part in parts]
+        sizes = [math.sqrt(part.cnf.size) for part in parts]
         for part, size in zip(parts, sizes, strict=True):
             self._add_engines(part, size / sum(sizes), len(parts))
 
@@ -109,7 +109,7 @@ class _Stage:
         if is_needed_for_an_answer(choice, best):
             return True
         rate = _LOADING_SECONDS_PER_LITERAL.get(choice.method, _USUAL_LOADING_SECONDS_PER_LITERAL)
-        return rate * len(best.cnf.literals) <= min(1.0, choice.share * self._task.threads) * self._task.seconds_left
+        return rate * best.cnf.size <= min(1.0, choice.share * self._task.threads) * self._task.seconds_left
 
     def _after_turn(self, runner: Runner) -> None:
         self._exchange()
@@ -129,7 +129,7 @@ class _Stage:
 
 def _start(task: Task) -> Turns:
     """Imports the engine at its first turn, so that one that is never needed costs nothing."""
-    yield from METHODS[task.name].engine.run(task)
+    yield from METHODS[task.name].run(task)
 
 
 def _with_copies(choices: list[Choice], threads: int) -> Iterator[Choice]:

@@ -16,11 +16,13 @@ _GRACE_SECONDS = 0.15
 _GRACE_SECONDS_PER_LITERAL = 5e-8
 
 _running: dict[threading.Thread, Budget] = {}
+_exiting = threading.Event()
 
 
 @atexit.register
 def _finish_threads() -> None:
     """A thread that comes back from a kernel while the interpreter shuts down would abort the process."""
+    _exiting.set()
     for thread, limit in _running.copy().items():
         limit.stop()
         if thread.is_alive():
@@ -50,13 +52,15 @@ def supervise(task: Task, on_wake: Callable[[], object]) -> None:
     finally:
         task.limit.stop()
         if thread.ident is not None:
-            thread.join(_GRACE_SECONDS + _GRACE_SECONDS_PER_LITERAL * len(task.cnf.literals))
+            thread.join(_GRACE_SECONDS + _GRACE_SECONDS_PER_LITERAL * task.cnf.size)
+    if _exiting.is_set() and threading.current_thread().daemon:
+        threading.Event().wait()  # The caller would go on to recheck the answer, in a kernel.
     if failures:
         raise failures[0]
 
 
 def _work(task: Task) -> None:
-    turns = METHODS[task.name].engine.run(task)
+    turns = METHODS[task.name].run(task)
     scheduler = Scheduler(task.report.notes, memory_limit=task.memory_limit)
     if task.name != "auto":
         # The portfolio has a scheduler of its own. A lone engine gets one here, for turns and the memory limit.

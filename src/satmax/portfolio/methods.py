@@ -6,88 +6,81 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, cast
 from satmax.base.errors import MethodError
 
 if TYPE_CHECKING:  # It would load NumPy for `satmax methods`.
-    from satmax.contract.task import Engine
+    from satmax.contract.cnf import Cnf
+    from satmax.contract.task import Engine, Task, Turns
 
 
 class Method(NamedTuple):
     name: str
-    module: str  # Methods that share a module tell themselves apart by `task.name`.
+    module: str  # Within `algorithms`. Methods that share a module tell themselves apart by `task.name`.
     family: Literal["portfolio", "approximation", "exact", "anytime"]
     summary: str
 
     @property
     def engine(self) -> "Engine":
-        return cast("Engine", import_module(f"satmax.{self.module}"))
+        package = "portfolio" if self.family == "portfolio" else "algorithms"
+        return cast("Engine", import_module(f"satmax.{package}.{self.module}"))
+
+    def objection(self, cnf: "Cnf") -> str | None:
+        if cnf.rows is None or self.name in _TAKING_ROWS:
+            return self.engine.objection(cnf)
+        from satmax.portfolio.on_clauses import encoded
+
+        # One hard clause shows most objections, and spares the encoding.
+        return self.engine.objection(cnf.clause_part.assuming([1])) or self.engine.objection(encoded(cnf))
+
+    def run(self, task: "Task") -> "Turns":
+        if task.cnf.rows is None or self.name in _TAKING_ROWS:
+            return self.engine.run(task)
+        from satmax.portfolio.on_clauses import run_on_clauses
+
+        return run_on_clauses(task, self.engine.run)
 
 
 _TABLE = [
-    Method("auto", "portfolio.auto", "portfolio", "the engines that suit the formula, sharing answers and bounds"),
+    Method("auto", "auto", "portfolio", "the engines that suit the formula, sharing answers and bounds"),
     # Hori and Asano; Xian and Zhu
-    Method("johnson", "algorithms.approximation.johnson", "approximation", "every variable true with probability 1/2"),
+    Method("johnson", "approximation.johnson", "approximation", "every variable true with probability 1/2"),
+    Method("lp", "approximation.lp", "approximation", "the Goemans-Williamson LP's solution as probabilities"),
+    Method("lp-best", "approximation.lp", "approximation", "the better of johnson and lp"),
+    Method("lp-f1", "approximation.lp", "approximation", "the LP's solution through the function f1"),
+    Method("lp-f2", "approximation.lp", "approximation", "the LP's solution through the function f2"),
+    Method("lp-f3", "approximation.lp", "approximation", "the LP's solution through the function f3"),
+    Method("yannakakis", "approximation.yannakakis", "approximation", "probabilities from network flows"),
     Method(
-        "lp", "algorithms.approximation.lp", "approximation", "the Goemans-Williamson LP's solution as probabilities"
+        "yannakakis-refined", "approximation.yannakakis", "approximation", "the same with finer classes of variables"
     ),
-    Method("lp-best", "algorithms.approximation.lp", "approximation", "the better of johnson and lp"),
-    Method("lp-f1", "algorithms.approximation.lp", "approximation", "the LP's solution through the function f1"),
-    Method("lp-f2", "algorithms.approximation.lp", "approximation", "the LP's solution through the function f2"),
-    Method("lp-f3", "algorithms.approximation.lp", "approximation", "the LP's solution through the function f3"),
-    Method("yannakakis", "algorithms.approximation.yannakakis", "approximation", "probabilities from network flows"),
-    Method(
-        "yannakakis-refined",
-        "algorithms.approximation.yannakakis",
-        "approximation",
-        "the same with finer classes of variables",
-    ),
-    Method("non-oblivious", "algorithms.approximation.non_oblivious", "approximation", "Xian and Zhu's local search"),
+    Method("non-oblivious", "approximation.non_oblivious", "approximation", "Xian and Zhu's local search"),
     # Vector relaxations
     Method(
-        "goemans-williamson",
-        "algorithms.approximation.goemans_williamson",
-        "approximation",
-        "vectors for Max-Cut and Max-2-SAT",
+        "goemans-williamson", "approximation.goemans_williamson", "approximation", "vectors for Max-Cut and Max-2-SAT"
     ),
-    Method(
-        "ono-hirata-asano",
-        "algorithms.approximation.ono_hirata_asano",
-        "approximation",
-        "vectors for Max-3-SAT, as printed",
-    ),
-    Method("karloff-zwick", "algorithms.approximation.karloff_zwick", "approximation", "vectors for Max-3-SAT"),
+    Method("ono-hirata-asano", "approximation.ono_hirata_asano", "approximation", "vectors for Max-3-SAT, as printed"),
+    Method("karloff-zwick", "approximation.karloff_zwick", "approximation", "vectors for Max-3-SAT"),
     # Exact algorithms with worst-case bounds
     Method(
         "formula-length",
-        "algorithms.worst_case.formula_length.engine",
+        "worst_case.formula_length.engine",
         "exact",
         "Alferov's reduce and branch, for sparse formulas",
     ),
     Method(
-        "width-reduction",
-        "algorithms.worst_case.width_reduction",
-        "exact",
-        "Sakai and Tamaki's algorithm, in polynomial space",
+        "width-reduction", "worst_case.width_reduction", "exact", "Sakai and Tamaki's algorithm, in polynomial space"
     ),
     # The engines of the portfolio
-    Method("core-guided", "algorithms.provers.core_guided", "exact", "OLL on a SAT oracle, for application instances"),
-    Method(
-        "branch-and-bound",
-        "algorithms.provers.branch_and_bound.engine",
-        "exact",
-        "for short clauses over few variables",
-    ),
-    Method(
-        "semidefinite", "algorithms.provers.semidefinite", "exact", "semidefinite branch and bound, for dense graphs"
-    ),
-    Method("odd-cycle", "algorithms.provers.odd_cycle", "exact", "branch and cut, for sparse graphs"),
-    Method("mip", "algorithms.provers.mip.engine", "exact", "integer programming, for covering and packing"),
-    Method("local-search", "algorithms.anytime.local_search", "anytime", "flips guided by dynamic clause weights"),
-    Method("annealing", "algorithms.anytime.annealing.engine", "anytime", "for Max-Cut, Max-2-SAT and QUBO"),
-    Method(
-        "oracle-search",
-        "algorithms.anytime.oracle_search.engine",
-        "anytime",
-        "short SAT calls around the best assignment",
-    ),
+    Method("core-guided", "provers.core_guided", "exact", "OLL on a SAT oracle, for application instances"),
+    Method("branch-and-bound", "provers.branch_and_bound.engine", "exact", "for short clauses over few variables"),
+    Method("semidefinite", "provers.semidefinite", "exact", "semidefinite branch and bound, for dense graphs"),
+    Method("odd-cycle", "provers.odd_cycle", "exact", "branch and cut, for sparse graphs"),
+    Method("mip", "provers.mip.engine", "exact", "integer programming by HiGHS"),
+    Method("branch-and-cut", "provers.branch_and_cut", "exact", "integer programming with exact bounds, for sums"),
+    Method("bisection", "provers.bisection", "exact", "SAT calls under a limit on the cost, for schedules"),
+    Method("local-search", "anytime.local_search.engine", "anytime", "flips guided by dynamic weights"),
+    Method("annealing", "anytime.annealing.engine", "anytime", "for Max-Cut, Max-2-SAT and QUBO"),
+    Method("oracle-search", "anytime.oracle_search.engine", "anytime", "short SAT calls around the best assignment"),
 ]
+# Any other method gets the clauses that encode the rows.
+_TAKING_ROWS = ("auto", "core-guided", "mip", "branch-and-cut", "bisection", "local-search", "oracle-search")
 METHODS = {method.name: method for method in _TABLE}
 
 

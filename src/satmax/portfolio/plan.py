@@ -7,6 +7,7 @@ import numpy as np
 
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent
+from satmax.contract.rows import Rows
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.structure import LARGE_LITERALS, linear_promise, mean_degree
 
@@ -40,6 +41,27 @@ class Choice(NamedTuple):
 
 def plan(cnf: Cnf) -> list[Choice]:
     """The engines in the order of their first turns. The shares add up to 1."""
+    choices = list(_for_clauses(cnf) if cnf.rows is None else _for_rows(cnf, cnf.rows))
+    total = sum(choice.share for choice in choices)
+    return [choice._replace(share=choice.share / total) for choice in choices]
+
+
+def is_needed_for_an_answer(choice: Choice, best: Incumbent) -> bool:
+    """No other engine is sure to find a feasible assignment. Over rows, the oracle is no surer than the others."""
+    return choice.method == "oracle-search" and best.assignment is None and best.cnf.rows is None
+
+
+def _for_rows(cnf: Cnf, rows: Rows) -> Iterator[Choice]:
+    yield Choice("local-search", 0.1, "jumps soon satisfy most rows", lasting=0.2)
+    yield Choice("branch-and-cut", 0.5, "the linear relaxation bounds sums")
+    yield Choice("bisection", 0.2, "the oracle learns from conflicts among the rows")
+    yield Choice("mip", 0.3, "HiGHS has more kinds of cut and reduction", delay=0.5)
+    if cnf.total:
+        yield Choice("core-guided", 0.1, "few soft constraints may fail")
+        yield Choice("oracle-search", 0.1, "SAT calls keep to the hard constraints", delay=_CORES_FIRST, lasting=0.3)
+
+
+def _for_clauses(cnf: Cnf) -> list[Choice]:
     if cnf.longest <= 2 and not cnf.hard_count:
         choices = list(_for_graph(cnf))
     elif cnf.variables <= _FEW_VARIABLES and _is_short_and_soft(cnf):
@@ -52,13 +74,7 @@ def plan(cnf: Cnf) -> list[Choice]:
         choices.append(Choice("karloff-zwick", 0.2, "vectors bound the clauses of one and two literals", delay=0.2))
     if len(cnf.literals) >= _HEAD_START_LITERALS:
         choices = list(_flips_first(choices, _HEAD_START_SECONDS_PER_LITERAL * len(cnf.literals)))
-    total = sum(choice.share for choice in choices)
-    return [choice._replace(share=choice.share / total) for choice in choices]
-
-
-def is_needed_for_an_answer(choice: Choice, best: Incumbent) -> bool:
-    """No other engine is sure to find a feasible assignment."""
-    return choice.method == "oracle-search" and best.assignment is None
+    return choices
 
 
 def _flips_first(choices: list[Choice], head_start: float) -> Iterator[Choice]:

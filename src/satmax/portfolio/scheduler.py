@@ -102,7 +102,7 @@ class Scheduler:
         task = runner.task
         seconds = min(max(self._age * _TURN_SHARE_OF_AGE, _SHORTEST_TURN), _LONGEST_TURN)
         task.limit, task.share = whole.limit, whole.share * min(1.0, share)
-        task.turn = whole.limit.within(max(seconds, _TURN_SECONDS_PER_LITERAL * len(task.cnf.literals)))
+        task.turn = whole.limit.within(max(seconds, _TURN_SECONDS_PER_LITERAL * task.cnf.size))
         held = resident_bytes() if self._memory_limit else 0
         started = time.monotonic()
         alive = self._advance(runner)

@@ -1,11 +1,13 @@
 """The independent parts of a formula."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from satmax.base.arrays import Indices, starts_of
 from satmax.contract.cnf import Cnf
+from satmax.contract.rows import Rows
 from satmax.preprocess._simplifier import component_labels
 
 
@@ -21,6 +23,8 @@ def split(cnf: Cnf, most: int = 64) -> list[Part]:
     Each part is one connected component, the longest first. If there are more than `most`, the last part holds all the
     shortest ones, and can be split again. A variable that occurs nowhere is in no part.
     """
+    if cnf.rows is not None:
+        return _split_with_rows(cnf, cnf.rows, most)
     labels = component_labels(cnf)
     if len(cnf) and not labels.any():
         return [Part(cnf, np.arange(cnf.variables), 1)]
@@ -54,3 +58,18 @@ def split(cnf: Cnf, most: int = 64) -> list[Part]:
         return Part(formula, own, 1 if index < count - 1 else components - index)
 
     return [part(index) for index in range(count)]
+
+
+def _split_with_rows(cnf: Cnf, rows: Rows, most: int) -> list[Part]:
+    """A part of the outline ends with one clause for each of its rows, which take their places again."""
+    outlines = split(cnf.outline, most)
+    if len(outlines) == 1 and len(outlines[0].variables) == cnf.variables:
+        return [outlines[0]._replace(cnf=cnf)]
+    parts = []
+    for outline in outlines:
+        numbers = np.zeros(cnf.variables, np.int32)
+        numbers[outline.variables] = np.arange(1, len(outline.variables) + 1)
+        own = rows.select(numbers[np.abs(rows.literals[rows.starts[:-1]]) - 1] > 0).renumbered(numbers)
+        clauses = outline.cnf.select(np.arange(len(outline.cnf)) < len(outline.cnf) - own.size)
+        parts.append(outline._replace(cnf=replace(clauses, rows=own if own.size else None)))
+    return parts

@@ -3,7 +3,7 @@
 import operator
 import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ import numpy as np
 from satmax.base.arrays import Assignment, Indices, Literals
 from satmax.base.budget import Budget
 from satmax.contract.cnf import HARD_WEIGHT, Cnf
-from satmax.contract.witness import Witness
+from satmax.contract.witness import Witness, require
 from satmax.preprocess._simplifier import Simplifier, take_steps
 from satmax.preprocess.techniques import Technique
 
@@ -84,10 +84,67 @@ def simplify(
     The `frozen` variables (signs are ignored) are kept, and the promise of `Reduction` holds under any assumptions
     about them. Assignments that cost `cutoff` or more may be lost.
     """
-    started = time.monotonic()
     held: Indices = np.abs(np.asarray(frozen, np.int64))
     if len(held) and not 1 <= held.min() <= held.max() <= cnf.variables:
         raise ValueError(f"a frozen variable lies outside 1 to {cnf.variables}")
+    simplified = _simplify_clauses if cnf.rows is None else _simplify_with_rows
+    return simplified(cnf, budget, held, cutoff, techniques, witness)
+
+
+def _simplify_with_rows(
+    cnf: Cnf, budget: Budget, held: Indices, cutoff: int | None, techniques: Technique, witness: Witness | None
+) -> Reduction:
+    """The clauses are simplified with the variables of the rows frozen, and the rows are tightened before and after."""
+    tightening = Technique.ROW_TIGHTENING in techniques
+    tight = _tightened(cnf, True, budget) if tightening else cnf
+    if witness is not None:
+        require(tight is not None and tight.cost(witness.assignment) == witness.cost, "the tightening of rows")
+    if tight is None:
+        return _refuted(cnf, held, {})
+    counts = Removed(0, cnf.constraints - tight.constraints, cnf.size - tight.size)
+    removed = {Technique.ROW_TIGHTENING.label: counts} if any(counts) else {}
+    if (rows := tight.rows) is None:
+        reduction = _simplify_clauses(tight, budget, held, cutoff, techniques, witness)
+        return replace(reduction, removed=removed | reduction.removed)
+
+    # The costs of a number's digits stay out of reach, so that engines still see the cost of the number in them.
+    first_variables = np.abs(tight.literals[tight.starts[:-1]]) - 1
+    priced = ~tight.hard & (tight.lengths == 1) & rows.digit_mask(tight.variables)[first_variables]
+    prices, others = tight.select(priced), tight.select(~priced)
+    if witness is not None:
+        witness = witness._replace(cost=witness.cost - (prices.cost(witness.assignment) or 0))
+    frozen = np.union1d(held, np.abs(rows.in_digits().literals))
+    reduction = _simplify_clauses(others, budget, frozen, cutoff, techniques, witness)
+    if reduction.infeasible:
+        return _refuted(cnf, held, removed | reduction.removed)
+    numbers = np.zeros(cnf.variables, np.int32)
+    numbers[reduction.kept - 1] = np.arange(1, len(reduction.kept) + 1)
+    literals = np.sign(prices.literals) * numbers[np.abs(prices.literals) - 1]
+    joined = replace(reduction.cnf.extended(literals, prices.starts, prices.weights), rows=rows.renumbered(numbers))
+    if (left := _tightened(joined, False, budget) if tightening else joined) is None:
+        return _refuted(cnf, held, removed | reduction.removed)
+    return replace(reduction, cnf=left, removed=removed | reduction.removed)
+
+
+def _tightened(cnf: Cnf, infer: bool, budget: Budget) -> Cnf | None:
+    from satmax.preprocess._row_tightening import tighten
+
+    assert cnf.rows is not None
+    if (new := tighten(cnf.clause_part, cnf.rows, infer, budget)) is None:
+        return None
+    return replace(cnf.extended(new.literals, new.starts, new.weights), rows=new.rows)
+
+
+def _refuted(cnf: Cnf, held: Indices, removed: dict[str, Removed]) -> Reduction:
+    kept = np.union1d(held, [1]).astype(np.int32)[: cnf.variables]
+    clauses = [([1], HARD_WEIGHT), ([-1], HARD_WEIGHT)] if len(kept) else []
+    return Reduction(Cnf.from_lists(len(kept), clauses), 0, True, kept, cnf.variables, removed)
+
+
+def _simplify_clauses(
+    cnf: Cnf, budget: Budget, held: Indices, cutoff: int | None, techniques: Technique, witness: Witness | None
+) -> Reduction:
+    started = time.monotonic()
     formula = Simplifier(cnf, held, *_longest_allowed(cnf, Technique.RESHAPING in techniques))
     # Writing the result out cannot be interrupted. It takes less than half as long as loading.
     if not formula.load(budget.within(budget.remaining() * 2 / 3)):
@@ -99,9 +156,7 @@ def simplify(
         formula.set_witness(witness.assignment)
     removed = _run_passes(formula, budget, techniques, cutoff)
     if formula.contradiction or (cutoff is not None and formula.offset >= cutoff):
-        kept = np.union1d(held, [1]).astype(np.int32)[: cnf.variables]
-        clauses = [([1], HARD_WEIGHT), ([-1], HARD_WEIGHT)] if len(kept) else []
-        return Reduction(Cnf.from_lists(len(kept), clauses), 0, True, kept, cnf.variables, removed)
+        return _refuted(cnf, held, removed)
     reduced, kept, steps, shifted = formula.finish()
     return Reduction(reduced, formula.offset, False, kept, cnf.variables, removed, steps, shifted)
 

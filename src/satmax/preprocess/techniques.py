@@ -23,10 +23,11 @@ class Technique(Flag):
     EQUIVALENT_LITERALS = 1 << 11
     SUBSUMPTION = 1 << 12
     ELIMINATION = 1 << 13
-    DEFAULT = 2 * ELIMINATION - 1
+    ROW_TIGHTENING = 1 << 14
+    DEFAULT = 2 * ROW_TIGHTENING - 1
 
     # Lets the others lengthen the clauses of a formula of short ones, or leave covering form. For SAT-based engines.
-    RESHAPING = 1 << 14
+    RESHAPING = 1 << 15
 
     @property
     def label(self) -> str:

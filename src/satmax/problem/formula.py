@@ -32,11 +32,11 @@ class Formula:
     @property
     def variables(self) -> int:
         """The highest variable number, which is the length of an assignment."""
-        return self._store.variables
+        return self._store.variables - len(self._store.hidden)
 
     @property
     def hard_count(self) -> int:
-        """The number of hard clauses."""
+        """The number of hard clauses, and of linear constraints that were read or converted."""
         return self._store.hard_count
 
     @property
@@ -51,11 +51,11 @@ class Formula:
 
     def add_hard(self, literals: Iterable[int], *, nae: bool = False) -> None:
         """Adds a clause that must hold."""
-        self._store.add_hard(checked_literals(literals), nae)
+        self._store.add_hard(self._stored(literals), nae)
 
     def add_soft(self, literals: Iterable[int], weight: WeightLike = 1, *, nae: bool = False) -> int:
         """Adds a clause that costs `weight` when it fails, and returns its index as `Result.violated` gives it."""
-        self._store.add_soft(checked_literals(literals), weight if type(weight) is int else exact_weight(weight), nae)
+        self._store.add_soft(self._stored(literals), weight if type(weight) is int else exact_weight(weight), nae)
         return self._store.soft_count - 1
 
     def add_hard_clauses(self, clauses: Iterable[Iterable[int]] | NDArray[np.integer], *, nae: bool = False) -> None:
@@ -63,7 +63,7 @@ class Formula:
         literals, starts = checked_clauses(clauses)
         count = len(starts) - 1
         flags = np.full(count, HARD | (NAE if nae else 0), np.uint8)
-        self._store.extend(Clauses(literals, starts, np.zeros(count, np.uint64), flags))
+        self._store.extend(Clauses(self._store.stored_literals(literals), starts, np.zeros(count, np.uint64), flags))
 
     def add_soft_clauses(
         self,
@@ -77,7 +77,7 @@ class Formula:
         count = len(starts) - 1
         magnitudes, negative, scale = scaled_weights(weights, count)
         flags = np.where(negative, NEGATIVE, 0).astype(np.uint8) | np.uint8(NAE if nae else 0)
-        self._store.extend(Clauses(literals, starts, magnitudes, flags), scale)
+        self._store.extend(Clauses(self._store.stored_literals(literals), starts, magnitudes, flags), scale)
         return range(self.soft_count - count, self.soft_count)
 
     def copy(self) -> "Formula":
@@ -88,14 +88,18 @@ class Formula:
 
     __copy__ = copy
 
+    def _stored(self, literals: Iterable[int]) -> list[int]:
+        checked = checked_literals(literals)
+        return self._store.stored_literals(np.array(checked, np.int32)).tolist() if self._store.hidden else checked
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_store" in state:
             self.__dict__.update(state)
             return
         # In 0.1.0 the formula held the store's fields itself, each with a leading underscore.
         self._store = Store()
-        for name in vars(self._store):
-            setattr(self._store, name, state.pop("_" + name.lstrip("_")))
+        for name, empty in vars(self._store).items():
+            setattr(self._store, name, state.pop("_" + name.lstrip("_"), empty))
         self.__dict__.update(state)
 
     def __repr__(self) -> str:

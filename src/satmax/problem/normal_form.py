@@ -1,42 +1,53 @@
 """From the user's formula to the normal form, and back."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, Literals
 from satmax.contract.cnf import Cnf
+from satmax.contract.rows import Rows
 from satmax.contract.task import Kind
 from satmax.problem import _normal_form
 from satmax.problem._evaluation import evaluate_clauses
 from satmax.problem.clauses import Clauses
 from satmax.problem.formula import Formula, store_of
 
-_NO_ASSUMPTIONS = np.zeros(0, np.int32)
+if TYPE_CHECKING:
+    from satmax.problem.carries import Carry
+
+_NO_LITERALS = np.zeros(0, np.int32)
 
 
 class NormalForm(NamedTuple):
-    """A feasible assignment of `cnf` that costs c maps to one of the formula that costs `c + offset` units."""
+    """A feasible assignment of `cnf` that costs c maps to one of the store that costs `c + offset` units."""
 
     cnf: Cnf
     offset: int
-    contradiction: bool  # Some hard clause can never hold. It is not in `cnf`.
+    contradiction: bool  # Some hard clause or row can never hold. It is not in `cnf`.
     kind: Kind
-    originals: Literals  # The user's number of each variable of `cnf`. Helper variables follow these.
+    # The store's number of each variable of `cnf`. Higher ones are digits of `carries`. Helper variables follow these.
+    originals: Literals
     helpers: Indices  # The soft clause of negative weight whose truth each helper variable equals.
     clauses: Clauses
-    variables: int  # The length of the user's assignments.
+    variables: int  # The length of the store's assignments.
+    carries: "list[Carry]"
 
     def restore(self, assignment: Assignment) -> Assignment:
-        """The user's assignment for one of `cnf`. Variables that occur nowhere are false."""
-        if len(self.originals) == self.variables:
+        """The store's assignment for one of `cnf`. Variables that occur nowhere are false."""
+        if len(self.originals) == self.variables and not self.carries:
             return assignment[: self.variables].copy()
         restored = np.zeros(self.variables, np.bool_)
-        restored[self.originals - 1] = assignment[: len(self.originals)]
+        count = np.searchsorted(self.originals, self.variables, "right")
+        restored[self.originals[:count] - 1] = assignment[:count]
         return restored
 
     def project(self, assignment: Assignment) -> Assignment:
-        """The assignment of `cnf` for one of the user's."""
+        """The assignment of `cnf` for one of the store."""
+        if self.carries:
+            from satmax.problem.carries import with_carries
+
+            assignment = with_carries(assignment, self.carries)
         values = assignment[self.originals - 1]
         if not len(self.helpers):
             return values
@@ -44,12 +55,23 @@ class NormalForm(NamedTuple):
         return np.concatenate([values, ~np.isin(self.helpers, violated)])
 
 
-def normalise(formula: Formula, assumptions: Literals = _NO_ASSUMPTIONS) -> NormalForm:
+def normalise(formula: Formula, assumptions: Literals = _NO_LITERALS) -> NormalForm:
     """The normal form, with each assumption as a hard unit clause at the end. Clauses keep their order."""
-    return normalise_clauses(store_of(formula).clauses, formula.variables, assumptions)
+    store = store_of(formula)
+    return normalise_clauses(store.clauses, store.variables, store.stored_literals(assumptions), store.rows)
 
 
-def normalise_clauses(clauses: Clauses, variables: int, assumptions: Literals = _NO_ASSUMPTIONS) -> NormalForm:
+def normalise_clauses(
+    clauses: Clauses, variables: int, assumptions: Literals = _NO_LITERALS, rows: Rows | None = None
+) -> NormalForm:
     if len(assumptions):
         variables = max(variables, int(np.abs(assumptions).max()))
-    return NormalForm(*_normal_form.normalise(clauses, assumptions, variables), clauses, variables)
+    in_rows, carries, highest = _NO_LITERALS, list["Carry"](), variables
+    if rows is not None:
+        from satmax.problem.carries import narrow
+
+        rows, carries = narrow(rows, variables)
+        in_rows, highest = rows.in_digits().literals, max(variables, rows.last_variable)
+    return NormalForm(
+        *_normal_form.normalise(clauses, rows, in_rows, assumptions, highest), clauses, variables, carries
+    )

@@ -20,7 +20,8 @@ class Chart(NamedTuple):
     """The best answer and the bound at each of the `times`. A best of NaN is none yet."""
 
     title: str
-    is_cut: bool
+    subject: str
+    is_maximised: bool
     times: list[float]
     bests: list[float]
     bounds: list[float]
@@ -57,15 +58,15 @@ def plot_gap(chart: Chart, target: "str | os.PathLike[str] | Axes | None") -> "A
 def _draw(chart: Chart, axes: "Axes") -> "Axes":
     from matplotlib.ticker import FormatStrFormatter
 
-    title, is_cut, times, bests, bounds = chart
-    best_name, bound_name = ("cut", "upper bound") if is_cut else ("cost", "lower bound")
+    title, best_name, is_maximised, times, bests, bounds = chart
+    bound_name = "upper bound" if is_maximised else "lower bound"
     axes.set(title=title, xlabel="seconds", ylabel=best_name)
     if not times:
         return axes
     axes.fill_between(times, bests, bounds, step="post", color="0.5", alpha=0.15, linewidth=0, label="gap")
     for heights, label in (bests, f"best {best_name}"), (bounds, f"proved {bound_name}"):
         axes.step(times, heights, where="post", label=label, marker="o", markevery=[-1])
-    if not is_cut and (reach := _MOST_EXCESS * max(abs(bests[-1]), bests[-1] - min(bounds))) > 0:
+    if not is_maximised and (reach := _MOST_EXCESS * max(abs(bests[-1]), bests[-1] - min(bounds))) > 0:
         top = min(axes.get_ylim()[1], bests[-1] + reach)
         axes.set_ylim(min(bounds) - 0.05 * (top - min(bounds)), top)
     if times[-1] > 20 * times[0] > 0:

@@ -1,12 +1,13 @@
 """PySAT's formulas as ours."""
 
 from collections.abc import Iterable
+from numbers import Integral
 from typing import Any, Protocol
 
 from satmax.base.errors import InputError
+from satmax.contract.rows import Row, Rows
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.literals import checked_literals
-from satmax.problem.sum_encodings import ClauseWriter
 
 # Below this, setting up arrays takes longer than adding the clauses one by one.
 _BULK_CLAUSES = 100
@@ -36,17 +37,14 @@ def from_pysat(given: Any) -> Formula:
         for clause, weight in zip(soft, weights, strict=True):
             formula.add_soft(clause, weight)
     if constraints := getattr(given, "atms" if weighted else "atmosts", None):
-        store_of(formula).declare(max((abs(at) for each in constraints for at in checked_literals(each[0])), default=0))
-        first_helper = formula.variables + 1
-        for constraint in constraints:
-            add_at_most(formula, *constraint)
-        store_of(formula).helpers = range(first_helper, formula.variables + 1)
+        store_of(formula).add_rows(Rows.from_lists(at_most(*constraint) for constraint in constraints))
     return formula
 
 
-def add_at_most(formula: Formula, literals: list[int], bound: int, weights: Iterable[int] | None = None) -> None:
-    writer = ClauseWriter(formula.variables)
-    negated = [-1] * len(literals) if weights is None else [-weight for weight in weights]
-    writer.at_least(zip(negated, literals, strict=True), -bound)
-    formula.add_hard_clauses(writer.clauses)
-    store_of(formula).declare(writer.variables)
+def at_most(literals: Iterable[int], bound: int, weights: Iterable[int] | None = None) -> Row:
+    """PySAT gives an empty list where there are no weights."""
+    checked, sizes = checked_literals(literals), [] if weights is None else list(weights)
+    sizes = sizes or [1] * len(checked)
+    if len(sizes) != len(checked) or not all(isinstance(number, Integral) for number in [*sizes, bound]):
+        raise InputError("an at-most constraint takes a whole bound, and a whole weight for each literal or for none")
+    return [(-int(size), literal, 1) for size, literal in zip(sizes, checked, strict=True)], -int(bound), False

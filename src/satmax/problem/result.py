@@ -98,7 +98,14 @@ class Result:
         Args:
             target: A `.png`, `.svg` or `.pdf` file to write, or matplotlib axes. By default, a new pyplot figure.
         """
-        return plot_gap(chart_of(self, self._is_cut), target)
+        return plot_gap(self._chart(), target)
+
+    def _chart(self) -> Chart:
+        return chart_of(self, self._is_cut)
+
+    def _figures(self) -> dict[str, Number | None]:
+        """The answer and its bound, each with its name."""
+        return {"cost": self.cost, "lower bound": self.lower_bound}
 
     def _repr_html_(self) -> str:
         """The table that a notebook shows."""
@@ -108,7 +115,7 @@ class Result:
         if self._is_cut:
             rows |= {"cut": self.value, "upper bound": self.upper_bound}
         else:
-            rows |= {"cost": self.cost, "lower bound": self.lower_bound}
+            rows |= self._figures()
             if violated := self.violated:
                 more = len(violated) - _MOST_VIOLATED_SHOWN
                 rows["violated"] = "; ".join(map(str, violated[:_MOST_VIOLATED_SHOWN])) + f" and {more} more" * (
@@ -123,14 +130,19 @@ class Result:
         return f"<table>{''.join(cells)}</table>"
 
     def __repr__(self) -> str:
-        numbers = "" if self.lower_bound is None else f", cost {self.cost}, lower bound {self.lower_bound}"
+        numbers = (
+            ""
+            if self.lower_bound is None
+            else "".join(f", {name} {number}" for name, number in self._figures().items())
+        )
         return f"<Result: {self.status}{numbers}, {self.seconds:.3g} s>"
 
 
 def chart_of(result: Result, is_cut: bool) -> Chart:
     """A cut shows the value and its upper bound."""
+    subject = "cut" if is_cut else "cost"
     if result.lower_bound is None or result.upper_bound is None:
-        return Chart(str(result.status), is_cut, [], [], [])
+        return Chart(str(result.status), subject, is_cut, [], [], [])
     if is_cut:
         title = f"cut {'none' if result.value is None else result.value}, upper bound {result.upper_bound}"
         total, sign = float(result.lower_bound) + float(result.upper_bound), -1
@@ -140,6 +152,7 @@ def chart_of(result: Result, is_cut: bool) -> Chart:
     steps = [*(step[:3] for step in result.history), (result.seconds, result.cost, result.lower_bound)]
     return Chart(
         f"{result.status}: {title}",
+        subject,
         is_cut,
         times=[seconds for seconds, _, _ in steps],
         bests=[float("nan") if cost is None else total + sign * float(cost) for _, cost, _ in steps],

@@ -1,31 +1,52 @@
 """What a `Formula` holds, as the rest of the package reads and fills it."""
 
 import copy
-import math
 import threading
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from satmax.base.arrays import exact_sum
+from satmax.base.arrays import Assignment, Indices, Literals, exact_sum
 from satmax.base.errors import InputError
-from satmax.base.limits import MAX_CLAUSES, MAX_LITERALS
+from satmax.base.limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLE
+from satmax.contract.rows import Rows
+from satmax.problem._evaluation import evaluate_clauses
 from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses, concatenate
-from satmax.problem.weights import check_total
+from satmax.problem.weights import Scale, check_total, common_scale
 
 # Several threads may solve one formula, and the first of them packs it. One lock for all keeps formulas picklable.
 _PACKING = threading.Lock()
 
 
+# The place of a row that only defines a helper variable, and so is none of the user's constraints.
+DEFINITION = -1
+_NO_INDICES = np.zeros(0, np.int64)
+
+
+class Evaluation(NamedTuple):
+    cost: int  # In units.
+    violated: Indices  # Places among the soft clauses.
+    broken: Indices  # Places among the hard constraints.
+
+
 class Store:
-    """Takes literals that were checked. A call that raises `InputError` changes nothing."""
+    """Takes literals that were checked. A call that raises `InputError` changes nothing.
+
+    A file's products and soft rows need variables that the user never sees. These `hidden` ones follow the file's own,
+    so a variable that the user adds later has a higher number here. All methods take the store's numbers, except for
+    `evaluate` and those that translate.
+    """
 
     def __init__(self) -> None:
         self.variables = self.hard_count = self.soft_count = self._literal_count = 0
         # Weights are whole numbers of units of 1 / scale. These two are the sums of the positive and negative ones.
-        self.scale = 1
+        self.scale: Scale = 1
         self.positive_units = self.negative_units = 0
-        self.helpers = range(0)  # Variables that an encoding added, which tell no two solutions apart.
+        self.helpers = range(0)  # In a formula that 0.1.0 pickled: the variables that tell no two solutions apart.
+        self.hidden = range(0)
+        self._definitions: list[Rows] = []  # Each hidden variable is true just when its row holds.
+        self._rows: list[tuple[Rows, Indices]] = []  # With their places among the hard constraints.
         self._packed: list[Clauses] = []
         self._clear_pending()
 
@@ -42,14 +63,74 @@ class Store:
             self._packed = [concatenate(self._packed)]
             return self._packed[0]
 
+    @property
+    def rows(self) -> Rows | None:
+        """All rows in the order of their adding, which are hard."""
+        return self._packed_rows()[0] if self._rows else None
+
+    @property
+    def row_places(self) -> Indices:
+        """The place of each row among the hard constraints, or `DEFINITION`."""
+        return self._packed_rows()[1] if self._rows else _NO_INDICES
+
+    @property
+    def clause_places(self) -> Indices:
+        """The place of each hard clause among the hard constraints."""
+        return np.delete(np.arange(self.hard_count), self.row_places[self.row_places != DEFINITION])
+
+    def evaluate(self, own: Assignment) -> Evaluation:
+        """Judges the user's assignment by what the user stated, with no help from the normal form."""
+        assignment = self.stored_assignment(own)
+        cost, violated, broken = evaluate_clauses(self.clauses, assignment)
+        if (rows := self.rows) is not None:
+            failing = self.row_places[~rows.holding(assignment)]
+            broken = np.sort(np.concatenate([self.clause_places[broken], failing]))
+        return Evaluation(cost, violated, broken)
+
+    def stored_literals(self, own: Literals) -> Literals:
+        if not self.hidden:
+            return own
+        return np.asarray(own + np.sign(own) * (np.abs(own) >= self.hidden.start) * len(self.hidden), np.int32)
+
+    def stored_assignment(self, own: Assignment) -> Assignment:
+        if not self.hidden:
+            return own
+        at = self.hidden.start - 1
+        assignment = np.concatenate([own[:at], np.zeros(len(self.hidden), np.bool_), own[at:]])
+        for rows in self._definitions:
+            assignment[at : at + rows.size] = rows.holding(assignment)
+            at += rows.size
+        return assignment
+
+    def own_assignment(self, stored: Assignment) -> Assignment:
+        return np.delete(stored, slice(self.hidden.start - 1, self.hidden.stop - 1)) if self.hidden else stored
+
+    def add_rows(self, rows: Rows) -> None:
+        self._add_rows(rows, np.arange(self.hard_count, self.hard_count + rows.size))
+        self.hard_count += rows.size
+
+    def define(self, rows: Rows) -> Literals:
+        """A hidden variable for each of these inequalities. The user may add no variable between two calls."""
+        if self.variables + rows.size > MAX_VARIABLE:
+            raise InputError(f"with its helper variables, the formula passes the limit of {MAX_VARIABLE:,} variables")
+        names = np.arange(self.variables + 1, self.variables + rows.size + 1, dtype=np.int32)
+        both = Rows.stack([rows.unless(-names), rows.negated().unless(names)])
+        self._add_rows(both, np.full(both.size, DEFINITION))
+        if rows.size:
+            self.hidden = range(self.hidden.start or int(names[0]), self.variables + 1)
+            self._definitions = [*self._definitions, rows]
+        return names
+
     def declare(self, variables: int) -> None:
         """Gives every variable up to this one a place in assignments, whether or not a clause names it."""
         self.variables = max(self.variables, variables)
 
-    def extend(self, clauses: Clauses, scale: int = 1) -> None:
+    def extend(self, clauses: Clauses, scale: Scale = 1) -> None:
         """Takes over clauses with checked literals, whose weights are in units of 1 / scale."""
         self._check_room(len(clauses.flags), len(clauses.literals))
-        common = math.lcm(self.scale, scale)
+        if scale == 1 and not clauses.weights.any():
+            scale = self.scale
+        common = common_scale(self.scale, scale) if self.soft_count else scale
         factor = common // scale
         weights = clauses.weights
         total = int(weights.sum()) if int(weights.max(initial=0)) * len(weights) < 2**64 else exact_sum(weights)
@@ -71,8 +152,8 @@ class Store:
 
     def add_soft(self, clause: list[int], weight: int | Fraction, nae: bool) -> None:
         self._check_room(1, len(clause))
-        scale = math.lcm(self.scale, weight.denominator)
-        units = weight.numerator * (scale // weight.denominator)
+        scale = self.scale if (weight * self.scale).denominator == 1 else common_scale(self.scale, weight.denominator)
+        units = int(weight * scale)
         self._admit_weights(scale, max(units, 0), max(-units, 0))
         self._append(clause, abs(units), (NAE if nae else 0) | (NEGATIVE if units < 0 else 0))
         self.soft_count += 1
@@ -80,9 +161,23 @@ class Store:
     def copy(self) -> "Store":
         """The two share the memory of the clauses so far."""
         packed, twin = [self.clauses], copy.copy(self)
-        twin._packed = packed
+        twin._packed, twin._rows = packed, self._rows[:]
         twin._clear_pending()
         return twin
+
+    def _add_rows(self, rows: Rows, places: Indices) -> None:
+        self._check_room(rows.size, len(rows.literals))
+        if rows.size:
+            self._rows.append((rows, places))
+            self._literal_count += len(rows.literals)
+            self.declare(rows.last_variable)
+
+    def _packed_rows(self) -> tuple[Rows, Indices]:
+        with _PACKING:
+            if len(self._rows) > 1:
+                parts, places = zip(*self._rows, strict=True)
+                self._rows = [(Rows.stack(parts), np.concatenate(places))]
+            return self._rows[0]
 
     def _append(self, clause: list[int], units: int, flags: int) -> None:
         self._literals += clause
@@ -97,7 +192,7 @@ class Store:
         if self.hard_count + self.soft_count + clauses > MAX_CLAUSES or self._literal_count + literals > MAX_LITERALS:
             raise InputError(f"a formula holds at most {MAX_CLAUSES:,} clauses and {MAX_LITERALS:,} literals")
 
-    def _admit_weights(self, scale: int, positive: int, negative: int) -> None:
+    def _admit_weights(self, scale: Scale, positive: int, negative: int) -> None:
         """Moves to a multiple of the present scale and counts new weight in its units, or raises and does neither."""
         factor = scale // self.scale
         positive += self.positive_units * factor

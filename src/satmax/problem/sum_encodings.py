@@ -9,6 +9,7 @@ from itertools import accumulate, combinations, count, product
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, ReadStopped
 from satmax.base.limits import MAX_VARIABLE
+from satmax.contract.rows import Rows
 
 Terms = list[tuple[int, int]]  # Weights and literals.
 
@@ -35,6 +36,12 @@ class ClauseWriter:
             raise InputError(f"with its helper variables, the formula passes the limit of {MAX_VARIABLE:,} variables")
         self.variables += number
         return self.variables - number + 1
+
+    def add_rows(self, rows: Rows) -> None:
+        for terms, bound, _ in rows.inequalities()[0].in_digits().each():
+            if self._budget.expired():
+                raise ReadStopped
+            self.at_least([(weight, literal) for weight, literal, _ in terms], bound)
 
     def at_least(self, terms: Iterable[tuple[int, int]], bound: int, unless: Sequence[int] = ()) -> None:
         """The true literals weigh `bound` or more, unless a literal of `unless` is true. Weights may be negative."""

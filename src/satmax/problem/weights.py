@@ -12,6 +12,8 @@ from satmax.base.errors import InputError
 from satmax.base.limits import MAX_DECIMAL_PLACES, MAX_TOTAL_WEIGHT
 
 Number: TypeAlias = int | Decimal | Fraction
+# Weights times this are whole. It is a fraction where their common factor had to be taken out.
+Scale: TypeAlias = int | Fraction
 WeightLike: TypeAlias = int | float | Decimal | Fraction | np.integer | np.floating
 
 _LARGEST_SCALE = 10**MAX_DECIMAL_PLACES
@@ -39,8 +41,15 @@ def exact_weight(weight: object) -> int | Fraction:
     return weight.numerator if weight.denominator == 1 else weight
 
 
-def unscale(units: int, scale: int) -> Number:
-    """`units / scale` exactly: an int if the scale is 1, else a Decimal if one can hold it, else a Fraction."""
+def common_scale(first: Scale, second: Scale) -> Scale:
+    """The least whole multiple of both."""
+    multiple, divisor = math.lcm(first.numerator, second.numerator), math.gcd(first.denominator, second.denominator)
+    return multiple if divisor == 1 else Fraction(multiple, divisor)
+
+
+def unscale(units: int, scale: Scale) -> Number:
+    """`units / scale` exactly: an int if a unit is whole, else a Decimal if one can hold it, else a Fraction."""
+    units, scale = units * scale.denominator, scale.numerator
     if scale == 1:
         return units
     if 10 ** scale.bit_length() % scale:
@@ -50,18 +59,19 @@ def unscale(units: int, scale: int) -> Number:
     return Decimal(f"{units * 10**places // scale}E-{places}")
 
 
-def check_total(units: int, scale: int) -> None:
+def check_total(units: int, scale: Scale) -> None:
     if scale > _LARGEST_SCALE:
         raise InputError(f"the weights' common denominator is above 10^{MAX_DECIMAL_PLACES}; round to fewer digits")
     if units <= MAX_TOTAL_WEIGHT:
         return
-    if scale == 1:
+    if scale <= 1:
         raise InputError("the soft weights add up to more than 2^64 - 2, the largest total that is allowed")
     raise InputError("the soft weights, scaled to whole numbers, add up to more than 2^64 - 2; round to fewer digits")
 
 
-def scaled_weights(weights: Any, count: int) -> tuple[Weights, Mask, int]:
+def scaled_weights(weights: Any, count: int) -> tuple[Weights, Mask, Scale]:
     """The magnitudes of `count` weights as whole numbers, which of them are negative, and their scale."""
+    scale: Scale
     if np.isscalar(weights) or not hasattr(weights, "__iter__"):
         magnitude, negative, scale = scaled_weights([weights], 1)
         return magnitude.repeat(count), negative.repeat(count), scale
@@ -69,7 +79,8 @@ def scaled_weights(weights: Any, count: int) -> tuple[Weights, Mask, int]:
         raise InputError(f"weights must come in the order of their clauses, not as a {type(weights).__name__}")
     if isinstance(weights, np.ndarray) and weights.ndim != 1:
         raise InputError(f"an array of weights needs one dimension, not the shape {weights.shape}")
-    if isinstance(weights, np.ndarray) and weights.dtype.kind in "iu":
+    is_whole = isinstance(weights, np.ndarray) and weights.dtype.kind in "iu"
+    if is_whole and np.abs(weights, dtype=np.float64).sum() < MAX_TOTAL_WEIGHT / 2:
         negative, scale = weights < 0, 1
         # Negating in uint64 wraps to the magnitude, even for the lowest int64.
         magnitudes = weights.astype(np.uint64)
@@ -80,11 +91,13 @@ def scaled_weights(weights: Any, count: int) -> tuple[Weights, Mask, int]:
         magnitudes, negative, scale = scaled_weights(list(distinct), len(distinct))
         magnitudes, negative = magnitudes[places], negative[places]
     else:
-        exact, scale = [exact_weight(weight) for weight in weights], 1
+        exact, common = [exact_weight(weight) for weight in weights], 1
         for denominator in {weight.denominator for weight in exact}:
-            scale = math.lcm(scale, denominator)
-            check_total(0, scale)
-        units = [abs(weight.numerator) * (scale // weight.denominator) for weight in exact]
+            common = math.lcm(common, denominator)
+            check_total(0, common)
+        units, scale = [abs(weight.numerator) * (common // weight.denominator) for weight in exact], common
+        if sum(units) > MAX_TOTAL_WEIGHT and (factor := math.gcd(*units)) > 1:
+            units, scale = [number // factor for number in units], Fraction(common, factor)
         check_total(sum(units), scale)
         magnitudes, negative = np.array(units, np.uint64), np.array([weight < 0 for weight in exact], np.bool_)
     if len(magnitudes) != count:

@@ -4,7 +4,7 @@ import random
 import numpy as np
 import pytest
 
-from satmax.algorithms.anytime import local_search
+from satmax.algorithms.anytime.local_search import engine as local_search
 from satmax.base.budget import Budget
 from satmax.contract.cnf import HARD_WEIGHT, Cnf
 from satmax.contract.incumbent import Incumbent

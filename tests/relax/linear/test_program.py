@@ -7,13 +7,13 @@ from scipy.optimize import linprog
 
 from satmax.base.arrays import starts_of
 from satmax.base.budget import Budget
-from satmax.relax.linear.program import LinearProgram, Rows, certify, floats_below
+from satmax.relax.linear.program import Inequalities, LinearProgram, certify, floats_below
 
 
 def random_program(seed, columns=6, count=9, bits=4):
     rng = np.random.default_rng(seed)
     literals = np.concatenate([rng.permutation(columns)[:3] + 1 for _ in range(count)]) * rng.choice([-1, 1], 3 * count)
-    rows = Rows.at_least(literals, starts_of(np.full(count, 3)), rng.choice([1, 1, 1, 2], count))
+    rows = Inequalities.at_least(literals, starts_of(np.full(count, 3)), rng.choice([1, 1, 1, 2], count))
     return rng.integers(-(2**bits), 2**bits, columns).astype(float), rows
 
 
@@ -68,7 +68,7 @@ def test_empty_turns_reach_the_same_optimum():
 
 def test_programs_without_rows_or_columns():
     for costs, bound in (([], 0), ([2.0, -3.0], -3)):
-        program = LinearProgram(np.array(costs), Rows.none())
+        program = LinearProgram(np.array(costs), Inequalities.none())
         assert program.solve(Budget())
         assert program.certificate().bound == bound
 

@@ -22,7 +22,7 @@ from satmax.contract.witness import require
 from satmax.preprocess.graph_reduction import Graph, GraphReduction, blocks
 from satmax.preprocess.quadratic import CutProblem, as_cut_problem, quadratic_objection
 from satmax.relax.linear.cycle_cuts import CycleCutter
-from satmax.relax.linear.program import Certificate, LinearProgram, Rows
+from satmax.relax.linear.program import Certificate, Inequalities, LinearProgram
 from satmax.relax.linear.proximal import ProximalProgram
 
 # Cutting ends when so many rounds close less than this share of the gap.
@@ -200,7 +200,7 @@ class _Search:
         """Yields the bound of the node in hand."""
         self._cutter = CycleCutter(self.graph, self._task.seed)
         self._random = np.random.default_rng(self._task.seed)
-        root = ProximalProgram(-self.graph.weights.astype(np.float64), Rows.none(), self._witness)
+        root = ProximalProgram(-self.graph.weights.astype(np.float64), Inequalities.none(), self._witness)
         self._open.append(_Node(-self.limit, next(self._ranks), 1.0, root))
         while self._open or self._deep:
             node = self._deep.pop() if self._deep else heapq.heappop(self._open)

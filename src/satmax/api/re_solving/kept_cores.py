@@ -9,11 +9,12 @@ import numpy as np
 from satmax.base.arrays import Assignment, Literals, literals_of
 from satmax.base.budget import Budget
 from satmax.contract.cnf import HARD_WEIGHT
+from satmax.contract.rows import Rows
 from satmax.contract.task import Turns
 from satmax.oracle._sat import Oracle
 from satmax.oracle.blocking import TURN_SECONDS
 from satmax.oracle.core_search import CoreSearch
-from satmax.oracle.loading import load
+from satmax.oracle.loading import add_rows, load
 from satmax.problem.clauses import Clauses
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.normal_form import NormalForm, normalise_clauses
@@ -32,14 +33,14 @@ class KeptCores:
         self._turn = self._limit = Budget()
         self._on_assignment: Callable[[Assignment], bool] = lambda assignment: False
         self._search = CoreSearch(Oracle(), self._current_turn, self._hear)
-        self._taken = self._offset = self._dead_variables = 0
+        self._taken = self._rows_taken = self._stated = self._offset = self._dead_variables = 0
         self._intake: Turns | None = None  # Clauses on their way in. This outlives a solve that is stopped.
-        self._inner = np.zeros(1, np.int32)  # By the user's variable: the oracle's, or 0.
+        self._inner = np.zeros(1, np.int32)  # By the store's variable: the oracle's, or 0.
 
     @property
     def bound(self) -> int | None:
         """Holds for the whole formula with no assumptions. None while clauses wait, which may have negative weights."""
-        waiting = self._intake is not None or self._taken < self._formula.hard_count + self._formula.soft_count
+        waiting = self._intake is not None or self._stated < self._count_stated()
         return None if waiting else self._search.objective.bound + self._offset
 
     @property
@@ -63,13 +64,15 @@ class KeptCores:
                 if not self._next_turn():
                     return False
             self._intake = None
+        store = store_of(self._formula)
         if guide is not None:
+            guide = store.stored_assignment(guide)
             known = self._inner[1 : len(guide) + 1]
             phases = known * np.sign(literals_of(guide[: len(known)]))
             self._search.oracle.set_phases(_NO_VALUES, phases[phases != 0], False)
         if not assumed:
             return self._drive(self._search, on_bound)
-        oracle, literals = self._search.oracle, self._translated(np.array(assumed, np.int32))
+        oracle, literals = self._search.oracle, self._translated(store.stored_literals(np.array(assumed, np.int32)))
         before, view = oracle.variables, _Assuming(oracle, literals.tolist())
         branch = CoreSearch(cast(Oracle, view), self._current_turn, self._hear)
         branch.objective = self._search.objective.branch(branch.oracle)
@@ -104,33 +107,44 @@ class KeptCores:
 
     def _hear(self, model: Assignment) -> None:
         # Place 0 stands for the variables that the oracle has not met.
-        if self._on_assignment(np.concatenate([[False], model])[self._inner[1:]]):
+        if self._on_assignment(store_of(self._formula).own_assignment(np.append(False, model)[self._inner[1:]])):
             self._turn = Budget(0.0)
 
+    def _count_stated(self) -> int:
+        store = store_of(self._formula)
+        return store.hard_count + store.soft_count + len(store.hidden)
+
     def _take_new_clauses(self) -> Turns:
-        clauses, first = store_of(self._formula).clauses, self._taken
+        store, is_first = store_of(self._formula), not self._stated and not self._search.oracle.variables
+        clauses, rows, first = store.clauses, store.rows, self._taken
         starts = clauses.starts[first:]
         news = Clauses(
             clauses.literals[starts[0] :], starts - starts[0], clauses.weights[first:], clauses.flags[first:]
         )
-        form = normalise_clauses(news, self._formula.variables)
-        self._taken = len(clauses.flags)
+        if rows is not None:
+            rows, self._rows_taken = rows.select(np.arange(rows.size) >= self._rows_taken), rows.size
+        form = normalise_clauses(news, store.variables, rows=rows)
+        self._taken, self._stated = len(clauses.flags), self._count_stated()
         self._offset += form.offset
-        yield from self._extend(form) if self._search.oracle.variables or first else self._load(form)
+        yield from self._load(form) if is_first else self._extend(form)
         if form.contradiction:
             self._search.oracle.add_clauses([0])
 
     def _load(self, form: NormalForm) -> Turns:
         oracle, selectors, weights = yield from load(form.cnf, self._current_turn)
         self._inner = np.zeros(form.variables + 1, np.int32)
-        self._inner[form.originals] = np.arange(1, len(form.originals) + 1)
+        stored = form.originals[form.originals <= form.variables]
+        self._inner[stored] = np.arange(1, len(stored) + 1)
         self._search = CoreSearch(oracle, self._current_turn, self._hear)
         self._search.objective.add(selectors.tolist(), weights.tolist())
         self._search.merge_exclusive_selectors(self._limit)
 
     def _extend(self, form: NormalForm) -> Turns:
         oracle, objective = self._search.oracle, self._search.objective
-        numbers = [0, *self._translated(form.originals).tolist(), *(oracle.add_variables(1) for _ in form.helpers)]
+        numbers = [0, *self._translated(form.originals[form.originals <= form.variables]).tolist()]
+        numbers += [oracle.add_variables(1) for _ in range(form.cnf.variables + 1 - len(numbers))]
+        if form.cnf.rows is not None:
+            yield from add_rows(oracle, _renamed(form.cnf.rows, np.array(numbers[1:])), self._current_turn)
         for literals, weight in form.cnf:
             clause = [numbers[literal] if literal > 0 else -numbers[-literal] for literal in literals]
             if weight == HARD_WEIGHT:
@@ -145,14 +159,21 @@ class KeptCores:
                 yield
 
     def _translated(self, literals: Literals) -> Literals:
-        """The oracle's literals for the user's. A variable that is new gets the oracle's next number."""
+        """The oracle's literals for the store's. A variable that is new gets the oracle's next number."""
         variables = np.abs(literals)
         if (missing := int(variables.max(initial=0)) + 1 - len(self._inner)) > 0:
             self._inner = np.concatenate([self._inner, np.zeros(missing, np.int32)])
-        for variable in set(variables[self._inner[variables] == 0].tolist()):
+        for variable in sorted(set(variables[self._inner[variables] == 0].tolist())):
             self._inner[variable] = self._search.oracle.add_variables(1)
         translated: Literals = self._inner[variables] * np.sign(literals)
         return translated
+
+
+def _renamed(rows: Rows, numbers: Literals) -> Rows:
+    """Digits that the oracle met one by one may be scattered. Then the rows go in digit by digit."""
+    inside = np.flatnonzero(rows.digit_mask(len(numbers)))
+    inside = inside[~np.isin(inside + 1, rows.numbers()[0])]
+    return (rows if (numbers[inside] == numbers[inside - 1] + 1).all() else rows.in_digits()).renumbered(numbers)
 
 
 class _Assuming:

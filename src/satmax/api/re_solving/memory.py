@@ -15,7 +15,6 @@ from satmax.base.arrays import Assignment, Indices
 from satmax.base.budget import Budget
 from satmax.base.errors import ContradictionError
 from satmax.portfolio.settings import Settings
-from satmax.problem._evaluation import evaluate_clauses
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.result import Progress, Result, Status
 from satmax.problem.weights import Number, unscale
@@ -72,7 +71,7 @@ class Memory:
         state.prove(self._excess - store_of(formula).negative_units, "kept")
         if self.assignment is not None:
             state.offer(self.assignment, "kept")
-        guide = None if initial is None else checked_initial(initial, state.variables)
+        guide = None if initial is None else checked_initial(initial, state.variables, store_of(formula))
         if guide is not None:
             state.offer(guide, "initial")
         try:
@@ -137,7 +136,7 @@ class _State:
         self.cost: float = math.inf
         self.bound: float = -store_of(formula).negative_units
         self.portfolio: Result | None = None
-        self._formula, self._clauses = formula, store_of(formula).clauses
+        self._formula = formula
         self._violated: Indices | None = None
         self._history: list[Progress] = []
         self._on_progress = on_progress
@@ -147,12 +146,12 @@ class _State:
         return self.bound >= self.cost
 
     def offer(self, values: Assignment, engine: str) -> bool:
-        """Evaluates on the user's own clauses, with missing variables false. Says whether the solve is over."""
+        """Evaluates on the user's own constraints, with missing variables false. Says whether the solve is over."""
         assignment = np.zeros(self.variables, np.bool_)
         assignment[: len(values)] = values[: self.variables]
         for literal in self.assumed:
             assignment[abs(literal) - 1] = literal > 0
-        cost, violated, broken = evaluate_clauses(self._clauses, assignment)
+        cost, violated, broken = store_of(self._formula).evaluate(assignment)
         if cost < self.cost and not len(broken) and all(assignment[abs(at) - 1] == (at > 0) for at in self.assumed):
             self.assignment, self.cost, self._violated = assignment, cost, violated
             self._changed(engine)

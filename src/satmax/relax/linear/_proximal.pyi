@@ -1,9 +1,9 @@
 from satmax.base.arrays import Floats
 from satmax.base.budget import Budget
-from satmax.relax.linear.program import Rows
+from satmax.relax.linear.program import Inequalities
 
 def ascend(
-    rows: Rows,
+    rows: Inequalities,
     costs: Floats,
     steps: Floats,
     point: Floats,

@@ -13,7 +13,7 @@ import numpy as np
 from satmax.base.arrays import Floats
 from satmax.base.budget import Budget
 from satmax.contract.cnf import Cnf
-from satmax.relax.linear.program import LinearProgram, Rows, certify, floats_below
+from satmax.relax.linear.program import Inequalities, LinearProgram, certify, floats_below
 
 # The simplex method gives a vertex, as in the papers, but its time grows with about the cube of the size.
 _MOST_SIMPLEX_LITERALS = 20_000
@@ -54,9 +54,9 @@ def proved_bound(cnf: Cnf, duals: Floats) -> int:
     return max(0, math.ceil(certify(*_with_slacks(cnf), duals, low, ~low).bound))
 
 
-def _with_slacks(cnf: Cnf) -> tuple[Floats, Rows]:
+def _with_slacks(cnf: Cnf) -> tuple[Floats, Inequalities]:
     slacks = np.arange(cnf.variables + 1, cnf.variables + len(cnf) + 1)
-    rows = Rows.at_least(np.insert(cnf.literals, cnf.starts[1:], slacks), cnf.starts + np.arange(len(cnf) + 1))
+    rows = Inequalities.at_least(np.insert(cnf.literals, cnf.starts[1:], slacks), cnf.starts + np.arange(len(cnf) + 1))
     return np.concatenate([np.zeros(cnf.variables), floats_below(cnf.weights)]), rows
 
 
@@ -69,7 +69,7 @@ def _primal_dual(cnf: Cnf, start: Relaxed, budget: Budget) -> Relaxed:
     """
     from scipy.sparse import csr_array
 
-    rows, weights = Rows.at_least(cnf.literals, cnf.starts), cnf.weights.astype(np.float64)
+    rows, weights = Inequalities.at_least(cnf.literals, cnf.starts), cnf.weights.astype(np.float64)
     matrix = csr_array((rows.values, rows.columns, rows.starts.astype(np.int32)), (len(cnf), cnf.variables))
     transposed = matrix.T
     loads = np.bincount(rows.columns, np.repeat(weights, cnf.lengths), cnf.variables)

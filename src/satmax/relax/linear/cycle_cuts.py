@@ -9,7 +9,7 @@ from satmax.base.arrays import Floats
 from satmax.base.budget import Budget
 from satmax.preprocess.graph_reduction import Graph
 from satmax.relax.linear._cycle_cuts import Separator
-from satmax.relax.linear.program import Rows
+from satmax.relax.linear.program import Inequalities
 from satmax.relax.linear.proximal import ProximalProgram
 
 # Searches scan this many arcs from a vertex, or that times a power of the ratio, up to the whole graph.
@@ -50,7 +50,7 @@ class CycleCutter:
         step = min(_FIRST_STEP + _STEP_GROWTH * self.rounds, _LAST_STEP)
         program.improve(_PROXIMAL_ROUNDS, step * self._steps, limit.within(_PHASE_SECONDS))
 
-    def separate(self, rows: Rows, point: Floats, limit: Budget) -> Rows:
+    def separate(self, rows: Inequalities, point: Floats, limit: Budget) -> Inequalities:
         """New rows that the point violates. The reaches share the work by what each found lately."""
         self.rounds += 1
         found, budget = [], limit.within(_PHASE_SECONDS)
@@ -61,5 +61,5 @@ class CycleCutter:
         for index, (reach, work) in enumerate(zip(self._reaches, works, strict=True)):
             literals, starts = self._separator.separate(point, _LEAST_VIOLATION, toll, reach, int(work), budget)
             self._yields[index] = self._yields[index] / 2 + len(starts) / work
-            found.append(Rows.at_least(literals, starts))
-        return Rows.stack(found)
+            found.append(Inequalities.at_least(literals, starts))
+        return Inequalities.stack(found)

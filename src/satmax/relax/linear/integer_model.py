@@ -21,7 +21,8 @@ from satmax.contract.witness import Witness, require
 from satmax.preprocess.cliques import ConflictGraph
 from satmax.preprocess.domains import DirectEncoding, Domains, Table, encode_directly, find_domains, find_tables
 from satmax.preprocess.groups import Groups
-from satmax.relax.linear.program import Rows
+from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerProgram
+from satmax.relax.linear.program import Inequalities
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class IntegerModel:
 
     weights: NDArray[Any]  # int64, or Python integers where that could overflow.
     offset: int
-    rows: Rows
+    rows: Inequalities
     encoding: DirectEncoding
     domains: Domains
     conjunctions: Groups
@@ -49,7 +50,7 @@ class IntegerModel:
     def cost(self, point: Mask) -> int:
         return self.offset + int(self.weights[point].sum())
 
-    def rewrite(self, rows: Rows) -> Rewrite:
+    def rewrite(self, rows: Inequalities) -> Rewrite:
         """The model with these rows, which may include cuts."""
 
         def price(assignment: Assignment) -> int | None:
@@ -57,6 +58,20 @@ class IntegerModel:
             return self.cost(point) if rows.hold(point) else None
 
         return Rewrite("the integer model", price, self.cutoff)
+
+    def formulation(self, rows: Inequalities) -> Formulation:
+        """The model with these rows, which may include cuts, in exact numbers."""
+        high, upper = np.ones(len(self.weights), np.int64), np.full(len(rows.lower), NO_LIMIT)
+        matrix = rows.starts, rows.columns, rows.values.astype(np.int64)
+        program = IntegerProgram(
+            self.weights, self.offset, 1, 0 * high, high, *matrix, rows.lower.astype(np.int64), upper
+        )
+        return Formulation(
+            program,
+            lambda assignment: self.point(assignment).astype(np.int64),
+            lambda point: self.assignment(point > 0),
+            self.cutoff,
+        )
 
     def costs(self, largest_bits: int, total_bits: int) -> tuple[Floats, int]:
         """Whole costs that fit in so many bits, and their unit. They are rounded down if they must be."""
@@ -67,8 +82,8 @@ class IntegerModel:
         return (self.weights // unit).astype(np.float64), unit
 
 
-def at_most_one(groups: Groups) -> Rows:
-    return Rows.at_least(-groups.literals, groups.starts, groups.lengths - 1)
+def at_most_one(groups: Groups) -> Inequalities:
+    return Inequalities.at_least(-groups.literals, groups.starts, groups.lengths - 1)
 
 
 def build_model(
@@ -97,7 +112,7 @@ def build_model(
     columns.add_clauses(clauses.select(loose), prices[loose])
 
     kinds = [
-        ("the row of a hard clause", Rows.at_least(*clauses.select(hard & (clauses.lengths != 2)))),
+        ("the row of a hard clause", Inequalities.at_least(*clauses.select(hard & (clauses.lengths != 2)))),
         ("the row of a clique", at_most_one(conflicts.cover(budget))),
         ("the row of a domain", at_most_one(domains.values)),
         *columns.rows,
@@ -105,7 +120,7 @@ def build_model(
     model = IntegerModel(
         weights=np.concatenate(columns.weights),
         offset=int(prices[units][literals > 0].sum()),
-        rows=Rows.stack([rows for _, rows in kinds]),
+        rows=Inequalities.stack([rows for _, rows in kinds]),
         encoding=encoding,
         domains=domains,
         conjunctions=Groups.chain(columns.conjunctions),
@@ -116,7 +131,7 @@ def build_model(
     return model, conflicts
 
 
-def _check_steps(model: IntegerModel, kinds: list[tuple[str, Rows]], witness: Witness) -> None:
+def _check_steps(model: IntegerModel, kinds: list[tuple[str, Inequalities]], witness: Witness) -> None:
     encoded = model.encoding.project(witness.assignment)
     require(model.encoding.cnf.cost(encoded) == witness.cost, "the direct encoding of numbers")
     single = model.domains.tighten(encoded)
@@ -135,13 +150,13 @@ class _Columns:
     def __init__(self, weights: NDArray[Any]) -> None:
         self.weights = [weights]
         self.conjunctions: list[Groups] = []
-        self.rows: list[tuple[str, Rows]] = []  # Each with its kind.
+        self.rows: list[tuple[str, Inequalities]] = []  # Each with its kind.
         self._count = len(weights)
         self._pairs: dict[tuple[int, int], tuple[Literals, Literals]] = {}
 
     def add_clauses(self, clauses: Groups, prices: NDArray[Any]) -> None:
         literals = np.insert(clauses.literals, clauses.starts[1:], self._append(clauses.negated(), prices))
-        self.rows.append(("the row of a soft clause", Rows.at_least(literals, starts_of(clauses.lengths + 1))))
+        self.rows.append(("the row of a soft clause", Inequalities.at_least(literals, starts_of(clauses.lengths + 1))))
 
     def add_table(self, table: Table, prices: NDArray[Any], hard: Mask) -> None:
         tuples = np.stack([grid.ravel() for grid in np.meshgrid(*table.scope, indexing="ij")], axis=1)
@@ -153,7 +168,9 @@ class _Columns:
         # A value is false, or else exactly one of its tuples is true.
         parts = [np.append(names[tuples[:, at] == v], -v) for at, values in enumerate(table.scope) for v in values]
         margins = Groups(np.concatenate(parts).astype(np.int32), starts_of(np.array([len(part) for part in parts])))
-        self.rows += [("the margins of a table", rows) for rows in (Rows.at_least(*margins), at_most_one(margins))]
+        self.rows += [
+            ("the margins of a table", rows) for rows in (Inequalities.at_least(*margins), at_most_one(margins))
+        ]
         for first, second in itertools.combinations(range(len(table.scope)), 2):
             self._agree((table.domains[first], table.domains[second]), names, tuples[:, [first, second]])
 
@@ -167,7 +184,7 @@ class _Columns:
             both = np.concatenate([pairs, earlier_pairs]).astype(np.int64)
             row_of = np.unique((both[:, 0] << 32) + both[:, 1], return_inverse=True)[1]
             literals = np.concatenate([names, -earlier_names])[np.argsort(row_of, kind="stable")]
-            rows = Rows.at_least(literals, starts_of(np.bincount(row_of)))
+            rows = Inequalities.at_least(literals, starts_of(np.bincount(row_of)))
             self.rows.append(("the agreement of two tables", rows._replace(lower=0 * rows.lower)))
 
     def _append(self, conjunctions: Groups, weights: NDArray[Any]) -> Literals:

@@ -25,7 +25,7 @@ _EXACT_BITS = 52
 _SLICE_SECONDS = 0.1
 
 
-class Rows(NamedTuple):
+class Inequalities(NamedTuple):
     """Row i says that `values @ x[columns] >= lower[i]`, over the entries `starts[i]:starts[i + 1]`.
 
     Values and lower ends are whole numbers. No row names a column twice.
@@ -37,11 +37,11 @@ class Rows(NamedTuple):
     lower: Floats
 
     @classmethod
-    def none(cls) -> "Rows":
+    def none(cls) -> "Inequalities":
         return cls(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0), np.zeros(0))
 
     @classmethod
-    def at_least(cls, literals: NDArray[np.integer], starts: Indices, counts: Indices | int = 1) -> "Rows":
+    def at_least(cls, literals: NDArray[np.integer], starts: Indices, counts: Indices | int = 1) -> "Inequalities":
         """Rows that each need `counts` of their literals true. Literal v is column v - 1, and -v its complement."""
         before = starts_of((literals < 0).view(np.int8))
         negatives = before[starts[1:]] - before[starts[:-1]]
@@ -49,18 +49,18 @@ class Rows(NamedTuple):
         return cls(starts, columns, np.sign(literals).astype(np.float64), (counts - negatives).astype(np.float64))
 
     @classmethod
-    def stack(cls, parts: Sequence["Rows"]) -> "Rows":
+    def stack(cls, parts: Sequence["Inequalities"]) -> "Inequalities":
         starts, columns, values, lower = zip(*parts, strict=True)
         lengths = np.concatenate([part[1:] - part[:-1] for part in starts])
         return cls(starts_of(lengths), np.concatenate(columns), np.concatenate(values), np.concatenate(lower))
 
-    def join(self, other: "Rows") -> "Rows":
-        return Rows.stack([self, other])
+    def join(self, other: "Inequalities") -> "Inequalities":
+        return Inequalities.stack([self, other])
 
-    def select(self, chosen: Mask) -> "Rows":
+    def select(self, chosen: Mask) -> "Inequalities":
         lengths = np.diff(self.starts)
         entries = np.repeat(chosen, lengths)
-        return Rows(starts_of(lengths[chosen]), self.columns[entries], self.values[entries], self.lower[chosen])
+        return Inequalities(starts_of(lengths[chosen]), self.columns[entries], self.values[entries], self.lower[chosen])
 
     def hold(self, point: Mask) -> bool:
         return bool((self.slack(point.astype(np.float64)) >= 0).all())
@@ -93,7 +93,7 @@ def floats_below(weights: Weights) -> Floats:
     return floats
 
 
-def certify(costs: Floats, rows: Rows, duals: Floats, low: Mask, high: Mask) -> Certificate:
+def certify(costs: Floats, rows: Inequalities, duals: Floats, low: Mask, high: Mask) -> Certificate:
     """The bound that any `duals` give over `low <= x <= high`. Columns fixed there have the reduced cost 0."""
     duals = np.clip(np.nan_to_num(duals), 0, 2.0**200)
     used = duals > 0
@@ -110,7 +110,7 @@ def certify(costs: Floats, rows: Rows, duals: Floats, low: Mask, high: Mask) -> 
     return Certificate(total * Fraction(grid), reduced * grid * (low != high))
 
 
-def new_highs(costs: Floats, rows: Rows, **options: object) -> Any:
+def new_highs(costs: Floats, rows: Inequalities, **options: object) -> Any:
     """A silent HiGHS that holds the program."""
     import highspy
 
@@ -134,7 +134,7 @@ def set_option(highs: Any, name: str, value: object) -> None:
     accepted(highs.setOptionValue(name, value), f"the option {name}={value}")
 
 
-def _add_rows(highs: Any, rows: Rows) -> None:
+def _add_rows(highs: Any, rows: Inequalities) -> None:
     count, starts = len(rows.lower), rows.starts[:-1].astype(np.int32)
     upper = np.full(count, np.inf)
     accepted(highs.addRows(count, rows.lower, upper, len(rows.columns), starts, rows.columns, rows.values), "the rows")
@@ -143,7 +143,7 @@ def _add_rows(highs: Any, rows: Rows) -> None:
 class LinearProgram:
     """The dual simplex method, which pauses, resumes, and starts warm after a change. `options` go to HiGHS."""
 
-    def __init__(self, costs: Floats, rows: Rows, **options: object) -> None:
+    def __init__(self, costs: Floats, rows: Inequalities, **options: object) -> None:
         self.costs, self.rows = costs, rows
         self.low, self.high = np.zeros(len(costs), np.bool_), np.ones(len(costs), np.bool_)
         self.point: Floats = np.zeros(len(costs))  # Within the box, but it obeys the rows only once solved.
@@ -186,7 +186,7 @@ class LinearProgram:
         _, found, ray = self._highs.getDualRay()
         return bool(found) and certify(0 * self.costs, self.rows, np.array(ray), self.low, self.high).bound > 0
 
-    def add(self, rows: Rows) -> None:
+    def add(self, rows: Inequalities) -> None:
         _add_rows(self._highs, rows)
         self.rows, self.duals = self.rows.join(rows), np.concatenate([self.duals, np.zeros(len(rows.lower))])
 

@@ -14,7 +14,7 @@ from satmax.base.arrays import Floats, Mask
 from satmax.base.budget import Budget
 from satmax.contract.witness import require
 from satmax.relax.linear._proximal import ascend
-from satmax.relax.linear.program import Certificate, Rows, certify
+from satmax.relax.linear.program import Certificate, Inequalities, certify
 
 _SWEEPS_PER_ROUND = 2
 _OVERRELAXATION = 1.3
@@ -23,7 +23,7 @@ _OVERRELAXATION = 1.3
 class ProximalProgram:
     """Its arrays are replaced, never changed, so that copies can share them."""
 
-    def __init__(self, costs: Floats, rows: Rows, witness: Mask | None = None) -> None:
+    def __init__(self, costs: Floats, rows: Inequalities, witness: Mask | None = None) -> None:
         """`witness` is a point that every row must keep (witness.py)."""
         self.costs, self.rows, self.witness = costs, rows, witness
         self.low, self.high = np.zeros(len(costs), np.bool_), np.ones(len(costs), np.bool_)
@@ -62,11 +62,11 @@ class ProximalProgram:
             return None
         return sum(map(int, self.costs[self.witness]))
 
-    def check_cuts(self, rows: Rows) -> None:
+    def check_cuts(self, rows: Inequalities) -> None:
         if self.witness is not None:
             require(rows.hold(self.witness), "a cutting plane")
 
-    def add(self, rows: Rows) -> None:
+    def add(self, rows: Inequalities) -> None:
         self.check_cuts(rows)
         self.rows, self.duals = self.rows.join(rows), np.concatenate([self.duals, np.zeros(len(rows.lower))])
 

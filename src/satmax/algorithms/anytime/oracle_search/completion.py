@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from satmax.base.arrays import Assignment, starts_of
 from satmax.contract.cnf import Cnf
+from satmax.contract.rows import Rows
 from satmax.contract.task import Task
 from satmax.oracle.core_search import CoreSearch
 from satmax.oracle.loading import load
@@ -18,13 +19,25 @@ _STEP_SECONDS = 0.002
 
 
 def restrict(cnf: Cnf, values: NDArray[np.int8]) -> Cnf:
-    """The clauses that `values` (1, -1, or 0 for open) leaves undecided, over the open variables."""
+    """The clauses and rows that `values` (1, -1, or 0 for open) leaves undecided, over the open variables."""
     truth = values[np.abs(cnf.literals) - 1] * np.sign(cnf.literals).astype(np.int8)
     undecided = np.maximum.reduceat(truth, cnf.starts[:-1]) == 0
     kept = (truth == 0) & np.repeat(undecided, cnf.lengths)
     numbers, literals = np.cumsum(values == 0, dtype=np.int32), cnf.literals[kept]
     starts = starts_of(np.add.reduceat(kept, cnf.starts[:-1])[undecided])
-    return Cnf(int(numbers[-1]), np.sign(literals) * numbers[np.abs(literals) - 1], starts, cnf.weights[undecided])
+    literals = np.sign(literals) * numbers[np.abs(literals) - 1]
+    rows = (
+        None if cnf.rows is None else _restrict_rows(cnf.rows.in_digits().typed(np.int64), values).renumbered(numbers)
+    )
+    return Cnf(int(numbers[-1]), literals, starts, cnf.weights[undecided], rows)
+
+
+def _restrict_rows(rows: Rows, values: NDArray[np.int8]) -> Rows:
+    truth = values[np.abs(rows.literals) - 1] * np.sign(rows.literals)
+    bounds, kept = rows.bounds - rows.totals(rows.coefficients * (truth > 0)), truth == 0
+    lengths = rows.totals(kept.astype(np.int64))
+    by_term = rows.literals[kept], rows.widths[kept], rows.coefficients[kept]
+    return Rows(starts_of(lengths), *by_term, bounds, rows.equal).select((lengths > 0) & (rows.equal | (bounds > 0)))
 
 
 def complete(

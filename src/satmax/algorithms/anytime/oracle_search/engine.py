@@ -26,6 +26,8 @@ _LEAST_CONFLICTS = 40
 _CONFLICTS_PER_FAILURE = 2
 _WHOLE_FORMULA_FACTOR = 5
 _FIRST_OPEN_SHARE = 0.25
+# So many neighbourhoods leave all numbers open. A schedule keeps the order of its tasks, say, and not their times.
+_SPARING_DIGITS = 0.8
 # A success multiplies a move's time by up to 1 + _MOST_CREDIT, and fades over about this many moves.
 _MOST_CREDIT = 8.0
 _CREDIT_MOVES = 50
@@ -68,7 +70,9 @@ def run(task: Task) -> Turns:
 
 class _Search:
     def __init__(self, task: Task, guided: GuidedSearch, random: np.random.Generator) -> None:
-        self._task, self._guided = task, guided
+        self._task, self._guided, self._random = task, guided, random
+        rows = task.cnf.rows
+        self._digits = rows.digit_mask(task.cnf.variables) if rows is not None and rows.has_numbers else None
         self._linear: LinearSearch | None = None
         self._conflicts = _LEAST_CONFLICTS
         orders, linear, cores = Neighbourhoods(task.cnf, random), self._by_linear_search, self._by_cores
@@ -113,7 +117,10 @@ class _Search:
     ) -> Turns:
         """Large-neighbourhood search: fixes literals until propagation leaves few variables open, and solves those."""
         oracle, literals = self._guided.oracle, order(self._guided.assignment)
-        count = oracle.assume_until(literals, int(size.share * oracle.variables))
+        spared = 0
+        if self._digits is not None and self._random.random() < _SPARING_DIGITS:
+            literals, spared = literals[~self._digits[np.abs(literals) - 1]], int(np.count_nonzero(self._digits))
+        count = oracle.assume_until(literals, spared + int(size.share * (oracle.variables - spared)))
         size.adapt((yield from solve(literals[:count])))
 
     def _search_whole(self) -> Turns:
@@ -123,7 +130,8 @@ class _Search:
         if self._linear is None:
             task = self._task
             self._linear = LinearSearch(task, (yield from load(task.cnf, lambda: task.turn, task.best.witness)))
-            yield from self._linear.boost()
+            if self._digits is None:  # Cores over digits would hide that a number has a cost.
+                yield from self._linear.boost()
         return (yield from self._linear.improve(self._guided.assignment, fixed, effort * self._conflicts))
 
     def _by_cores(self, fixed: Literals) -> Generator[None, None, bool]:

@@ -14,9 +14,9 @@ _FAINTEST_HEAT = 1e-30  # So that the variables that none reaches come in a rand
 
 class Neighbourhoods:
     def __init__(self, cnf: Cnf, random: np.random.Generator) -> None:
-        self._cnf, self._random = cnf, random
+        self._cnf, self._random = cnf.outline, random
         self._soft = cnf.select(~cnf.hard)
-        self._degrees = np.bincount(np.abs(cnf.literals) - 1, minlength=cnf.variables).astype(np.float32) + 1
+        self._degrees = np.bincount(np.abs(self._cnf.literals) - 1, minlength=cnf.variables).astype(np.float32) + 1
 
     def scattered(self, assignment: Assignment) -> Literals:
         """At random, the rarer value first: a choice that is made, such as a lesson's slot, implies the rest."""

@@ -10,7 +10,7 @@ _WORK = 100_000
 
 def settle_if_tiny(best: Incumbent) -> bool:
     """Tries every assignment if that is quick, and says whether the incumbent is closed."""
-    if best.cnf.variables <= _MOST_VARIABLES and len(best.cnf) <= _WORK:
+    if best.cnf.rows is None and best.cnf.variables <= _MOST_VARIABLES and len(best.cnf) <= _WORK:
         assignment, bound = _enumeration.enumerate(best.cnf, _WORK)
         best.offer(assignment, "enumeration")
         best.prove(bound, "enumeration")

@@ -1,11 +1,18 @@
-"""Integer programming: the linear relaxation for a first bound and fixings, then HiGHS's branch and cut in a worker."""
+"""Integer programming: the linear relaxation for a first bound and fixings, then HiGHS's branch and cut in a worker.
 
-from satmax.algorithms.provers.mip.branch_and_cut import branch_and_cut
-from satmax.algorithms.provers.mip.root_relaxation import Root, solve_root
+Beyond the range in which HiGHS is trusted it solves a relaxation, and our own exact search closes the gap that is left.
+"""
+
+import numpy as np
+
+from satmax.algorithms.provers.mip.highs_search import search_with_highs
+from satmax.algorithms.provers.mip.root_relaxation import CLIQUE_SECONDS, Root, solve_root
 from satmax.base.budget import Budget
 from satmax.contract.cnf import Cnf
 from satmax.contract.task import Task, Turns
 from satmax.oracle.blocking import complete
+from satmax.relax.linear.row_model import RowModel
+from satmax.relax.linear.tree_search import search_tree
 from satmax.workers.remote import run_remotely
 
 # Building a larger model would hold up the turn, so the worker does that too.
@@ -18,13 +25,24 @@ def objection(cnf: Cnf) -> str | None:
 
 def run(task: Task) -> Turns:
     root = None
-    if len(task.cnf.literals) <= _MOST_LITERALS_IN_PROCESS:
+    if task.cnf.rows is None and len(task.cnf.literals) <= _MOST_LITERALS_IN_PROCESS:
         root = yield from solve_root(task)
     if not task.best.closed:
         yield from run_remotely(task, _work, root)
 
 
 def _work(task: Task, root: Root | None) -> None:
-    root = root or complete(solve_root(task), Budget())
-    assert root is not None, "a budget without an end never expires"
-    branch_and_cut(task, root)
+    if task.cnf.rows is None:
+        root = root or complete(solve_root(task), Budget())
+        assert root is not None, "a budget without an end never expires"
+        formulation = root.model.formulation(root.model.rows.join(root.cuts))
+        low, high = root.low.astype(np.int64), root.high.astype(np.int64)
+        fixed = np.array(task.best.fixed[:], np.int64)
+        low[fixed[fixed > 0] - 1], high[-fixed[fixed < 0] - 1] = 1, 0
+    else:
+        formulation = RowModel(task.cnf, task.limit.within(CLIQUE_SECONDS)).formulation
+        low, high = formulation.program.low, formulation.program.high
+    task.rely_on(formulation.rewrite)
+    if not task.best.closed:
+        search_with_highs(task, formulation, low, high)
+    complete(search_tree(task, formulation), task.limit)

@@ -10,10 +10,10 @@ from satmax.base.arrays import Mask
 from satmax.contract.task import Task, Turns
 from satmax.preprocess.cliques import ConflictGraph
 from satmax.relax.linear.integer_model import IntegerModel, at_most_one, build_model
-from satmax.relax.linear.program import Certificate, LinearProgram, Rows
+from satmax.relax.linear.program import Certificate, Inequalities, LinearProgram
 from satmax.relax.linear.proximal import ProximalProgram
 
-_CLIQUE_SECONDS = 0.3
+CLIQUE_SECONDS = 0.3
 _CUT_SECONDS = 0.02
 _EXACT_BITS = 52
 # The bound is checked after this many rounds of the proximal method, or sooner if the turn ends.
@@ -35,16 +35,14 @@ class Root(NamedTuple):
     """The model with its cuts, and the box `low <= x <= high` that reduced costs leave."""
 
     model: IntegerModel
-    cuts: Rows
+    cuts: Inequalities
     low: Mask
     high: Mask
 
 
 def solve_root(task: Task) -> Generator[None, None, Root]:
     # One above the cutoff, so that the best assignment has to obey the model, which checks it.
-    model, conflicts = build_model(
-        task.cnf, task.best.cutoff + 1, task.limit.within(_CLIQUE_SECONDS), task.best.witness
-    )
+    model, conflicts = build_model(task.cnf, task.best.cutoff + 1, task.limit.within(CLIQUE_SECONDS), task.best.witness)
     task.rely_on(model.rewrite(model.rows))
     relaxation = _Relaxation(task, model)
     yield from relaxation.approach(conflicts)

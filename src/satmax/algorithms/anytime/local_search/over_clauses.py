@@ -9,7 +9,6 @@ import time
 from collections import defaultdict
 from dataclasses import dataclass
 
-from satmax.contract.cnf import Cnf
 from satmax.contract.task import Task, Turns
 from satmax.flips._local_search import LocalSearch
 from satmax.flips.moves import WITH_HARDENED_CLAUSES, WITHOUT_HARDENED_CLAUSES, Anneal, Exchange, Tactic
@@ -27,11 +26,7 @@ _OFFER_SPACING = 5  # Moves get at least this many times as long as offers.
 _FRUITLESS_WORK_PER_LITERAL = 50_000
 
 
-def objection(cnf: Cnf) -> str | None:
-    return None
-
-
-def run(task: Task) -> Turns:
+def search_clauses(task: Task) -> Turns:
     search = _Search(task)
     yield from search.restart(fresh=task.best.assignment is None)
     tactic = search.choose()

@@ -1,0 +1,370 @@
+// Branch and cut in which every step is exact: a node is closed only by propagation or by duals that were checked.
+//
+// The search dives depth first, and after some backtracks moves to the open node of least bound (hybrid best-first
+// search: Allouche and others 2015). It can stop and go on within a node.
+#include <optional>
+
+#include "base/pinned.hpp"
+#include "relax/linear/branching.hpp"
+#include "relax/linear/root_cuts.hpp"
+
+namespace satmax {
+namespace {
+
+class Tree : Pinned {
+ public:
+  Tree(nb::handle source, std::uint64_t seed, int rounds)
+      : program_(source),
+        random_(seed),
+        box_(program_),
+        simplex_(program_, random_),
+        dual_bound_(program_),
+        cuts_(program_, box_, simplex_, dual_bound_, rounds),
+        brancher_(program_.width()),
+        root_low_(program_.low),
+        root_high_(program_.high) {
+    for (int column = 0; column < program_.width(); ++column) {
+      const Wide cost = program_.costs[column];
+      node_bound_ += cost * (cost > 0 ? program_.low : program_.high)[column];
+      limit_ += cost * (cost > 0 ? program_.high : program_.low)[column];
+    }
+    highest_cost_ = limit_;
+    is_node_open_ = box_.propagate();
+  }
+
+  std::int64_t nodes = 0, solutions = 0;
+  std::vector<Whole> best;
+  Vector relaxed;  // The solution of the root, and later of some node of least bound.
+  std::optional<std::vector<Whole>> witness;
+
+  std::int64_t work() const { return work_ + simplex_.work + box_.work + cuts_.work; }
+  std::int64_t pivots() const { return simplex_.pivots; }
+  bool finished() const { return !is_node_open_ && frames_.empty() && open_.empty(); }
+  bool has_branched() const { return root_bound_.has_value(); }
+  // What is left of each column for the points within the limit.
+  const std::vector<Whole>& root_low() const { return root_low_; }
+  const std::vector<Whole>& root_high() const { return root_high_; }
+
+  // No point costs less.
+  Wide bound() const {
+    Wide least = is_node_open_ ? std::min(node_bound_, limit_ + 1) : limit_ + 1;
+    for (const Frame& frame : frames_) least = std::min(least, frame.child.bound);
+    return open_.empty() ? least : std::min(least, open_.front().child.bound);
+  }
+
+  // Looks for points that cost `limit` or less. Returns early with each one, and when the root is done.
+  void search(Wide limit, Budget budget, std::int64_t work_limit) {
+    limit_ = std::min(limit_, limit);
+    const std::pair before(solutions, has_branched());
+    for (std::int64_t counted = work(); !finished() && before == std::pair(solutions, has_branched());) {
+      if (is_node_open_) {
+        process_node(budget);
+      } else {
+        next_node();
+      }
+      if (work() >= work_limit || budget.spend((work() - std::exchange(counted, work())) / 4)) break;
+    }
+    fix_at_root();
+    if (witness && program_.cost(*witness) <= limit_)
+      require(!finished() && bound() <= program_.cost(*witness), "the bound of the tree");
+  }
+
+ private:
+  static constexpr double kWholeTolerance = 1e-6, kLimitMargin = 1e-3;
+  static constexpr double kMostJumpingShare = 0.2, kLeastJumpingShare = 0.07;
+  static constexpr std::size_t kMostStoredChanges = 1 << 22;
+
+  // A node, as its parent made it.
+  struct Child {
+    Box::Change change;
+    Wide bound;
+    double parent_objective, distance;  // A distance of 0 teaches the pseudo-costs nothing.
+    double estimate;
+    bool upward;
+  };
+  // A sibling of a node on the present path.
+  struct Frame {
+    Child child;
+    std::size_t trail_size, depth;
+  };
+  struct Waiting {
+    Child child;
+    std::vector<Box::Change> path;  // To its parent.
+    bool operator<(const Waiting& other) const {
+      return std::pair(child.bound, child.estimate) > std::pair(other.child.bound, other.child.estimate);
+    }
+  };
+
+  double float_limit() const { return limit_ < highest_cost_ ? double(limit_) + kLimitMargin : Simplex::kInfinity; }
+  const std::vector<Whole>* live_witness() const {
+    if (!witness || program_.cost(*witness) > limit_) return nullptr;
+    for (int column = 0; column < program_.width(); ++column)
+      if ((*witness)[column] < box_.low[column] || (*witness)[column] > box_.high[column]) return nullptr;
+    return &*witness;
+  }
+
+  // One solve of the relaxation, and what follows from it.
+  void process_node(Budget& budget) {
+    const bool held = live_witness();
+    const Simplex::Status status = node_bound_ > limit_ ? Simplex::kAboveLimit : relax(budget);
+    if (held) require(node_bound_ <= program_.cost(*witness), "the bound from the duals");
+    is_node_open_ = node_bound_ <= limit_;
+    if (!is_node_open_ || status == Simplex::kInterrupted) return;
+    if (path_.empty() && status == Simplex::kOptimal) root_duals_.emplace(dual_bound_, box_.low, box_.high);
+    dual_bound_.for_each_fixing(limit_, box_.low, box_.high, [&](const Box::Change& change) { box_.narrow(change); });
+    is_node_open_ = box_.propagate();
+    if (held) require(is_node_open_ && live_witness(), "a fixing by reduced costs");
+    if (!is_node_open_) return;
+    if (path_.empty()) {
+      root_low_ = box_.low;
+      root_high_ = box_.high;
+    }
+    if (status != Simplex::kOptimal) return split_any_column();
+    if (!collect_fractional()) return;
+    if (fractional_.empty()) return try_point();
+    if (path_.empty() || std::exchange(has_jumped_, false)) {
+      relaxed.assign(simplex_.values().begin(), simplex_.values().begin() + program_.width());
+      jumping_work_ += work() - jumped_at_;
+    }
+    if (!has_branched() && cuts_.run_round(fractional_, float_limit() - simplex_.objective(), live_witness())) return;
+    branch(budget);
+  }
+
+  // Raises `node_bound_` by the duals, above the limit if they show that the node has no point.
+  Simplex::Status relax(Budget& budget) {
+    const std::int64_t most_pivots =
+        1000 + (path_.empty() ? 20 : 2) * std::int64_t{program_.height() + program_.width()};
+    for (double limit = float_limit();; limit = Simplex::kInfinity) {
+      const Simplex::Status status = simplex_.solve(box_.low, box_.high, limit, most_pivots, budget);
+      if (status == Simplex::kInterrupted && !path_.empty()) return status;
+      if (status == Simplex::kInfeasible && dual_bound_.compute(simplex_.ray(), box_, false, work_) > 0) {
+        node_bound_ = limit_ + 1;
+        return status;
+      }
+      if (const double distance = std::exchange(entered_.distance, 0); distance > 0)
+        brancher_.learn(entered_.change.column, entered_.upward, distance,
+                        simplex_.objective() - entered_.parent_objective);
+      node_bound_ = std::max(node_bound_, dual_bound_.compute(simplex_.duals(), box_, true, work_));
+      if (status != Simplex::kAboveLimit || node_bound_ > limit_) return status;
+    }
+  }
+
+  // False if the solution has left the box, so that the relaxation must be solved again.
+  bool collect_fractional() {
+    fractional_.clear();
+    for (int column = 0; column < program_.width(); ++column) {
+      const double value = simplex_.value(column);
+      if (value < double(box_.low[column]) - kWholeTolerance || value > double(box_.high[column]) + kWholeTolerance)
+        return false;
+      if (simplex_.slot_of(column) >= 0 && std::abs(value - std::round(value)) > kWholeTolerance)
+        fractional_.push_back(column);
+    }
+    return true;
+  }
+
+  // The solution looks whole. If the duals cannot show that it is the node's best, branching must.
+  void try_point() {
+    std::vector<Whole> point(program_.width());
+    for (int column = 0; column < program_.width(); ++column)
+      point[column] = std::clamp<Whole>(std::llround(simplex_.value(column)), box_.low[column], box_.high[column]);
+    consider(point);
+    is_node_open_ = node_bound_ <= limit_;
+    if (is_node_open_) split_any_column();
+  }
+
+  void consider(const std::vector<Whole>& point) {
+    const Wide cost = program_.cost(point);
+    if (cost > limit_ || !std::ranges::all_of(program_.rows, [&](auto& row) { return row.holds(point); })) return;
+    best = point;
+    limit_ = cost - 1;
+    ++solutions;
+  }
+
+  // Where floating point gives no guidance. The column with the most at stake is halved.
+  void split_any_column() {
+    int chosen = -1;
+    double most = -1;
+    for (int column = 0; column < program_.width(); ++column) {
+      if (box_.low[column] == box_.high[column]) continue;
+      double size = std::abs(double(program_.costs[column]));
+      for (const Entry& entry : program_.columns[column]) size += std::abs(double(entry.value));
+      size *= double(box_.high[column] - box_.low[column]);
+      if (size > most) std::tie(most, chosen) = std::pair(size, column);
+    }
+    if (chosen < 0) {
+      consider(box_.low);
+      is_node_open_ = false;
+      return;
+    }
+    const Whole middle = box_.low[chosen] + (box_.high[chosen] - box_.low[chosen]) / 2;
+    const bool upward = simplex_.value(chosen) > double(middle) + 0.5;
+    descend(child(chosen, middle, upward, 0, 0), child(chosen, middle, !upward, 0, 0));
+  }
+
+  void branch(Budget& budget) {
+    const double objective = simplex_.objective(), limit = float_limit();
+    const auto choice = brancher_.choose(fractional_, simplex_, limit,
+                                         std::min(limit - objective, 1 + std::abs(objective) / 10), budget);
+    if (choice.column < 0) return;
+    const double value = simplex_.value(choice.column), part = value - std::floor(value);
+    const Whole below =
+        std::clamp<Whole>(Whole(std::floor(value)), box_.low[choice.column], box_.high[choice.column] - 1);
+    const Child lower = child(choice.column, below, false, choice.is_probed ? 0 : part, choice.gains[0]);
+    const Child upper = child(choice.column, below, true, choice.is_probed ? 0 : 1 - part, choice.gains[1]);
+    // A child that seems hopeless goes first: it is closed at once, and the search goes on in the other.
+    const auto is_hopeless = [&](const Child& child) { return choice.is_probed && !(child.estimate < limit); };
+    is_refuting_ = is_hopeless(lower) || is_hopeless(upper);
+    if (is_refuting_ ? is_hopeless(upper) : part > 0.3) {
+      descend(upper, lower);
+    } else {
+      descend(lower, upper);
+    }
+  }
+
+  Child child(int column, Whole below, bool upward, double distance, double gain) const {
+    const Box::Change change{column, upward ? below + 1 : box_.low[column], upward ? box_.high[column] : below};
+    return {change,
+            node_bound_,
+            simplex_.objective(),
+            distance > kWholeTolerance ? distance : 0,
+            simplex_.objective() + gain,
+            upward};
+  }
+
+  void descend(const Child& first, const Child& second) {
+    if (!has_branched()) {
+      root_bound_ = node_bound_;
+      root_trail_size_ = box_.trail.size();
+      jumping_work_ = 0;
+      dive_began_at_ = work();
+    }
+    frames_.push_back({second, box_.trail.size(), path_.size()});
+    enter(first);
+  }
+
+  void enter(const Child& child) {
+    const bool held = live_witness() && child.change.low <= (*witness)[child.change.column] &&
+                      (*witness)[child.change.column] <= child.change.high;
+    ++nodes;
+    entered_ = child;
+    node_bound_ = child.bound;
+    path_.push_back(child.change);
+    is_node_open_ = child.bound <= limit_ && box_.narrow(child.change) && box_.propagate();
+    if (held) require(is_node_open_ && live_witness(), "propagation in the tree");
+  }
+
+  void next_node() {
+    const bool may_jump =
+        !std::exchange(is_refuting_, false) && ++backtracks_ > patience_ && stored_changes_ < kMostStoredChanges;
+    if (frames_.empty() || may_jump) return jump();
+    const Frame frame = frames_.back();
+    frames_.pop_back();
+    box_.undo_to(frame.trail_size);
+    path_.resize(frame.depth);
+    enter(frame.child);
+  }
+
+  // A jump costs many pivots, so the dives grow longer until jumps are a small part of the work.
+  void jump() {
+    for (const Frame& frame : frames_) {
+      if (frame.child.bound > limit_) continue;
+      open_.push_back({frame.child, {path_.begin(), path_.begin() + frame.depth}});
+      std::push_heap(open_.begin(), open_.end());
+      stored_changes_ += frame.depth + 4;
+    }
+    if (!frames_.empty()) {
+      const double share =
+          double(std::exchange(jumping_work_, 0)) / double(work() - std::exchange(dive_began_at_, work()) + 1);
+      if (share > kMostJumpingShare) patience_ = std::min<std::int64_t>(2 * patience_ + 1, 1 << 20);
+      if (share < kLeastJumpingShare) patience_ /= 2;
+    }
+    frames_.clear();
+    backtracks_ = 0;
+    if (!open_.empty() && open_.front().child.bound > limit_) open_.clear();
+    if (open_.empty()) return;
+    jumped_at_ = work();
+    has_jumped_ = true;
+    std::pop_heap(open_.begin(), open_.end());
+    Waiting next = std::move(open_.back());
+    open_.pop_back();
+    stored_changes_ -= next.path.size() + 4;
+    box_.undo_to(root_trail_size_);
+    if (fix_at_root() || box_.low != root_low_ || box_.high != root_high_) {
+      bool feasible = true;
+      for (int column = 0; column < program_.width(); ++column)
+        feasible &= box_.narrow({column, root_low_[column], root_high_[column]});
+      if (!(box_.propagate() && feasible)) return open_.clear();
+      root_low_ = box_.low;
+      root_high_ = box_.high;
+      root_trail_size_ = box_.trail.size();
+    }
+    path_ = std::move(next.path);
+    bool feasible = true;
+    for (const Box::Change& change : path_) feasible &= box_.narrow(change);
+    if (box_.propagate() && feasible) enter(next.child);
+  }
+
+  // A lower limit lets the root's duals fix more. Says whether the limit was new.
+  bool fix_at_root() {
+    if (!root_duals_ || !has_branched() || *root_bound_ > limit_ || std::exchange(fixed_for_, limit_) == limit_)
+      return false;
+    const auto& [duals, low, high] = *root_duals_;
+    duals.for_each_fixing(limit_, low, high, [&](const Box::Change& change) {
+      root_low_[change.column] = std::max(root_low_[change.column], change.low);
+      root_high_[change.column] = std::min(root_high_[change.column], change.high);
+    });
+    return true;
+  }
+
+  IntegerProgram program_;  // With the cuts.
+  Random random_;
+  Box box_;
+  Simplex simplex_;
+  DualBound dual_bound_;
+  RootCuts cuts_;
+  Brancher brancher_;
+  std::int64_t work_ = 0;
+  Wide limit_ = 0, highest_cost_ = 0;
+
+  std::vector<Whole> root_low_, root_high_;
+  std::optional<Wide> root_bound_, fixed_for_;
+  std::optional<std::tuple<DualBound, std::vector<Whole>, std::vector<Whole>>> root_duals_;  // With their box.
+  std::size_t root_trail_size_ = 0;
+
+  bool is_node_open_, is_refuting_ = false;
+  Wide node_bound_ = 0;
+  Child entered_{};
+  std::vector<int> fractional_;
+  std::vector<Box::Change> path_;
+  std::vector<Frame> frames_;
+
+  std::vector<Waiting> open_;  // A heap.
+  std::size_t stored_changes_ = 0;
+  std::int64_t backtracks_ = 0, patience_ = 0, jumped_at_ = 0, jumping_work_ = 0, dive_began_at_ = 0;
+  bool has_jumped_ = false;
+};
+
+}  // namespace
+}  // namespace satmax
+
+NB_MODULE(_tree, module) {
+  using namespace satmax;
+  nb::class_<Tree>(module, "Tree")
+      .def(nb::init<nb::handle, std::uint64_t, int>())
+      .def("search", &Tree::search, ReleaseGil())
+      .def("set_witness",
+           [](Tree& tree, const Input<Whole>& point) {
+             tree.witness.emplace(point.data(), point.data() + point.size());
+           })
+      .def("best", [](const Tree& tree) { return to_array(tree.best); })
+      .def("relaxed", [](const Tree& tree) { return to_array(tree.relaxed); })
+      .def("root_box",
+           [](const Tree& tree) { return nb::make_tuple(to_array(tree.root_low()), to_array(tree.root_high())); })
+      .def_prop_ro("bound", &Tree::bound)
+      .def_prop_ro("finished", &Tree::finished)
+      .def_prop_ro("has_branched", &Tree::has_branched)
+      .def_prop_ro("work", &Tree::work)
+      .def_prop_ro("pivots", &Tree::pivots)
+      .def_ro("nodes", &Tree::nodes)
+      .def_ro("solutions", &Tree::solutions);
+}

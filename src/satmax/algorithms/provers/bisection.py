@@ -1,0 +1,68 @@
+"""Asks the oracle for a model below a target, with the limit on the cost propagated inside it.
+
+A model lowers the cutoff, and a refutation raises the bound to the target. Targets halve the gap while calls are easy,
+and otherwise ask for any gain, since all that is learnt then lasts. Cores say little about a cost that is a number,
+such as the end of a schedule, and this does not need them.
+"""
+
+import itertools
+
+import numpy as np
+
+from satmax.base.arrays import Assignment, Literals
+from satmax.contract.cnf import Cnf
+from satmax.contract.task import Task, Turns
+from satmax.oracle.loading import NO_LITERALS, add_units, decide, load
+
+_FIRST_CONFLICTS = 300
+_GROWTH = 1.3
+_WEIGHT_BITS = 59
+
+
+def objection(cnf: Cnf) -> str | None:
+    return None
+
+
+def run(task: Task) -> Turns:
+    cnf, best = task.cnf, task.best
+    oracle, selectors, weights = yield from load(cnf, lambda: task.turn, best.witness)
+    # Rounding both sides down keeps every model that the exact limit allows.
+    shift = max(0, (cnf.total + 1).bit_length() - _WEIGHT_BITS)
+    rounded = (weights >> np.uint64(shift)).astype(np.int64)
+    oracle.order_by_activity(True)
+    conflicts, guard, reach = float(_FIRST_CONFLICTS), 0, 0.5
+    for attempt in itertools.count():
+        if best.closed:
+            return
+        cutoff, gap = best.cutoff, best.cutoff - 1 - best.bound
+        # Every other call is bold: it aims near the bound, and the more so the more of them stall.
+        is_bold = attempt % 2 == 1 and best.assignment is not None
+        target = cutoff - int(gap * (1 - reach)) if is_bold else cutoff
+        add_units(oracle, [-guard] if guard else [])
+        guard, allowance = oracle.add_variables(1), (cutoff - 1) >> shift
+        oracle.expect_below(cutoff)
+        step = allowance - ((target - 1) >> shift)
+        oracle.limit_cost(np.append(selectors, np.int32(-guard)), np.append(rounded, step), allowance)
+        oracle.set_phases(np.zeros(0, np.bool_) if best.assignment is None else best.assignment, NO_LITERALS, False)
+        assumed = np.array([guard] * (target < cutoff), np.int32)
+        satisfiable = yield from decide(oracle, assumed, lambda: task.turn, int(conflicts / (1 + 2 * is_bold)))
+        task.report.statistics["conflicts"] = oracle.conflicts
+        if satisfiable:
+            model = oracle.model()[: cnf.variables]
+            if not task.offer(model) and best.cutoff == cutoff:  # The gain was lost in the rounding of huge weights.
+                oracle.add_clauses([*{int(selector) for selector in _failed(oracle.model(), selectors)}, 0])
+        elif satisfiable is False:
+            task.prove(target if oracle.core() else cutoff)
+        elif is_bold:
+            reach /= 2
+        else:
+            conflicts *= _GROWTH
+        if is_bold and satisfiable is not None:
+            reach = min(0.5, reach * 1.5)
+        if task.turn.expired():
+            yield
+
+
+def _failed(model: Assignment, selectors: Literals) -> Literals:
+    failed: Literals = selectors[model[np.abs(selectors) - 1] != (selectors > 0)]
+    return failed

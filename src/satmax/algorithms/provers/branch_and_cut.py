@@ -1,0 +1,25 @@
+"""Branch and cut over our own simplex method, in which every bound is checked in exact integers."""
+
+from satmax.contract.cnf import Cnf
+from satmax.contract.task import Task, Turns
+from satmax.relax.linear.integer_model import build_model
+from satmax.relax.linear.row_model import RowModel
+from satmax.relax.linear.tree_search import search_tree
+
+_CLIQUE_SECONDS = 0.3
+
+
+def objection(cnf: Cnf) -> str | None:
+    return None
+
+
+def run(task: Task) -> Turns:
+    budget = task.limit.within(_CLIQUE_SECONDS)
+    if task.cnf.rows is None:
+        # One above the cutoff, so that the best assignment has to obey the model, which checks it.
+        model, _ = build_model(task.cnf, task.best.cutoff + 1, budget, task.best.witness)
+        formulation = model.formulation(model.rows)
+    else:
+        formulation = RowModel(task.cnf, budget).formulation
+    task.rely_on(formulation.rewrite)
+    yield from search_tree(task, formulation)

@@ -1,0 +1,42 @@
+"""The `write` function."""
+
+from typing import TYPE_CHECKING
+
+from satmax.base.errors import InputError
+from satmax.base.output_file import Target
+from satmax.formats import writing
+from satmax.problem.formula import Formula
+
+if TYPE_CHECKING:
+    from satmax.modelling.model import Model
+
+
+def write(formula: "Formula | Model", target: Target, *, format: str | None = None) -> None:
+    """Writes a formula or a model. A path ending in `.gz`, `.xz` or `.bz2` is compressed, and is replaced atomically.
+
+    The file has the same least cost. A not-all-equal clause becomes the clause and its mirror image, except in `rudy`,
+    where it is an edge. Sums stay sums in `opb`, and elsewhere become clauses over further variables. For a model,
+    comments say which variables each name stands for.
+
+    Args:
+        formula: What to write.
+        target: A path, an open text or binary file, or `"-"` for standard output.
+        format: `wcnf` (no header, `h` for hard), `wcnf-old` (a header with a top weight), `wcnf-strict` (like `wcnf`,
+            with weights made positive and whole for other solvers), `opb`, `cnf` or `rudy`. By default the suffix says
+            which, or else it is `wcnf`.
+
+    Raises:
+        InputError: The format cannot hold this formula, or the path cannot be opened.
+    """
+    if isinstance(formula, Formula):
+        return writing.write(formula, target, format=format)
+    from satmax.modelling.model import Model
+    from satmax.modelling.translation import Translation
+
+    if not isinstance(formula, Model):
+        raise InputError(f"expected a Formula or a Model to write, not {type(formula).__name__}")
+    translation = Translation(formula)
+    stated = translation.formula()
+    if translation.offset:
+        stated.add_soft([], translation.offset)
+    return writing.write(stated, target, format=format, comments=translation.legend())

@@ -1,0 +1,109 @@
+"""Sums over a formula's literals and numbers, the rows that bound them, and their products."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from satmax.contract.rows import Row
+from satmax.problem.sum_encodings import ClauseWriter
+
+DEFINITION = -1
+# A wider integer is a sum of several numbers.
+_WIDEST = 32
+ONE = 0
+
+# Whole weights by variable. The lowest digit stands for a number, and `ONE` for the constant.
+Form = defaultdict[int, int]
+Pairs = defaultdict[tuple[int, int], int]  # Weights of products of two Boolean variables.
+
+
+class Span(NamedTuple):
+    """An integer: `low` plus the number in `width` variables from `first` on."""
+
+    first: int
+    width: int
+    low: int
+    high: int
+
+    @property
+    def digits(self) -> range:
+        return range(self.first, self.first + self.width)
+
+    def literals(self, value: int) -> list[int]:
+        return [digit if (value - self.low) >> place & 1 else -digit for place, digit in enumerate(self.digits)]
+
+
+class Arithmetic:
+    """Collects rows, each with an owner. What it defines is exact, and restricts no variable that was there before."""
+
+    def __init__(self, writer: ClauseWriter) -> None:
+        self.writer = writer
+        self.rows: list[Row] = []
+        self.owners: list[int] = []
+        self.numbers: dict[int, tuple[int, int]] = {}  # By lowest digit: the width and the greatest value.
+        self._products: dict[tuple[int, int], int] = {}
+
+    def new_span(self, low: int, high: int) -> Span:
+        width = (high - low).bit_length()
+        span = Span(self.writer.new_variables(width), width, low, high)
+        for place in range(0, width - 1, _WIDEST):
+            digits = min(_WIDEST, width - place)
+            self.numbers[span.first + place] = digits, min(2**digits - 1, (high - low) >> place)
+        if high - low < 2**width - 1:
+            self.rows.append(([(-size, first, self.width(first)) for size, first in _parts(span)], low - high, False))
+            self.owners.append(DEFINITION)
+        return span
+
+    def width(self, variable: int) -> int:
+        return self.numbers[variable][0] if variable in self.numbers else 1
+
+    def top(self, variable: int) -> int:
+        return self.numbers[variable][1] if variable in self.numbers else 1
+
+    def add_span(self, form: Form, span: Span, weight: int) -> None:
+        form[ONE] += weight * span.low
+        for size, first in _parts(span):
+            form[first] += weight * size
+
+    def require(self, form: Form, unless: tuple[int, ...], owner: int, equal: bool = False) -> None:
+        """The form is 0 or more, unless one of these literals is true. An equation has no such way out."""
+        numbers, bound = self.numbers, -form.pop(ONE, 0)
+        terms = [(weight, at, numbers[at][0] if at in numbers else 1) for at, weight in form.items() if weight]
+        if unless:
+            shortfall = bound - sum(weight * self.top(at) for weight, at, _ in terms if weight < 0)
+            if shortfall <= 0:
+                return
+            terms += ((shortfall, literal, 1) for literal in unless)
+        self.rows.append((terms, bound, equal))
+        self.owners.append(owner)
+
+    def add_product(self, form: Form, one: Form, other: Form, weight: int, pairs: Pairs | None) -> None:
+        """Products of two Boolean variables go to `pairs`, if that is given, and so need no helper."""
+        for first, first_weight in one.items():
+            for second, second_weight in other.items():
+                if not (size := weight * first_weight * second_weight):
+                    continue
+                low, high = sorted(
+                    (first, second), key=lambda variable: (variable != ONE, self.width(variable), variable)
+                )
+                if low == ONE or (low == high and self.width(low) == 1):
+                    form[high] += size
+                elif pairs is not None and self.width(high) == 1:
+                    pairs[low, high] += size
+                else:
+                    for place in range(self.width(low)):
+                        form[self._gated(low + place, high)] += size << place
+
+    def _gated(self, gate: int, variable: int) -> int:
+        """A variable or number that equals `variable` while the Boolean `gate` is true, and is otherwise 0."""
+        if (gate, variable) not in self._products:
+            top = self.top(variable)
+            self._products[gate, variable] = gated = self.new_span(0, top).first
+            self.require(Form(int, {variable: 1, gated: -1}), (), DEFINITION)
+            self.require(Form(int, {gated: -1}), (gate,), DEFINITION)
+            self.require(Form(int, {gated: 1, variable: -1}), (-gate,), DEFINITION)
+        return self._products[gate, variable]
+
+
+def _parts(span: Span) -> list[tuple[int, int]]:
+    """The weight and the lowest digit of each of its numbers."""
+    return [(1 << place, span.first + place) for place in range(0, span.width, _WIDEST)]

@@ -1,0 +1,25 @@
+from satmax.base.arrays import Floats, Indices
+from satmax.base.budget import Budget
+from satmax.relax.linear.integer_program import IntegerProgram
+
+class Tree:
+    """Branch and cut with exact bounds. Costs are without the program's offset and unit."""
+
+    bound: int
+    finished: bool
+    has_branched: bool
+    work: int  # About 1e9 take a second.
+    pivots: int
+    nodes: int
+    solutions: int
+    def __init__(self, program: IntegerProgram, seed: int, cutting_rounds: int, /) -> None: ...
+    def search(self, limit: int, budget: Budget, work_limit: int, /) -> None:
+        """Looks for points that cost `limit` or less. Returns early with each one, and when the root is done."""
+
+    def set_witness(self, point: Indices, /) -> None: ...
+    def best(self) -> Indices: ...
+    def relaxed(self) -> Floats:
+        """The relaxation's solution at the root or at a recent node of least bound. Empty before the first."""
+
+    def root_box(self) -> tuple[Indices, Indices]:
+        """Bounds on the columns of every point within the limit. They may cross."""

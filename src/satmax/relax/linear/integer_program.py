@@ -1,0 +1,143 @@
+"""An integer program in exact numbers, and the way between its points and a formula's assignments."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from satmax.base.arrays import Assignment, Indices, Mask, starts_of, sums_of_runs
+from satmax.contract.incumbent import Rewrite
+
+NO_LIMIT = 2**62  # Or its negative, for a row's open side.
+
+
+@dataclass(frozen=True, eq=False)
+class IntegerProgram:
+    """Minimise `offset + unit * (costs @ x)` over whole `0 <= low <= x <= high`, with `lower <= A @ x <= upper`.
+
+    Row i of A is the entries `starts[i]:starts[i + 1]`, and names no column twice. No sum over it reaches `NO_LIMIT`.
+    """
+
+    costs: NDArray[Any]  # int64, or Python integers where a cost could overflow.
+    offset: int
+    unit: int
+    low: Indices
+    high: Indices
+    starts: Indices
+    columns: NDArray[np.int32]
+    values: Indices
+    lower: Indices
+    upper: Indices
+
+    @property
+    def lengths(self) -> Indices:
+        return np.diff(self.starts)
+
+    @cached_property
+    def leading_costs(self) -> Indices:
+        """With `trailing_costs`, the form in which kernels take costs of more than 64 bits."""
+        return np.asarray(self.costs >> 32, np.int64)
+
+    @cached_property
+    def trailing_costs(self) -> Indices:
+        return np.asarray(self.costs & (2**32 - 1), np.int64)
+
+    def cost(self, point: Indices) -> int:
+        return self.offset + self.unit * int((self.costs * point).sum())
+
+    def limit_below(self, cutoff: int) -> int:
+        """The greatest `costs @ x` of a point that is cheaper than the cutoff."""
+        return (cutoff - 1 - self.offset) // self.unit
+
+    def holds(self, point: Indices) -> bool:
+        sums = sums_of_runs(self.values * point[self.columns], self.starts)
+        return bool(
+            ((self.low <= point) & (point <= self.high)).all() and ((self.lower <= sums) & (sums <= self.upper)).all()
+        )
+
+    def extremes(self) -> tuple[Indices, Indices]:
+        """The least and the greatest sum of each row."""
+        ends = self.values * self.low[self.columns], self.values * self.high[self.columns]
+        return sums_of_runs(np.minimum(*ends), self.starts), sums_of_runs(np.maximum(*ends), self.starts)
+
+    def keeping(self, rows: Mask, entries: Mask | bool = True) -> "IntegerProgram":
+        entries = np.repeat(rows, self.lengths) & entries
+        starts = starts_of(sums_of_runs(entries.astype(np.int64), self.starts)[rows])
+        columns, values = self.columns[entries], self.values[entries]
+        return replace(
+            self, starts=starts, columns=columns, values=values, lower=self.lower[rows], upper=self.upper[rows]
+        )
+
+    def restricted(self, low: Indices, high: Indices) -> "Restriction":
+        """The program within a box that is not empty, without the columns and rows that this settles."""
+        free = low < high
+        base = np.where(free, 0, low)
+        fixed = sums_of_runs(self.values * base[self.columns], self.starts)
+        least, most = replace(self, low=low, high=high).extremes()
+        lower = np.where(self.lower > least, self.lower - fixed, -NO_LIMIT)
+        upper = np.where(self.upper < most, self.upper - fixed, NO_LIMIT)
+        smaller = replace(self, lower=lower, upper=upper).keeping(
+            (lower > -NO_LIMIT) | (upper < NO_LIMIT), free[self.columns]
+        )
+        divisor = int(np.gcd.reduce(self.costs[free], initial=0)) or 1
+        program = replace(
+            smaller,
+            costs=self.costs[free] // abs(divisor),
+            offset=self.cost(base),
+            unit=self.unit * abs(divisor),
+            low=low[free],
+            high=high[free],
+            columns=(np.cumsum(free, dtype=np.int32) - np.int32(1))[smaller.columns],
+        )
+        return Restriction(program._saturated(), np.flatnonzero(free), base)
+
+    def _saturated(self) -> "IntegerProgram":
+        """In a row with one side, a step that satisfies the row alone need be no larger than that."""
+        least, most = self.extremes()
+        has_lower, has_upper = self.lower > -NO_LIMIT, self.upper < NO_LIMIT
+        needs = np.where(has_lower & has_upper, NO_LIMIT, np.where(has_lower, self.lower - least, most - self.upper))
+        caps = np.repeat(needs, self.lengths)
+        clipped = replace(self, values=np.clip(self.values, -caps, caps))
+        least, most = clipped.extremes()
+        return replace(
+            clipped,
+            lower=np.where(has_lower & ~has_upper, least + needs, self.lower),
+            upper=np.where(has_upper & ~has_lower, most - needs, self.upper),
+        )
+
+
+class Restriction(NamedTuple):
+    """A program over some `columns` of another. The other columns have their values in `base`."""
+
+    program: IntegerProgram
+    columns: Indices
+    base: Indices
+
+    def whole(self, point: Indices) -> Indices:
+        whole = self.base.copy()
+        whole[self.columns] = point
+        return whole
+
+    def within(self, low: Indices, high: Indices) -> "Restriction":
+        inner = self.program.restricted(low, high)
+        return Restriction(inner.program, self.columns[inner.columns], self.whole(inner.base))
+
+
+class Formulation(NamedTuple):
+    """Each feasible assignment cheaper than `cutoff` has a point in the program that costs no more."""
+
+    program: IntegerProgram
+    point: Callable[[Assignment], Indices]
+    assignment: Callable[[Indices], Assignment]
+    cutoff: float
+
+    @property
+    def rewrite(self) -> Rewrite:
+        def price(assignment: Assignment) -> int | None:
+            point = self.point(assignment)
+            return self.program.cost(point) if self.program.holds(point) else None
+
+        return Rewrite("the integer model", price, self.cutoff)

@@ -1,0 +1,147 @@
+"""Drives the exact branch and cut (cpp/relax/linear/tree.cpp), with restarts and neighbourhoods."""
+
+from collections.abc import Generator
+from dataclasses import replace
+
+import numpy as np
+
+from satmax.base.arrays import Floats, Indices
+from satmax.contract.task import Task, Turns
+from satmax.contract.witness import require
+from satmax.relax.linear._tree import Tree
+from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerProgram, Restriction
+
+_CUTTING_ROUNDS = 40
+_CUTTING_ROUNDS_IN_NEIGHBOURHOODS = 3
+# The tree starts again on the smaller program once this share of the columns is fixed, unless the tree has taken more
+# than so many times the work of its root. A larger tree is given up only for the second share.
+_RESTARTING_SHARE, _YOUNG_TREE, _LATE_RESTARTING_SHARE = 0.15, 3, 0.5
+# Neighbourhoods get between these multiples of the tree's work, more after a success.
+_LEAST_EFFORT, _MOST_EFFORT, _FADING = 0.1, 1.0, 0.85
+_LEAST_WORK = 3 * 10**6
+_FIRST_OPEN_SHARE, _GROWTH = 0.15, 1.25
+_TOLERANCE = 1e-6
+
+
+def search_tree(task: Task, formulation: Formulation) -> Turns:
+    """Runs until the incumbent is closed. The caller has declared that it relies on the formulation."""
+    yield from _Search(task, formulation).run()
+
+
+class _Search:
+    def __init__(self, task: Task, formulation: Formulation) -> None:
+        self._task, self._formulation = task, formulation
+        self._random = np.random.default_rng(task.seed)
+        self._program, self._quota = _with_an_objective(formulation.program)
+        self._effort, self._open_share = _MOST_EFFORT, _FIRST_OPEN_SHARE
+        self._credit = 0.0  # Work that neighbourhoods may spend.
+        self._nodes = 0
+
+    def run(self) -> Turns:
+        part: Restriction | None = self._program.restricted(self._program.low, self._program.high)
+        while part is not None and not self._task.best.closed:
+            part = yield from self._search(part)
+
+    def _search(self, part: Restriction) -> Generator[None, None, Restriction | None]:
+        """Returns the smaller program to go on with, if there is one."""
+        task, program = self._task, part.program
+        tree, root_work = self._new_tree(part, _CUTTING_ROUNDS), 0
+        self._set_witness(tree, part)
+        while not task.best.closed:
+            before = tree.work
+            cutoff = self._advance(tree, part, before + max(_LEAST_WORK, root_work))
+            task.report.statistics["tree nodes"] = self._nodes + tree.nodes
+            if tree.finished:
+                task.prove(cutoff)
+                return None
+            if self._quota is None:
+                task.prove(min(program.offset + program.unit * tree.bound, cutoff))
+            self._credit += self._effort * (tree.work - before)
+            if tree.has_branched:
+                root_work = root_work or tree.work
+                low, high = tree.root_box()
+                share = (
+                    _RESTARTING_SHARE if tree.work < _YOUNG_TREE * root_work + _LEAST_WORK else _LATE_RESTARTING_SHARE
+                )
+                if np.count_nonzero(low == high) >= share * len(low) and (low <= high).all():
+                    self._nodes += tree.nodes
+                    return part.within(low, high)
+                while (
+                    self._credit > 0 and len(relaxed := tree.relaxed()) and (low <= high).all() and not task.best.closed
+                ):
+                    yield from self._explore(part, relaxed, low.copy(), high.copy(), _LEAST_WORK + root_work)
+            if task.turn.expired():
+                yield
+        return None
+
+    def _new_tree(self, part: Restriction, rounds: int) -> Tree:
+        return Tree(part.program, int(self._random.integers(2**32)), rounds)
+
+    def _advance(self, tree: Tree, part: Restriction, work_limit: int) -> int:
+        """Returns the cutoff that the tree has pruned with."""
+        task, solutions = self._task, tree.solutions
+        cutoff = int(min(task.best.cutoff, self._formulation.cutoff))
+        tree.search(part.program.limit_below(cutoff if self._quota is None else self._quota + 1), task.turn, work_limit)
+        if tree.solutions > solutions:
+            point = part.whole(tree.best())
+            task.offer(self._formulation.assignment(point))
+            cutoff = min(cutoff, self._formulation.program.cost(point))
+            if task.best.cutoff > cutoff:
+                raise task.best.blame(task.name, "the integer model has a point that no assignment reaches")
+        return cutoff
+
+    def _explore(self, part: Restriction, relaxed: Floats, low: Indices, high: Indices, work: int) -> Turns:
+        """Fixes columns on which the relaxation agrees with the best point (RINS: Danna, Rothberg and Le Pape 2005), or
+        without one, columns that it makes whole (RENS: Berthold 2014)."""
+        task, known = self._task, self._task.best.assignment
+        guide = np.rint(relaxed).astype(np.int64) if known is None else self._formulation.point(known)[part.columns]
+        differs = np.abs(relaxed - guide) > _TOLERANCE
+        order = np.argsort(self._random_keys(part.program) - differs + 2 * (low == high))
+        fixed = order[max(1, round(self._open_share * np.count_nonzero(low < high))) :]
+        fixed = fixed[(low[fixed] <= guide[fixed]) & (guide[fixed] <= high[fixed])]
+        low[fixed] = high[fixed] = guide[fixed]
+        inner = part.within(low, high)
+        tree, improvements = self._new_tree(inner, _CUTTING_ROUNDS_IN_NEIGHBOURHOODS), task.report.improvements
+        while not tree.finished and tree.work < work and not task.best.closed:
+            self._advance(tree, inner, work)
+            if task.turn.expired():
+                yield
+        self._credit -= tree.work + _LEAST_WORK / 8 + 30 * len(part.program.values)
+        self._open_share = min(0.9, self._open_share * (_GROWTH if tree.finished else 1 / _GROWTH))
+        improved = task.report.improvements > improvements
+        self._effort = _MOST_EFFORT if improved else max(_LEAST_EFFORT, self._effort * _FADING)
+
+    def _random_keys(self, program: IntegerProgram) -> Floats:
+        """Below 1 for each column. Half of the time, the columns of a row come together."""
+        keys = self._random.random(len(program.low))
+        if self._random.random() < 0.5:
+            lengths, by_rows = program.lengths, np.ones(len(keys))
+            np.minimum.at(
+                by_rows,
+                program.columns,
+                np.repeat(self._random.random(len(lengths)) ** (1 / np.maximum(lengths, 1) ** 0.5), lengths),
+            )
+            keys = 0.99 * by_rows + 0.01 * keys
+        return keys
+
+    def _set_witness(self, tree: Tree, part: Restriction) -> None:
+        witness = self._task.best.witness
+        if witness is not None and witness.cost < min(self._task.best.cutoff, self._formulation.cutoff):
+            whole = self._formulation.point(witness.assignment)
+            point = whole[part.columns]
+            require((part.whole(point) == whole).all() and part.program.holds(point), "the restart of the tree")
+            tree.set_witness(point)
+
+
+def _with_an_objective(program: IntegerProgram) -> tuple[IntegerProgram, int | None]:
+    """Without costs, the relaxation has no direction. The longest inequality then stands in: its sum is the cost, and
+    its end is the quota that a point must meet."""
+    lengths = np.where((program.lower == -NO_LIMIT) != (program.upper == NO_LIMIT), program.lengths, 0)
+    if program.costs.any() or not lengths.any():
+        return program, None
+    row = int(lengths.argmax())
+    entries, sign = slice(*program.starts[row : row + 2]), 1 if program.lower[row] == -NO_LIMIT else -1
+    costs = np.zeros(len(program.low), np.int64)
+    costs[program.columns[entries]] = sign * program.values[entries]
+    quota = int(program.upper[row] if sign > 0 else -program.lower[row])
+    return replace(program.keeping(np.arange(len(lengths)) != row), costs=costs, offset=0, unit=1), quota
