@@ -32,6 +32,7 @@ fuzz-long: .venv/with-test .venv/with-fuzz
 # The long rounds, about a quarter of an hour. The last checks time limits, so it needs a quiet machine.
 stress: .venv/with-test
 	PYTHONPATH=tests $(BIN)/python -m soundness.round 1000 1000
+	PYTHONPATH=tests $(BIN)/python -m soundness.row_round 300 1000
 	PYTHONPATH=tests $(BIN)/python -m stress.random_formulas
 	PYTHONPATH=tests $(BIN)/python -m stress.faults
 

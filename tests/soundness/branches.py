@@ -11,7 +11,7 @@ _BEHIND_A_BOUND = (
     *("algorithms/provers/", "algorithms/worst_case/", "algorithms/anytime/oracle_search/linear_search.py"),
     *("oracle/", "preprocess/", "problem/normal_form", "relax/linear/", "relax/vectors/", "contract/incumbent.py"),
     *("portfolio/derived.py", "portfolio/auto.py", "api/re_solving/kept_cores.py"),
-    *("cluster/cubes.py", "cluster/splitting.py"),
+    *("cluster/cubes.py", "cluster/splitting.py", "contract/row", "problem/carries.py"),
 )
 # These are compiled once for each instruction set, and a machine runs only one of the copies.
 _VECTORISED = ("simd.hpp", "terms.hpp", "separation.hpp", "low_rank.cpp", "cholesky.cpp")

@@ -30,7 +30,7 @@ WEIGHTS = {
     "heavy for hard": lambda rng: rng.randint(1, 9),  # Hard clauses then become soft.
 }
 # A fault that is off by one shows mostly under small weights, so they come more often.
-_STYLES = [*WEIGHTS, "small", "small", "unit", "unit", "unit"]
+STYLES = [*WEIGHTS, "small", "small", "unit", "unit", "unit"]
 _REFERENCE_SECONDS = 0.15
 
 
@@ -61,7 +61,7 @@ def make_case(seed):
     """Consecutive seeds go through the structures, then through the styles of weight."""
     rng, names = random.Random(seed), list(STRUCTURES)
     number, at = divmod(seed, len(names))
-    name, weights, flawed = names[at], _STYLES[(number + at) % len(_STYLES)], number % 2 == 1
+    name, weights, flawed = names[at], STYLES[(number + at) % len(STYLES)], number % 2 == 1
     problem, label = draw(name, seed, weights, flawed), f"seed {seed}: {'flawed ' * flawed}{name}"
     if rng.random() < 0.2:
         other = draw(name := rng.choice(names), -seed, weights, rng.random() < 0.5)
@@ -72,7 +72,7 @@ def make_case(seed):
         problem = _renamed(problem, [0, *rng.sample(range(1, problem.variables + 1), problem.variables)])
     elif rng.random() < 0.05:
         problem = _renamed(problem, range(0, 60 * problem.variables + 1, 60))
-    problem = Problem(problem.variables, _reweighed(problem.clauses, weights, rng))
+    problem = Problem(problem.variables, reweighed(problem.clauses, weights, rng))
     return solved(problem, f"{label}, {weights} weights", rng)
 
 
@@ -107,7 +107,7 @@ def _overlap(first, second, shared):
     return Problem(moved.variables, first.clauses + moved.clauses)
 
 
-def _reweighed(clauses, weights, rng):
+def reweighed(clauses, weights, rng):
     if weights == "heavy for hard":
         heavy = rng.choice([12, 80, 10**4, 2**50])
         return [(literals, heavy if weight is None else weight, nae) for literals, weight, nae in clauses]

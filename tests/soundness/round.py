@@ -36,9 +36,9 @@ from soundness.cases import make_case
 from support.engines import finish
 from support.formulas import Problem
 
-PROVERS = ("core-guided", "branch-and-bound", "mip", "semidefinite", "odd-cycle", "formula-length")
+PROVERS = ("core-guided", "branch-and-bound", "mip", "branch-and-cut", "semidefinite", "odd-cycle", "formula-length")
 # These prove less, so a case gets two of them.
-OTHERS = ("oracle-search", "width-reduction", "annealing", "lp", "goemans-williamson", "karloff-zwick")
+OTHERS = ("oracle-search", "width-reduction", "annealing", "lp", "goemans-williamson", "karloff-zwick", "bisection")
 # A run that is cut short has still checked every step so far.
 SECONDS = 0.12
 
@@ -55,6 +55,7 @@ NO_GUESSING = {
     "satmax.algorithms.worst_case.formula_length.engine._DIVES": 0,
     "satmax.algorithms.provers.branch_and_bound.engine._FLIP_ROUNDS": 0,
     "satmax.algorithms.provers.mip.root_relaxation._THRESHOLDS": (),
+    "satmax.relax.linear.tree_search._MOST_EFFORT": 0,
 }
 # Sends small formulas down the paths that large or hard ones take.
 SQUEEZED = {
@@ -83,6 +84,10 @@ SQUEEZED = {
     "satmax.preprocess.simplify._SMALL_COMPONENT": 0,
     "satmax.relax.vectors.certificate._CHEAP_SECONDS": 0,
     "satmax.relax.linear.clause_lp._MOST_SIMPLEX_LITERALS": 0,
+    "satmax.relax.linear.tree_search._LEAST_WORK": 3000,
+    "satmax.relax.linear.tree_search._LATE_RESTARTING_SHARE": 0.03,
+    "satmax.relax.linear.tree_search._CUTTING_ROUNDS": 0,
+    "satmax.algorithms.provers.bisection._FIRST_CONFLICTS": 3,
     "satmax.relax.vectors.cut_bound._SMALL": 0,
     "satmax.relax.vectors.cut_bound._NARROW": 0,
     "satmax.algorithms.anytime.oracle_search.linear_search._BOOSTING_CORES": 1,
@@ -143,13 +148,13 @@ def judge(case, result):
 def is_complete(method, cnf):
     """Whether the search must be closed when the engine ends by itself. A graph's large weights are rounded."""
     exact_graph = method == "odd-cycle" and (cnf.total + 1) * (cnf.hard_count + 1) < 2**48
-    return exact_graph or method in ("core-guided", "branch-and-bound", "oracle-search")
+    return exact_graph or method in ("core-guided", "branch-and-bound", "oracle-search", "branch-and-cut", "bisection")
 
 
 def check_engine(case, method, rng):
     """Returns whether the engine closed the search, or None if it cannot take the formula."""
     run = prepare(case, rng, Settings(method=method))
-    best, engine = run.best, METHODS[method].engine
+    best, engine = run.best, METHODS[method]
     if run.form.contradiction or engine.objection(best.cnf) is not None:
         return None
     task = Task(method, best.cnf, best, limit=Budget().within(SECONDS), alone=rng.random() < 0.5)
@@ -159,7 +164,9 @@ def check_engine(case, method, rng):
         while not best.closed and not task.limit.expired():
             task.turn = task.limit.within(turn)
             if next(turns, "ended") == "ended":
-                assert best.closed or not is_complete(method, best.cnf), "the engine ended without a proof"
+                assert best.closed or task.limit.expired() or not is_complete(method, best.cnf), (
+                    "the engine ended without a proof"
+                )
                 break
     judge(case, run.result())
     return best.closed
@@ -178,8 +185,8 @@ def check_preprocessor(case, rng):
     """One technique often hides the fault of another, so they also run in random company."""
     for witness in [case.witness, case.poor] * 6:
         best = Run(case.problem.formula(), Settings(), witness=witness).best
-        techniques = rng.choice([Technique.DEFAULT, Technique(rng.getrandbits(15)), Technique(rng.getrandbits(15))])
-        frozen = rng.sample(range(1, best.cnf.variables + 1), rng.choice([0, 0, 5]))
+        techniques = rng.choice([Technique.DEFAULT, Technique(rng.getrandbits(16)), Technique(rng.getrandbits(16))])
+        frozen = rng.sample(range(1, best.cnf.variables + 1), min(rng.choice([0, 0, 5]), best.cnf.variables))
         cutoff = best.cutoff if witness is None else best.witness.cost + 1
         options = {"frozen": frozen, "cutoff": cutoff, "techniques": techniques, "witness": best.witness}
         with pytest.MonkeyPatch.context() as patch:
@@ -287,7 +294,7 @@ def check(seed):
     return {"RC2": case.referenced} | {name: closed for name, closed in outcomes.items() if closed is not None}
 
 
-def main(count=2000, first=0):
+def main(count=2000, first=0, check=check):
     ran, closed, failures = Counter(), Counter(), 0
     for seed in range(first, first + count):
         try:

@@ -11,6 +11,7 @@ from satmax.relax.linear.integer_model import build_model
 from soundness.cases import draw
 from soundness.planted_faults import FAULTS
 from soundness.planting import sources
+from soundness.row_structures import draw_rows
 from soundness.structures import STRUCTURES
 
 
@@ -55,9 +56,8 @@ def test_near_misses_are_not():
 
 def test_every_technique_of_the_preprocessor_fires():
     fired = {label for name in STRUCTURES for cnf in drawn(name, count=3) for label in simplify(cnf, Budget()).removed}
-    assert fired == {
-        technique.label for technique in Technique.DEFAULT & ~Technique.HARDENING & ~Technique.ROW_TIGHTENING
-    }
+    fired |= set(simplify(normalise(draw_rows("equations", 1)[0].formula()).cnf, Budget()).removed)
+    assert fired == {technique.label for technique in Technique.DEFAULT & ~Technique.HARDENING}
 
 
 def test_each_fault_has_one_place_in_the_source():

@@ -1,7 +1,7 @@
 """Seeded random formulas, and brute force that shares no code with the package."""
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -10,6 +10,7 @@ import pytest
 
 from satmax import Formula, Status
 from satmax.contract.cnf import HARD_WEIGHT, Cnf
+from satmax.contract.rows import Rows
 from satmax.problem.formula import store_of
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
@@ -18,12 +19,27 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the folder of rea
 WEIGHTS = ("unit", "small", "spread", "extreme")
 
 
+def row_sum(terms, assignment):
+    return sum(
+        size << place
+        for size, literal, width in terms
+        for place in range(width)
+        if bool(assignment[abs(literal) - 1 + place]) == (literal > 0)
+    )
+
+
+def row_holds(row, assignment):
+    terms, bound, equal = row
+    return row_sum(terms, assignment) == bound if equal else row_sum(terms, assignment) >= bound
+
+
 @dataclass
 class Problem:
-    """Clauses as (literals, weight, nae). The weight of a hard clause is None."""
+    """Clauses as (literals, weight, nae). The weight of a hard clause is None. Rows as `Rows.from_lists` takes them."""
 
     variables: int
     clauses: list
+    rows: list = field(default_factory=list)
 
     def formula(self):
         formula = Formula()
@@ -33,10 +49,13 @@ class Problem:
                 formula.add_hard(literals, nae=nae)
             else:
                 formula.add_soft(literals, weight, nae=nae)
+        store_of(formula).add_rows(Rows.from_lists(self.rows))
         return formula
 
     def cost(self, assignment):
-        """None if a hard clause fails."""
+        """None if a hard clause or a row fails."""
+        if not all(row_holds(row, assignment) for row in self.rows):
+            return None
         cost = 0
         for literals, weight, nae in self.clauses:
             values = {bool(assignment[abs(literal) - 1]) == (literal > 0) for literal in literals}
@@ -58,6 +77,10 @@ class Problem:
                 feasible &= ~failed
             else:
                 costs[failed] += weight
+        if self.rows:
+            feasible &= [
+                all(row_holds(row, number >> np.arange(self.variables) & 1) for row in self.rows) for number in numbers
+            ]
         return dict(zip(numbers[feasible].tolist(), costs[feasible], strict=True))
 
     @property

@@ -61,3 +61,46 @@ def model_over(names):
     for name in names:
         model.variable(name)
     return model
+
+
+def random_quantity(rng, atoms, depth):
+    """A sum over `atoms`, which pairs each variable with its name."""
+    kind = rng.randrange(8) if depth else 0
+    if kind == 0:
+        variable, name = rng.choice(atoms)
+        return variable, lambda values: values[name]
+    if kind == 1:
+        return random_comparison(rng, atoms, depth - 1)
+    pairs = [
+        random_quantity(rng, atoms, rng.randrange(depth)) for _ in range({2: 1, 3: 2}.get(kind, rng.randint(1, 3)))
+    ]
+    parts = [part for part, _ in pairs]
+    weights = [rng.choice([1, -1, 2, -3, 5, Fraction(1, 2), Fraction(-7, 4)]) for _ in range(len(parts) + 1)]
+    build, direct = {
+        2: (lambda items: abs(items[0] - 1),) * 2,
+        3: (lambda items: items[0] * items[1],) * 2,
+        4: (lambda items: satmax.maximum([*items, 1]), lambda items: max([*items, 1])),
+        5: (satmax.minimum, min),
+    }.get(kind, (lambda items: sum(map(operator.mul, weights, [*items, 1])),) * 2)
+    return build(parts), lambda values: direct([function(values) for _, function in pairs])
+
+
+def random_comparison(rng, atoms, depth):
+    (left, of_left), (right, of_right) = (random_quantity(rng, atoms, depth) for _ in range(2))
+    compare, gap = rng.choice(_COMPARISONS), rng.randint(-2, 2)
+    expression, direct = compare(left + gap, right), lambda values: compare(of_left(values) + gap, of_right(values))
+    if rng.random() < 0.7:
+        return expression, direct
+    (other, of_other), (build, join) = random_comparison(rng, atoms, 0), rng.choice(_CONNECTIVES)
+    return build(expression, other), lambda values: join(direct(values), of_other(values))
+
+
+def integer_model(rng):
+    """A model with its variables, and every choice of their values."""
+    model, atoms, ranges = satmax.Model(), [], {}
+    for name in "abcd":
+        low = rng.randint(-4, 3)
+        ranges[name] = [False, True] if rng.random() < 0.4 else range(low, low + rng.randint(1, 6))
+        is_boolean = isinstance(ranges[name], list)
+        atoms.append((model.variable(name) if is_boolean else model.integer(name, low, ranges[name][-1]), name))
+    return model, atoms, [dict(zip(ranges, values, strict=True)) for values in itertools.product(*ranges.values())]

@@ -152,7 +152,11 @@ class Store:
 
     def add_soft(self, clause: list[int], weight: int | Fraction, nae: bool) -> None:
         self._check_room(1, len(clause))
-        scale = self.scale if (weight * self.scale).denominator == 1 else common_scale(self.scale, weight.denominator)
+        scale = (
+            self.scale
+            if (weight * self.scale).denominator == 1
+            else common_scale(self.scale, 1 / abs(Fraction(weight)))
+        )
         units = int(weight * scale)
         self._admit_weights(scale, max(units, 0), max(-units, 0))
         self._append(clause, abs(units), (NAE if nae else 0) | (NEGATIVE if units < 0 else 0))
