@@ -1,3 +1,4 @@
+import math
 import random
 import unittest
 
@@ -5,6 +6,7 @@ import dimod
 import dimod.testing
 import pytest
 
+from satmax import InputError
 from satmax.interop.dimod import Sampler
 
 BIASES = {
@@ -38,3 +40,135 @@ def test_ground_states_and_bounds_agree_with_the_exact_solver(seed, kind, vartyp
 def test_the_bound_allows_for_biases_that_round_to_zero():
     samples = Sampler().sample_qubo({(0, 0): 1e20, (1, 1): -1.0})
     assert samples.info["lower_bound"] <= -1 and samples.info["rounding_error"] >= 1
+
+
+def random_cqm(seed, kind, default_bounds=False):
+    """With `default_bounds`, the same model whose integers are bounded by constraints instead."""
+    rng, draw, cqm = random.Random(seed), BIASES[kind], dimod.CQM()
+    bits = [*dimod.Binaries("abc"), dimod.Spin("s")]
+    if rng.random() < 0.5:
+        cqm.add_discrete("abc", label="one")
+    integers = []
+    for label in "xy":
+        low = rng.randint(-3, 2)
+        high = low + rng.randint(0, 4)
+        if default_bounds:
+            integers.append(dimod.Integer(label, lower_bound=-(2**53) + 1))
+            cqm.add_constraint(integers[-1] >= low)
+            cqm.add_constraint(integers[-1] <= high)
+        else:
+            integers.append(dimod.Integer(label, lower_bound=low, upper_bound=high))
+
+    def polynomial(variables, products):
+        terms = [draw(rng) * variable for variable in rng.sample(variables, 3)]
+        terms += (draw(rng) * rng.choice(variables) * rng.choice(variables) for _ in range(products))
+        return dimod.quicksum(terms) + draw(rng)
+
+    cqm.set_objective(polynomial(bits + integers, 3))
+    for _ in range(rng.randint(1, 3)):
+        penalty = rng.choice([None, None, "linear", "quadratic"])
+        left = polynomial(bits if penalty == "quadratic" else bits + integers, rng.randint(0, 1))
+        softness = {"weight": abs(draw(rng)) or 1, "penalty": penalty} if penalty else {}
+        cqm.add_constraint(left, rng.choice(["<=", ">=", "<=", ">=", "=="]), draw(rng), **softness)
+    return cqm
+
+
+@pytest.mark.parametrize("kind", ["whole", "decimal", "normal"])
+@pytest.mark.parametrize("seed", range(16))
+def test_constrained_models_agree_with_the_exact_solver(seed, kind):
+    exact = dimod.ExactCQMSolver().sample_cqm(random_cqm(seed, kind)).filter(lambda row: row.is_feasible)
+    samples = Sampler().sample_cqm(random_cqm(seed, kind, default_bounds=seed % 2), threads=1)
+    if not len(exact):
+        assert (len(samples), samples.info["status"], samples.info["lower_bound"]) == (0, "infeasible", math.inf)
+        return
+    assert samples.first.is_feasible and samples.info["status"] == "optimal"
+    assert samples.first.energy == pytest.approx(exact.first.energy, abs=1e-9)
+    assert exact.first.energy - 1e-9 <= samples.info["lower_bound"] <= exact.first.energy + 1e-13
+    assert kind != "whole" or samples.info["rounding_error"] == 0
+
+
+def constrained(objective, *constraints):
+    cqm = dimod.CQM()
+    cqm.set_objective(objective)
+    for constraint in constraints:
+        cqm.add_constraint(constraint)
+    return cqm
+
+
+X, Y = dimod.Integer("x"), dimod.Integer("y")
+
+
+@pytest.mark.parametrize(
+    ("cqm", "energy"),
+    [
+        (constrained((X - 300) * (X - 300) + (Y - 2) * (Y - 2)), 0),
+        (constrained(-X * Y, X + Y <= 21), -110),
+        (constrained(X + Y, X * Y == 391), 17 + 23),
+        (constrained(math.pi * X + 12345 * Y, X + 2 * Y >= 10**9), math.pi * 10**9),
+        (constrained(-X), -(2**53) + 1),
+    ],
+)
+def test_integers_may_keep_their_default_bounds(cqm, energy):
+    samples = Sampler().sample_cqm(cqm, threads=1)
+    assert samples.first.is_feasible and samples.first.energy == energy and samples.info["status"] == "optimal"
+    assert energy - 2 * samples.info["rounding_error"] - 1e-6 <= samples.info["lower_bound"] <= energy
+
+
+def test_an_objective_that_cannot_be_narrowed_gets_no_proof():
+    # The optimum lies far from zero, beyond a rise.
+    samples = Sampler().sample_cqm(constrained(10**6 * (X + Y) - X * Y), threads=1)
+    assert samples.info["status"] == "feasible" and samples.info["lower_bound"] <= -(2.0**105)
+
+
+def test_unbounded_integers_can_be_infeasible():
+    for cqm in constrained(X * Y, X + Y <= -1), constrained(X, 2 * X - 2 * Y == 1):
+        assert Sampler().sample_cqm(cqm, threads=1).info["status"] == "infeasible"
+
+
+def test_the_bound_allows_for_a_rounded_bias_times_its_range():
+    small = dimod.Integer("small", upper_bound=1000)
+    samples = Sampler().sample_cqm(constrained(1e20 * dimod.Binary("large") - 0.001 * small))
+    assert samples.info["lower_bound"] <= -1 and samples.info["rounding_error"] >= 1
+
+
+def test_a_quadratic_penalty_may_have_biases_of_very_different_sizes():
+    a, b, c = dimod.Binaries("abc")
+    cqm = constrained(-3 * a - 2 * b - c)
+    cqm.add_constraint(math.pi * a + math.e * b + 1e-200 * c <= 2, weight=0.7, penalty="quadratic")
+    samples, ground = Sampler().sample_cqm(cqm, threads=1), dimod.ExactCQMSolver().sample_cqm(cqm).first
+    assert samples.first.sample == ground.sample and ground.energy - 1e-9 < samples.info["lower_bound"] <= ground.energy
+
+
+def test_thirds_add_up_to_one():
+    cqm = constrained(dimod.Binary("a"), dimod.quicksum(dimod.Binaries("abc")) / 3 == 1)
+    assert Sampler().sample_cqm(cqm).first.sample == dict.fromkeys("abc", 1)
+
+
+def test_without_time_there_is_the_initial_state_or_nothing():
+    cqm = constrained(X + Y, X * Y == 1009 * 1013)
+    samples = Sampler().sample_cqm(cqm, 0)
+    assert (len(samples), samples.info["status"]) == (0, "unknown") and samples.info["lower_bound"] <= 1009 + 1013
+    start = {"x": 1013, "y": 1009}
+    assert Sampler().sample_cqm(cqm, 0, initial_state=start).first.sample == start
+    assert not len(Sampler().sample_cqm(cqm, 0, initial_state={"x": 1, "y": 1}))
+
+
+def test_a_model_without_variables_has_its_offset():
+    samples = Sampler().sample_cqm(constrained(dimod.QM(offset=2.5)))
+    assert (samples.first.energy, samples.info["status"]) == (2.5, "optimal")
+
+
+@pytest.mark.parametrize(
+    ("cqm", "options", "message"),
+    [
+        (constrained(X + dimod.Real("flow")), {}, "'flow' is REAL"),
+        (constrained(math.inf * dimod.Binary("a")), {}, "finite"),
+        (constrained(1e300 * X), {}, "largest float"),
+        (constrained(X), {"time_limit": -1}, "time_limit"),
+        (constrained(X), {"initial_state": {}}, "no value for 'x'"),
+        (dimod.Binary("a"), {}, "expected a ConstrainedQuadraticModel"),
+    ],
+)
+def test_bad_constrained_input_is_refused(cqm, options, message):
+    with pytest.raises(InputError, match=message):
+        Sampler().sample_cqm(cqm, **options)
