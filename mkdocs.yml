@@ -46,6 +46,7 @@ nav:
       - Package upgrade: how-to/package-upgrade.md
       - Max-Cut and QUBO: how-to/max-cut.md
       - Coming from RC2: how-to/rc2.md
+      - CPMpy: how-to/cpmpy.md
       - Code distance: how-to/code-distance.md
   - Guides:
       - time-limits.md

@@ -1,0 +1,208 @@
+"""CPMpy's expressions as those of a `Model`. Global constraints must have been decomposed."""
+
+import math
+import operator
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from cpmpy.exceptions import NotSupportedError
+from cpmpy.expressions.core import BoolVal, Comparison
+from cpmpy.expressions.core import Expression as CpmpyExpression
+from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
+
+from satmax.modelling.expressions import (
+    Addend,
+    Affine,
+    Expression,
+    Linear,
+    Sum,
+    all_of,
+    any_of,
+    as_sum,
+    checked_expression,
+    in_whole_numbers,
+    maximum,
+    minimum,
+)
+from satmax.modelling.model import Model
+
+# A sum gets a Boolean variable for each of its values once that takes at most this many for each value asked about.
+_VALUES_PER_TEST = 32
+
+_FUNCTIONS: dict[str, Callable[[list[Any]], Linear]] = {
+    "abs": lambda operands: abs(operands[0]),
+    "max": maximum,
+    "min": minimum,
+    "mul": lambda operands: operands[0] * operands[1],
+}
+NATIVE_FUNCTIONS = frozenset(_FUNCTIONS)
+
+_OPERATORS: dict[str, Callable[[list[Any]], Linear]] = {
+    "and": all_of,
+    "or": any_of,
+    "not": lambda operands: ~checked_expression(operands[0]),
+    "->": lambda operands: checked_expression(operands[0]).implies(operands[1]),
+    "sum": lambda operands: reduce(operator.add, operands, Sum()),
+    "sub": lambda operands: as_sum(operands[0]) - operands[1],
+    "-": lambda operands: -as_sum(operands[0]),
+}
+
+
+@dataclass(eq=False)
+class _Compared:
+    """A sum without a constant or a common factor, and the comparisons made of it so far, by their constant."""
+
+    number: int
+    total: Sum
+    low: int
+    high: int
+    is_single: bool
+    equals: dict[int, Expression] = field(default_factory=dict)
+    reaches: dict[int, Expression] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        return self.high - self.low + 1
+
+
+class Converter:
+    """Converts whole trees, since a model defines a nested part only in the direction in which it is used.
+
+    Equal comparisons and functions become one object, and so share their helper. What it adds to the model restricts
+    no variable of CPMpy's, each of which has the same name there.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._variables: dict[str, Linear] = {}
+        # The keys hold identities, which last because the values hold the objects.
+        self._compared: dict[Hashable, _Compared] = {}
+        self._functions: dict[Hashable, Linear] = {}
+
+    def convert(self, nodes: list[Any]) -> list[Addend]:
+        known: dict[int, Addend] = {}
+        return [self._convert(node, known) for node in nodes]
+
+    def variable(self, variable: Any) -> Linear:
+        name = variable.name
+        if isinstance(variable, NegBoolView):
+            if name not in self._variables:
+                self._variables[name] = ~checked_expression(self.variable(variable._bv))
+            return self._variables[name]
+        # The model refuses a name that comes back with other bounds.
+        made = self._model.variable(name) if variable.is_bool() else self._model.integer(name, variable.lb, variable.ub)
+        return self._variables.setdefault(name, made)
+
+    def _convert(self, node: Any, known: dict[int, Addend]) -> Any:
+        if isinstance(node, BoolVal | np.bool_):
+            return bool(node)
+        if not isinstance(node, CpmpyExpression):
+            return node
+        if id(node) not in known:
+            known[id(node)] = self.variable(node) if isinstance(node, _NumVarImpl) else self._compound(node, known)
+        return known[id(node)]
+
+    def _compound(self, node: Any, known: dict[int, Addend]) -> Linear:
+        if node.name == "wsum":
+            weights, terms = node.args
+            pairs = zip(weights, terms, strict=True)
+            return sum((as_sum(self._convert(term, known)) * weight for weight, term in pairs), Sum())
+        operands = [self._convert(operand, known) for operand in node.args]
+        if isinstance(node, Comparison):
+            return self._comparison(node.name, *operands)
+        if node.name in _OPERATORS:
+            return _OPERATORS[node.name](operands)
+        if node.name in _FUNCTIONS:
+            return self._function(node.name, operands)
+        raise NotSupportedError(f"satmax cannot take {node!r:.200} here")
+
+    def _function(self, name: str, operands: list[Any]) -> Linear:
+        if name == "mul" and not all(isinstance(operand, Linear) for operand in operands):
+            return _FUNCTIONS[name](operands)
+        affines, scale = in_whole_numbers(operands)
+        key = name, scale, *((weights, tuple(map(id, atoms)), constant) for weights, atoms, constant in affines)
+        if key not in self._functions:
+            self._functions[key] = _FUNCTIONS[name](operands)
+        return self._functions[key]
+
+    def _comparison(self, name: str, left: Addend, right: Addend) -> Expression:
+        if name in ("==", "!=") and isinstance(left, Expression) and isinstance(right, Expression):
+            return left.iff(right) if name == "==" else left ^ right
+        if name == "!=" and (differ := self._differ_by_values(left, right)) is not None:
+            return differ
+        compared, factor, constant = self._split(as_sum(left) - right)
+        if name in ("==", "!="):
+            equal = self._equals(compared, -constant // factor) if constant % factor == 0 else any_of([])
+            return equal if name == "==" else ~equal
+        # Whether factor * total is at least this, which `<` and `<=` deny.
+        least = -constant + (name in (">", "<="))
+        if factor > 0:
+            reached = self._reaches(compared, -(-least // factor))
+        else:
+            reached = ~self._reaches(compared, least // factor + 1)
+        return reached if name in (">", ">=") else ~reached
+
+    def _split(self, whole: Addend) -> tuple[_Compared, int, int]:
+        """A sum, a factor and a constant, such that factor * sum + constant is a positive multiple of `whole`."""
+        (affine,), _ = in_whole_numbers([whole])
+        merged: dict[int, int] = {}
+        for weight, atom in zip(affine.weights, affine.atoms, strict=True):
+            merged[id(atom)] = merged.get(id(atom), 0) + weight
+        merged = {identity: weight for identity, weight in merged.items() if weight}
+        factor = math.gcd(*merged.values()) or 1
+        if next(iter(merged.values()), 0) < 0:
+            factor = -factor
+        key = tuple((identity, weight // factor) for identity, weight in merged.items())
+        if key not in self._compared:
+            by_identity = {id(atom): atom for atom in affine.atoms}
+            weights, atoms = tuple(weight for _, weight in key), tuple(by_identity[identity] for identity, _ in key)
+            total = Sum(*zip(weights, atoms, strict=True))
+            low, high = Affine(weights, atoms, 0).extremes()
+            self._compared[key] = _Compared(len(self._compared), total, low, high, is_single=len(key) == 1)
+        return self._compared[key], factor, affine.constant
+
+    def _reaches(self, compared: _Compared, bound: int) -> Expression:
+        if not compared.low < bound <= compared.high:
+            return checked_expression(bound <= compared.low)
+        if bound not in compared.reaches:
+            compared.reaches[bound] = compared.total >= bound
+        return compared.reaches[bound]
+
+    def _equals(self, compared: _Compared, value: int) -> Expression:
+        if value in compared.equals:
+            return compared.equals[value]
+        if not compared.low <= value <= compared.high or compared.size == 1:
+            return checked_expression(value == compared.low)
+        # One test of a longer sum is mostly an equation, which is best left as a row.
+        tests = len(compared.equals) + compared.is_single
+        if 2 < compared.size <= _VALUES_PER_TEST * tests:
+            self._encode_values(compared)
+        else:
+            compared.equals[value] = compared.total == value
+        return compared.equals[value]
+
+    def _encode_values(self, compared: _Compared) -> None:
+        """The direct encoding. A model's integers are in binary, where ruling out one value propagates nothing."""
+        values, equals = range(compared.low, compared.high + 1), compared.equals
+        for value in values:
+            if value not in equals:
+                equals[value] = self._model.variable(("equals", compared.number, value))
+        self._model.add_hard(Sum(*((1, equals[value]) for value in values)) == 1)
+        above_low = Sum(*((value - compared.low, equals[value]) for value in values))
+        self._model.add_hard(compared.total == above_low + compared.low)
+
+    def _differ_by_values(self, left: Addend, right: Addend) -> Expression | None:
+        """For two variables with few values, each perhaps shifted: that they share none."""
+        if not all(isinstance(side, Linear) for side in (left, right)) or in_whole_numbers([left, right])[1] != 1:
+            return None
+        (one, factor, shift), (other, other_factor, other_shift) = self._split(left), self._split(right)
+        if factor != other_factor or factor != 1:
+            return None
+        if not all(side.is_single and side.size <= _VALUES_PER_TEST for side in (one, other)):
+            return None
+        gap = shift - other_shift
+        shared = range(max(one.low, other.low - gap), min(one.high, other.high - gap) + 1)
+        return all_of(~self._equals(one, value) | ~self._equals(other, value + gap) for value in shared)
