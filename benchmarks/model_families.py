@@ -1,4 +1,4 @@
-"""Seeded models with sums. Each states itself through `new` (an integer), `add` and `either`, and returns its objective."""
+"""Seeded models with sums. Each states itself through `new`, `add` and `either`, and returns what to minimise."""
 
 import itertools
 

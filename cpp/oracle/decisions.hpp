@@ -34,10 +34,8 @@ inline void Oracle::decide_digit() {
     return true;
   });
   const auto& number = linear_.numbers[index];
-  std::int64_t wanted = 0;
-  for (int place = 0; place < number.width; ++place)
-    wanted |= std::int64_t{phases_[number.first_digit + place]} << place;
-  wanted = std::clamp(wanted, number.top - linear_.highs[2 * index + 1], linear_.highs[2 * index]);
+  const std::int64_t spelt = RowTerm{1, number.first_digit + 1, number.width}.number(phases_);
+  const std::int64_t wanted = std::clamp(spelt, number.top - linear_.highs[2 * index + 1], linear_.highs[2 * index]);
   open_level();
   assign(2 * digit + !(wanted >> (digit - number.first_digit) & 1), kDecided);
 }
@@ -51,6 +49,15 @@ inline void Oracle::set_phases(std::span<const std::uint8_t> phases, bool held) 
 }
 
 inline void Oracle::set_phase(Literal literal) { phases_[literal >> 1] = !(literal & 1); }
+
+// Gives the steps of each number the phases that suit those of its digits.
+inline void Oracle::align_steps() {
+  for (const auto& number : linear_.numbers) {
+    if (number.first_step == RowState::kNone) continue;
+    const std::int64_t spelt = RowTerm{1, number.first_digit + 1, number.width}.number(phases_);
+    for (int step = 0; step < number.top; ++step) phases_[number.first_step + step] = spelt <= step;
+  }
+}
 
 // Makes these variables the next to be decided, the last one first.
 inline void Oracle::prefer(std::span<const Literal> literals) {

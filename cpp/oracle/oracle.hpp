@@ -37,6 +37,7 @@ class Oracle : public Propagator {
   // decisions.hpp
   void set_phases(std::span<const std::uint8_t> phases, bool held);
   void set_phase(Literal literal);
+  void align_steps();
   void prefer(std::span<const Literal> literals);
   void order_by_activity(bool wanted);
 
@@ -63,6 +64,7 @@ class Oracle : public Propagator {
  private:
   // search.hpp
   bool interrupted_ = false;  // The last call was undecided, and its trail still stands.
+  void add_steps(int index);
   void add_fact(Literal literal);
   void backjump(int target);
 

@@ -115,8 +115,8 @@ class Propagator : Pinned {
   template <class Visit>
   void for_each_loss(const RowState::Cause& cause, Visit visit);
   template <class Visit>
-  void explain_row(RowState::Cause cause, int narrowed, Visit visit);
-  void ask_for_bound(Weighted term, RowState::Cause& cause, bool greedy);
+  void explain_row(RowState::Cause cause, Visit visit);
+  Literal ask_for_bound(Weighted term, RowState::Cause& cause, bool greedy);
   bool fail_row(int index);
 
   int level() const { return int(level_starts_.size()); }

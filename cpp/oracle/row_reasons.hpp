@@ -8,7 +8,7 @@ namespace satmax {
 // Calls `visit` with false literals that are enough for the cause. It may name one twice.
 template <class Visit>
 void Propagator::for_each_loss(const RowState::Cause& cause, Visit visit) {
-  explain_row(cause, RowState::kNone, visit);
+  explain_row(cause, visit);
   if (linear_.rows[cause.row].first_side == linear_.rows[cause.row].end_side) return;
   // The latest first, so that each narrowing is explained once, for the strongest bound that is asked of it.
   while (!linear_.unexplained.empty()) {
@@ -18,13 +18,13 @@ void Propagator::for_each_loss(const RowState::Cause& cause, Visit visit) {
     const auto& narrowing = linear_.narrowings[index];
     RowState::Cause weaker = narrowing.cause;
     weaker.surplus += narrowing.weight * (std::exchange(linear_.needs[index], RowState::kNone) - narrowing.after);
-    explain_row(weaker, narrowing.side ^ 1, visit);
+    explain_row(weaker, visit);
   }
 }
 
-// Late losses are left out for as long as the surplus lasts. The side `narrowed` is no part of its own reason.
+// Late losses are left out for as long as the surplus lasts.
 template <class Visit>
-void Propagator::explain_row(RowState::Cause cause, int narrowed, Visit visit) {
+void Propagator::explain_row(RowState::Cause cause, Visit visit) {
   const Row& row = linear_.rows[cause.row];
   work += 1 + cause.lost / 2 + row.end_side - row.first_side;
   for (int at = row.first + cause.lost - 1; at >= row.first; --at) {
@@ -36,24 +36,33 @@ void Propagator::explain_row(RowState::Cause cause, int narrowed, Visit visit) {
       visit(literal);
     }
   }
-  for (int at = row.first_side; at < row.end_side; ++at)
-    if (linear_.sides[at].item != narrowed) ask_for_bound(linear_.sides[at], cause, row.end_side - row.first_side <= 2);
+  for (int at = row.first_side; at < row.end_side; ++at) {
+    if (linear_.sides[at].item == cause.narrowed) continue;
+    const Literal step = ask_for_bound(linear_.sides[at], cause, row.end_side - row.first_side <= 2);
+    if (step != RowState::kNone) visit(step ^ 1);
+  }
 }
 
 // Puts the earliest narrowing of the side that the cause needs into the heap, and takes from the surplus what that
-// gives up. With `greedy`, the surplus that is left weakens the bound that is asked of it.
-inline void Propagator::ask_for_bound(Weighted term, RowState::Cause& cause, bool greedy) {
+// gives up. With `greedy`, the surplus that is left weakens the bound that is asked of it. A number with steps
+// needs no heap: the result is then the true literal of that bound, and otherwise kNone.
+inline Literal Propagator::ask_for_bound(Weighted term, RowState::Cause& cause, bool greedy) {
   const auto& narrowings = linear_.narrowings;
   int index = linear_.latest[term.item];
   while (index >= cause.narrowings) index = narrowings[index].previous;
-  if (index == RowState::kNone) return;
+  if (index == RowState::kNone) return index;
   const std::int64_t known = narrowings[index].after, allowed = known + cause.surplus / term.weight;
   std::int64_t need = known;
   for (; index != RowState::kNone && narrowings[index].before <= allowed; index = narrowings[index].previous)
     need = narrowings[index].before;
   if (index != RowState::kNone && greedy) need = allowed;
   cause.surplus -= term.weight * (need - known);
-  if (index == RowState::kNone) return;
+  if (index == RowState::kNone) return index;
+  if (linear_.has_steps(term.item)) {
+    // A conflict can come before the weaker steps have followed.
+    const Literal weakest = linear_.step_literal(term.item, need);
+    return value(weakest) > 0 ? weakest : linear_.step_literal(term.item, narrowings[index].after);
+  }
   if (linear_.needs.size() < narrowings.size()) linear_.needs.resize(2 * narrowings.size(), RowState::kNone);
   if (linear_.needs[index] == RowState::kNone) {
     linear_.needs[index] = need;
@@ -62,6 +71,7 @@ inline void Propagator::ask_for_bound(Weighted term, RowState::Cause& cause, boo
   } else {
     linear_.needs[index] = std::min(linear_.needs[index], need);
   }
+  return RowState::kNone;
 }
 
 // Before: the row's slack is negative. Records the conflict, with a literal of the last level, and returns false.

@@ -82,6 +82,12 @@ inline int Propagator::side_of(Literal lowest, int width) {
 // Before: the literal is the one being propagated. After: every row has counted it, even if one of them failed.
 inline bool Propagator::count_in_rows(Literal literal) {
   linear_.free_digits -= linear_.number_of[literal >> 1] != RowState::kNone;
+  if (const int index = linear_.stepper_of[literal >> 1]; index != RowState::kNone) {
+    const auto& number = linear_.numbers[index];
+    const int side = 2 * index + (literal & 1), step = (literal >> 1) - number.first_step;
+    if (const std::int64_t drop = linear_.highs[side] - (literal & 1 ? number.top - step - 1 : step); drop > 0)
+      narrow(side, drop, 1, {});
+  }
   const auto& uses = linear_.literal_uses[literal ^ 1];
   int failed = RowState::kNone;
   work += uses.size();
@@ -133,7 +139,13 @@ inline bool Propagator::propagate_numbers(std::size_t& narrowed) {
       const std::int64_t room = weight == 1 ? row.slack : row.slack / weight;
       if (is_creeping && !row.ties_digits && range - room < range / kLargeStep + (range > 1)) continue;
       ++narrowed;
-      narrow(side ^ 1, range - room, weight, {index, row.lost, 0, (room + 1) * weight - row.slack - 1});
+      const std::int64_t surplus = (room + 1) * weight - row.slack - 1;
+      const RowState::Cause cause{index, row.lost, int(linear_.narrowings.size()), surplus, side};
+      narrow(side ^ 1, range - room, weight, cause);
+      if (!linear_.has_steps(side)) continue;
+      const Literal step = linear_.step_literal(side ^ 1, linear_.highs[side ^ 1]);
+      linear_.causes[step >> 1] = cause;
+      assign(step, kByRow);
     }
   }
   return true;
@@ -143,8 +155,7 @@ inline bool Propagator::propagate_numbers(std::size_t& narrowed) {
 inline void Propagator::narrow(int side, std::int64_t drop, std::int64_t weight, RowState::Cause cause) {
   std::int64_t& high = linear_.highs[side];
   if (level() > 0) {
-    cause.narrowings = int(linear_.narrowings.size());
-    const int previous = std::exchange(linear_.latest[side], cause.narrowings);
+    const int previous = std::exchange(linear_.latest[side], int(linear_.narrowings.size()));
     linear_.narrowings.push_back({side, previous, propagated_, high, high - drop, weight, cause});
   }
   high -= drop;

@@ -163,6 +163,7 @@ NB_MODULE(_sat, module) {
              if (values.size() > std::size_t(oracle.variables())) throw std::out_of_range("unknown variable");
              oracle.set_phases({reinterpret_cast<const std::uint8_t*>(values.data()), values.size()}, held);
              for (Literal literal : indexed(oracle, overrides)) oracle.set_phase(literal);
+             oracle.align_steps();
            })
       .def("values",
            [](const Oracle& oracle) {

@@ -96,11 +96,32 @@ inline void Oracle::add_row(const Rows& rows, int row) {
       if (term.width == 1) {
         literals.push_back({lowest, term.coefficient});
       } else {
+        const int known = int(linear_.numbers.size());
         sides.push_back({side_of(lowest, term.width), term.coefficient});
+        if (std::ssize(linear_.numbers) > known) add_steps(known);
       }
     }
     Propagator::add_row(std::move(literals), sides, negated ? most - rows.bounds[row] : rows.bounds[row]);
   }
+}
+
+// Before: at the root, and no row but its own names the number.
+inline void Oracle::add_steps(int index) {
+  constexpr int kWidestStepped = 7, kMostSteps = 200'000;
+  RowState::Number& number = linear_.numbers[index];
+  if (unsatisfiable || number.width > kWidestStepped || linear_.steps > kMostSteps) return;
+  number.first_step = variables();
+  linear_.steps += int(number.top);
+  for (int step = 0; step < number.top; ++step) {
+    const int variable = add_variable();
+    linear_.stepper_of[variable] = index;
+    set_phase(2 * variable);
+    if (step) attach(Literals{2 * variable - 1, 2 * variable}, 0);
+    if (witness && RowTerm{1, number.first_digit + 1, number.width}.number(witness->values) <= step)
+      witness->make_true(2 * variable);
+  }
+  for (int side : {2 * index, 2 * index + 1})
+    if (linear_.highs[side] < number.top) add_fact(linear_.step_literal(side, linear_.highs[side]));
 }
 
 // A limit must be at least as strict as the one before, because clauses learnt from that one stay.

@@ -228,4 +228,86 @@ _FAULTS = [
     ("width reduction prunes too early", "self.task.limit) >= room", "self.task.limit) >= room - 1"),
     ("the clause relaxation rounds weights up", "floats_below(cnf.weights)]), rows", "cnf.weights + 1.0]), rows"),
 ]
-FAULTS = [Fault(*fault) for fault in _FAULTS]
+_ROW_FAULTS = [
+    # Rows in the normal form and the preprocessor
+    (
+        "a row's bound is rounded too far",
+        "rounded = (bound + divisor - 1) / divisor;",
+        "rounded = bound / divisor + 1;",
+    ),
+    (
+        "a row forces a literal that just fits",
+        "part.term.coefficient <= slack) return false;",
+        "part.term.coefficient < slack) return false;",
+    ),
+    ("a row that needs all but one becomes clauses", "rest - least >= bound ||", "rest - least > bound ||"),
+    ("a carry cannot be its highest", "(most >> shift).bit_length(), shift", "(most >> shift + 2).bit_length(), shift"),
+    ("the leading part forgets the borrowed base", "(bound >> shift) + 1", "(bound >> shift) + 2"),
+    (
+        "a number's bound is rounded up",
+        "known.high - slack / term.coefficient",
+        "known.high - slack / (term.coefficient + 1)",
+    ),
+    ("a parity is inverted", "(std::popcount(values) ^ bound) % 2 == 0", "(std::popcount(values) ^ bound) % 2 != 0"),
+    (
+        "a clique takes a pair that just fits",
+        "terms_[count].coefficient > slack) ++count;",
+        "terms_[count].coefficient >= slack) ++count;",
+    ),
+    # Rows in the oracle
+    ("a row's reason is one unit short", "weight - row.slack - 1};", "weight - row.slack};"),
+    ("a bound's reason is one unit short", "(room + 1) * weight - row.slack - 1;", "(room + 1) * weight - row.slack;"),
+    ("a row's conflict is one unit short", "size()), -row.slack - 1}", "size()), -row.slack}"),
+    ("a weakened bound costs no surplus", "cause.surplus -= term.weight * (need - known);", ""),
+    (
+        "a narrowing is explained for its weakest use",
+        "std::min(linear_.needs[index], need)",
+        "std::max(linear_.needs[index], need)",
+    ),
+    (
+        "a number's cost leaves its digits",
+        "weight_at(place) -= unit << place;",
+        "weight_at(place) -= unit << place >> 1;",
+    ),
+    (
+        "bisection proves the cutoff for a target",
+        "task.prove(target if oracle.core() else cutoff)",
+        "task.prove(cutoff)",
+    ),
+    # The exact branch and cut
+    ("the duals' bound is rounded too far", "return -(-total_ >> shift_);", "return (total_ >> shift_) + 1;"),
+    (
+        "exact reduced costs fix too early",
+        "const Wide gap = (limit << shift_) - total_;",
+        "const Wide gap = std::max<Wide>(0, ((limit - 1) << shift_) - total_);",
+    ),
+    (
+        "a rounded cut is too steep",
+        "steps * beyond / (divisor - remainder)",
+        "(steps + steps / 4) * beyond / (divisor - remainder)",
+    ),
+    (
+        "a cover may just fill its row",
+        "order.size() && excess <= 0) excess += items[order[count++].second].coefficient;\n"
+        "    if (capacity <= 0 || excess <= 0)",
+        "order.size() && excess < 0) excess += items[order[count++].second].coefficient;\n"
+        "    if (capacity <= 0 || excess < 0)",
+    ),
+    ("lifting counts a sum that just fits", "std::lower_bound(fills.begin()", "std::upper_bound(fills.begin()"),
+    ("an implied bound holds for both values", "when ? end : end - gain", "when ? end - 1 : end - gain"),
+    (
+        "the tree's propagation rounds inwards",
+        "high[column] - down, low[column] + up})",
+        "high[column] - down, low[column] + up - (up > 1)})",
+    ),
+    (
+        "the tree forgets its open nodes' bounds",
+        "least = std::min(least, frame.child.bound);",
+        "least = std::min(least, frame.child.bound + 1);",
+    ),
+    ("a restart saturates a row too far", "least + needs, self.lower)", "least + needs + (needs > 1), self.lower)"),
+    ("a digit is not tied to its number", "self._ties(spelt_out),", "self._ties(spelt_out).negated(),"),
+    ("rows for HiGHS are rounded inwards", "sign * ends[chosen] >> shifts", "(sign * ends[chosen] >> shifts) - 1"),
+]
+ROW_FAULTS = [Fault(*fault) for fault in _ROW_FAULTS]
+FAULTS = [Fault(*fault) for fault in _FAULTS] + ROW_FAULTS

@@ -11,7 +11,7 @@ import sys
 import time
 from pathlib import Path
 
-from soundness.planted_faults import FAULTS
+from soundness.planted_faults import FAULTS, ROW_FAULTS
 
 ROOT = Path(__file__).resolve().parents[2]
 _COPY = ROOT / "build" / "planted" / "source"
@@ -39,9 +39,19 @@ def install(fault=None):
     _pip("--no-build-isolation", *(["--no-deps", "--no-compile", _COPY] if fault else [f"{_COPY}[test]"]))
 
 
-def run_round():
+def run_round(*selection):
     """The first error, or None if the round passes."""
-    command = [sys.executable, "-m", "pytest", "-qx", "--tb=short", "-n", "auto", "tests/soundness/test_round.py"]
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-qx",
+        "--tb=short",
+        "-n",
+        "auto",
+        "tests/soundness/test_round.py",
+        *selection,
+    ]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=_PATIENCE_SECONDS, check=False)
     if done.returncode == 0:
         return None
@@ -49,6 +59,11 @@ def run_round():
     if not errors and "crashed" not in done.stdout:
         raise RuntimeError(f"the round did not run:\n{done.stdout}{done.stderr}")
     return errors[0].removeprefix("satmax.base.errors.") if errors else "a crash"
+
+
+def parts(fault):
+    """The two parts of the round, the likelier one first."""
+    return ("over_rows", "not over_rows")[:: 1 if fault in ROW_FAULTS else -1]
 
 
 def _pip(*arguments):
@@ -67,7 +82,7 @@ def main(*words):
     for fault in chosen:
         install(fault)
         began = time.monotonic()
-        error = run_round()
+        error = next(filter(None, (run_round("-k", part) for part in parts(fault))), None)
         survivors += error is None
         print(f"{fault.name:45}{time.monotonic() - began:4.0f} s  {error or 'SURVIVED':.90}", flush=True)
     print(f"{len(chosen) - survivors} of {len(chosen)} faults were caught")

@@ -58,7 +58,7 @@ class Brancher {
   }
 
  private:
-  static constexpr int kReliable = 4, kLookAhead = 8, kProbingPivots = 40;
+  static constexpr int kReliable = 2, kLookAhead = 8, kProbingPivots = 15;
   static constexpr double kProbingShare = 0.5, kFreeWork = 1e6, kLeastGain = 1e-6;
 
   struct Mean {

@@ -49,6 +49,17 @@ class Separator {
     }
   }
 
+  // Adds rows to this one so as to cancel the wide columns that are far from their bounds, and rounds each sum. That
+  // finds the cuts of flows and stocks.
+  void from_path(int row, Whole sign) {
+    std::vector<Entry> multiples{{row, sign}};
+    add_up(multiples);
+    while (multiples.size() < kLongestPath && cancel_one(multiples)) {
+      add_up(multiples);
+      round_by_best_divisor();
+    }
+  }
+
   // Gomory's cut for the tableau row that these multiples of the rows make.
   void from_tableau(const Vector& multiples) {
     double largest = 0, magnitude = 1;
@@ -81,7 +92,7 @@ class Separator {
   static constexpr double kLeastFraction = 1e-4, kLeastDepth = 1e-4, kLeastRemainder = 0.01, kNoise = 1e-11;
   static constexpr Whole kFineness = 1 << 16, kLargestEntry = 1 << 22, kSmallestShare = 1 << 14,
                          kMostDenominator = 2000;
-  static constexpr std::size_t kMostDivisors = 6;
+  static constexpr std::size_t kMostDivisors = 6, kLongestPath = 8;
 
   // A variable's distance from `origin`, which is one of its bounds. It is a whole number, and not negative.
   struct Distance {
@@ -138,6 +149,32 @@ class Separator {
       add_term(program_.width() + row, -multiple, program_.rows[row].lower, program_.rows[row].upper);
     }
     add_columns();
+  }
+
+  double slack_of(int row) const {
+    const double activity = point_[program_.width() + row];
+    return std::min(activity - double(program_.rows[row].lower), double(program_.rows[row].upper) - activity);
+  }
+
+  // Before: the terms are the sum of these multiples. Appends a short and tight row, if one cancels a term.
+  bool cancel_one(std::vector<Entry>& multiples) {
+    Entry best{-1, 0};
+    double most = 0;
+    for (const Distance& term : terms_) {
+      if (term.variable >= program_.width() || term.range == 1 || term.value < kLeastFraction) continue;
+      const Wide coefficient = term.downward ? -term.coefficient : term.coefficient;
+      work += program_.columns[term.variable].size();
+      for (const auto [row, value] : program_.columns[term.variable]) {
+        const double merit = term.value / double(program_.rows[row].entries.size() * program_.rows[row].entries.size());
+        if (merit <= most || slack_of(row) > term.value * std::abs(double(value)) / 2 || coefficient % value) continue;
+        if (std::ranges::count(multiples, row, &Entry::index) || magnitude_of(coefficient / value) > kLargestEntry)
+          continue;
+        most = merit;
+        best = {row, Whole(-coefficient / value)};
+      }
+    }
+    if (best.value) multiples.push_back(best);
+    return best.value != 0;
   }
 
   // Measures the variable from its other bound.

@@ -3,8 +3,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace satmax {
@@ -61,6 +63,7 @@ class Factor {
     pivots_.clear();
     lower_rows_.clear();
     exchanged_.clear();
+    dense_.clear();
     work_ = 4 * std::ssize(basis.items);
     while (std::ssize(pivots_) < basis.size()) {
       const Pivot pivot = choose();
@@ -74,16 +77,24 @@ class Factor {
 
   int exchanges() const { return exchanges_.size(); }
   std::int64_t size() const { return std::ssize(pivots_) + std::ssize(lower_.items) + std::ssize(upper_rows_.items); }
-  std::int64_t growth() const { return std::ssize(exchanges_.items); }
+  std::int64_t growth() const { return std::ssize(exchanges_.items) + std::ssize(dense_) / kDenseAdvantage; }
 
   // `column` is the solution for the column that enters.
   void exchange(int slot, const Vector& column) {
-    for (int other = 0; other < std::ssize(column); ++other)
-      if (other != slot && std::abs(column[other]) > kTiny) exchanges_.items.push_back({other, column[other]});
+    const auto counts = [](double value) { return std::abs(value) > kTiny; };
+    const bool is_dense = kDenseAdvantage * std::count_if(column.begin(), column.end(), counts) > std::ssize(column);
+    exchanged_.push_back({slot, 1 / column[slot], dense_.size(), is_dense});
+    if (is_dense) {
+      dense_.insert(dense_.end(), column.begin(), column.end());
+      dense_[exchanged_.back().first + slot] = 0;
+    } else {
+      for (int other = 0; other < std::ssize(column); ++other)
+        if (other != slot && counts(column[other])) exchanges_.items.push_back({other, column[other]});
+    }
     exchanges_.end_line();
-    exchanged_.push_back({slot, 1 / column[slot]});
   }
   void forget_exchanges_after(int count) {
+    if (count < exchanges()) dense_.resize(exchanged_[count].first);
     exchanges_.keep(count);
     exchanged_.resize(count);
   }
@@ -99,16 +110,21 @@ class Factor {
         upper_columns_.add_to(by_row, pivot->slot, -(by_slot[pivot->slot] = value * pivot->value));
     }
     for (int step = 0; step < exchanges(); ++step) {
-      double& value = by_slot[exchanged_[step].index];
-      if (value != 0) exchanges_.add_to(by_slot, step, -(value *= exchanged_[step].value));
+      const auto [slot, inverse, first, is_dense] = exchanged_[step];
+      if (std::abs(by_slot[slot]) <= kTiny) continue;
+      const double value = by_slot[slot] *= inverse;
+      if (!is_dense) exchanges_.add_to(by_slot, step, -value);
+      for (std::size_t at = 0, end = is_dense ? by_slot.size() : 0; at < end; ++at)
+        by_slot[at] -= value * dense_[first + at];
     }
   }
 
   // The combination of the basis's rows that gives `by_slot`, which is spoilt.
   void solve_transposed(Vector& by_slot, Vector& by_row) const {
     for (int step = exchanges() - 1; step >= 0; --step) {
-      const auto [slot, inverse] = exchanged_[step];
-      by_slot[slot] = (by_slot[slot] - exchanges_.dot(step, by_slot)) * inverse;
+      const auto [slot, inverse, first, is_dense] = exchanged_[step];
+      by_slot[slot] =
+          (by_slot[slot] - (is_dense ? dense_dot(&dense_[first], by_slot) : exchanges_.dot(step, by_slot))) * inverse;
     }
     for (int step = 0; step < std::ssize(pivots_); ++step) {
       const auto [row, slot, inverse] = pivots_[step];
@@ -121,11 +137,31 @@ class Factor {
  private:
   using Item = SparseLines::Item;
   static constexpr double kLeastPivot = 1e-11, kPivotShare = 0.1;
-  static constexpr int kDone = -1;
+  static constexpr int kDone = -1, kLanes = 4;
+  static constexpr int kDenseAdvantage = 4;  // An entry of a sparse line takes this many times as long.
+  static constexpr std::size_t kMostColumnsCompared = 1000;
   struct Pivot {
     int row, slot;
     double value;  // In `pivots_`, its inverse.
   };
+
+  // Its column is a line of `exchanges_`, or else the part of `dense_` that starts at `first`.
+  struct Exchange {
+    int slot;
+    double inverse;
+    std::size_t first;
+    bool is_dense;
+  };
+
+  // Separate sums let the compiler use vector instructions.
+  static double dense_dot(const double* one, const Vector& other) {
+    double sums[kLanes] = {};
+    std::size_t at = 0;
+    for (; at + kLanes <= other.size(); at += kLanes)
+      for (int lane = 0; lane < kLanes; ++lane) sums[lane] += one[at + lane] * other[at + lane];
+    for (; at < other.size(); ++at) sums[0] += one[at] * other[at];
+    return std::accumulate(sums, sums + kLanes, 0.0);
+  }
 
   void load(const SparseLines& basis) {
     const int size = basis.size();
@@ -160,12 +196,7 @@ class Factor {
     for (; slot == kDone && !single_rows_.empty(); single_rows_.pop_back())
       if (const int row = single_rows_.back(); !is_row_done_[row] && rows_[row].size() == 1)
         return {row, rows_[row][0].index, rows_[row][0].value};
-    if (slot == kDone) {
-      std::erase_if(open_slots_, [&](int open) { return counts_[open] == kDone; });
-      slot = *std::min_element(open_slots_.begin(), open_slots_.end(),
-                               [&](int one, int other) { return counts_[one] < counts_[other]; });
-      work_ += open_slots_.size() / 2;
-    }
+    if (slot == kDone) slot = short_column();
     candidates_.clear();
     double largest = 0;
     for (int row : holders_[slot]) {
@@ -178,6 +209,19 @@ class Factor {
       if (std::abs(value) >= kPivotShare * largest && (best.row == kDone || rows_[row].size() < rows_[best.row].size()))
         best = {row, slot, value};
     return best;
+  }
+
+  // The shortest of a bounded number, so that a large basis does not take quadratic time.
+  int short_column() {
+    const std::size_t count = std::min(open_slots_.size(), kMostColumnsCompared);
+    const auto end =
+        std::remove_if(open_slots_.end() - count, open_slots_.end(), [&](int slot) { return counts_[slot] == kDone; });
+    const std::size_t left = count - (open_slots_.end() - end);
+    open_slots_.erase(end, open_slots_.end());
+    work_ += count / 2;
+    if (2 * left < count) return short_column();
+    return *std::min_element(open_slots_.end() - left, open_slots_.end(),
+                             [&](int one, int other) { return counts_[one] < counts_[other]; });
   }
 
   Item* find(int row, int slot) {
@@ -235,7 +279,8 @@ class Factor {
   std::vector<Pivot> pivots_;
   SparseLines lower_, upper_rows_, upper_columns_, exchanges_;
   std::vector<int> lower_rows_;  // The pivot row of each line of `lower_`.
-  std::vector<Item> exchanged_;  // The slot and the inverse pivot of each line of `exchanges_`.
+  std::vector<Exchange> exchanged_;
+  Vector dense_;
 
   // What is left to eliminate.
   std::vector<std::vector<Item>> rows_;

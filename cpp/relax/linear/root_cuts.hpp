@@ -38,8 +38,10 @@ class RootCuts {
 
  private:
   static constexpr std::size_t kPatience = 3, kMostTableauRows = 50, kMostProbes = 100, kLeastCuts = 30;
-  static constexpr double kLeastGain = 0.02, kMostParallel = 0.9, kShareOfGapPerDoubling = 0.15;
+  static constexpr double kLeastGain = 0.05, kMostParallel = 0.9, kShareOfGapPerDoubling = 0.15;
   static constexpr std::int64_t kSeparatingWork = 1'000'000, kSeparatingWorkPerEntry = 100, kSpareEntries = 500;
+  static constexpr std::int64_t kLongestStep = 10'000'000;  // A round cannot pause.
+  static constexpr int kShortCut = 8, kFillOfLongCuts = 3;
 
   bool has_stalled() const {
     if (objectives_.size() <= kPatience) return false;
@@ -53,6 +55,12 @@ class RootCuts {
     return count;
   }
 
+  // Long cuts fill the factors of the basis, so they slow a pivot by more than their entries.
+  std::int64_t burden(const Constraint& cut) const {
+    return std::ssize(cut.entries) *
+           (std::ssize(cut.entries) > kShortCut + program_.width() / 10 ? kFillOfLongCuts : 1);
+  }
+
   // Every node pays for the entries of the cuts.
   bool is_not_worth_it(double gap) const {
     const double gain = objectives_.back() - objectives_.front();
@@ -62,8 +70,13 @@ class RootCuts {
 
   std::vector<Separator::Cut> separate(const std::vector<int>& fractional, const Vector& point) {
     Separator separator(program_, box_, bound_, point);
-    const std::int64_t allowance = kSeparatingWork + kSeparatingWorkPerEntry * entries_;
+    const std::int64_t allowance = std::min(kSeparatingWork + kSeparatingWorkPerEntry * entries_, kLongestStep);
     for (int row = 0; row < first_cut_ && separator.work < allowance; ++row) separator.from_row(row);
+    for (int row = 0; row < first_cut_ && separator.work < allowance; ++row) {
+      const auto is_wide = [&](const Entry& entry) { return box_.high[entry.index] - box_.low[entry.index] > 1; };
+      if (simplex_.slot_of(program_.width() + row) < 0 && std::ranges::any_of(program_.rows[row].entries, is_wide))
+        for (Whole sign : {1, -1}) separator.from_path(row, sign);
+    }
     std::vector<std::pair<double, int>> order;
     for (int column : fractional) order.emplace_back(-std::abs(point[column] - std::round(point[column])), column);
     std::sort(order.begin(), order.end());
@@ -110,13 +123,14 @@ class RootCuts {
     for (int at = 0; at < std::ssize(cuts); ++at)
       order.emplace_back(-cuts[at].depth / (1 + double(cuts[at].row.entries.size()) / program_.width()), at);
     std::sort(order.begin(), order.end());
-    std::int64_t room = entries_ + kSpareEntries + 4 * program_.width() - cut_entries();
+    std::int64_t room = entries_ + kSpareEntries + 4 * program_.width();
+    for (int row = first_cut_; row < program_.height(); ++row) room -= burden(program_.rows[row]);
     std::vector<double> norms, dense(program_.width());
     const int first = program_.height();
     for (const auto& [merit, at] : order) {
       auto& [row, depth, norm] = cuts[at];
-      if (norms.size() >= kLeastCuts + first_cut_ / 4 || work_in_selection_ > kSeparatingWork * 100) break;
-      if (std::ssize(row.entries) > room) continue;
+      if (norms.size() >= kLeastCuts + first_cut_ / 4 || work_in_selection_ > kLongestStep) break;
+      if (burden(row) > room) continue;
       for (const auto [column, value] : row.entries) dense[column] = double(value);
       bool is_new = true;
       for (std::size_t other = 0; is_new && other < norms.size(); ++other) {
@@ -128,7 +142,7 @@ class RootCuts {
       }
       for (const Entry& entry : row.entries) dense[entry.index] = 0;
       if (!is_new) continue;
-      room -= row.entries.size();
+      room -= burden(row);
       norms.push_back(norm);
       program_.rows.push_back(std::move(row));
     }

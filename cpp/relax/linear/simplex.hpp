@@ -82,6 +82,24 @@ class Simplex {
     factorise();
   }
 
+  // The variable in each slot and its pricing weight, for `restore`.
+  using Basis = std::vector<std::pair<int, float>>;
+  Basis basis() const {
+    Basis basis(height_);
+    for (int slot = 0; slot < height_; ++slot) basis[slot] = {state_.basis[slot], float(state_.weights[slot])};
+    return basis;
+  }
+  // Unless the present basis is so near that pivots would get there sooner than new factors.
+  void restore(const Basis& basis) {
+    if (std::ranges::count_if(basis, [&](auto& member) { return state_.slots[member.first] < 0; }) <= kNear) return;
+    for (int variable : state_.basis) state_.slots[variable] = -1;
+    for (int slot = 0; slot < height_; ++slot) {
+      state_.slots[state_.basis[slot] = basis[slot].first] = slot;
+      state_.weights[slot] = basis[slot].second;
+    }
+    factorise();
+  }
+
   // Stops early once the objective is above `limit`.
   Status solve(const std::vector<Whole>& low, const std::vector<Whole>& high, double limit, std::int64_t most_pivots,
                Budget& budget) {
@@ -137,7 +155,7 @@ class Simplex {
  private:
   static constexpr double kPrimalTolerance = 1e-7, kLeastTolerance = 1e-14, kMostTolerance = 1e-9, kLeastEntry = 1e-9;
   static constexpr double kMostNoise = 1e-6, kNoiseInAll = 0.1, kLeastWeight = 1e-4, kMostDrift = 1e-6;
-  static constexpr int kMostExchanges = 80, kLeastGrowth = 200;
+  static constexpr int kMostExchanges = 80, kLeastGrowth = 200, kMostGrowth = 3, kNear = 3;
 
   // A variable that the dual step reaches at `ratio`.
   struct Breakpoint {
@@ -241,7 +259,7 @@ class Simplex {
         pivot(slot, entering, bound);
       }
       const bool has_grown =
-          factor_.exchanges() >= kMostExchanges || factor_.growth() > 8 * factor_.size() + kLeastGrowth;
+          factor_.exchanges() >= kMostExchanges || factor_.growth() > kMostGrowth * factor_.size() + kLeastGrowth;
       if (may_factorise && (drifted || has_grown)) {
         factorise();
         recompute();

@@ -3,6 +3,7 @@
 // The search dives depth first, and after some backtracks moves to the open node of least bound (hybrid best-first
 // search: Allouche and others 2015). It can stop and go on within a node.
 #include <optional>
+#include <tuple>
 
 #include "base/pinned.hpp"
 #include "relax/linear/branching.hpp"
@@ -71,8 +72,9 @@ class Tree : Pinned {
 
  private:
   static constexpr double kWholeTolerance = 1e-6, kLimitMargin = 1e-3;
-  static constexpr double kMostJumpingShare = 0.2, kLeastJumpingShare = 0.07;
-  static constexpr std::size_t kMostStoredChanges = 1 << 22;
+  static constexpr double kMostJumpingShare = 0.12, kLeastJumpingShare = 0.04;
+  static constexpr double kUpwardFrom = 0.3;  // Raising a column settles more than lowering it, so dives lean that way.
+  static constexpr std::size_t kMostStoredBytes = 1 << 27;
 
   // A node, as its parent made it.
   struct Child {
@@ -86,10 +88,15 @@ class Tree : Pinned {
   struct Frame {
     Child child;
     std::size_t trail_size, depth;
+    Simplex::Basis basis;  // Of its parent.
   };
   struct Waiting {
     Child child;
     std::vector<Box::Change> path;  // To its parent.
+    Simplex::Basis basis;
+    std::size_t bytes() const {
+      return sizeof(Waiting) + path.size() * sizeof(path[0]) + basis.size() * sizeof(basis[0]);
+    }
     bool operator<(const Waiting& other) const {
       return std::pair(child.bound, child.estimate) > std::pair(other.child.bound, other.child.estimate);
     }
@@ -214,7 +221,7 @@ class Tree : Pinned {
     // A child that seems hopeless goes first: it is closed at once, and the search goes on in the other.
     const auto is_hopeless = [&](const Child& child) { return choice.is_probed && !(child.estimate < limit); };
     is_refuting_ = is_hopeless(lower) || is_hopeless(upper);
-    if (is_refuting_ ? is_hopeless(upper) : part > 0.3) {
+    if (is_refuting_ ? is_hopeless(upper) : part > kUpwardFrom) {
       descend(upper, lower);
     } else {
       descend(lower, upper);
@@ -238,7 +245,7 @@ class Tree : Pinned {
       jumping_work_ = 0;
       dive_began_at_ = work();
     }
-    frames_.push_back({second, box_.trail.size(), path_.size()});
+    frames_.push_back({second, box_.trail.size(), path_.size(), simplex_.basis()});
     enter(first);
   }
 
@@ -255,22 +262,23 @@ class Tree : Pinned {
 
   void next_node() {
     const bool may_jump =
-        !std::exchange(is_refuting_, false) && ++backtracks_ > patience_ && stored_changes_ < kMostStoredChanges;
+        !std::exchange(is_refuting_, false) && ++backtracks_ > patience_ && stored_bytes_ < kMostStoredBytes;
     if (frames_.empty() || may_jump) return jump();
-    const Frame frame = frames_.back();
+    const Frame frame = std::move(frames_.back());
     frames_.pop_back();
     box_.undo_to(frame.trail_size);
     path_.resize(frame.depth);
     enter(frame.child);
+    if (is_node_open_) simplex_.restore(frame.basis);
   }
 
   // A jump costs many pivots, so the dives grow longer until jumps are a small part of the work.
   void jump() {
-    for (const Frame& frame : frames_) {
+    for (Frame& frame : frames_) {
       if (frame.child.bound > limit_) continue;
-      open_.push_back({frame.child, {path_.begin(), path_.begin() + frame.depth}});
+      open_.push_back({frame.child, {path_.begin(), path_.begin() + frame.depth}, std::move(frame.basis)});
+      stored_bytes_ += open_.back().bytes();
       std::push_heap(open_.begin(), open_.end());
-      stored_changes_ += frame.depth + 4;
     }
     if (!frames_.empty()) {
       const double share =
@@ -287,7 +295,7 @@ class Tree : Pinned {
     std::pop_heap(open_.begin(), open_.end());
     Waiting next = std::move(open_.back());
     open_.pop_back();
-    stored_changes_ -= next.path.size() + 4;
+    stored_bytes_ -= next.bytes();
     box_.undo_to(root_trail_size_);
     if (fix_at_root() || box_.low != root_low_ || box_.high != root_high_) {
       bool feasible = true;
@@ -302,6 +310,7 @@ class Tree : Pinned {
     bool feasible = true;
     for (const Box::Change& change : path_) feasible &= box_.narrow(change);
     if (box_.propagate() && feasible) enter(next.child);
+    if (is_node_open_) simplex_.restore(next.basis);
   }
 
   // A lower limit lets the root's duals fix more. Says whether the limit was new.
@@ -339,7 +348,7 @@ class Tree : Pinned {
   std::vector<Frame> frames_;
 
   std::vector<Waiting> open_;  // A heap.
-  std::size_t stored_changes_ = 0;
+  std::size_t stored_bytes_ = 0;
   std::int64_t backtracks_ = 0, patience_ = 0, jumped_at_ = 0, jumping_work_ = 0, dive_began_at_ = 0;
   bool has_jumped_ = false;
 };

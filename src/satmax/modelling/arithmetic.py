@@ -44,12 +44,15 @@ class Arithmetic:
 
     def new_span(self, low: int, high: int) -> Span:
         width = (high - low).bit_length()
-        span = Span(self.writer.new_variables(width), width, low, high)
-        for place in range(0, width - 1, _WIDEST):
-            digits = min(_WIDEST, width - place)
-            self.numbers[span.first + place] = digits, min(2**digits - 1, (high - low) >> place)
-        if high - low < 2**width - 1:
-            self.rows.append(([(-size, first, self.width(first)) for size, first in _parts(span)], low - high, False))
+        span = Span(first := self.writer.new_variables(width), width, low, high)
+        terms = []
+        for place in range(0, width, _WIDEST):
+            digits = width - place if width - place < _WIDEST else _WIDEST
+            terms.append((-1 << place, first + place, digits))
+            if digits > 1:
+                self.numbers[first + place] = digits, high - low >> place if place + digits == width else 2**digits - 1
+        if high - low < (1 << width) - 1:
+            self.rows.append((tuple(terms), low - high, False))
             self.owners.append(DEFINITION)
         return span
 
@@ -60,9 +63,10 @@ class Arithmetic:
         return self.numbers[variable][1] if variable in self.numbers else 1
 
     def add_span(self, form: Form, span: Span, weight: int) -> None:
-        form[ONE] += weight * span.low
-        for size, first in _parts(span):
-            form[first] += weight * size
+        first, width, low, _ = span
+        form[ONE] += weight * low
+        for place in range(0, width, _WIDEST):
+            form[first + place] += weight << place
 
     def require(self, form: Form, unless: tuple[int, ...], owner: int, equal: bool = False) -> None:
         """The form is 0 or more, unless one of these literals is true. An equation has no such way out."""
@@ -73,7 +77,7 @@ class Arithmetic:
             if shortfall <= 0:
                 return
             terms += ((shortfall, literal, 1) for literal in unless)
-        self.rows.append((terms, bound, equal))
+        self.rows.append((tuple(terms), bound, equal))  # The garbage collector soon leaves plain tuples alone.
         self.owners.append(owner)
 
     def add_product(self, form: Form, one: Form, other: Form, weight: int, pairs: Pairs | None) -> None:
@@ -102,8 +106,3 @@ class Arithmetic:
             self.require(Form(int, {gated: -1}), (gate,), DEFINITION)
             self.require(Form(int, {gated: 1, variable: -1}), (-gate,), DEFINITION)
         return self._products[gate, variable]
-
-
-def _parts(span: Span) -> list[tuple[int, int]]:
-    """The weight and the lowest digit of each of its numbers."""
-    return [(1 << place, span.first + place) for place in range(0, span.width, _WIDEST)]

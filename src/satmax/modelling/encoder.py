@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from copy import copy
+from operator import neg
 from typing import Any
 
 from satmax.base.errors import InputError
@@ -75,8 +76,19 @@ class Encoder:
         return span
 
     def require(self, expression: Expression, owner: int) -> None:
-        self._work.append((_signed(expression, True), (), owner))
-        self._finish(owner)
+        first_clause, first_row = len(self.owners), len(self.arithmetic.rows)
+        node, wanted = _signed(expression, True)
+        if node._kind == "at least":
+            self._write_row(node, wanted, (), owner)
+        else:
+            self._work.append(((node, wanted), (), owner))
+        try:
+            if self._work or self._quantities or self._clash:
+                self._finish()
+        except InputError:  # None of it may stay in force.
+            _drop(self.writer.clauses, self.owners, first_clause, owner)
+            _drop(self.arithmetic.rows, self.arithmetic.owners, first_row, owner)
+            raise
 
     def cost(self, affine: Affine) -> tuple[Form, Pairs]:
         """A form and products of pairs that add up to the sum or more."""
@@ -159,6 +171,8 @@ class Encoder:
         for weight, atom in zip(weights, atoms, strict=True):
             if atom._kind == "variable" and atom._name in numbers and atom._name not in integers:
                 form[numbers[atom._name]] += weight
+            elif atom._kind == "integer" and (span := integers.get(atom._name)) and span[2:] == (atom._low, atom._high):
+                self.arithmetic.add_span(form, span, weight)
             elif not weight:
                 continue
             elif not isinstance(atom, Quantity):
@@ -194,8 +208,8 @@ class Encoder:
             variable = abs(self._literal(node, value))
         form[variable] += weight
 
-    def _finish(self, owner: int | None = None) -> None:
-        done, first_clause, first_row = set(), len(self.owners), len(self.arithmetic.rows)
+    def _finish(self) -> None:
+        done = set()
         while self._work or self._quantities:
             if not self._work:
                 self._bound(*self._quantities.pop())
@@ -206,9 +220,7 @@ class Encoder:
                 done.add(key)
                 self._write(node, wanted, unless, whose)
                 self.owners += [whose] * (len(self.writer.clauses) - len(self.owners))
-        if (clash := self._clash) is not None:  # The expression came from another model. None of it may stay in force.
-            _drop(self.writer.clauses, self.owners, first_clause, owner)
-            _drop(self.arithmetic.rows, self.arithmetic.owners, first_row, owner)
+        if (clash := self._clash) is not None:  # The expression came from another model.
             self._clash, self._helpers, self._spans, self._bounded = None, {}, {}, set()
             raise InputError(clash)
 
@@ -231,6 +243,11 @@ class Encoder:
             arithmetic.add_span(form, span, error)
             arithmetic.require(form, (-choice,) if choice else (), DEFINITION)
 
+    def _write_row(self, node: Expression, wanted: bool, unless: tuple[int, ...], owner: int) -> None:
+        weights = node._weights if wanted else map(neg, node._weights)
+        form = self._form(weights, node._operands, -node._bound if wanted else node._bound - 1, _UNDER)
+        self.arithmetic.require(form, unless, owner)
+
     def _write(self, node: Expression, wanted: bool, unless: tuple[int, ...], owner: int) -> None:
         if wanted and not unless and (side := _equation(node)) is not None:
             self.arithmetic.require(
@@ -245,9 +262,7 @@ class Encoder:
                     [*unless, self._literal(first, value), self._literal(second, value == wanted)]
                 )
         elif node._kind == "at least":
-            weights = node._weights if wanted else [-weight for weight in node._weights]
-            form = self._form(weights, node._operands, -node._bound if wanted else node._bound - 1, _UNDER)
-            self.arithmetic.require(form, unless, owner)
+            self._write_row(node, wanted, unless, owner)
         else:
             parts = _alternatives((node, wanted))
             compound = [part for part in parts if part[0]._kind != "variable"]
@@ -278,7 +293,7 @@ def _equation(node: Expression) -> Expression | None:
     return reaches if is_same and not wanted and exceeds._bound == reaches._bound + 1 else None
 
 
-def _drop(items: list[Any], owners: list[int], first: int, owner: int | None) -> None:
+def _drop(items: list[Any], owners: list[int], first: int, owner: int) -> None:
     kept = [(item, whose) for item, whose in zip(items[first:], owners[first:], strict=True) if whose != owner]
     items[first:], owners[first:] = [item for item, _ in kept], [whose for _, whose in kept]
 

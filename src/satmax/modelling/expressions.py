@@ -20,8 +20,11 @@ Addend: TypeAlias = "Linear | WeightLike"
 Atom: TypeAlias = "Expression | Quantity"
 
 _SYMBOLS = {"and": " & ", "or": " | ", "xor": " ^ "}
+_new = object.__new__
 _DEEPEST_SHOWN = 4
 _MOST_SHOWN = 6
+# A longer sum is not copied into another, but stands in it as one item.
+_LONGEST_COPIED = 16
 
 
 class Linear:
@@ -35,34 +38,35 @@ class Linear:
     __array_priority__ = 1.0
 
     def __add__(self, other: Addend) -> "Sum":
-        if isinstance(other, Linear):
-            return Sum((1, self), (1, other))
-        return _each(operator.add, self, other) if isinstance(other, np.ndarray) else Sum((1, self), _part(1, other))
+        return _sum([1], [self], 0)._plus(1, other)
 
-    __radd__ = __add__
+    def __radd__(self, other: Addend) -> "Sum":
+        return self + other
 
     def __sub__(self, other: Addend) -> "Sum":
-        return _each(operator.sub, self, other) if isinstance(other, np.ndarray) else Sum((1, self), _part(-1, other))
+        return _sum([1], [self], 0)._plus(-1, other)
 
     def __rsub__(self, other: Addend) -> "Sum":
         return -self + other
 
     def __neg__(self) -> "Sum":
-        return Sum((-1, self))
+        return _sum([-1], [self], 0)
 
     def __mul__(self, factor: Addend) -> Any:
         if type(factor) is int:
-            return Sum((factor, self))
+            return _sum([factor], [self], 0)
         if isinstance(factor, Linear):
             return _product(self, factor)
-        return _each(operator.mul, self, factor) if isinstance(factor, np.ndarray) else Sum((_number(factor), self))
+        return (
+            _each(operator.mul, self, factor) if isinstance(factor, np.ndarray) else _sum([_number(factor)], [self], 0)
+        )
 
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: WeightLike) -> "Sum":
         if isinstance(divisor, Linear):
             raise TypeError("only a number can divide an expression; multiply the other side instead")
-        return Sum((1 / Fraction(_number(divisor)), self))
+        return _sum([1 / Fraction(_number(divisor))], [self], 0)
 
     def __pow__(self, exponent: int) -> "Linear":
         if not isinstance(exponent, int | np.integer) or exponent < 1:
@@ -78,16 +82,16 @@ class Linear:
         return maximum([self, -self])
 
     def __ge__(self, other: Addend) -> "Expression":
-        return _each(operator.ge, self, other) if isinstance(other, np.ndarray) else (self - other).above_zero()[0]
+        return _each(operator.ge, self, other) if isinstance(other, np.ndarray) else _compared(self, other, False)
 
     def __gt__(self, other: Addend) -> "Expression":
-        return _each(operator.gt, self, other) if isinstance(other, np.ndarray) else (self - other).above_zero()[1]
+        return _each(operator.gt, self, other) if isinstance(other, np.ndarray) else _compared(self, other, True)
 
     def __le__(self, other: Addend) -> "Expression":
-        return ~(self > other)
+        return ~self.__gt__(other)
 
     def __lt__(self, other: Addend) -> "Expression":
-        return ~(self >= other)
+        return ~self.__ge__(other)
 
     def __eq__(self, other: Addend) -> "Expression":  # type: ignore[override]
         if isinstance(self, Expression) and isinstance(other, Expression):
@@ -96,8 +100,10 @@ class Linear:
             return _each(operator.eq, self, other)
         if not isinstance(other, Linear | WeightLike | np.bool_):
             return NotImplemented
-        reaches, exceeds = (self - other).above_zero()
-        return reaches & ~exceeds
+        # The two sides share their terms, by which the encoder knows an equation.
+        weights, atoms, bound = _difference(self, other)
+        reaches = Expression("at least", atoms, None, weights, math.ceil(bound))
+        return reaches & ~Expression("at least", atoms, None, weights, math.floor(bound) + 1)
 
     def __ne__(self, other: Addend) -> "Expression":  # type: ignore[override]
         equal = self.__eq__(other)
@@ -206,37 +212,71 @@ class Quantity(Linear):
 
 
 class Sum(Linear):
-    """Factors times atoms, sums, or None for the number 1. It stays a tree, so that `sum()` takes linear time."""
+    """A constant, and weights times atoms or other sums: the first `_count` of two lists.
 
-    __slots__ = ("_parts",)
+    Adding to a sum extends its lists in place, once, so `sum()` takes linear time and leaves no chain of objects.
+    """
 
-    def __init__(self, *parts: tuple[Exact, Linear | None]) -> None:
-        self._parts = parts
+    __slots__ = ("_constant", "_count", "_items", "_may_grow", "_weights")
+    _weights: list[Exact]
+    _items: list[Linear]
+    _count: int
+    _constant: Exact
+    _may_grow: bool
+
+    def __add__(self, other: Addend) -> "Sum":
+        return self._plus(1, other)
+
+    def __sub__(self, other: Addend) -> "Sum":
+        return self._plus(-1, other)
+
+    def _plus(self, sign: int, other: Addend) -> "Sum":
+        if type(other) is not Sum and isinstance(other, np.ndarray):
+            return _each(lambda one, item: one._plus(sign, item), self, other)
+        may_grow, self._may_grow = self._may_grow, False
+        if may_grow:
+            weights, items, constant = self._weights, self._items, self._constant
+        elif self._count <= _LONGEST_COPIED:
+            weights, items, constant = self._weights[: self._count], self._items[: self._count], self._constant
+        else:
+            weights, items, constant = [1], [self], 0
+        if type(other) is Sum and other._count == 1 and not other._constant:
+            weights.append(sign * other._weights[0])
+            items.append(other._items[0])
+        elif isinstance(other, Linear):
+            weights.append(sign)
+            items.append(other)
+        else:
+            constant += sign * _number(other)
+        return _sum(weights, items, constant)
 
     def flat(self) -> tuple[list[Exact], list[Atom], Exact]:
         """The weights, their atoms, and the constant."""
-        weights: list[Exact] = []
-        atoms: list[Any] = []
-        constant: Exact = 0
-        stack = list(self._parts)
+        weights, constant = self._weights[: self._count], self._constant
+        atoms: list[Any] = self._items[: self._count]
+        if Sum not in map(type, atoms):
+            return weights, atoms, constant
+        stack, weights, atoms = list(zip(weights, atoms, strict=True)), [], []
         while stack:  # From the last term to the first.
-            factor, part = stack.pop()
-            if type(part) is Sum:
-                stack += part._parts if factor == 1 else [(factor * inner, item) for inner, item in part._parts]
-            elif part is None:
-                constant += factor
+            factor, item = stack.pop()
+            if type(item) is Sum:
+                stack += zip([factor * inner for inner in item._weights[: item._count]], item._items, strict=False)
+                constant += factor * item._constant
             else:
                 weights.append(factor)
-                atoms.append(part)
+                atoms.append(item)
         return weights[::-1], atoms[::-1], constant
 
-    def above_zero(self) -> tuple[Expression, Expression]:
-        """That it is 0 or more, and that it is more. They share their terms, by which the encoder knows an equation."""
-        weights, atoms, constant = self.flat()
-        scale = _scale_of(weights)
-        whole, operands, rest = _scaled(weights, scale), tuple(atoms), -constant * scale
-        reaches = Expression("at least", operands, weights=whole, bound=math.ceil(rest))
-        return reaches, Expression("at least", operands, weights=whole, bound=math.floor(rest) + 1)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _sum, self.flat()
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """0.1.0 pickled pairs of a factor and an item, or None for the number 1."""
+        parts = state[1]["_parts"]
+        self._weights = [factor for factor, item in parts if item is not None]
+        self._items = [item for _, item in parts if item is not None]
+        self._constant = sum(factor for factor, item in parts if item is None)
+        self._count, self._may_grow = len(self._items), True
 
     def __repr__(self) -> str:
         return _sum_text(*self.flat(), 0)
@@ -253,7 +293,7 @@ def maximum(items: Iterable[Addend]) -> Linear:
 
 def minimum(items: Iterable[Addend]) -> Linear:
     """The least of some integers, sums, expressions or numbers."""
-    return -maximum(Sum(_part(-1, item)) for item in _listed(items, "values"))
+    return -maximum(-as_sum(item) for item in _listed(items, "values"))
 
 
 def all_of(expressions: Iterable[Operand]) -> Expression:
@@ -301,11 +341,39 @@ def as_sum(given: object) -> Sum:
         raise InputError("expected one value, not an array; add it up first, as in array.sum()")
     if not isinstance(given, Linear | WeightLike | np.bool_):
         raise InputError(f"expected a sum such as 3 * a + b, not the {type(given).__name__} {given!r:.60}")
-    return given if isinstance(given, Sum) else Sum((1, given) if isinstance(given, Linear) else (_number(given), None))
+    return (
+        given
+        if isinstance(given, Sum)
+        else _sum([1], [given], 0)
+        if isinstance(given, Linear)
+        else _sum([], [], _number(given))
+    )
 
 
 def _each(operation: Callable[[Any, Any], Any], one: Linear, array: np.ndarray) -> Any:
     return elementwise(lambda item: operation(one, item), array)
+
+
+def _sum(weights: list[Exact], items: list[Linear], constant: Exact) -> Sum:
+    made = _new(Sum)
+    made._weights, made._items, made._count = weights, items, len(items)
+    made._constant, made._may_grow = constant, True
+    return made
+
+
+def _difference(one: Linear, other: Addend) -> tuple[tuple[int, ...], tuple[Atom, ...], Exact]:
+    """Whole weights and their atoms, which add up to the last value just when the two are equal."""
+    weights, atoms, constant = (one if type(one) is Sum and type(other) is int else one - other).flat()
+    bound = other - constant if type(one) is Sum and type(other) is int else -constant
+    if Fraction not in map(type, weights):
+        return tuple(weights), tuple(atoms), bound  # type: ignore[arg-type]
+    scale = _scale_of(weights)
+    return _scaled(weights, scale), tuple(atoms), bound * scale
+
+
+def _compared(one: Linear, other: Addend, strictly: bool) -> Expression:
+    weights, atoms, bound = _difference(one, other)
+    return Expression("at least", atoms, None, weights, math.floor(bound) + 1 if strictly else math.ceil(bound))
 
 
 def _product(first: Linear, second: Linear) -> Linear:
@@ -335,7 +403,7 @@ def _scaled(weights: list[Exact], scale: int) -> tuple[int, ...]:
 
 
 def _divided(quantity: Quantity, scale: int) -> Linear:
-    return quantity if scale == 1 else Sum((Fraction(1, scale), quantity))
+    return quantity if scale == 1 else quantity / scale
 
 
 @lru_cache(maxsize=4096)
@@ -344,13 +412,11 @@ def _exact_float(given: float) -> Exact:
 
 
 def _number(given: object) -> Exact:
+    if type(given) is int:
+        return given
     if type(given) is float:
         return _exact_float(given)
     return int(given) if isinstance(given, bool | np.bool_) else exact_weight(given)
-
-
-def _part(sign: int, addend: Addend) -> tuple[Exact, Linear | None]:
-    return (sign, addend) if isinstance(addend, Linear) else (sign * _number(addend), None)
 
 
 def _listed(items: Any, what: str) -> Iterable[Any]:
@@ -366,7 +432,8 @@ def _checked_many(expressions: Any) -> tuple[Expression, ...]:
 def _counted(count: object, expressions: Iterable[Operand]) -> Sum:
     if not isinstance(count, int | np.integer):
         raise InputError(f"the count comes first and is a whole number, as in at_most(1, [a, b]); got {count!r:.60}")
-    return Sum(*((1, expression) for expression in _checked_many(expressions)))
+    counted = _checked_many(expressions)
+    return _sum([1] * len(counted), [*counted], 0)
 
 
 def _text(node: Atom, depth: int) -> str:

@@ -39,7 +39,7 @@ class Model:
     def variable(self, name: Hashable) -> Expression:
         """The Boolean variable of this name, which is made on first use. A name is anything hashable."""
         self._statement.encoder.number(_checked_name(name))
-        return Expression("variable", name=name)
+        return Expression("variable", (), name)
 
     def integer(self, name: Hashable, low: int, high: int) -> Quantity:
         """The integer variable of this name, which takes the whole numbers from `low` to `high`, both included."""
@@ -69,7 +69,9 @@ class Model:
         Each item of an array is a constraint of its own, with the label `(label, i, j)`.
         """
         statement = self._statement
-        for expression, own_label in _labelled(constraint, label):
+        for expression, own_label in (
+            ((constraint, label),) if type(constraint) is Expression else _labelled(constraint, label)
+        ):
             statement.encoder.require(expression, len(statement.hard))
             statement.hard.append(Constraint(expression, own_label))
 
@@ -165,6 +167,8 @@ def _checked_name(name: Hashable) -> Hashable:
 
 
 def _checked_bounds(low: Any, high: Any) -> tuple[int, int]:
+    if type(low) is int and type(high) is int and low <= high:
+        return low, high
     for end in low, high:
         if not isinstance(end, int | np.integer) and not (isinstance(end, float | np.floating) and end.is_integer()):
             raise InputError(f"an integer's bounds must be whole numbers, not {end!r:.60}")

@@ -3,39 +3,62 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
+from satmax.base.arrays import whole_numbers
+from satmax.contract.rows import Rows
 from satmax.modelling.arithmetic import ONE
 from satmax.modelling.encoder import Encoder
 from satmax.modelling.expressions import Exact, Sum, in_whole_numbers
+from satmax.problem.formula import Formula
 
 
 class Objective(NamedTuple):
-    """`sign * expression` is minimised. Times `scale`, it is `constant` plus the weights of the clauses that fail."""
+    """`sign * expression` is minimised. Times `scale`, it is a constant, the `terms` of a row, and products."""
 
     expression: Sum
     sign: int
-    clauses: list[list[int]]
-    weights: list[int]
-    constant: int
     scale: int
-    total: Exact  # The magnitudes of the weights, in the expression's own units.
+    terms: Rows
+    pairs: dict[tuple[int, int], int]
+    offset: Exact  # What its soft clauses leave out. This and the next two are in the expression's own units.
+    lowest: Exact
+    total: Exact  # The magnitudes of the weights of its soft clauses.
 
-    @property
-    def offset(self) -> Exact:
-        return Fraction(self.constant, self.scale)
-
-    @property
-    def highest(self) -> Exact:
-        return Fraction(self.constant + sum(weight for weight in self.weights if weight > 0), self.scale)
+    def add_to(self, formula: Formula, factor: int) -> None:
+        """As soft clauses, with every weight times the factor."""
+        digits = self.terms.in_digits()
+        literals = np.where(digits.coefficients > 0, -digits.literals, digits.literals)
+        unit = Fraction(factor, self.scale)
+        for clauses, weights in (
+            (literals[:, None], np.abs(digits.coefficients)),
+            (-np.array([*self.pairs]), whole_numbers([*self.pairs.values()])),
+        ):
+            if len(weights):
+                formula.add_soft_clauses(
+                    clauses, weights if unit == 1 else [weight * unit for weight in weights.tolist()]
+                )
 
 
 def encode_objective(encoder: Encoder, expression: Sum, sign: int) -> Objective:
     (affine,), scale = in_whole_numbers([expression if sign > 0 else -expression])
-    form, pairs = encoder.cost(affine)
+    form, products = encoder.cost(affine)
     constant, numbers = form.pop(ONE), encoder.arithmetic.numbers
-    for first in form.keys() & numbers.keys():
-        form.update({first + place: form[first] << place for place in range(1, numbers[first][0])})
-    clauses = [[-variable if weight > 0 else variable] for variable, weight in form.items() if weight]
-    clauses += ([-first, -second] for (first, second), weight in pairs.items() if weight)
-    weights = [abs(weight) for weight in form.values() if weight] + [weight for weight in pairs.values() if weight]
-    constant += sum(weight for weight in form.values() if weight < 0)
-    return Objective(expression, sign, clauses, weights, constant, scale, Fraction(sum(map(abs, weights)), scale))
+    variables = [variable for variable, weight in form.items() if weight]
+    widths = np.array([numbers[variable][0] if variable in numbers else 1 for variable in variables], np.uint8)
+    weights = whole_numbers(list(filter(None, form.values())))
+    terms = Rows(
+        np.array([0, len(widths)]),
+        np.array(variables, np.int32),
+        widths,
+        weights,
+        np.zeros(1, np.int64),
+        np.array([False]),
+    ).exact()
+    pairs, spans = {pair: weight for pair, weight in products.items() if weight}, terms.coefficients * terms.tops
+    offset = constant + int(spans[spans < 0].sum())
+    lowest = offset + sum(weight for weight in pairs.values() if weight < 0)
+    total = int(np.abs(spans).sum()) + sum(map(abs, pairs.values()))
+    return Objective(
+        expression, sign, scale, terms, pairs, *(Fraction(part, scale) for part in (offset, lowest, total))
+    )

@@ -46,15 +46,10 @@ class Scales:
             self.factors[at] * (most if costs is None or at <= self._leading else costs[at])
             for at, most in self._most_of_others.items()
         )
-        least = max(Fraction(bound - others) / factor, self._least)
+        least = max(Fraction(bound - others) / factor, objective.lowest)
         return self.objective(
             objective.sign * Fraction(math.ceil(least * objective.scale), objective.scale), self._leading
         )
-
-    @cached_property
-    def _least(self) -> Exact:
-        objective = self._objectives[self._leading]
-        return objective.highest - objective.total
 
     @cached_property
     def _most_of_others(self) -> dict[int, Exact]:
@@ -62,5 +57,5 @@ class Scales:
         for soft in self._statement.soft:
             most[soft.priority] += max(soft.weight, 0)
         for priority, objective in self._objectives.items():
-            most[priority] += 0 if priority == self._leading else objective.highest
+            most[priority] += 0 if priority == self._leading else objective.lowest + objective.total
         return most

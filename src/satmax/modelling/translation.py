@@ -70,9 +70,7 @@ class Translation:
                 formula.add_soft([], weight)
         for priority, objective in statement.objectives.items():
             if priority not in self._objectives:
-                unit = Fraction(factors[priority], objective.scale)
-                factor = unit.numerator if unit.denominator == 1 else unit
-                formula.add_soft_clauses(objective.clauses, [weight * factor for weight in objective.weights])
+                objective.add_to(formula, factors[priority])
         self._taken = len(encoder.writer.clauses), len(encoder.arithmetic.rows), len(statement.soft)
         self._objectives = statement.objectives
         store_of(formula).declare(encoder.writer.variables)

@@ -22,6 +22,9 @@ _SPARSE_OCCURRENCES = 4.5
 _MOST_VARIABLES_WITH_HARD_PAIRS = 1500
 # Seconds in which cores settle most easy formulas, before other engines take time to load.
 _CORES_FIRST = 0.12
+# Our own branch and cut settles most easy programs before a worker for HiGHS would have started.
+_HIGHS_LATER = 0.5
+_MOST_LITERALS_FOR_OWN_SIMPLEX = 60_000
 _LEAST_PROMISE = 0.3
 _FAINT_PROMISE = 0.05
 _MOST_LITERALS_FOR_TRIPLE_VECTORS = 100_000
@@ -52,13 +55,17 @@ def is_needed_for_an_answer(choice: Choice, best: Incumbent) -> bool:
 
 
 def _for_rows(cnf: Cnf, rows: Rows) -> Iterator[Choice]:
+    """The more of a formula lies in rows and costs, and the less in logic, the more its relaxation is worth."""
+    linear = max(len(rows.literals) / cnf.size, linear_promise(cnf.clause_part) if len(cnf) else 0)
     yield Choice("local-search", 0.1, "jumps soon satisfy most rows", lasting=0.2)
-    yield Choice("branch-and-cut", 0.5, "the linear relaxation bounds sums")
-    yield Choice("bisection", 0.2, "the oracle learns from conflicts among the rows")
-    yield Choice("mip", 0.3, "HiGHS has more kinds of cut and reduction", delay=0.5)
+    yield Choice("branch-and-cut", 0.1 + 0.45 * linear, "the linear relaxation bounds sums")
+    yield Choice("core-guided", 0.55 - 0.4 * linear, "the oracle learns from conflicts among the constraints")
+    if rows.has_numbers and cnf.total:
+        yield Choice("bisection", 0.25, "a limit on the cost narrows the integers")
+    yield Choice("mip", 0.05 + 0.2 * linear, "HiGHS has more kinds of cut and reduction", delay=_HIGHS_LATER)
     if cnf.total:
-        yield Choice("core-guided", 0.1, "few soft constraints may fail")
-        yield Choice("oracle-search", 0.1, "SAT calls keep to the hard constraints", delay=_CORES_FIRST, lasting=0.3)
+        share = 0.35 - 0.2 * linear
+        yield Choice("oracle-search", share, "SAT calls keep to the hard constraints", delay=_CORES_FIRST, lasting=0.5)
 
 
 def _for_clauses(cnf: Cnf) -> list[Choice]:
@@ -144,9 +151,12 @@ def _for_structure(cnf: Cnf) -> Iterator[Choice]:
         yield Choice("oracle-search", 0.45, "SAT calls keep to the hard clauses", delay=_CORES_FIRST, lasting=1.0)
         yield Choice("local-search", 0.15, "flips polish what the SAT calls find", delay=_CORES_FIRST, lasting=0.3)
     if promise >= _LEAST_PROMISE:
-        yield Choice(
-            "mip", 0.7 * promise, "the objective pulls most variables one way, as in covering", delay=_CORES_FIRST
-        )
+        reason = "the objective pulls most variables one way, as in covering"
+        if len(cnf.literals) <= _MOST_LITERALS_FOR_OWN_SIMPLEX:
+            yield Choice("branch-and-cut", 0.7 * promise, reason, delay=_CORES_FIRST / 2, lasting=0.4)
+            yield Choice("mip", 0.5 * promise, "HiGHS has more kinds of cut and reduction", delay=_HIGHS_LATER)
+        else:
+            yield Choice("mip", 0.7 * promise, reason, delay=_CORES_FIRST)
     elif promise >= _FAINT_PROMISE:
         yield Choice("mip", 0.06, "the linear relaxation may be tight", delay=0.3)
     if cnf.variables <= _FEW_VARIABLES and _takes_tree(cnf):

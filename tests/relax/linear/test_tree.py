@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -61,6 +62,22 @@ def test_cuts_keep_every_point(seed):
         tree.set_witness(point)
         tree.search(2**70, Budget(), 2**60)
         assert tree.solutions or tree.has_branched
+
+
+@pytest.mark.parametrize("collides", [False, True])
+@pytest.mark.parametrize("seed", range(20))
+def test_merging_rows_keeps_the_points(seed, collides, monkeypatch):
+    if collides:
+        monkeypatch.setattr("satmax.relax.linear.integer_program.random_keys", lambda count: np.zeros(count, np.uint64))
+    program, points, _ = random_program(seed)
+    both = {name: np.tile(getattr(program, name), 2) for name in ("columns", "lower")}
+    both["lower"][len(program.lower) :] = -program.upper
+    starts = np.concatenate([program.starts, program.starts[1:] + program.starts[-1]])
+    values, upper = np.concatenate([program.values, -program.values]), np.full(len(starts) - 1, NO_LIMIT)
+    merged = replace(program, starts=starts, values=values, upper=upper, **both).merged()
+    assert collides or len(merged.lower) == len(program.lower)
+    box = map(np.array, itertools.product(*map(range, program.low, program.high + 1)))
+    assert [point.tolist() for point in box if merged.holds(point)] == points.tolist()
 
 
 @pytest.mark.parametrize("seed", range(60))

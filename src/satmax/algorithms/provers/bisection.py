@@ -43,7 +43,8 @@ def run(task: Task) -> Turns:
         oracle.expect_below(cutoff)
         step = allowance - ((target - 1) >> shift)
         oracle.limit_cost(np.append(selectors, np.int32(-guard)), np.append(rounded, step), allowance)
-        oracle.set_phases(np.zeros(0, np.bool_) if best.assignment is None else best.assignment, NO_LITERALS, False)
+        if best.assignment is not None:
+            oracle.set_phases(best.assignment, selectors if attempt % 4 < 2 else NO_LITERALS, False)
         assumed = np.array([guard] * (target < cutoff), np.int32)
         satisfiable = yield from decide(oracle, assumed, lambda: task.turn, int(conflicts / (1 + 2 * is_bold)))
         task.report.statistics["conflicts"] = oracle.conflicts

@@ -8,7 +8,7 @@ class Tree:
     bound: int
     finished: bool
     has_branched: bool
-    work: int  # About 1e9 take a second.
+    work: int  # About 4e8 take a second.
     pivots: int
     nodes: int
     solutions: int

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from satmax.base.arrays import Assignment, Indices, Mask, starts_of, sums_of_runs
 from satmax.contract.incumbent import Rewrite
+from satmax.preprocess.groups import random_keys
 
 NO_LIMIT = 2**62  # Or its negative, for a row's open side.
 
@@ -93,6 +94,33 @@ class IntegerProgram:
             columns=(np.cumsum(free, dtype=np.int32) - np.int32(1))[smaller.columns],
         )
         return Restriction(program._saturated(), np.flatnonzero(free), base)
+
+    def merged(self) -> "IntegerProgram":
+        """With one row for all that have the same entries or their negatives, as the two sides of an equation do."""
+        lengths, count = self.lengths, len(self.lower)
+        owners = np.repeat(np.arange(count), lengths)
+        order = np.argsort(owners * len(self.low) + self.columns, kind="stable")
+        columns, values = self.columns[order], self.values[order]
+        signs = np.where(lengths > 0, np.sign(np.append(values, 1)[self.starts[:-1]]), 1)
+        values = values * signs[owners]
+        hashes = sums_of_runs(random_keys(len(self.low))[columns] * values.view(np.uint64), self.starts)
+        _, firsts, groups = np.unique(hashes, return_index=True, return_inverse=True)
+        if len(firsts) == count:
+            return self
+        # A hash only proposes a twin. The entries decide.
+        twins = np.where(lengths[firsts[groups]] == lengths, firsts[groups], np.arange(count))
+        theirs = np.arange(len(values)) + (self.starts[twins] - self.starts[:-1])[owners]
+        differing = owners[(columns != columns[theirs]) | (values != values[theirs])]
+        twins[differing] = differing
+        ends = signs * self.lower, signs * self.upper
+        lower, upper = np.minimum(*ends), np.maximum(*ends)
+        np.maximum.at(lower, twins, lower.copy())
+        np.minimum.at(upper, twins, upper.copy())
+        if (lower > upper).any():  # The relaxation refutes two rows that contradict each other, but not one such row.
+            return self
+        return replace(self, columns=columns, values=values, lower=lower, upper=upper).keeping(
+            twins == np.arange(count)
+        )
 
     def _saturated(self) -> "IntegerProgram":
         """In a row with one side, a step that satisfies the row alone need be no larger than that."""

@@ -17,9 +17,10 @@ _CUTTING_ROUNDS_IN_NEIGHBOURHOODS = 3
 # than so many times the work of its root. A larger tree is given up only for the second share.
 _RESTARTING_SHARE, _YOUNG_TREE, _LATE_RESTARTING_SHARE = 0.15, 3, 0.5
 # Neighbourhoods get between these multiples of the tree's work, more after a success.
-_LEAST_EFFORT, _MOST_EFFORT, _FADING = 0.1, 1.0, 0.85
+_LEAST_EFFORT, _MOST_EFFORT, _FADING = 0.05, 0.4, 0.7
 _LEAST_WORK = 3 * 10**6
 _FIRST_OPEN_SHARE, _GROWTH = 0.15, 1.25
+_ROOT_SHARE = 0.15  # Of the whole proof, as a guess.
 _TOLERANCE = 1e-6
 
 
@@ -38,7 +39,7 @@ class _Search:
         self._nodes = 0
 
     def run(self) -> Turns:
-        part: Restriction | None = self._program.restricted(self._program.low, self._program.high)
+        part: Restriction | None = self._program.merged().restricted(self._program.low, self._program.high)
         while part is not None and not self._task.best.closed:
             part = yield from self._search(part)
 
@@ -56,6 +57,9 @@ class _Search:
                 return None
             if self._quota is None:
                 task.prove(min(program.offset + program.unit * tree.bound, cutoff))
+            # A relaxation shows its worth only once it is solved, which takes about a pivot for every other row.
+            is_early = not tree.has_branched and not self._nodes and 2 * tree.pivots < len(program.lower)
+            task.report.progress = _ROOT_SHARE * 2 * tree.pivots / len(program.lower) if is_early else None
             self._credit += self._effort * (tree.work - before)
             if tree.has_branched:
                 root_work = root_work or tree.work
