@@ -69,6 +69,7 @@ nav:
       - engines/branch-and-bound.md
       - engines/search.md
       - engines/linear.md
+      - engines/rows.md
       - experiments.md
   - Project:
       - architecture.md

@@ -20,7 +20,7 @@ _RESTARTING_SHARE, _YOUNG_TREE, _LATE_RESTARTING_SHARE = 0.15, 3, 0.5
 _LEAST_EFFORT, _MOST_EFFORT, _FADING = 0.05, 0.4, 0.7
 _LEAST_WORK = 3 * 10**6
 _FIRST_OPEN_SHARE, _GROWTH = 0.15, 1.25
-_ROOT_SHARE = 0.15  # Of the whole proof, as a guess.
+_ROOT_SHARE = 0.25  # Of the whole proof, as a guess.
 _TOLERANCE = 1e-6
 
 
@@ -57,9 +57,9 @@ class _Search:
                 return None
             if self._quota is None:
                 task.prove(min(program.offset + program.unit * tree.bound, cutoff))
-            # A relaxation shows its worth only once it is solved, which takes about a pivot for every other row.
-            is_early = not tree.has_branched and not self._nodes and 2 * tree.pivots < len(program.lower)
-            task.report.progress = _ROOT_SHARE * 2 * tree.pivots / len(program.lower) if is_early else None
+            # A relaxation shows its worth only once it is solved, which takes up to a pivot for each row.
+            is_early = not tree.has_branched and not self._nodes and tree.pivots < len(program.lower)
+            task.report.progress = _ROOT_SHARE * tree.pivots / len(program.lower) if is_early else None
             self._credit += self._effort * (tree.work - before)
             if tree.has_branched:
                 root_work = root_work or tree.work
