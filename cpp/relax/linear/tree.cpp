@@ -132,6 +132,7 @@ class Tree : Pinned {
     if (path_.empty() || std::exchange(has_jumped_, false)) {
       relaxed.assign(simplex_.values().begin(), simplex_.values().begin() + program_.width());
       jumping_work_ += work() - jumped_at_;
+      if (try_rounding()) return;
     }
     if (!has_branched() && cuts_.run_round(fractional_, float_limit() - simplex_.objective(), live_witness())) return;
     branch(budget);
@@ -171,20 +172,39 @@ class Tree : Pinned {
 
   // The solution looks whole. If the duals cannot show that it is the node's best, branching must.
   void try_point() {
-    std::vector<Whole> point(program_.width());
-    for (int column = 0; column < program_.width(); ++column)
-      point[column] = std::clamp<Whole>(std::llround(simplex_.value(column)), box_.low[column], box_.high[column]);
-    consider(point);
+    consider(nearest_point());
     is_node_open_ = node_bound_ <= limit_;
     if (is_node_open_) split_any_column();
   }
 
-  void consider(const std::vector<Whole>& point) {
+  // Each fractional column goes the way in which fewer rows can fail. True if that is a better point.
+  bool try_rounding() {
+    std::vector<Whole> point = nearest_point();
+    for (int column : fractional_) {
+      int against_raising = 0;
+      for (const auto [row, value] : program_.columns[column])
+        against_raising += (value > 0 ? 1 : -1) * ((program_.rows[row].upper < kNoLimit) - (program_.rows[row].lower > -kNoLimit));
+      if (against_raising) point[column] = Whole(std::floor(simplex_.value(column))) + (against_raising < 0);
+      point[column] = std::clamp(point[column], box_.low[column], box_.high[column]);
+    }
+    work_ += 10 * program_.width();
+    return consider(point);
+  }
+
+  std::vector<Whole> nearest_point() const {
+    std::vector<Whole> point(program_.width());
+    for (int column = 0; column < program_.width(); ++column)
+      point[column] = std::clamp<Whole>(std::llround(simplex_.value(column)), box_.low[column], box_.high[column]);
+    return point;
+  }
+
+  bool consider(const std::vector<Whole>& point) {
     const Wide cost = program_.cost(point);
-    if (cost > limit_ || !std::ranges::all_of(program_.rows, [&](auto& row) { return row.holds(point); })) return;
+    if (cost > limit_ || !std::ranges::all_of(program_.rows, [&](auto& row) { return row.holds(point); })) return false;
     best = point;
     limit_ = cost - 1;
     ++solutions;
+    return true;
   }
 
   // Where floating point gives no guidance. The column with the most at stake is halved.

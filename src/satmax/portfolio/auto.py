@@ -24,7 +24,7 @@ _PREPROCESSING_SHARE = 0.055
 _LONGEST_PREPROCESSING = 30.0
 # Measured on large random formulas, whose scattered accesses are the slowest case.
 _PREPROCESSING_SECONDS_PER_LITERAL = 2e-7
-_LOADING_SECONDS_PER_LITERAL = {"local-search": 0.0, "annealing": 2e-7}
+_LOADING_SECONDS_PER_LITERAL = {"local-search": 0.0, "annealing": 2e-7, "branch-and-cut": 3e-6}
 _USUAL_LOADING_SECONDS_PER_LITERAL = 5e-7
 _MOST_PARTS = 32
 _LONGEST_WAIT_FOR_AN_ANSWER = 0.15  # Of the time left.

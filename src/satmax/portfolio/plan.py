@@ -45,27 +45,28 @@ class Choice(NamedTuple):
 def plan(cnf: Cnf) -> list[Choice]:
     """The engines in the order of their first turns. The shares add up to 1."""
     choices = list(_for_clauses(cnf) if cnf.rows is None else _for_rows(cnf, cnf.rows))
+    if cnf.size >= _HEAD_START_LITERALS:
+        choices = list(_flips_first(choices, _HEAD_START_SECONDS_PER_LITERAL * cnf.size))
     total = sum(choice.share for choice in choices)
     return [choice._replace(share=choice.share / total) for choice in choices]
 
 
 def is_needed_for_an_answer(choice: Choice, best: Incumbent) -> bool:
-    """No other engine is sure to find a feasible assignment. Over rows, the oracle is no surer than the others."""
-    return choice.method == "oracle-search" and best.assignment is None and best.cnf.rows is None
+    """No other engine is sure to find a feasible assignment."""
+    return choice.method == "oracle-search" and best.assignment is None
 
 
 def _for_rows(cnf: Cnf, rows: Rows) -> Iterator[Choice]:
     """The more of a formula lies in rows and costs, and the less in logic, the more its relaxation is worth."""
     linear = max(len(rows.literals) / cnf.size, linear_promise(cnf.clause_part) if len(cnf) else 0)
+    yield Choice("core-guided", 0.55 - 0.4 * linear, "the oracle learns from conflicts among the constraints")
     yield Choice("local-search", 0.1, "jumps soon satisfy most rows", lasting=0.2)
     yield Choice("branch-and-cut", 0.1 + 0.45 * linear, "the linear relaxation bounds sums")
-    yield Choice("core-guided", 0.55 - 0.4 * linear, "the oracle learns from conflicts among the constraints")
     if rows.has_numbers and cnf.total:
         yield Choice("bisection", 0.25, "a limit on the cost narrows the integers")
     yield Choice("mip", 0.05 + 0.2 * linear, "HiGHS has more kinds of cut and reduction", delay=_HIGHS_LATER)
-    if cnf.total:
-        share = 0.35 - 0.2 * linear
-        yield Choice("oracle-search", share, "SAT calls keep to the hard constraints", delay=_CORES_FIRST, lasting=0.5)
+    share = 0.35 - 0.2 * linear if cnf.total else 0.03
+    yield Choice("oracle-search", share, "SAT calls keep to the hard constraints", delay=_CORES_FIRST, lasting=0.5)
 
 
 def _for_clauses(cnf: Cnf) -> list[Choice]:
@@ -79,8 +80,6 @@ def _for_clauses(cnf: Cnf) -> list[Choice]:
         choices.append(Choice("formula-length", 0.15, "variables occur so rarely that the rules do most of the work"))
     if _has_many_pairs_among_triples(cnf):
         choices.append(Choice("karloff-zwick", 0.2, "vectors bound the clauses of one and two literals", delay=0.2))
-    if len(cnf.literals) >= _HEAD_START_LITERALS:
-        choices = list(_flips_first(choices, _HEAD_START_SECONDS_PER_LITERAL * len(cnf.literals)))
     return choices
 
 

@@ -31,6 +31,9 @@ def search_rows(task: Task) -> Turns:
     whole, count = model.program, len(model.program.low) - len(model.prices)
     program = whole.keeping(np.ones(len(whole.lower), np.bool_), whole.columns < count)
     program = replace(program, costs=whole.costs[:count], low=whole.low[:count], high=whole.high[:count])
+    for end in program.low, program.high:  # One of them is feasible in a packing or a cover.
+        task.offer(model.assignment(end))
+    yield
     kernel = RowSearch(program, model.prices, task.seed)
     patience, fadings, fruitless = (
         float(_LEAST_PATIENCE + _PATIENCE_PER_ENTRY * len(program.values)),
@@ -39,7 +42,8 @@ def search_rows(task: Task) -> Turns:
     )
     fading = next(fadings)
     while fruitless < _FRUITLESS_ROUNDS or not task.alone or math.isfinite(task.limit.deadline):
-        if best.assignment is None or random.random() < _FRESH_SHARE:
+        # The first round builds up from the cheapest point, which ends far better than taking apart a dear one.
+        if best.assignment is None or not kernel.moves or random.random() < _FRESH_SHARE:
             kernel.start(np.where(program.costs < 0, program.high, program.low) if fruitless % 2 else program.low)
         else:
             kernel.start(model.point(best.assignment)[:count])
