@@ -186,6 +186,7 @@ def test_long_chains_of_maxima_and_products_need_no_recursion():
         (lambda model, n: model.integer("m", 3, 2), "above its high"),
         (lambda model, n: model.integer("m", 0, float("inf")), "whole numbers"),
         (lambda model, n: model.integer("n", 0, 9), "goes from 2 to 5"),
+        (lambda model, n: model.integer("m", 0, 2**200) ** 2, "2.256 values"),
         (lambda model, n: model.variable("n"), "is an integer"),
         (lambda model, n: model.integer("a", 0, 1), "is a Boolean"),
         (lambda model, n: model.add_hard(n), "until it is compared"),

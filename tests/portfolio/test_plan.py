@@ -29,7 +29,7 @@ def covering():
         (lambda: random_graph(100, 2000), "semidefinite"),
         (lambda: toroidal_graph([30, 30], signed=True), "odd-cycle"),
         (lambda: random_formula(2000, 100, lengths=3, hard=7000), "core-guided"),
-        (covering, "mip"),
+        (covering, "branch-and-cut"),
     ],
 )
 def test_the_specialist_gets_the_most_time_for_proving(make, prover):

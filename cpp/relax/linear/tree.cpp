@@ -183,7 +183,8 @@ class Tree : Pinned {
     for (int column : fractional_) {
       int against_raising = 0;
       for (const auto [row, value] : program_.columns[column])
-        against_raising += (value > 0 ? 1 : -1) * ((program_.rows[row].upper < kNoLimit) - (program_.rows[row].lower > -kNoLimit));
+        against_raising +=
+            (value > 0 ? 1 : -1) * ((program_.rows[row].upper < kNoLimit) - (program_.rows[row].lower > -kNoLimit));
       if (against_raising) point[column] = Whole(std::floor(simplex_.value(column))) + (against_raising < 0);
       point[column] = std::clamp(point[column], box_.low[column], box_.high[column]);
     }

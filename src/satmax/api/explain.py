@@ -81,6 +81,9 @@ def _shrinking(formula: Formula, owners: Indices, limit: Budget) -> Iterator[Exp
     """Deletion with clause-set refinement: drops one owner at a time, and with it all that the new core leaves out."""
     names = np.unique(owners[owners != DEFINITION])
     form = _with_switches(formula, np.where(owners == DEFINITION, -1, np.searchsorted(names, owners)))
+    if form.contradiction:  # What always holds is false by itself.
+        yield Explanation(Status.INFEASIBLE, [], True)
+        return
     if (loaded := complete(load(form.cnf, turns_of(limit)), limit)) is None:
         return
     # Every switch occurs, and the normal form keeps their order.

@@ -20,7 +20,6 @@ from satmax.modelling.model import Model, statement_of
 from satmax.modelling.model_result import ModelResult
 from satmax.modelling.translation import Translation
 from satmax.portfolio.settings import Settings, check_whole
-from satmax.problem.normal_form import normalise
 from satmax.problem.result import Progress, Status
 
 try:
@@ -244,8 +243,7 @@ class CpmpySolver(SolverInterface):  # type: ignore[misc]
         if self._refuted is None:
             raise InputError("there is a core only after a solve that proved the model unsatisfiable")
         model, literals, seconds = self._refuted
-        # The search for a conflict takes it that what always holds has no constraint that is false by itself.
-        if not literals or normalise(Translation(model).formula()).contradiction:
+        if not literals:
             return []
         limit, model, first = Budget(time.monotonic() + seconds), model.copy(), len(statement_of(model).hard)
         for literal in self.solver_vars(literals):

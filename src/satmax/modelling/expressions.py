@@ -23,6 +23,8 @@ _SYMBOLS = {"and": " & ", "or": " | ", "xor": " ^ "}
 _new = object.__new__
 _DEEPEST_SHOWN = 4
 _MOST_SHOWN = 6
+# A product has a helper for each pair of digits, and normalising it cannot pause.
+_MOST_VALUES = 2**256
 # A longer sum is not copied into another, but stands in it as one item.
 _LONGEST_COPIED = 16
 
@@ -205,6 +207,8 @@ class Quantity(Linear):
         operands: tuple[Affine, ...] = (),
         name: Hashable = None,
     ) -> None:
+        if high - low >= _MOST_VALUES:
+            raise InputError("an integer, a product or a maximum may take at most 2^256 values")
         self._kind, self._low, self._high, self._operands, self._name = kind, low, high, operands, name
 
     def __repr__(self) -> str:
@@ -218,11 +222,13 @@ class Sum(Linear):
     """
 
     __slots__ = ("_constant", "_count", "_items", "_may_grow", "_weights")
-    _weights: list[Exact]
-    _items: list[Linear]
-    _count: int
-    _constant: Exact
-    _may_grow: bool
+
+    def __init__(self, *parts: tuple[Exact, Linear | None]) -> None:
+        """From factors and their items, with None for the number 1."""
+        self._weights = [factor for factor, item in parts if item is not None]
+        self._items = [item for _, item in parts if item is not None]
+        self._constant: Exact = sum(factor for factor, item in parts if item is None)
+        self._count, self._may_grow = len(self._items), True
 
     def __add__(self, other: Addend) -> "Sum":
         return self._plus(1, other)
@@ -271,12 +277,7 @@ class Sum(Linear):
         return _sum, self.flat()
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
-        """0.1.0 pickled pairs of a factor and an item, or None for the number 1."""
-        parts = state[1]["_parts"]
-        self._weights = [factor for factor, item in parts if item is not None]
-        self._items = [item for _, item in parts if item is not None]
-        self._constant = sum(factor for factor, item in parts if item is None)
-        self._count, self._may_grow = len(self._items), True
+        Sum.__init__(self, *state[1]["_parts"])  # As 0.1.0 pickled it.
 
     def __repr__(self) -> str:
         return _sum_text(*self.flat(), 0)

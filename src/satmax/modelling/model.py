@@ -43,9 +43,9 @@ class Model:
 
     def integer(self, name: Hashable, low: int, high: int) -> Quantity:
         """The integer variable of this name, which takes the whole numbers from `low` to `high`, both included."""
-        low, high = _checked_bounds(low, high)
-        self._statement.encoder.integer(_checked_name(name), low, high)
-        return Quantity("integer", low, high, name=name)
+        integer = Quantity("integer", *_checked_bounds(low, high), (), name)
+        self._statement.encoder.integer(_checked_name(name), integer._low, integer._high)
+        return integer
 
     def variables(self, name: Hashable, shape: int | Sequence[int]) -> Array:
         """A NumPy array of Boolean variables. The one at `[i, j]` has the name `(name, i, j)`."""

@@ -9,7 +9,7 @@ from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent
 from satmax.contract.rows import Rows
 from satmax.portfolio.methods import METHODS
-from satmax.portfolio.structure import LARGE_LITERALS, linear_promise, mean_degree
+from satmax.portfolio.structure import LARGE_LITERALS, linear_promise, mean_degree, unconditional_terms
 
 # Up to this many variables, a tree search has a chance and flipping finds the optimum within moments.
 _FEW_VARIABLES = 400
@@ -58,7 +58,7 @@ def is_needed_for_an_answer(choice: Choice, best: Incumbent) -> bool:
 
 def _for_rows(cnf: Cnf, rows: Rows) -> Iterator[Choice]:
     """The more of a formula lies in rows and costs, and the less in logic, the more its relaxation is worth."""
-    linear = max(len(rows.literals) / cnf.size, linear_promise(cnf.clause_part) if len(cnf) else 0)
+    linear = max(unconditional_terms(rows) / cnf.size, linear_promise(cnf.clause_part) if len(cnf) else 0)
     yield Choice("core-guided", 0.55 - 0.4 * linear, "the oracle learns from conflicts among the constraints")
     yield Choice("local-search", 0.1, "jumps soon satisfy most rows", lasting=0.2)
     yield Choice("branch-and-cut", 0.1 + 0.45 * linear, "the linear relaxation bounds sums")

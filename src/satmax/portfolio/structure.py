@@ -3,12 +3,14 @@
 import numpy as np
 
 from satmax.contract.cnf import Cnf
+from satmax.contract.rows import Rows
 
 # Beyond this size, measuring would cost more than a better plan gains.
 LARGE_LITERALS = 3_000_000
 # At these sizes the promise is halved.
 _MANY_LITERALS = 1_000_000
 _MANY_SOFT_ROWS = 20_000
+_LONGEST_CONDITIONAL = 6
 
 
 def mean_degree(cnf: Cnf) -> float:
@@ -18,6 +20,12 @@ def mean_degree(cnf: Cnf) -> float:
     first, second = (np.abs(cnf.literals[at]).astype(np.int64) for at in (cnf.starts[:-1], cnf.starts[1:] - 1))
     pairs = np.sort((np.minimum(first, second) << 32 | np.maximum(first, second))[first != second])
     return 2 * (np.count_nonzero(np.diff(pairs)) + 1) / max(cnf.variables, 1)
+
+
+def unconditional_terms(rows: Rows) -> int:
+    """Leaves out the short rows in which a literal switches a limit on numbers. A relaxation sees little in those."""
+    lengths, literals = rows.lengths, rows.totals((rows.widths == 1).astype(np.int64))
+    return int(lengths[(literals == 0) | (literals == lengths) | (lengths > _LONGEST_CONDITIONAL)].sum())
 
 
 def linear_promise(cnf: Cnf) -> float:
