@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
+import numpy as np
+
 from satmax.base.limits import MAX_VARIABLE
 from satmax.contract.rows import Row
 from satmax.formats.decoding import as_typed
@@ -34,7 +36,7 @@ class AtMostLines:
                 continue
             whole, partial = partial + block[: end or None], block[end:] if end else b""
             yield self._without_rows(whole, line)
-            line += whole.count(b"\n")
+            line += int(np.count_nonzero(np.frombuffer(whole, np.uint8) == ord("\n")))  # Far faster than `count`.
         if partial:
             yield self._without_rows(partial, line)
 
