@@ -43,10 +43,18 @@ NB_MODULE(_scanner, module) {
              return nb::make_tuple(hand_over(scanner.literals), hand_over(scanner.starts), hand_over(scanner.weights),
                                    hand_over(scanner.flags), hand_over(scanner.lines));
            })
+      .def("release_spilled",
+           [](Scanner& scanner) {
+             const auto text = std::move(scanner.spilled_text);
+             return nb::make_tuple(hand_over(scanner.spilled), nb::bytes(text.data(), text.size()));
+           })
       .def_prop_ro("token",
                    [](const Scanner& scanner) { return nb::bytes(scanner.token.data(), scanner.token.size()); })
       .def_ro("line", &Scanner::line)
       .def_ro("places", &Scanner::places)
+      .def_ro("most_places", &Scanner::most_places)
+      .def_ro("shared_line", &Scanner::shared_line)
+      .def_ro("shared_lines", &Scanner::shared_lines)
       .def_ro("filled_lines", &Scanner::filled_lines)
       .def_ro("weighted_edges", &Scanner::weighted_edges)
       .def_ro("wrapped_line", &Scanner::wrapped_line)

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <utility>
 
 #include "formats/column.hpp"
 #include "formats/decimal.hpp"
@@ -40,12 +41,18 @@ class Scanner {
   Column<std::int64_t> starts, lines;
   Column<std::uint64_t> weights;  // In units of 10^-places.
   Column<std::uint8_t> flags;
-  std::int64_t places = 0, line = 1;
+  // A weight that would take the total past 64 bits counts as 0 there. These hold its clause, and its magnitude as
+  // text.
+  Column<std::int64_t> spilled;
+  std::string spilled_text;
+  std::int64_t places = 0, most_places = 0, line = 1;
   std::string token;
   std::int64_t filled_lines = 0, weighted_edges = 0;
   // Line numbers, or 0 for none: the first clause that runs over a line end, the first edge without a weight, a last
   // clause that the file did not close, and text after the end mark.
   std::int64_t wrapped_line = 0, bare_edge_line = 0, unclosed_line = 0, ignored_line = 0;
+  // The first line that goes on after a closing 0, and how many do.
+  std::int64_t shared_line = 0, shared_lines = 0;
 
   Scanner(Rules rules, std::int64_t first_line) : line(first_line), rules_(std::move(rules)) {
     starts.push_back(0);
@@ -198,8 +205,11 @@ class Scanner {
   [[gnu::always_inline]] void take(const Token& next) {
     if ((after_mark_ || stray_line_) && skips(next)) [[unlikely]]
       return;
+    if (!fields_) {
+      if (line_filled_) note_shared_line();
+      clause_line_ = line;
+    }
     line_filled_ = true;
-    if (!fields_) clause_line_ = line;
     const auto field = fields_++;
     switch (rules_.grammar) {
       case Grammar::kWcnf:
@@ -221,6 +231,11 @@ class Scanner {
         if (!next.whole || next.negative) fail("vertex", next.text);
         literals.push_back(static_cast<std::int32_t>(next.magnitude + 1));
     }
+  }
+
+  void note_shared_line() {
+    if (!shared_line) shared_line = line;
+    shared_lines += std::exchange(last_shared_line_, line) != line;
   }
 
   // After an end mark or a lone 0. A mark that comes before the header's count is reached was only a comment.
@@ -255,10 +270,11 @@ class Scanner {
     const auto number = Decimal::parse(text);
     if (!number) fail("weight", text);
     if (top_ && number->at_least(*top_)) return void(flag_ = kIsHard);
-    if (-number->exponent > std::int64_t(rules_.max_places)) fail("precision", text);
+    if (std::max(-number->exponent, number->order() - 1) > std::int64_t(rules_.max_places)) fail("range", text);
+    most_places = std::max(most_places, -number->exponent);
     // The total grows tenfold with each pass over the weights, so there are at most 19 passes.
     for (; places < -number->exponent; ++places) {
-      if (total_ > kMaxTotal / 10) fail("precision", text);
+      if (total_ > kMaxTotal / 10) return spill(text, number->negative);
       if (total_ *= 10)
         for (auto& weight : weights) weight *= 10;
     }
@@ -266,9 +282,16 @@ class Scanner {
   }
 
   void set_weight(std::uint64_t units, bool negative, std::string_view text) {
-    if (units > kMaxTotal - total_) fail(places ? "precision" : "total", text);
+    if (units > kMaxTotal - total_) return spill(text, negative);
     total_ += weight_ = units;
     flag_ = negative && units ? kIsNegative : 0;
+  }
+
+  [[gnu::noinline]] void spill(std::string_view text, bool negative) {
+    spilled.push_back(std::ssize(flags));
+    spilled_text.append(text.substr(negative)) += ' ';
+    flag_ = negative ? kIsNegative : 0;
+    is_spilled_ = true;
   }
 
   void end_line() {
@@ -284,7 +307,7 @@ class Scanner {
       weighted_edges += fields_ == 3;
       if (fields_ == 2 && !bare_edge_line) bare_edge_line = line;
       close_clause();
-    } else if (rules_.grammar == Grammar::kWcnf && fields_ == 1 && !weight_ && !flag_) {
+    } else if (rules_.grammar == Grammar::kWcnf && fields_ == 1 && !weight_ && !flag_ && !is_spilled_) {
       stray_line_ = line;
       line_filled_ = false;
     } else if (rules_.one_per_line) {
@@ -300,6 +323,7 @@ class Scanner {
     if (flags.size() >= rules_.max_clauses) fail("size");
     store_clause(weight_, flag_, clause_line_);
     fields_ = weight_ = flag_ = 0;
+    is_spilled_ = false;
   }
 
   [[gnu::always_inline]] void store_clause(std::uint64_t weight, std::uint8_t flag, std::int64_t first_line) {
@@ -314,10 +338,12 @@ class Scanner {
   std::uint64_t whole_top_ = UINT64_MAX, total_ = 0;
   std::string carried_;
   bool in_comment_ = false, after_mark_ = false, line_filled_ = false;
+  std::int64_t last_shared_line_ = 0;
   std::int64_t stray_line_ = 0;  // A 0 that stands where a weight should, with nothing after it on its line.
   // The clause that is open.
   std::uint64_t fields_ = 0, length_ = 0, weight_ = 0;
   std::uint8_t flag_ = 0;
+  bool is_spilled_ = false;
   std::int64_t clause_line_ = 0;
 };
 

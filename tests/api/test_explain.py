@@ -3,10 +3,13 @@ import json
 import random
 
 import pytest
+from pysat.formula import CNF
 
+import satmax
 from satmax import Formula, Status, explain
 from satmax.api import explain as explanation
 from satmax.cli.main import run
+from support.commands import call
 from support.formulas import Problem, random_problem
 from support.models import all_values, model_over, random_expression
 
@@ -82,3 +85,17 @@ def test_the_command_gives_lines(name, text, shown, tmp_path, capsys):
         assert row.startswith(f"{path}:{line}: ") and row.endswith(ending)
     assert run(["explain", str(path), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["lines"] == list(shown)
+
+
+def test_the_clauses_of_a_cnf_are_explained(tmp_path):
+    (path := tmp_path / "in.cnf").write_text("p cnf 3 4\n1 0\n2 3 0\n-1 2 0\n-2 0\n")
+    assert explain(satmax.read(path)).conflict == explain(CNF(from_file=str(path))).conflict == [0, 2, 3]
+    assert call("explain", path, "--json").json["lines"] == [2, 4, 5]
+    assert call("explain", path).out.splitlines()[1:] == [f"{path}:2: 1 0", f"{path}:4: -1 2 0", f"{path}:5: -2 0"]
+    grown = satmax.read(path)
+    grown.add_hard([3])
+    assert explain(grown).status == "feasible"
+    path.write_text("p cnf+ 2 3\n1 2 <= 1\n1 0\n2 0\n")
+    assert call("explain", path, "--json").json["lines"] == [2, 3, 4]
+    path.write_text("p wcnf 1 2\n1 1 0\n1 -1 0\n")
+    assert call("explain", path).out == "feasible: the file has no hard constraints\n"

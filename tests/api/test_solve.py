@@ -35,15 +35,11 @@ class Calls(RuleBasedStateMachine):
 
     @rule(batch=st.lists(st.tuples(clauses, weights), min_size=1, max_size=6), nae=st.booleans())
     def add_soft(self, batch, nae):
-        try:
-            if len(batch) == 1:
-                self.formula.add_soft(*batch[0], nae=nae)
-            else:
-                self.formula.add_soft_clauses(*zip(*batch, strict=True), nae=nae)
-        except satmax.InputError as error:
-            assert "2^64" in str(error)
+        if len(batch) == 1:
+            self.formula.add_soft(*batch[0], nae=nae)
         else:
-            self.soft += [(clause, Fraction(weight), nae) for clause, weight in batch]
+            self.formula.add_soft_clauses(*zip(*batch, strict=True), nae=nae)
+        self.soft += [(clause, Fraction(weight), nae) for clause, weight in batch]
 
     @rule(
         method=st.sampled_from([name for name in METHODS if name != "mip"]),

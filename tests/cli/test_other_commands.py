@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import satmax
@@ -75,3 +77,31 @@ def test_a_wrong_command_names_the_right_one(small):
     for word, meant in ("slove", "solve"), (small, f"satmax solve {small}"):
         outcome = call(word)
         assert outcome.code == 2 and f"Did you mean '{meant}'?" in outcome.err
+
+
+def test_verify_lists_the_soft_clauses_that_fail(small, tmp_path):
+    (solution := tmp_path / "solution").write_text("v 100\n")
+    listed = call("verify", small, solution, "--violated").out.splitlines()[-3:]
+    assert listed == [f"{small}:4: costs 6", f"{small}:5: costs 4", f"{small}:6: costs 5"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a;b;1.250\nc;d;2.500\n",
+        "x;y;z\nx;b;1.250\nb;y;2.500\n",
+        "1 2\n-1 3\n",
+        "1 0\n2 0\n",
+        "0,1,2\n1,0,3\n2,3,0\n",
+        "1 2 3 4\n2 5 6 7\n3 6 8 9\n4 7 9 1\n",
+        "2 1\n1 2\n",
+        "3 2\n1 2 3\n1 1 2\n",
+        "1 2 0\n3 4\n",
+    ],
+)
+def test_every_flag_that_a_refusal_names_works(text, tmp_path):
+    (path := tmp_path / "in").write_text(text)
+    outcome = call("solve", path)
+    flags = re.findall(r"--format ([^\s,]+)", outcome.err)
+    assert outcome.code == 2 and flags
+    assert [call("solve", path, "--format", flag).code for flag in flags] == [0] * len(flags)

@@ -1,6 +1,7 @@
 import csv
 import io
 import random
+import re
 from decimal import Decimal
 from fractions import Fraction
 
@@ -90,10 +91,9 @@ REFUSED = {
     "decimal comma": (NEW + "1,5 1 0\n", ":4: .*decimal point"),
     "spaced thousands": (NEW + "2 000 1 0\n", ":4: .*thousands"),
     "thin thousands": (NEW + "2\u202f500 1 0\n", ":4: .*thousands"),
-    "total": (f"{2**64 - 2} 1 0\n-1 1 0\n", r":2: .*2\^64"),
-    "huge weight": ("1e999999999999 1 0\n", r":1: .*2\^64"),
-    "precision": ("1e18 1 0\n0.001 1 0\n", ":2: .*fewer digits"),
-    "vanishing weight": ("1e-999999999 1 0\n", ":1: .*fewer digits"),
+    "total": ("9e399 1 0\n-9e399 1 0\n", r"add up to more than 10\^400"),
+    "huge weight": ("1e999999999999 1 0\n", ":1: .*outside the range"),
+    "vanishing weight": ("1e-999999999 1 0\n", ":1: .*outside the range"),
     "two headers": (CNF + CNF, ":5: .*only once"),
     "late header": ("1 2 0\n" + CNF, ":2: .*must come first"),
     "h in cnf": (CNF + "h 1 0\n", ":5: .*WCNF"),
@@ -112,7 +112,7 @@ REFUSED = {
     "claimed clauses": (f"p cnf 1 {'9' * 5000}\n1 0\n", ":1: .*limit"),
     "long token": (CNF + "7" * 20_000, ":5: .*longer than the limit"),
     "json": ('{"clauses": [[1, 2]]}', "JSON"),
-    "prose": ("Dear reader, this is\nnot a formula at all\nnor a graph of any kind\n", "cannot tell.*--format"),
+    "prose": ("Dear reader, this is\nnot a formula at all\nnor a graph of any kind\n", "cannot tell the format[^-]*$"),
 }
 
 
@@ -226,3 +226,26 @@ def test_every_real_instance_reads():
             assert (store_of(document.formula).positive_units, document.warnings) == (int(row["total"]), ()), row[
                 "file"
             ]
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("h 1 2 0\nh 0 1 0\n", 2),
+        ("h 0 1 0\n", 1),
+        ("5 1 2 0\n3 2 0 1 3 0\n", 2),
+        ("p cnf 3 2\n1 2 0\n2 3 0 0\n", 3),
+        ("p cnf 3 3\n1 0 2 0\n2 3 0\n-3 0 1 0\n", 2),
+        ("p wcnf 3 2 9\n9 1 2 0\n9 0 2 3 0\n", 3),
+    ],
+)
+def test_a_zero_among_the_literals_is_not_passed_in_silence(text, line):
+    assert any(re.search(f":{line}: a 0 ends a clause", warning) for warning in loaded(text).warnings)
+
+
+def test_weights_beyond_64_bits_are_read_exactly():
+    words = ["1e18", "0.001", str(2**64), "-0.12345678901234567890123", "7", "-1e-300", "0", "+2.5E+30"]
+    for turn in range(len(words)):
+        turned = words[turn:] + words[:turn]
+        document = loaded("h 1 0\n" + "".join(f"{word} 2 0\n" for word in turned))
+        assert [weight for weight, _ in clauses_of(document.formula)] == [None, *map(Fraction, turned)]

@@ -57,7 +57,7 @@ REFUSED = {
     "counts or edge": ("4 2\n1 2\n2 3\n", "--format rudy.*--format edges"),
     "star or units": ("3 2\n1 2 1\n1 3 1\n", "--format rudy.*--format length-first"),
     "star or empty clauses": ("1 0\n2 0\n", "--format wcnf.*--format edges"),
-    "bare matrix": ("0 1 1 1\n1 0 1 1\n1 1 0 1\n1 1 1 0\n", "adjacency matrix"),
+    "matrix or edges": ("0 1 1\n1 0 1\n1 1 0\n", "--format matrix .*--format edges"),
     "complex": (BANNER + "coordinate complex general\n1 1 0\n", "real matrix"),
     "oblong": (BANNER + "coordinate real general\n2 3 0\n", ":2: .*square"),
     "cut array": (BANNER + "array real general\n2 2\n0\n1\n", "4 entries.*cut off"),

@@ -89,7 +89,7 @@ def test_a_maximised_objective_is_the_value():
         ("[3 +1 x1 >= 1 ;", "its weight"),
         ("row: +1 x1 >= 1 ;", "'min:'"),
         ("min: +1 x1 ;", "at most one"),
-        ("[99999999999999999999] +1 x1 >= 1 ;", "add up"),
+        (f"[{10**401}] +1 x1 >= 1 ;", "add up"),
     ],
 )
 def test_refuses(line, message):
@@ -108,8 +108,8 @@ def test_a_common_factor_keeps_large_costs_exact():
     solver.add_hard([-2])
     solver.add_soft([-1], 10**24)
     assert (solve(formula).cost, solver.solve().cost) == (4 * 10**25, 61 * 10**24)
-    with pytest.raises(InputError, match="add up"):
-        formula.add_soft([1], 1)
+    formula.add_soft([1], 1)
+    assert solve(formula).lower_bound == 4 * 10**25 + 1
 
 
 def test_constraints_may_end_with_their_lines_if_the_header_counts_them():

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from satmax import Formula, InputError, Result, Status
+from satmax.base.arrays import bits
 from satmax.formats.document import Document
-from satmax.formats.solutions import bits, read_solution, write_solution
+from satmax.formats.solutions import read_solution, write_solution
 from support.files import NamedBytes, loaded
 
 FORMULA = loaded("p wcnf 4 2\n2 1 -2 0\n3 3 0\n").formula

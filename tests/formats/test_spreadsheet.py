@@ -57,8 +57,7 @@ REFUSED = {
     "doubtful header": ("Ann,Bo\nCy,Di\n", ":1: .*csv:header.*csv:no-header"),
     "unknown columns": ("when,who,whom,much\n1,a,b,2\n", "source, target and weight"),
     "two numeric columns": ("from,to,km,hours\na,b,1,2\n", "several columns"),
-    "precision": ("a,b,1e30\nb,c,0.5\n", "fewer digits"),
-    "huge exponent": ("a,b,1e99999999999999999999\n", ":1: .*64 bits"),
+    "huge exponent": ("a,b,1e99999999999999999999\n", ":1: .*outside the range"),
 }
 
 

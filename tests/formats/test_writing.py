@@ -100,7 +100,6 @@ def test_more_clauses_than_a_block():
         (Decimal("0.5"), False, "cnf", "weight 1"),
         (1, False, "rudy", "not-all-equal"),
         (Fraction(1, 3), False, "wcnf", "wcnf-strict"),
-        (2**63, True, "wcnf", r"2\^64"),
         (1, False, "csv", "writes the formats"),
     ],
 )

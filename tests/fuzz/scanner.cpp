@@ -47,6 +47,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   if (!whole) return 0;
   CHECK(whole->literals == pieces->literals && whole->starts == pieces->starts && whole->lines == pieces->lines);
   CHECK(whole->weights == pieces->weights && whole->flags == pieces->flags && whole->places == pieces->places);
+  CHECK(whole->spilled == pieces->spilled && whole->spilled_text == pieces->spilled_text);
+  CHECK(std::ranges::count(whole->spilled_text, ' ') == std::ssize(whole->spilled));
+  for (auto index : whole->spilled) CHECK(index < std::ssize(whole->flags) && !whole->weights.begin()[index]);
   CHECK(whole->line == pieces->line && whole->filled_lines == pieces->filled_lines);
   CHECK(whole->starts.size() == whole->flags.size() + 1 && whole->weights.size() == whole->flags.size());
   CHECK(std::ranges::is_sorted(whole->starts) && whole->starts.end()[-1] == std::ssize(whole->literals));

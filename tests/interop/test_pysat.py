@@ -1,7 +1,11 @@
 import itertools
+import math
 import random
 import threading
+from decimal import Decimal
 
+import pysat.examples.hitman
+import pysat.examples.rc2
 import pytest
 from pysat.examples.rc2 import RC2 as PeerRC2
 from pysat.formula import CNF, WCNF, WCNFPlus
@@ -92,3 +96,48 @@ def test_a_large_formula_is_taken_in_bulk():
     wcnf.hard[7].append(0)
     with pytest.raises(satmax.InputError, match="0 is not a literal"):
         satmax.solve(wcnf)
+
+
+@pytest.mark.parametrize("weights", [[0.1, 0.5, 0.25], [1.0, 4.0, 2.0], [1, 2**70, 2**70 + 1], [Decimal("0.1"), 2, 1]])
+def test_the_cost_has_the_type_that_pysat_gives(weights):
+    formula = WCNF()
+    formula.extend([[-1, -2], [-2, -3]])
+    formula.extend([[1], [2], [3]], weights=weights)
+    ours, theirs = RC2(formula), pysat.examples.rc2.RC2(formula.copy())
+    assert ours.compute() == theirs.compute() and ours.cost == pytest.approx(theirs.cost, 1e-15)
+    assert isinstance(ours.cost, type(theirs.cost))
+
+
+def test_an_infinite_weight_is_hard():
+    formula = WCNF()
+    formula.extend([[1], [-1, -2], [2]], weights=[5, math.inf, 3])
+    solver = RC2(formula)
+    assert (solver.compute(), solver.cost, type(solver.cost), solver.result.violated) == ([1, -2], 3, int, [2])
+    solver.add_clause([2], weight=math.inf)
+    assert (solver.compute(), solver.cost) == ([-1, 2], 5)
+
+
+@pytest.mark.parametrize("block", [1, -1])
+def test_clauses_of_weight_zero_do_not_block(block):
+    def costs(kind):
+        formula = WCNF()
+        formula.append([-1, -2])
+        formula.extend([[1], [2]], weights=[1, 2])
+        solver = kind(formula)
+        solver.add_clause([3, 4], weight=0)
+        solver.add_clause([-3], weight=0)
+        return [solver.cost for _ in solver.enumerate(block=block)]
+
+    assert costs(RC2) == costs(pysat.examples.rc2.RC2)
+
+
+def test_pysats_hitting_set_enumerator_runs_on_it(monkeypatch):
+    def hitting_sets():
+        with pysat.examples.hitman.Hitman([["a", "b"], ["b", "c"]], htype="sorted") as hitman:
+            hitman.hit(["d", "a"])
+            hitman.hit(["d", "e"])
+            return sorted(map(sorted, hitman.enumerate()))
+
+    expected = hitting_sets()
+    monkeypatch.setattr(pysat.examples.hitman, "RC2", RC2)
+    assert hitting_sets() == expected

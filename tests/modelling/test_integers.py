@@ -192,7 +192,7 @@ def test_long_chains_of_maxima_and_products_need_no_recursion():
         (lambda model, n: model.add_hard(n), "until it is compared"),
         (lambda model, n: model.add_hard((n >= 4) & (Model().integer("n", 0, 9) >= 4)), "goes from 2 to 5"),
         (lambda model, n: model.add_hard((n >= 4) & Model().variable("n")), "is an integer"),
-        (lambda model, n: model.minimize(2**64 * n), "add up to more"),
+        (lambda model, n: model.minimize(10**401 * n), "add up to more"),
         (lambda model, n: model.minimize("n"), "expected a sum"),
         (lambda model, n: model.minimize(n, 0.5), "priority"),
         (lambda model, n: satmax.maximum([]), "no values"),

@@ -96,8 +96,8 @@ def test_use_as_a_bool_says_what_to_write(misuse):
         (lambda model, a: model.add_hard([1, -2]), "expected an expression"),
         (lambda model, a: model.add_hard(a + a), "until it is compared"),
         (lambda model, a: model.add_soft(a, "heavy"), "a weight must be"),
-        (lambda model, a: model.add_soft(a, 2**64), "add up to more"),
-        (lambda model, a: [model.add_soft(a, 10**7, priority=level) for level in range(3)], "fewer or lighter"),
+        (lambda model, a: model.add_soft(a, 10**401), "add up to more"),
+        (lambda model, a: [model.add_soft(a, 10**150, priority=level) for level in range(3)], "fewer or lighter"),
         (lambda model, a: model.variable(["a"]), "hashable"),
         (lambda model, a: satmax.at_most([a], 1), "count comes first"),
         (lambda model, a: satmax.any_of({"a": a}), "values"),
@@ -110,3 +110,20 @@ def test_refuses_and_stays_usable(misuse, message):
     with pytest.raises(InputError, match=message):
         misuse(model, model.variable("a"))
     assert satmax.solve(model).cost == 0
+
+
+def test_a_variable_works_as_a_key():
+    model = Model()
+    prices = {model.variable("a"): 1, model.integer("n", 0, 3): 2, model.variables("x", 2)[1]: 3}
+    for same in model, model.copy():
+        keys = same.variable("a"), same.integer("n", 0, 3), same.variable(("x", 1))
+        assert [prices[key] for key in keys] == [1, 2, 3] and same.variable("b") not in prices
+
+
+def test_reading_a_result_without_an_assignment_says_why():
+    model = Model()
+    x = model.variables("x", (13, 12))
+    model.add_hard(x.sum(axis=1) >= 1)
+    model.add_hard(x.sum(axis=0) <= 1)
+    with pytest.raises(LookupError, match="no assignment was found"):
+        satmax.solve(model, 0)[x]

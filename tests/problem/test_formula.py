@@ -37,7 +37,7 @@ def test_weights_are_exact_alone_and_in_bulk(weight, exact):
     for formula, weights in zip(formulas[1:], (weight, [weight], np.array([weight])), strict=True):
         formula.add_soft_clauses([[1]], weights)
     for formula in formulas:
-        assert formula.total_weight == exact and type(formula.total_weight) is type(exact)
+        assert formula.total_weight == exact and isinstance(formula.total_weight, type(exact))
 
 
 REFUSED = {
@@ -62,10 +62,10 @@ REFUSED = {
     "text weight": (lambda formula: formula.add_soft_clauses([[5]], "3"), "str"),
     "unordered weights": (lambda formula: formula.add_soft_clauses([[5], [6]], {1, 2}), "order"),
     "too few weights": (lambda formula: formula.add_soft_clauses([[5], [6]], [1]), "2 clauses came with 1"),
-    "total": (lambda formula: formula.add_soft([5], -(2**63)), r"2\^64"),
-    "bulk total": (lambda formula: formula.add_soft_clauses([[5]] * 4, np.full(4, 2**62)), r"2\^64"),
-    "precision": (lambda formula: formula.add_soft([5], 1e-30), "fewer digits"),
-    "huge exponent": (lambda formula: formula.add_soft([5], Decimal("1e999999999")), "64 bits"),
+    "total": (lambda formula: formula.add_soft([5], -(10**400)), r"10\^400"),
+    "bulk total": (lambda formula: formula.add_soft_clauses([[5]] * 4, [10**400 // 3] * 4), r"10\^400"),
+    "precision": (lambda formula: formula.add_soft([5], Fraction(1, 10**401)), "fewer digits"),
+    "huge exponent": (lambda formula: formula.add_soft([5], Decimal("1e999999999")), "outside the range"),
     "denominators": (lambda f: f.add_soft_clauses([[5]] * 2000, [Fraction(1, n + 1) for n in range(2000)]), "digits"),
 }
 

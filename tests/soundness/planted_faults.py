@@ -265,9 +265,9 @@ _ROW_FAULTS = [
         "std::max(linear_.needs[index], need)",
     ),
     (
-        "a number's cost leaves its digits",
-        "weight_at(place) -= unit << place;",
-        "weight_at(place) -= unit << place >> 1;",
+        "the cost limit bounds a number's other side",
+        "sides.push_back({side ^ 1, unit});",
+        "sides.push_back({side, unit});",
     ),
     (
         "bisection proves the cutoff for a target",

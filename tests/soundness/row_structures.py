@@ -215,6 +215,21 @@ def archipelago(draft):
         generator(draft)
 
 
+def diamonds(seed):
+    """One bound of a wide number reaches a row by two ways, so a conflict asks for it twice, and not equally."""
+    rng = random.Random(f"diamonds {seed}")
+    draft = RowDraft(rng, lambda: 1, partial(SIZES["medium"], rng), False)
+    flags = [(draft.size() * rng.choice([1, 1, 30]), draft.flag(draft.chance(0.6)), 1) for _ in range(14)]
+    supply = row_sum(flags, draft.planted)
+    root, *branches = (draft.number(2**18, supply) for _ in range(3))
+    draft.at_least([*flags, (-1, *root)])
+    for branch in branches:
+        draft.at_least([(1, *root), (-1, *branch)])
+    draft.at_least([(1, *branch) for branch in branches])
+    planted = np.array(draft.planted)
+    return Case(f"diamonds {seed}", Problem(draft.variables, [], draft.rows), planted, planted, False)
+
+
 def draw_rows(name, seed, weights="small", sizes="small", flawed=False):
     """The problem and its planted assignment."""
     rng = random.Random(f"{name} {seed}")

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+from fractions import Fraction
 
 import numpy as np
 
@@ -45,6 +46,19 @@ _TEXTS = {
         "Bounds\n -1 <= a <= 4\nGeneral\n a\nBinary\n b\nEnd\n"
     ],
     "wbo": ["soft: 6 ;\n[2] +1 x1 +2 x2 = 2 ;\n[5] -1 x2 >= 0 ;\n+1 x1 +1 ~x2 >= 1 ;\n"],
+    "matrix": ["0,1,1,0\n1,0,2.5,1\n1,2.5,0,1\n0,1,1,0\n", "0 1e-30\n0 0\n"],
+    "graphml": [
+        '<?xml version="1.0"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+        '<key id="w" for="edge" attr.name="weight" attr.type="double"><default>2</default></key>\n'
+        '<graph edgedefault="undirected"><node id="a"/><node id="1"/>\n'
+        '<edge source="a" target="1"><data key="w">1.5</data></edge><edge source="a" target="b"/></graph></graphml>\n'
+    ],
+    "gml": ['graph [\n node [ id 0 label "a" ]\n node [ id 1 ]\n edge [ source 0 target 1 weight -1.5 ]\n]\n'],
+    "coo": ["# vartype=SPIN\n0 0 -1.5\n0 2 0.1234567890123456789012\n", "# vartype=BINARY\n1 0 2\n0 1 3"],
+    "qubo": ["c x\np qubo 0 3 1 2\n0 0 -1\n0 1 2\n1 2 2.5\n"],
+    "biqmac": ["3 3\n1 1 4\n1 2 -5\n2 3 1\n"],
+    "orlib": ["1\n2 2\n1 1 4\n1 2 -5\n", "2\n2 1\n1 2 3\n\n1 1\n1 1 1\n"],
+    "mqlib": ["# x\n3 2\n1 1 4\n1 3 -0.5\n"],
     "solution": ["o 3\ns OPTIMUM FOUND\nv 101\n", "v 1 -2\nv 3 0\n", '{"cost": 1.5, "assignment": "010"}'],
 }
 SEEDS = {parser: [text.encode() for text in texts] for parser, texts in _TEXTS.items()}
@@ -55,7 +69,7 @@ SEEDS["detect"] = [
     lzma.compress(SEEDS["cnf"][0], preset=0),
     _TEXTS["csv"][0].encode("utf-16"),
 ]
-_SUFFIXES = ["", *(entry.suffixes[0] for entry in FORMATS.values())]
+_SUFFIXES = ["", *(entry.suffixes[0] for entry in FORMATS.values() if entry.suffixes)]
 _FORMULA = loaded("h 1 -2 0\n4 3 0\n").formula
 
 
@@ -70,10 +84,17 @@ def _check_sums(document):
     try:
         again = loaded(file.getvalue(), format="opb")
     except InputError as error:
-        assert "2^64" in str(error) or "limit" in str(error)
+        assert "1e400" in str(error) or "10^400" in str(error) or "limit" in str(error)
         return
     other = satmax.solve(again.formula, 5, method="core-guided")
-    assert not again.warnings and (result.cost == other.cost or max(result.seconds, other.seconds) > 4)
+    assert not again.warnings and (
+        (
+            abs(Fraction(result.cost or 0) - Fraction(other.cost or 0))
+            <= max(result.rounding_error, other.rounding_error)
+            and result.status == other.status
+        )
+        or max(result.seconds, other.seconds) > 4
+    )
 
 
 def check(parser, content):
@@ -93,14 +114,10 @@ def check(parser, content):
     assert clauses.literals.all() and np.abs(clauses.literals).max(initial=0) <= store_of(formula).variables
     assert clauses.starts[-1] == len(clauses.literals) and len(document.lines) == len(clauses.flags)
     assert document.vertices is None or len(document.vertices) == formula.variables
-    if store_of(formula).rows is not None or document.is_linear:
+    if store_of(formula).rows is not None or document.is_linear or document.sense:
         _check_sums(document)
         return
     file, format = io.BytesIO(), "rudy" if (clauses.flags & NAE).any() else "wcnf-old"
-    try:
-        satmax.write(formula, file, format=format)
-    except InputError as error:
-        assert "2^64" in str(error)
-        return
+    satmax.write(formula, file, format=format)
     again = loaded(file.getvalue(), format=format.removesuffix("-old"))
     assert (clauses_of(again.formula), again.warnings) == (clauses_of(formula), ())

@@ -50,7 +50,8 @@ class Explanation:
 def explain(problem: "Formula | Model | PysatFormula", time_limit: float | None = None) -> Explanation:
     """Finds hard constraints that cannot all hold, none of which can be left out. There may be other such sets.
 
-    The time limit and Ctrl-C end the search with the smallest conflict so far.
+    The clauses of a CNF, from a file or from PySAT, count as hard here. The time limit and Ctrl-C end the search with
+    the smallest conflict so far.
 
     Examples:
         >>> formula = Formula()
@@ -61,11 +62,23 @@ def explain(problem: "Formula | Model | PysatFormula", time_limit: float | None 
     Settings(time_limit)  # Refuses a bad limit before the arithmetic on it.
     limit = Budget(math.inf if time_limit is None else time.monotonic() + time_limit)
     if not isinstance(problem, Model):
-        formula = problem_of(problem).formula()
+        formula = hardened_cnf(problem_of(problem).formula())
         return find_conflict(formula, np.arange(formula.hard_count), limit)
     translation = Translation(problem)
     found = find_conflict(translation.formula(), np.array(translation.owners(), np.int64), limit)
     return replace(found, conflict=[statement_of(problem).hard[owner].shown for owner in found.conflict])
+
+
+def hardened_cnf(formula: Formula) -> Formula:
+    """If the formula is still the CNF that was read, one with its clauses hard and its rows after them."""
+    store, hardened = store_of(formula), Formula()
+    if not store.cnf_clauses or store.cnf_clauses != len(store.clauses.flags):
+        return formula
+    store_of(hardened).declare(store.variables)
+    store_of(hardened).extend(store.clauses.weightless()._replace(flags=store.clauses.flags | np.uint8(HARD)))
+    if store.rows is not None:
+        store_of(hardened).add_rows(store.rows)
+    return hardened
 
 
 def find_conflict(formula: Formula, owners: Indices, limit: Budget) -> Explanation:

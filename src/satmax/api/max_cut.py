@@ -4,11 +4,13 @@ import math
 import os
 import time
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence, Set
 from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import compress
 from typing import Any
+
+import numpy as np
 
 from satmax.api.solve import solve
 from satmax.base.budget import Budget
@@ -17,6 +19,7 @@ from satmax.formats.graph_objects import read_graph_object
 from satmax.formats.reading import load
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula
+from satmax.problem.json_results import listed_vertices
 from satmax.problem.result import Result, Status
 
 # So that a limit near 0 treats a small file like the same graph in memory.
@@ -37,6 +40,9 @@ class Cut(Result):
         if self.assignment is None:
             return None
         return set(compress(self.vertices, ~self.assignment)), set(compress(self.vertices, self.assignment))
+
+    def _own_fields(self) -> dict[str, Any]:
+        return {"vertices": listed_vertices(self.vertices)}
 
     def __repr__(self) -> str:
         return f"<Cut: {self.status}, value {self.value}, upper bound {self.upper_bound}, {self.seconds:.3g} s>"
@@ -59,12 +65,15 @@ def max_cut(
         5
 
     Args:
-        graph: A path or open file; a networkx graph; a square SciPy or NumPy adjacency matrix, whose vertices count
-            from 0; edges as `(u, v)` or `(u, v, weight)`; or a dict from `(u, v)` to weight.
+        graph: A path or open file; a networkx graph or a view of its edges; a square SciPy or NumPy adjacency matrix,
+            whose vertices count from 0; a pandas DataFrame, which is read as the same CSV would be; edges as `(u, v)`
+            or `(u, v, weight)`; or a dict from `(u, v)` to weight.
         time_limit: Seconds, reading included. Without it, the solve runs until it proves the optimum.
-        weight: The edge attribute of a networkx graph that holds the weight. An edge without it weighs 1.
+        weight: The edge attribute or the column that holds the weight. An edge without the attribute weighs 1, and
+            with None every edge does.
         format: A file's format, as `read` takes it.
-        **options: As `solve` takes them. Variable i + 1 is the side of `vertices[i]`.
+        **options: As `solve` takes them. Variable i + 1 is the side of `vertices[i]`. `initial` may also be the
+            set of vertices on one side, a `partition`, or a dict from vertices to sides.
     """
     started = time.monotonic()
     Settings(time_limit)  # Refuses a bad limit before the arithmetic on it.
@@ -84,6 +93,8 @@ def max_cut(
             notes=("the time limit ended while the file was being read",),
             vertices=(),
         )
+    if options.get("initial") is not None:
+        options["initial"] = _sides(options["initial"], vertices)
     spent = time.monotonic() - started
     result = solve(formula, None if time_limit is None else max(0.0, time_limit - spent), **options)
     parts = {field.name: getattr(result, field.name) for field in fields(result) if field.init}
@@ -91,16 +102,36 @@ def max_cut(
     return Cut(**parts, vertices=vertices)
 
 
+def _sides(initial: Any, vertices: Sequence[Hashable]) -> Any:
+    """What names vertices, as bools. Anything else is left for `solve`."""
+    if isinstance(initial, Cut) and initial.partition is not None and set(initial.vertices) == set(vertices):
+        initial = initial.partition
+    if isinstance(initial, tuple | list) and len(initial) == 2 and all(isinstance(side, Set) for side in initial):
+        chosen, named = initial[1], initial[0] | initial[1]
+    elif isinstance(initial, Mapping):
+        chosen, named = {vertex for vertex, side in initial.items() if side > 0}, initial.keys()
+    elif isinstance(initial, Set) or (
+        isinstance(initial, list | tuple) and any(isinstance(item, str | tuple) for item in initial)
+    ):
+        chosen = named = set(initial)
+    else:
+        return initial
+    if strangers := named - set(vertices):
+        if chosen is named and all(type(item) is int and 0 < abs(item) <= len(vertices) for item in named):
+            return initial  # A set of literals.
+        raise InputError(f"initial names {next(iter(strangers))!r:.60}, which is no vertex of the graph")
+    return np.array([vertex in chosen for vertex in vertices], np.bool_)
+
+
 def graph_formula(
     graph: Any, weight: str | None = "weight", format: str | None = None, budget: Budget | None = None
 ) -> tuple[Formula, Sequence[Hashable]]:
     """The formula whose value is the cut, and the vertex of each variable."""
     is_file = isinstance(graph, str | os.PathLike) or hasattr(graph, "read")
-    document = load(graph, format=format, budget=budget) if is_file else read_graph_object(graph, weight)
+    document = load(graph, format=format, budget=budget, weight=weight) if is_file else read_graph_object(graph, weight)
     if document.vertices is None:
-        raise InputError(
-            f"the file holds a formula ({document.format}), not a graph; use read and solve", document.name
-        )
+        kind = "QUBO or Ising model" if document.sense else "formula"
+        raise InputError(f"the file holds a {kind} ({document.format}), not a graph; use read and solve", document.name)
     for message in document.warnings:
         warnings.warn(message, InputWarning, stacklevel=3)
     return document.formula, document.vertices

@@ -89,11 +89,14 @@ class Run:
         if initial is not None:
             self._start_from(checked_initial(initial, self.form.variables - len(self._store.hidden), self._store))
 
-    def execute(self, on_progress: Callable[[Progress], object] | None = None) -> Result:
+    def execute(self, on_progress: Callable[[Progress], object] | None = None, wanted: Budget | None = None) -> Result:
+        """The end of `wanted` stops it."""
         told = 0
 
         def tell() -> None:
             nonlocal told
+            if wanted is not None and wanted.expired():
+                self.stop()
             while on_progress is not None and told < len(self._history):
                 told += 1
                 on_progress(self._history[told - 1])

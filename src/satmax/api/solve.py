@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, overload
 
 from satmax.api.inputs import in_its_terms, problem_of
-from satmax.api.run import Run
+from satmax.api.running import prepare_run
 from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
 from satmax.contract.task import Options, Rounding
@@ -110,6 +110,5 @@ def solve(
     assumed = problem.assumed(assumptions)
     if initial is not None:
         initial = problem.start(initial, assumed, Budget(started + (math.inf if time_limit is None else time_limit)))
-    return problem.read(
-        Run(problem.formula(), settings, initial, assumed, started).execute(in_its_terms(problem, on_progress))
-    )
+    run = prepare_run(problem.formula(), settings, initial, assumed, started)
+    return problem.read(run.execute(in_its_terms(problem, on_progress)))

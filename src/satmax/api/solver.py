@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast, overload
 
 import numpy as np
@@ -18,7 +19,7 @@ from satmax.base.errors import InputError
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula
 from satmax.problem.result import Progress, Result, Status
-from satmax.problem.weights import WeightLike
+from satmax.problem.weights import Number, WeightLike, unscale
 
 if TYPE_CHECKING:
     from satmax.modelling.model import Model
@@ -186,8 +187,16 @@ class Solver(Generic[Answer]):
                 memory.formula.add_hard((-literals_of(result.assignment)[visible]).tolist())
                 spent = result.seconds
                 # Its own bound holds only among the assignments that were left.
-                status = Status.OPTIMAL if result.cost == first.cost else Status.FEASIBLE
-                yield replace(result, status=status, lower_bound=first.cost, upper_bound=first.value, history=())
+                assert first.cost is not None
+                is_best = result.lower_bound <= first.cost
+                yield replace(
+                    result,
+                    status=Status.OPTIMAL if is_best else Status.FEASIBLE,
+                    lower_bound=first.lower_bound,
+                    upper_bound=first.upper_bound,
+                    rounding_error=_above(result.cost, first.lower_bound) if is_best else result.rounding_error,
+                    history=(),
+                )
         finally:
             self._stops.discard(stop)
 
@@ -213,3 +222,7 @@ class Solver(Generic[Answer]):
             yield
         finally:
             self._busy.release()
+
+
+def _above(cost: Any, bound: Any) -> Number:
+    return 0 if cost == bound else unscale(*(Fraction(cost) - Fraction(bound)).as_integer_ratio())

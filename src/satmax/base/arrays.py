@@ -1,6 +1,7 @@
 """Names for the array types that the package passes around, and exact arithmetic on them."""
 
 import math
+import sys
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -43,8 +44,14 @@ def sums_of_runs(values: NDArray[Any], starts: Indices) -> NDArray[Any]:
 
 def float_below(number: Fraction) -> float:
     """The greatest float that does not exceed the number."""
+    if abs(number) > sys.float_info.max:
+        return sys.float_info.max if number > 0 else -math.inf
     nearest = float(number)
     return nearest if nearest <= number else math.nextafter(nearest, -math.inf)
+
+
+def bits(assignment: Assignment) -> str:
+    return (assignment.view(np.uint8) + np.uint8(ord("0"))).tobytes().decode()
 
 
 def literals_of(assignment: Assignment) -> Literals:

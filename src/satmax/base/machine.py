@@ -3,10 +3,10 @@
 import math
 import os
 from collections.abc import Iterator
-from pathlib import Path
 
-_CONTROL_GROUPS = Path("/sys/fs/cgroup")
-_OWN_GROUPS = Path("/proc/self/cgroup")
+# Plain strings, because loading pathlib would add several milliseconds to every start.
+_CONTROL_GROUPS = "/sys/fs/cgroup"
+_OWN_GROUPS = "/proc/self/cgroup"
 
 
 def allowed_processors() -> int:
@@ -27,19 +27,20 @@ def resident_bytes(process: int | None = None) -> int:
 
 def _quotas() -> Iterator[float]:
     """The quota, in processors, of each control group that the process is in or under, in either version's files."""
-    own = [Path(line.split(":", 2)[-1].lstrip("/")) for line in _words(_OWN_GROUPS)]
-    for group in {Path(), *own, *(parent for path in own for parent in path.parents)}:
-        first = _CONTROL_GROUPS / "cpu" / group
+    own = [line.split(":", 2)[-1].strip("/").split("/") for line in _words(_OWN_GROUPS)]
+    for group in {"", *("/".join(parts[: depth + 1]) for parts in own for depth in range(len(parts)))}:
+        first = f"{_CONTROL_GROUPS}/cpu/{group}"
         for words in (
-            _words(_CONTROL_GROUPS / group / "cpu.max"),
-            _words(first / "cpu.cfs_quota_us") + _words(first / "cpu.cfs_period_us"),
+            _words(f"{_CONTROL_GROUPS}/{group}/cpu.max"),
+            _words(f"{first}/cpu.cfs_quota_us") + _words(f"{first}/cpu.cfs_period_us"),
         ):
             if len(words) == 2 and all(word.isdigit() and int(word) for word in words):
                 yield int(words[0]) / int(words[1])
 
 
-def _words(path: Path) -> list[str]:
+def _words(path: str) -> list[str]:
     try:
-        return path.read_text().split()
+        with open(path) as file:
+            return file.read().split()
     except (OSError, UnicodeError):
         return []

@@ -5,12 +5,13 @@ import math
 import time
 from typing import Any, NamedTuple
 
-from satmax.api.run import Run
+from satmax.api.running import prepare_run
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, ReadStopped
-from satmax.formats.json_results import UNREAD, blank_record, result_record
 from satmax.formats.reading import load
+from satmax.formats.solutions import file_record
 from satmax.portfolio.settings import Settings
+from satmax.problem.json_results import UNREAD, blank_record
 
 # Two statuses beside those of a result. Only a failure may turn out differently next time.
 BAD_FILE = "error"
@@ -46,9 +47,7 @@ def solve_file(wanted: Budget, job: Job, content: bytes | None = None) -> Record
     try:
         reading = wanted.within(math.inf if seconds is None else max(seconds, _LEAST_READING_SECONDS))
         document = load(source, nae=job.nae, format=job.format, budget=reading)
-        run = Run(document.formula, job.settings, started=started)
-        run.limit.flag = wanted.flag
-        return result_record(run.execute(), document)
+        return file_record(prepare_run(document.formula, job.settings, started=started).execute(None, wanted), document)
     except ReadStopped:
         return blank_record("unknown", job.settings.method, time.monotonic() - started, UNREAD)
     except InputError as error:

@@ -11,8 +11,8 @@ from typing import NamedTuple, Self
 from satmax.base.errors import InputError
 from satmax.base.output_file import open_output
 from satmax.batch.job import FAILED, Job, Record
-from satmax.formats.json_results import FORMAT_VERSION, to_json
 from satmax.formats.source import suffix_of
+from satmax.problem.json_results import FORMAT_VERSION, to_json
 
 _LINE_START = b'{"file": '
 

@@ -24,9 +24,9 @@ from satmax.cli import lifetime
 from satmax.cli.console import check_output, emit, emit_table, tell
 from satmax.cli.file_options import format_options
 from satmax.cli.solve_options import settings_options
-from satmax.formats.solutions import number_text
 from satmax.portfolio.settings import Settings
 from satmax.problem.result import Status
+from satmax.problem.weights import number_text
 
 # A longer batch shows only its totals.
 _MOST_ROWS_SHOWN = 40

@@ -6,7 +6,7 @@ from typing import get_args
 
 import click
 
-from satmax.api.run import Run
+from satmax.api.running import prepare_run
 from satmax.base.errors import MethodError
 from satmax.cli import lifetime
 from satmax.cli.console import emit, emit_table, tell
@@ -15,12 +15,15 @@ from satmax.cli.live import LiveLine
 from satmax.cli.supervisor import Supervisor
 from satmax.contract.task import Options, Rounding
 from satmax.formats.document import Document
-from satmax.formats.json_results import result_record, to_json
-from satmax.formats.solutions import number_text
+from satmax.formats.solutions import file_record
 from satmax.portfolio.methods import METHODS, find_method
 from satmax.portfolio.settings import Settings
+from satmax.problem.coarse_weights import coarsened
+from satmax.problem.formula import formula_over, store_of
+from satmax.problem.json_results import to_json
 from satmax.problem.normal_form import normalise
 from satmax.problem.result import Result
+from satmax.problem.weights import number_text
 
 _FAMILIES = ("approximation", "exact", "anytime", "portfolio")
 _NUMBERS = ("guarantee", "expectation", "value", "bound", "proved ratio", "seconds")
@@ -67,7 +70,7 @@ def command(
             for note in result.notes:
                 tell("warning", note)
             if as_json:
-                emit(to_json(result_record(result, document)))
+                emit(to_json(file_record(result, document)))
         if interrupted:
             break
     if not as_json:
@@ -83,7 +86,7 @@ def _chosen(names: tuple[str, ...]) -> list[str]:
 
 
 def _objections(document: Document, names: list[str]) -> dict[str, str]:
-    cnf = normalise(document.formula).cnf
+    cnf = normalise(formula_over(coarsened(store_of(document.formula)).store)).cnf
     return {name: reason for name in names if (reason := METHODS[name].objection(cnf)) is not None}
 
 
@@ -93,7 +96,7 @@ def _solve(document: Document, settings: Settings) -> tuple[Result | None, bool]
     line = LiveLine(started, settings.time_limit)
     line.document = document
     with Supervisor() as supervisor, line:
-        prepare = partial(Run, document.formula, settings, started=started)
+        prepare = partial(prepare_run, document.formula, settings, started=started)
         return supervisor.solve(prepare, started + (settings.time_limit or 0), line.update), supervisor.signalled
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import click
 import numpy as np
 
-from satmax.api.explain import Explanation, find_conflict
+from satmax.api.explain import Explanation, find_conflict, hardened_cnf
 from satmax.base.budget import Budget
 from satmax.base.errors import ReadStopped
 from satmax.base.text import printable
@@ -16,11 +16,11 @@ from satmax.cli.console import emit, tell
 from satmax.cli.file_options import Source, input_options
 from satmax.cli.lifetime import parse_seconds
 from satmax.formats.document import Document
-from satmax.formats.json_results import FORMAT_VERSION
 from satmax.formats.reading import load
 from satmax.formats.source import open_text
 from satmax.problem.clauses import HARD
 from satmax.problem.formula import store_of
+from satmax.problem.json_results import FORMAT_VERSION
 from satmax.problem.result import Status
 
 _LONGEST_SHOWN = 100
@@ -38,10 +38,11 @@ _VERDICTS = {
 def command(started: float, source: Source, time_limit: float | None, as_json: bool) -> None:
     """Show hard constraints of FILE that cannot all hold, none of which can be left out.
 
-    The time limit and Ctrl-C end the search with the smallest conflict so far.
+    The clauses of a CNF file count as hard. The time limit and Ctrl-C end the search with the smallest conflict so far.
     """
     limit = Budget(started + (math.inf if time_limit is None else time_limit))
     found, rows = Explanation(Status.UNKNOWN, [], False), list[tuple[int, str]]()
+    verdicts = _VERDICTS
     try:
         document = load(source.file, nae=source.nae, format=source.format, budget=limit, lines=True)
     except ReadStopped:
@@ -49,14 +50,17 @@ def command(started: float, source: Source, time_limit: float | None, as_json: b
     else:
         for warning in document.warnings:
             tell("warning", warning)
+        document = document._replace(formula=hardened_cnf(document.formula))
         found, rows = _explained(document, source.file, limit)
+        if not document.formula.hard_count:
+            verdicts = verdicts | {Status.FEASIBLE: "feasible: the file has no hard constraints"}
     if as_json:
         answer = {"status": found.status, "minimal": found.minimal, "lines": [line for line, _ in rows]}
         emit(json.dumps({"format_version": FORMAT_VERSION, **answer}))
         return
     count = "this hard constraint cannot hold" if len(rows) == 1 else f"these {len(rows)} hard constraints conflict"
     remark = "" if found.minimal else " (stopped early: some may not be needed)"
-    emit(_VERDICTS.get(found.status, f"infeasible: {count}{remark}"))
+    emit(verdicts.get(found.status, f"infeasible: {count}{remark}"))
     if rows:
         emit(
             "\n".join(

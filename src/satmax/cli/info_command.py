@@ -12,15 +12,15 @@ from satmax.cli.file_options import Source, input_options
 from satmax.contract.cnf import Cnf
 from satmax.formats.document import Document
 from satmax.formats.registry import FORMATS
-from satmax.formats.solutions import number_text
 from satmax.portfolio.plan import plan
 from satmax.preprocess.components import split
 from satmax.preprocess.simplify import Reduction, simplify
 from satmax.problem.clauses import HARD, NAE, NEGATIVE
-from satmax.problem.formula import Formula, store_of
+from satmax.problem.coarse_weights import coarsened
+from satmax.problem.formula import Formula, formula_over, store_of
 from satmax.problem.normal_form import NormalForm, normalise
 from satmax.problem.store import DEFINITION
-from satmax.problem.weights import unscale
+from satmax.problem.weights import error_text, number_text, unscale
 
 _PREPROCESSING_SECONDS = 10
 _MOST_LENGTHS_LISTED = 3
@@ -31,7 +31,8 @@ _MOST_LENGTHS_LISTED = 3
 def command(source: Source) -> None:
     """Describe FILE: its structure, what the preprocessor removes, and what `auto` would run."""
     document = source.read()
-    form = normalise(document.formula)
+    coarse = coarsened(store_of(document.formula))
+    form = normalise(formula_over(coarse.store))
     emit_fields(_structure(document, form))
     emit("")
     budget = Budget().within(_PREPROCESSING_SECONDS)
@@ -45,8 +46,10 @@ def command(source: Source) -> None:
     if reduction.cnf.size:
         _emit_plan(reduction.cnf)
     else:
-        cost = unscale(form.offset + reduction.offset, store_of(document.formula).scale)
-        emit(f"The preprocessor solves it: the least cost is {number_text(cost)}.")
+        scale = store_of(document.formula).scale
+        cost = number_text(unscale(coarse.least(form.offset + reduction.offset), scale))
+        error = f", or up to {error_text(unscale(coarse.error, scale))} more" if coarse.error else ""
+        emit(f"The preprocessor solves it: the least cost is {cost}{error}.")
 
 
 def _structure(document: Document, form: NormalForm) -> Iterator[tuple[str, str | None]]:

@@ -6,10 +6,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Self
 
 from satmax.formats.document import Document
-from satmax.formats.solutions import number_text
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.result import Progress
-from satmax.problem.weights import Number, unscale
+from satmax.problem.weights import Number, number_text, unscale
 
 if TYPE_CHECKING:
     from rich.live import Live

@@ -15,7 +15,7 @@ from satmax.cli.console import emit, exit_code_of, tell
 from satmax.cli.supervisor import Supervisor
 
 if TYPE_CHECKING:
-    from satmax.api.run import Run
+    from satmax.api.running import AnyRun
     from satmax.problem.result import Progress, Result
     from satmax.problem.weights import Number
 
@@ -44,7 +44,7 @@ class _Transcript:
     def improve(self, state: "Progress | Result | None") -> None:
         if state is None:
             return
-        from satmax.formats.solutions import number_text
+        from satmax.problem.weights import number_text
 
         if state.cost is not None and (self._cost is None or state.cost < self._cost):
             self._cost = state.cost
@@ -55,16 +55,25 @@ class _Transcript:
 
     def conclude(self, result: "Result | None") -> int:
         self.improve(result)
+        if result is not None and result.rounding_error:
+            from satmax.problem.weights import error_text
+
+            emit(f"c rounding error {error_text(result.rounding_error)}")
         verdict, code = _VERDICTS["unknown" if result is None else result.status]
         if result is None or result.assignment is None:
             emit(f"s {verdict}")
         else:
-            from satmax.formats.solutions import bits
+            from satmax.base.arrays import bits
 
             emit(f"s {verdict}\nv {bits(result.assignment)}")
         for note in () if result is None else result.notes:
             tell("warning", note)
         return code
+
+
+def _without_flags(message: str) -> str:
+    """This command has none, so the message must say which command takes them."""
+    return message.replace("pass --format", "first run satmax convert with --format")
 
 
 def _solve(supervisor: Supervisor, arguments: Sequence[str]) -> int:
@@ -75,17 +84,19 @@ def _solve(supervisor: Supervisor, arguments: Sequence[str]) -> int:
         raise InputError("usage: satmax-mse FILE [SECONDS]")
     seconds = lifetime.parse_seconds(arguments[1]) if len(arguments) == 2 else math.inf
 
-    def prepare() -> "Run":
-        import satmax.formats.solutions  # noqa: F401  The answer to a signal must not wait for an import.
-        from satmax.api.run import Run
+    def prepare() -> "AnyRun":
+        from satmax.api.running import prepare_run
         from satmax.formats.reading import load
         from satmax.portfolio.settings import Settings
 
-        document = load(arguments[0])
+        try:
+            document = load(arguments[0])
+        except InputError as error:
+            raise InputError(_without_flags(error.message), error.file, error.line) from None
         for warning in document.warnings:
-            tell("warning", warning)
+            tell("warning", _without_flags(warning))
         settings = Settings(time_limit=seconds if math.isfinite(seconds) else None, threads=1)
-        return Run(document.formula, settings, started=lifetime.STARTED)
+        return prepare_run(document.formula, settings, started=lifetime.STARTED)
 
     transcript = _Transcript()
     return transcript.conclude(supervisor.solve(prepare, lifetime.STARTED + seconds, transcript.improve, hurry=True))

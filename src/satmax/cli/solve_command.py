@@ -2,11 +2,12 @@
 
 import io
 import math
+import os
 import time
 
 import click
 
-from satmax.api.run import Run
+from satmax.api.running import AnyRun, prepare_run
 from satmax.base.errors import InputError
 from satmax.cli import lifetime
 from satmax.cli.console import check_output, emit, emit_fields, tell
@@ -16,11 +17,14 @@ from satmax.cli.solve_options import settings_options
 from satmax.cli.summary import summary
 from satmax.cli.supervisor import Supervisor
 from satmax.formats.document import Document
-from satmax.formats.json_results import UNREAD, blank_record, result_record, to_json
-from satmax.formats.solutions import read_solution, write_solution
+from satmax.formats.solutions import file_record, read_solution, write_solution
 from satmax.portfolio.settings import Settings
+from satmax.problem.json_results import UNREAD, blank_record, to_json
 from satmax.problem.plotting import check_plot, plot_gap
 from satmax.problem.result import Result, chart_of
+
+# Reading more and finding a first assignment would outlast the wait that the supervisor grants a late start.
+_LARGE_BYTES = 2**19
 
 
 @click.command()
@@ -54,16 +58,16 @@ def command(
     deadline = started + (math.inf if settings.time_limit is None else settings.time_limit)
     line = LiveLine(started, settings.time_limit)
 
-    def prepare() -> Run:
+    def prepare() -> AnyRun:
         document = line.document = source.read()
         start = None if initial is None else read_solution(initial, document.formula, document.columns).assignment
         if initial is not None and start is None:
             raise InputError("the file holds no assignment to start from", initial)
-        return Run(document.formula, settings, start, started=started)
+        return prepare_run(document.formula, settings, start, started=started)
 
     with Supervisor() as supervisor:
         with line:
-            result = supervisor.solve(prepare, deadline, line.update)
+            result = supervisor.solve(prepare, deadline, line.update, is_small=not _is_large(source.file))
         if result is not None and line.document is not None:
             code = _report(result, line.document, output, as_json)
             if plot is not None:  # After the answer, which must not wait for matplotlib.
@@ -74,6 +78,10 @@ def command(
         else:
             emit_fields([("status", f"unknown: {UNREAD}")])
         return 0
+
+
+def _is_large(file: str) -> bool:
+    return os.path.isfile(file) and os.path.getsize(file) > _LARGE_BYTES
 
 
 def _report(result: Result, document: Document, output: str | None, as_json: bool) -> int:
@@ -89,7 +97,7 @@ def _report(result: Result, document: Document, output: str | None, as_json: boo
             reason = error.message if isinstance(error, InputError) else error.strerror
             tell("error", f"{output}: {reason}; the solution is on standard output")
     if as_json:
-        emit(to_json(result_record(result, document)))
+        emit(to_json(file_record(result, document)))
     elif failed or output == "-":
         write_solution(result, text := io.StringIO(), document)
         emit(text.getvalue().removesuffix("\n"))

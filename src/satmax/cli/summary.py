@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from satmax.base.arrays import literals_of
+from satmax.base.arrays import bits, literals_of
 from satmax.formats.document import Document
-from satmax.formats.solutions import named_values, number_text
+from satmax.formats.solutions import named_values
 from satmax.problem.result import Result, Status
-from satmax.problem.weights import Number
+from satmax.problem.weights import Number, error_text, number_text
 
 # A longer assignment is left to --output and --json.
 _LONGEST_SHOWN = 64
@@ -24,13 +24,17 @@ def summary(result: Result, document: Document, saved: str | None) -> Iterator[t
     """Labels and values. `saved` names the file that holds the solution."""
     gap = result.status is not Status.OPTIMAL
     yield "status", _MEANINGS[result.status]
-    if document.vertices is None:
+    if document.vertices is None and document.sense != "max":
         yield "cost", _exact(result.cost)
         yield "lower bound", _exact(result.lower_bound)
-    if result.value is not None:
+    if result.value is not None and document.sense != "min":
         yield "value" if document.vertices is None else "cut", _exact(result.value)
-        yield "upper bound", _exact(result.upper_bound) if gap or document.vertices is not None else None
-    yield "proved ratio", _rounded_down(result.ratio) if gap else None
+        yield (
+            "upper bound",
+            _exact(result.upper_bound) if gap or document.vertices is not None or document.sense else None,
+        )
+    yield "rounding error", error_text(result.rounding_error)
+    yield "proved ratio", _rounded_down(result.ratio) if gap and document.sense != "min" else None
     yield "guarantee", _rounded_down(result.guarantee)
     yield "expectation", None if result.expectation is None else f"{result.expectation:.10g}"
     yield "method", result.method
@@ -46,6 +50,8 @@ def _assignment(result: Result, document: Document) -> Iterator[tuple[str, str]]
         model = literals_of(result.assignment).tolist()
         if document.columns is not None:
             lines = {"assignment": " ".join(named_values(result.assignment, document))}
+        elif document.sense is not None:  # Its indices may count from 0, where literals cannot.
+            lines = {"assignment": bits(result.assignment)}
         elif document.vertices is None:
             lines = {"assignment": " ".join(map(str, model))}
         else:

@@ -14,7 +14,7 @@ from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Self
 
 if TYPE_CHECKING:
-    from satmax.api.run import Run
+    from satmax.api.running import AnyRun
     from satmax.problem.result import Progress, Result
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -32,7 +32,7 @@ class Supervisor:
 
     def __init__(self) -> None:
         self.signalled = False
-        self._run: Run | None = None
+        self._run: AnyRun | None = None
         self._result: Result | None = None
         self._failure: BaseException | None = None
         # None only wakes the main thread. A SimpleQueue is safe to use from a signal handler.
@@ -48,20 +48,21 @@ class Supervisor:
 
     def solve(
         self,
-        prepare: Callable[[], "Run"],
+        prepare: Callable[[], "AnyRun"],
         deadline: float,
         on_wake: Callable[["Progress | None"], None],
         *,
         hurry: bool = False,
+        is_small: bool = True,
     ) -> "Result | None":
         """The result of the run that `prepare` makes, or None if the end came before it was made.
 
         `on_wake` hears every improvement in order, and None between them. With `hurry`, a signal gets its answer
-        without any wait for the engines.
+        without any wait for the engines. Only for input that `is_small` is a late start worth any further wait.
         """
         threading.Thread(target=self._work, args=(prepare,), name="satmax-solve", daemon=True).start()
         now = time.monotonic()
-        late = max(min(now + _LATE_SECONDS, deadline + _LATEST_SECONDS), now + _LEAST_SECONDS)
+        late = max(min(now + _LATE_SECONDS, deadline + _LATEST_SECONDS), now + _LEAST_SECONDS * is_small)
         give_up = max(deadline + _GRACE_SECONDS, late)
         while (left := give_up - time.monotonic()) > 0:
             finished = self._result is not None or self._failure is not None
@@ -82,7 +83,7 @@ class Supervisor:
         self._run.stop()
         return self._run.result()
 
-    def _work(self, prepare: Callable[[], "Run"]) -> None:
+    def _work(self, prepare: Callable[[], "AnyRun"]) -> None:
         try:
             self._run = prepare()
             self._result = self._run.execute(self._events.put)

@@ -1,17 +1,20 @@
 """`satmax verify`"""
 
+from collections.abc import Iterator
+
 import click
 
 from satmax.base.arrays import Indices
 from satmax.base.errors import InputError
 from satmax.cli import lifetime
-from satmax.cli.console import emit_fields, tell
+from satmax.cli.console import emit, emit_fields, tell
 from satmax.cli.file_options import Source, input_options
 from satmax.formats.document import Document
-from satmax.formats.solutions import number_text, read_solution
+from satmax.formats.solutions import read_solution
+from satmax.problem.clauses import HARD
 from satmax.problem.formula import store_of
 from satmax.problem.result import Status
-from satmax.problem.weights import unscale
+from satmax.problem.weights import number_text, unscale
 
 _MOST_LINES_SHOWN = 8
 
@@ -19,7 +22,8 @@ _MOST_LINES_SHOWN = 8
 @click.command()
 @input_options
 @click.argument("solution", type=click.Path(readable=False, allow_dash=True))
-def command(source: Source, solution: str) -> int:
+@click.option("--violated", "lists_violated", is_flag=True, help="List each soft clause that fails, by line.")
+def command(source: Source, solution: str, lists_violated: bool) -> int:
     """Check that SOLUTION satisfies the hard constraints of FILE, and has the cost that it claims.
 
     SOLUTION is the output of satmax or of another solver. The exit code is 0 if it holds and 1 if it does not.
@@ -56,7 +60,18 @@ def command(source: Source, solution: str) -> int:
             ("optimality", "claimed, not checked" if claim.status is Status.OPTIMAL and not faults else None),
         ]
     )
+    if lists_violated and len(violated):
+        emit("\n".join(_listed(document, violated)))
     return lifetime.FAILURE if faults else 0
+
+
+def _listed(document: Document, violated: Indices) -> Iterator[str]:
+    """In the manner of a compiler's messages, so that editors can jump to each."""
+    store = store_of(document.formula)
+    weights = store.clauses.signed_weights[store.clauses.flags & HARD == 0][violated]
+    for index, line, weight in zip(violated, document.soft_lines()[violated], weights, strict=True):
+        place = f"{line}:" if line else f" soft clause {index}:"
+        yield f"{document.name}:{place} costs {number_text(unscale(weight, store.scale))}"
 
 
 def _places(document: Document, broken: Indices) -> str:

@@ -31,6 +31,9 @@ class Scanner:
     token: bytes
     line: int
     places: int
+    most_places: int
+    shared_line: int
+    shared_lines: int
     filled_lines: int
     weighted_edges: int
     wrapped_line: int
@@ -42,3 +45,5 @@ class Scanner:
         """An empty block ends the text. Returns the kind of fault, or an empty string."""
     def release(self) -> tuple[Literals, Indices, Weights, NDArray[np.uint8], Indices]:
         """The arrays of a Clauses, then each clause's line if the rules keep them."""
+    def release_spilled(self) -> tuple[Indices, bytes]:
+        """The clauses whose weights did not fit, and the magnitudes of those as words."""

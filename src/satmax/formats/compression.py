@@ -29,6 +29,12 @@ _UNSUPPORTED = {
     rb"\x28\xb5\x2f\xfd": "compressed with Zstandard; decompress it first, or use gzip, xz or bzip2",
     rb"7z\xbc\xaf|Rar!\x1a": "a 7z or RAR archive; unpack it first",
     rb"\x1f\x9d": "compressed with Unix compress (.Z); decompress it first",
+    rb"\x93NUMPY": "a NumPy array; load it, and pass it to satmax.max_cut",
+    rb"MATLAB \d": "a MATLAB file; load it with scipy.io.loadmat, and pass the matrix to satmax.max_cut",
+    rb"DIMOD[A-Z]{2,4}[\0-\x09]": "a model in dimod's binary form; load it, and use satmax's sampler",
+    rb"\x80(?:[\x04\x05]\x95|[\x02\x03][c}\]])": "a Python pickle, which satmax never opens; load it yourself",
+    rb"PAR1\x15|ARROW1\0": "a Parquet or Arrow table; load it with pandas, or save it as CSV",
+    rb"[q-s][\x01\x02]\x01\0|<stata_dta>": "a Stata table; load it with pandas, or save it as CSV",
     rb"%PDF-": "a PDF document, not plain text",
 }
 

@@ -2,14 +2,19 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
+from typing import TypeAlias
 
 from satmax.base.errors import InputError
 from satmax.base.limits import MAX_TOKEN
 from satmax.formats.quoting import quoted
 from satmax.formats.registry import FORMATS
 from satmax.formats.scanning import NUMBER
-from satmax.formats.source import COMMENT, Text
+from satmax.formats.source import COMMENT, GRAPHML, Text
 
+Choice: TypeAlias = tuple[str, str]  # A format, and what it would mean.
+
+VARTYPE = r"(?m)^[ \t]*#.*?vartype *[:=] *([\w.]+)"
 _ROWS_JUDGED = 300
 _CONTROLS = {code: " " for code in range(32) if chr(code) not in "\t\n"}
 _INLINE_COMMENT = r"\s(?:[cC](?!\S)|[#%]|//).*"
@@ -25,6 +30,10 @@ def detect(text: Text) -> str:
     sample, whole = text.sample()
     if sample.lstrip().lstrip("%").lstrip(" ").lower().startswith("matrixmarket "):
         return "mtx"
+    if re.match(GRAPHML, sample):
+        return "graphml"
+    if "vartype" in sample and re.search(VARTYPE, sample) and not re.search(r"(?im)^\s*[ph] ", sample):
+        return "coo"
     if hint in ("mps", "lp") and not re.match(r"(\s*\*.*\n)*+\s*(p |(min|max) *:)", sample, re.I):
         return hint  # Their lines may start as comments do.
     lines = _lines(sample, whole)
@@ -46,10 +55,27 @@ def detect(text: Text) -> str:
     return name
 
 
-def ambiguity(text: Text, cause: str, *choices: tuple[str, str], line: int | None = None) -> InputError:
-    """Each choice is a format and what it would mean."""
-    flags = ", or ".join(f"--format {name} {meaning}" for name, meaning in choices)
-    return text.error(f"the file is ambiguous: {cause}; pass {flags}", line)
+class Ambiguity(InputError):
+    """`load` tries the choices, and names only those that work."""
+
+    cause: str
+    choices: Sequence[Choice]
+    stands_alone = False  # Whether the cause is the error if no choice works. Otherwise it is that of the first.
+
+
+def ambiguity(text: Text, cause: str, *choices: Choice, line: int | None = None) -> Ambiguity:
+    doubt = Ambiguity(f"the file is ambiguous: {cause}; {flags_for(choices)}", text.name, line)
+    doubt.cause, doubt.choices = cause, choices
+    return doubt
+
+
+def flags_for(choices: Sequence[Choice]) -> str:
+    return "pass " + ", or ".join(f"--format {name} {meaning}" for name, meaning in choices)
+
+
+def is_adjacency(cells: list[list[str]]) -> bool:
+    """Whether the rows are square and symmetric, with zeros on the diagonal."""
+    return all(len(row) == len(cells) for row in cells) and _has_zero_diagonal(cells) and _is_symmetric(cells)
 
 
 def _lines(sample: str, whole: bool) -> list[str]:
@@ -75,8 +101,10 @@ def _by_lines(text: Text, all_lines: list[str], whole: bool, hint: str | None) -
     rows = [re.sub(_INLINE_COMMENT, "", line).split() for line in lines]
     if len(longest := max((word for row in rows for word in row), key=len)) > MAX_TOKEN and len(lines) == 1:
         raise text.error(f"the token {quoted(longest)} is longer than the limit of {MAX_TOKEN:,} bytes")
-    if hint != "wcnf" and _is_matrix(rows):
-        raise text.error("the file looks like a bare adjacency matrix; save it as Matrix Market, or pass --format")
+    if hint != "wcnf" and _is_matrix(text, rows, whole):
+        return "matrix"
+    if quadratic := _by_quadratic_shape(text, rows, hint):
+        return quadratic
     closed = sum(row[-1] == "0" for row in rows)
     numeric = sum(all(re.fullmatch(NUMBER, word) for word in row[:3]) for row in rows)
     hard = sum(row[0] in ("h", "H") and all(re.fullmatch(r"[-+]?\d+", word) for word in row[1:]) for row in rows)
@@ -104,17 +132,49 @@ def _skip_prose(text: Text) -> bool:
     return True
 
 
-def _is_matrix(rows: list[list[str]]) -> bool:
-    """Whether the rows are square and symmetric, with zeros on the diagonal."""
-    cells = [re.split("[,;]", row[0]) if len(row) == 1 else row for row in rows]
-    return (
-        len(cells) > 2
-        and all(len(row) == len(cells) for row in cells)
-        and all(
-            re.fullmatch(r"0[.0e+]*", row[index]) and row == [other[index] for other in cells]
-            for index, row in enumerate(cells)
-        )
+def _is_matrix(text: Text, rows: list[list[str]], whole: bool) -> bool:
+    """Whether the rows are a bare adjacency matrix, or the start of one."""
+    joined = [" ".join(row) for row in rows]
+    separator = next(
+        (mark for mark in ";,|" if mark in joined[0] and (mark != "," or " " not in joined[0].replace(", ", ""))), " "
     )
+    cells = [[cell.strip(' "') for cell in line.strip(separator).split(separator)] for line in joined]
+    size = len(cells[0])
+    if size < 3 or any(len(row) != size for row in cells) or (len(cells) != size if whole else len(cells) >= size):
+        return False
+    if not all(re.fullmatch(NUMBER, cell.replace(",", ".")) for row in cells for cell in row[: len(cells)]):
+        return False
+    if size == 3:
+        if is_adjacency(cells):
+            choices = ("matrix", "for a matrix"), ("edges" if separator == " " else "csv:no-header", "for edges")
+            raise ambiguity(text, "its three lines can be a bare adjacency matrix or three edges", *choices)
+        return False
+    if whole and not _has_zero_diagonal(cells) and _is_symmetric(cells) and any(row[-1] != "0" for row in cells):
+        cause = "it is a symmetric matrix with entries on its diagonal, as a QUBO has, and no cut counts those"
+        raise ambiguity(text, cause, ("matrix", "for a graph"))
+    return _has_zero_diagonal(cells) and (whole or _is_symmetric(cells))
+
+
+def _has_zero_diagonal(cells: list[list[str]]) -> bool:
+    return all(re.fullmatch(r"-?0[.,0eE+]*", row[index]) for index, row in enumerate(cells))
+
+
+def _is_symmetric(cells: list[list[str]]) -> bool:
+    return all(row[: len(cells)] == [other[index] for other in cells] for index, row in enumerate(cells))
+
+
+def _by_quadratic_shape(text: Text, rows: list[list[str]], hint: str | None) -> str | None:
+    """The QUBO formats that have no header of their own."""
+    if not all(re.fullmatch(NUMBER, word) for row in rows for word in row):
+        return None
+    if len(rows[0]) == 1 and _has_counts(rows[1:3]) and all(len(row) in (2, 3) for row in rows[1:]):
+        return "orlib" if hint not in ("cnf", "wcnf", "length-first") and rows[1][1] != "0" else None
+    if hint in ("coo", "qubo") and len(rows[0]) == 3:
+        return "coo"
+    if hint in ("coo", "qubo") and len(rows[0]) == 2:
+        choices = ("mqlib", "to maximise it"), ("biqmac", "to minimise it")
+        raise ambiguity(text, "a QUBO that starts with two counts does not say its direction", *choices)
+    return hint if hint == "biqmac" else None
 
 
 def _has_counts(rows: list[list[str]]) -> bool:
@@ -169,6 +229,8 @@ def _by_shape(text: Text, rows: list[list[str]], closed: int, hint: str | None) 
             choices = ("cnf", "if it is a literal"), ("wcnf", "if it is a weight")
             raise ambiguity(text, "with no 'p cnf' header, a clause's first number has two meanings", *choices)
         return "wcnf"
+    if len(rows[0]) > 1 and closed < len(rows) - 1 and not any(re.fullmatch(NUMBER, word) for word in rows[0]):
+        return "csv"
     widths = Counter(map(len, rows))
     choices = ("wcnf", "for clauses"), ("edges", "for edges")
     if closed == len(rows) == widths[2] > 1:
@@ -189,14 +251,14 @@ def _by_shape(text: Text, rows: list[list[str]], closed: int, hint: str | None) 
 
 def _by_words(text: Text, lines: list[str], closed: int, hint: str | None) -> str:
     """For lines that are mostly not plain numbers. A formula's reader then reports the word that does not belong."""
+    if all(line.endswith("}") and line[0] not in "[{" for line in lines):  # networkx's attributes.
+        return "edges"
     if hint == "csv":
         return hint
     if re.match(r'\{\s*("|$)|\[\s*([\[{"]|$)', lines[0]):
         raise text.error("the file looks like JSON, which is not a format for formulas or graphs")
     if 2 * closed > len(lines) and hint != "edges":
         return "cnf" if hint == "cnf" else "wcnf"
-    if all(line.endswith("}") for line in lines):  # networkx's attributes.
-        return "edges"
     if hint in (None, "edges") and 2 * sum(bool(re.search("[,;\t|]", line)) for line in lines) >= len(lines):
         return "csv"
     if hint is not None:
@@ -204,5 +266,7 @@ def _by_words(text: Text, lines: list[str], closed: int, hint: str | None) -> st
     edge = rf"\S+\s+\S+(\s+{NUMBER})?(\s+#.*)?"
     if all(re.fullmatch(edge, line) for line in lines[1:] or lines) and (len(lines) > 1 or len(lines[0].split()) > 2):
         return "edges"
-    known = ", ".join(FORMATS)
-    raise text.error(f"cannot tell the format from the line {quoted(lines[0])}; pass --format with one of {known}")
+    choices = ("wcnf", "for weighted clauses"), ("cnf", "for clauses"), ("edges", "for edges"), ("csv", "for a table")
+    doubt = ambiguity(text, f"cannot tell the format from the line {quoted(lines[0])}", *choices)
+    doubt.stands_alone = True
+    raise doubt

@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from satmax.base.errors import InputError
+from satmax.base.limits import MAX_VARIABLE
 from satmax.contract.rows import Rows
 from satmax.formats._scanner import Grammar
 from satmax.formats.at_most_lines import AtMostLines
@@ -46,9 +47,12 @@ def read_dimacs(text: Text, request: Request) -> Document:
         text.warn("with no header, each clause's first number is read as its weight; if not, pass --format cnf")
     if header.top and float(header.top) == 0:
         text.warn("the top weight is 0, which makes every clause hard", header.line)
+    _warn_of_inner_zeros(text, header, body)
     if grammar is Grammar.CNF and header.clauses is not None:
         body = _without_stray_zeros(body, header.clauses)
     document = _document(text, header, body, request)
+    if grammar is Grammar.CNF:
+        store_of(document.formula).cnf_clauses = body.size
     if extra.rows:
         store_of(document.formula).add_rows(Rows.from_lists(extra.rows))
     return document._replace(row_lines=np.array(extra.lines, np.int64))
@@ -121,9 +125,25 @@ def _scan_clauses(text: Text, blocks: Iterator[bytes], grammar: Grammar, header:
     return by_lines()
 
 
+def _warn_of_inner_zeros(text: Text, header: Header, body: Body) -> None:
+    """Clauses may share a line, so a 0 that was meant as a literal shows only in the counts."""
+    seen = body.seen
+    if not seen.shared_line or body.size in (header.clauses, seen.filled_lines):
+        return
+    # Where all clauses stand on one line or run across lines, the file clearly does not keep to one a line.
+    has_empty = not np.diff(body.clauses.starts).all()
+    if has_empty or header.clauses == seen.filled_lines or (seen.filled_lines > 1 and not seen.wrapped_line):
+        others = f", and on {seen.shared_lines - 1:,} more" if seen.shared_lines > 1 else ""
+        text.warn(
+            f"a 0 ends a clause in the middle of this line{others}; variables count from 1, so 0 cannot be a literal",
+            seen.shared_line,
+        )
+
+
 def _may_be_unweighted(body: Body) -> bool:
     """Whether the weights look like literals: whole, never 0 or h, and some of them negative."""
-    return bool(body.scale == 1 and (body.clauses.flags & NEGATIVE).any() and body.clauses.weights.all())
+    _, _, weights, flags = body.clauses
+    return bool(body.scale == 1 and (flags & NEGATIVE).any() and weights.all() and weights.max() <= MAX_VARIABLE)
 
 
 def _without_stray_zeros(body: Body, declared: int) -> Body:

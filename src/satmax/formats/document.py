@@ -1,7 +1,7 @@
 """What a reader is asked for, and what it gives back."""
 
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ class Request(NamedTuple):
     options: frozenset[str]  # What followed the name, as in csv:no-header.
     nae: bool
     lines: bool
+    weight: str | None = "weight"  # The column or attribute that holds an edge's weight, if any does.
 
 
 class Document(NamedTuple):
@@ -29,6 +30,7 @@ class Document(NamedTuple):
     row_lines: Indices | None = None  # The same for each row that the file states. It is 0 where it is not known.
     row_names: Sequence[str] | None = None  # If the file gives rows names.
     columns: Columns | None = None  # If the file gives variables names other than x1, x2, ...
+    sense: Literal["min", "max"] | None = None  # Of a QUBO or Ising model. Its objective is the cost or the value.
     format: str = ""
     name: str = ""
     warnings: tuple[str, ...] = ()
@@ -37,6 +39,12 @@ class Document(NamedTuple):
     def is_linear(self) -> bool:
         """Whether the file states sums over named variables, where others have clauses over numbered ones."""
         return self.format in ("opb", "wbo", "mps", "lp")
+
+    def soft_lines(self) -> Indices:
+        """The line of each soft clause, or 0 where it is not known. Lines must have been asked for."""
+        assert self.lines is not None
+        lines: Indices = self.lines[store_of(self.formula).clauses.flags & HARD == 0]
+        return lines
 
     def hard_lines(self) -> Indices:
         """The line of each hard constraint. Lines must have been asked for."""

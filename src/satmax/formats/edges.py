@@ -6,25 +6,35 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from satmax.base.arrays import Indices, Literals, Mask, Weights
+from satmax.base.arrays import Indices, Literals, Mask
+from satmax.base.errors import InputError
 from satmax.formats.document import Document
 from satmax.problem.clauses import NAE, NEGATIVE, Clauses
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.weights import Scale, scaled_weights
+from satmax.problem.weights import Units, scaled_weights
+
+COUNTS_TWICE = "every edge is listed in both directions, so it counts twice"
+
+
+def no_such_attribute(weight: object) -> str:
+    return f"no edge has the attribute {weight!r:.60}, so each weighs 1"
 
 
 class Edges(NamedTuple):
     ends: Literals  # A row of two variables for each edge.
-    weights: Weights  # Magnitudes, in units of 1 / scale.
+    weights: Units  # Magnitudes, in units of 1 / scale.
     negative: Mask
-    scale: Scale
+    scale: int
     lines: Indices | None = None
 
     @classmethod
     def of(cls, ends: Any, weights: Any, lines: Indices | None = None) -> "Edges":
         """From variables, in pairs or flat, and weights as `Formula.add_soft_clauses` takes them."""
         pairs = np.asarray(ends, np.int32).reshape(-1, 2)
-        return cls(pairs, *scaled_weights(weights, len(pairs)), lines)
+        try:
+            return cls(pairs, *scaled_weights(weights, len(pairs)), lines)
+        except InputError as error:  # A graph has no hard edges to suggest.
+            raise InputError(error.message.partition("; use add_hard")[0]) from None
 
     def select(self, chosen: Mask) -> "Edges":
         lines = None if self.lines is None else self.lines[chosen]
@@ -37,8 +47,10 @@ class Edges(NamedTuple):
         if not up.any() or np.count_nonzero(up) != np.count_nonzero(down) or first.sum() != second.sum():
             return False
 
+        sizes = np.unique(self.weights, return_inverse=True)[1] if self.weights.dtype == object else self.weights
+
         def in_order(side: Mask, low: Literals, high: Literals) -> NDArray[np.uint64]:
-            keys = np.array([part[side] for part in (low, high, self.weights, self.negative)], np.uint64)
+            keys = np.array([part[side] for part in (low, high, sizes, self.negative)], np.uint64)
             ordered: NDArray[np.uint64] = keys[:, np.lexsort(keys)]
             return ordered
 
@@ -68,10 +80,20 @@ class Edges(NamedTuple):
         return Document(formula, vertices, self.lines)
 
 
-def numbered(labels: Sequence[Any]) -> tuple[Literals, Sequence[Hashable]]:
-    """The variable of each label, and the label of each variable: integers in order, others as they first appear."""
-    vertices = list(dict.fromkeys(labels))
-    if all(type(vertex) is int for vertex in vertices):
+def unweighted(document: Document) -> Document:
+    """The same graph with every edge of weight 1."""
+    assert document.vertices is not None
+    edges = Edges.of(store_of(document.formula).clauses.literals, 1)
+    return document._replace(formula=edges.document(document.vertices).formula)
+
+
+def numbered(labels: Sequence[Any], known: Sequence[Any] | None = None) -> tuple[Literals, Sequence[Hashable]]:
+    """The variable of each label, and the label of each variable: integers in order, others as they first appear.
+
+    Vertices that are `known` keep their order.
+    """
+    vertices = list(dict.fromkeys(labels) if known is None else known)
+    if known is None and all(type(vertex) is int for vertex in vertices):
         vertices.sort()
     variables = {vertex: variable for variable, vertex in enumerate(vertices, 1)}
     return np.fromiter(map(variables.__getitem__, labels), np.int32, len(labels)), vertices

@@ -1,50 +1,90 @@
 """Graphs in memory: networkx graphs, matrices, tables, dicts and lists of edges."""
 
+import math
 import sys
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from satmax.base.errors import InputError
 from satmax.base.limits import MAX_VARIABLE
+from satmax.formats.column_titles import DEFAULT_WEIGHT
 from satmax.formats.document import Document
-from satmax.formats.edges import Edges, numbered
+from satmax.formats.edges import COUNTS_TWICE, Edges, no_such_attribute, numbered, unweighted
+from satmax.formats.table_objects import adjacency_of, edges_of_table, needs_titles, table_of_frame
 
 
 def read_graph_object(graph: Any, weight: str | None) -> Document:
+    document = _read(graph, weight)
+    return unweighted(document) if weight is None else document
+
+
+def _read(graph: Any, weight: str | None) -> Document:
     # A caller who holds such a graph has imported its library already.
     networkx, sparse, pandas = map(sys.modules.get, ("networkx", "scipy.sparse", "pandas"))
     if networkx and isinstance(graph, networkx.Graph):
-        variables = {vertex: variable for variable, vertex in enumerate(graph, 1)}
-        edges = list(graph.edges(data=True))
-        ends = [variables[vertex] for edge in edges for vertex in edge[:2]]
-        return Edges.of(ends, [edge[2].get(weight, 1) for edge in edges]).document(list(variables))
+        return _from_edges(graph.edges(data=True), weight, list(graph))
+    if networkx and type(graph).__module__ == "networkx.classes.reportviews" and "Edge" in type(graph).__name__:
+        return _from_edges(_edges_of_view(graph), weight, is_weighed=True)
     if sparse and sparse.issparse(graph):
         entries = sparse.coo_array(graph, copy=True)
         entries.sum_duplicates()
         return _from_matrix(entries.shape, entries.coords, entries.data)
-    if pandas and isinstance(graph, pandas.DataFrame):
-        if list(graph.index) == list(graph.columns):
-            return _from_array(graph.to_numpy())._replace(vertices=list(graph.index))
-        return _from_edges(graph.itertuples(index=False))
+    if pandas and isinstance(graph, pandas.DataFrame | pandas.Series):
+        frame = graph.to_frame() if isinstance(graph, pandas.Series) else graph
+        if (matrix := adjacency_of(frame)) is not None:
+            return _from_array(matrix[1], is_matrix=matrix[0] != list(range(len(frame))))._replace(vertices=matrix[0])
+        return _from_edges(edges_of_table(*table_of_frame(frame), weight), weight, is_weighed=True)
+    if isinstance(graph, np.ndarray) and graph.dtype.names:
+        columns = [graph[title].ravel().tolist() for title in graph.dtype.names]
+        return _from_edges(edges_of_table(graph.dtype.names, columns, weight), weight, is_weighed=True)
     if isinstance(graph, np.ndarray):
         return _from_array(np.asarray(graph))
     if isinstance(graph, Mapping):
-        if not all(isinstance(pair, tuple | frozenset) and len(pair) == 2 for pair in graph):
-            raise InputError("a dict must map each pair (u, v) to its weight")
-        return _from_edges((*pair, value) for pair, value in graph.items())
+        is_nested = any(isinstance(value, Mapping) and not graph.keys().isdisjoint(value) for value in graph.values())
+        if is_nested or not all(isinstance(pair, tuple | frozenset) and len(pair) == 2 for pair in graph):
+            raise InputError(
+                "a dict must map each pair (u, v) to its weight; networkx.Graph takes a dict of neighbours"
+            )
+        return _from_edges(((*pair, value) for pair, value in graph.items()), weight, is_weighed=True)
+    if hasattr(graph, "to_pandas"):
+        raise InputError(f"a {type(graph).__name__} of this kind lists its columns, not its rows; pass its to_pandas()")
     if not isinstance(graph, Iterable) or isinstance(graph, bytes):
         raise InputError(f"expected a path, a networkx graph, a matrix or a list of edges, not {type(graph).__name__}")
-    return _from_edges(graph)
+    return _from_rows(list(graph), weight)
 
 
-def _from_array(array: Any) -> Document:
+def _edges_of_view(view: Any) -> Iterable[Any]:
+    """Without a multigraph's keys, and with all attributes unless the view names one."""
+    if callable(view):
+        return list(view(data=True))
+    if getattr(view, "_data", True) is False:
+        return list(view._viewer(view._nbunch, data=True))
+    return [(*edge[:2], 1 if edge[-1] is None else edge[-1]) for edge in view]
+
+
+def _from_rows(rows: list[Any], weight: str | None) -> Document:
+    if rows and all(isinstance(row, Mapping) for row in rows):
+        titles = list(dict.fromkeys(title for row in rows for title in row))
+        columns = [[row.get(title) for row in rows] for title in titles]
+        return _from_edges(edges_of_table(titles, columns, weight), weight, is_weighed=True)
+    if rows and len(set(map(type, rows))) == 1 and needs_titles(fields := getattr(rows[0], "_fields", ()), weight):
+        titles = ["" if title == "Index" else title for title in fields]  # As pandas' itertuples() has it.
+        return _from_edges(edges_of_table(titles, list(zip(*rows, strict=True)), weight), weight, is_weighed=True)
+    square = 1 < len(rows) < 4 and all(type(row) is list and len(row) == len(rows) for row in rows)
+    if square and all(row[i] == 0 and row == [other[i] for other in rows] for i, row in enumerate(rows)):
+        raise InputError("these lists can be edges or a matrix; pass edges as tuples, or a matrix as a NumPy array")
+    return _from_edges(rows, weight)
+
+
+def _from_array(array: Any, is_matrix: bool = False) -> Document:
     if array.ndim == 2 and array.shape[0] != array.shape[1] and array.shape[1] in (2, 3):
         if array.dtype.kind == "f" and np.isfinite(array[:, :2]).all() and (array[:, :2] % 1 == 0).all():
-            return _from_edges((int(row[0]), int(row[1]), *row[2:]) for row in array)
+            return _from_edges(((int(row[0]), int(row[1]), *row[2:]) for row in array), is_weighed=True)
         return _from_edges(array.tolist())
-    if array.shape in ((2, 2), (3, 3)) and not _looks_like_matrix(array):
+    if array.shape in ((2, 2), (3, 3)) and not is_matrix and not _looks_like_matrix(array):
         raise InputError(
             "a small square array that is not symmetric can be edges or a matrix; "
             "pass edges as a list of tuples, or a matrix as a SciPy sparse array"
@@ -67,20 +107,52 @@ def _from_matrix(shape: tuple[int, ...], places: Any, values: Any) -> Document:
     return edges.from_matrix(notes.append).document(range(shape[0]))._replace(warnings=tuple(notes))
 
 
-def _from_edges(edges: Iterable[Any]) -> Document:
-    rows, labels, weights = list(edges), [], []
-    for edge in rows:
-        parts = tuple(edge) if isinstance(edge, Iterable) and not isinstance(edge, str | bytes) else ()
-        if len(parts) not in (2, 3):
+def _from_edges(
+    edges: Iterable[Any],
+    weight: str | None = DEFAULT_WEIGHT,
+    vertices: Sequence[Any] | None = None,
+    is_weighed: bool = False,
+) -> Document:
+    """With `is_weighed`, a third item is known to be no key of a multigraph."""
+    labels, givens, notes = [], [], []
+    for edge in edges:
+        parts = tuple(edge) if isinstance(edge, Iterable) and not isinstance(edge, str | bytes | Mapping) else ()
+        if len(parts) == 4 and isinstance(parts[3], Mapping):
+            parts = *parts[:2], parts[3]
+        if len(parts) not in (2, 3) or (len(parts) == 3 and isinstance(edge, set | frozenset)):
             raise InputError(f"an edge must be (u, v) or (u, v, weight), not {edge!r:.60}; pass a matrix as an array")
-        labels += [vertex.item() if isinstance(vertex, np.generic) else vertex for vertex in parts[:2]]
-        given = parts[2] if parts[2:] else 1
-        weights.append(given.get("weight", 1) if isinstance(given, Mapping) else given)
-    square = 1 < len(rows) < 4 and all(type(row) is list and len(row) == len(rows) for row in rows)
-    if square and all(row[i] == 0 and row == [other[i] for other in rows] for i, row in enumerate(rows)):
-        raise InputError("these lists can be edges or a matrix; pass edges as tuples, or a matrix as a NumPy array")
+        labels += [
+            vertex.item() if isinstance(vertex, np.generic) and vertices is None else vertex for vertex in parts[:2]
+        ]
+        givens.append(parts[2] if parts[2:] and weight is not None else 1)
+    attributes = [given for given in givens if isinstance(given, Mapping)]
+    if attributes and weight != DEFAULT_WEIGHT and not any(weight in given for given in attributes):
+        notes.append(no_such_attribute(weight))
+    weights = (
+        [given.get(weight, 1) if isinstance(given, Mapping) else given for given in givens] if attributes else givens
+    )
     try:
-        ends, vertices = numbered(labels)
+        ends, names = numbered(labels, vertices)
     except TypeError as error:
         raise InputError(f"a vertex must be hashable ({error})") from None
-    return Edges.of(ends, weights).document(vertices)
+    if any(isinstance(name, float) and math.isnan(name) for name in names):
+        raise InputError("a vertex is NaN, as an empty cell of a table is")
+    if not is_weighed and not attributes and weights and _are_keys(ends, weights):
+        advice = "pass the multigraph itself, or weights as (u, v, {'weight': w})"
+        if any(weights):
+            raise InputError(
+                f"the third items count the parallel edges from 0, so they can be keys or weights; {advice}"
+            )
+        notes.append(f"every edge weighs 0; if these are a multigraph's keys, {advice}")
+    found = Edges.of(ends, weights)
+    return found.document(names)._replace(warnings=(*notes, *[COUNTS_TWICE] * found.is_mirrored()))
+
+
+def _are_keys(ends: Any, thirds: list[Any]) -> bool:
+    seen = Counter[frozenset[int]]()
+    for index, third in enumerate(thirds):
+        pair = frozenset(ends[2 * index : 2 * index + 2].tolist())
+        if type(third) is not int or third != seen[pair]:
+            return False
+        seen[pair] += 1
+    return True

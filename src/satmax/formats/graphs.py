@@ -6,9 +6,9 @@ import numpy as np
 
 from satmax.base import limits
 from satmax.formats._scanner import Grammar
-from satmax.formats.detection import ambiguity
+from satmax.formats.detection import ambiguity, flags_for
 from satmax.formats.document import Document, Request
-from satmax.formats.edges import Edges
+from satmax.formats.edges import COUNTS_TWICE, Edges
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF, NUMBER, Header, compare_counts, header_of, header_words, scan
 from satmax.formats.source import Text
@@ -21,7 +21,9 @@ def read_rudy(text: Text, request: Request) -> Document:
     if len(words) != 2:
         raise text.error(f"expected the numbers of vertices and edges, found {quoted(' '.join(words))}", line)
     header = header_of(text, line, *words)
-    edges, vertices = _counted(text, header, _scan_edges(text, header, request.lines))
+    edges, vertices = counted(text, header, scan_edges(text, header, request.lines))
+    qubos = ("mqlib", "to maximise a QUBO"), ("biqmac", "to minimise one")
+    _doubt_loops(text, request, edges, len(vertices), *qubos)
     return edges.document(vertices)
 
 
@@ -33,11 +35,11 @@ def read_col(text: Text, request: Request) -> Document:
         if len(words) != 4 or words[1].lower() not in ("edge", "edges", "col"):
             raise text.error(f"expected the header 'p edge VERTICES EDGES', found {quoted(' '.join(words))}", line)
         header = header_of(text, line, *words[2:])
-    edges = _scan_edges(text, header, request.lines, weights_optional=True)
+    edges = scan_edges(text, header, request.lines, weights_optional=True)
     mirrored = edges.is_mirrored()
     if mirrored and header.clauses == len(edges.one_way().ends):
         header = header._replace(clauses=None)
-    edges, vertices = _counted(text, header, edges)
+    edges, vertices = counted(text, header, edges)
     if mirrored:
         text.warn("every edge is listed in both directions; it counts once")
     return (edges.one_way() if mirrored else edges).document(vertices)
@@ -56,7 +58,7 @@ def read_matrix_market(text: Text, request: Request) -> Document:
         raise text.error(f"expected the size of a square matrix, found {quoted(' '.join(words))}", line)
     if layout == "coordinate":
         header = header_of(text, line, words[0], words[2])
-        edges, vertices = _counted(text, header, _scan_edges(text, header, request.lines))
+        edges, vertices = counted(text, header, scan_edges(text, header, request.lines))
     else:
         size = header_of(text, line, words[0], "0").variables or 0
         edges, vertices = _dense_entries(text, size, symmetry == "symmetric"), range(1, size + 1)
@@ -74,7 +76,7 @@ def read_edge_list(text: Text, request: Request) -> Document:
         from satmax.formats.spreadsheet import read_named_edges
 
         return read_named_edges(text, request)
-    edges = _scan_edges(text, Header(), request.lines)
+    edges = scan_edges(text, Header(), request.lines)
     numbers = edges.ends - 1
     if not request.stated and len(numbers) > 1:
         count, rest = numbers[0, 1], numbers[1:]
@@ -82,9 +84,22 @@ def read_edge_list(text: Text, request: Request) -> Document:
             choices = ("rudy", "for counts"), ("edges", "for an edge")
             raise ambiguity(text, "its first line can be an edge, or the counts of vertices and edges", *choices)
     if edges.is_mirrored():
-        text.warn("every edge is listed in both directions, so it counts twice")
+        text.warn(COUNTS_TWICE)
     vertices, variables = np.unique(numbers, return_inverse=True)
+    _doubt_loops(text, request, edges, len(vertices), ("coo:binary", "for a QUBO"), ("coo:spin", "for an Ising model"))
     return edges._replace(ends=(variables + 1).astype(np.int32).reshape(-1, 2)).document(vertices.tolist())
+
+
+def _doubt_loops(text: Text, request: Request, edges: Edges, vertices: int, *others: tuple[str, str]) -> None:
+    """No cut has a loop in it, so a graph has little reason to list one. A QUBO has them as its linear terms."""
+    looped = len(np.unique(edges.ends[(edges.ends[:, 0] == edges.ends[:, 1]) & (edges.weights != 0), 0]))
+    if request.stated or looped < 2 or ((edges.weights == edges.scale).all() and not edges.negative.any()):
+        return
+    cause = f"{looped:,} of its {vertices:,} vertices have a loop, as a QUBO's variables do"
+    # With no negative entry, a QUBO would be solved by all ones or all zeros.
+    if 2 * looped >= vertices and edges.negative.any():
+        raise ambiguity(text, cause, *others, (request.format, "for a graph"))
+    text.warn(f"the file is read as a graph, but {cause}; {flags_for(others)}")
 
 
 def _is_numbered(rows: list[list[str]]) -> bool:
@@ -96,7 +111,7 @@ def _is_numbered(rows: list[list[str]]) -> bool:
     )
 
 
-def _scan_edges(text: Text, header: Header, lines: bool, *, weights_optional: bool = False) -> Edges:
+def scan_edges(text: Text, header: Header, lines: bool, *, weights_optional: bool = False) -> Edges:
     """Vertex v comes back as v + 1."""
     body = scan(text, text.blocks(), Grammar.EDGES, header, lines)
     if body.size < (header.clauses or 0) and not text.ends_line:
@@ -107,7 +122,7 @@ def _scan_edges(text: Text, header: Header, lines: bool, *, weights_optional: bo
     return Edges(literals.reshape(-1, 2), weights, flags & NEGATIVE != 0, body.scale, body.lines)
 
 
-def _counted(text: Text, header: Header, edges: Edges) -> tuple[Edges, range]:
+def counted(text: Text, header: Header, edges: Edges) -> tuple[Edges, range]:
     """Vertices count from 1, unless the file uses vertex 0."""
     first = 0 if (edges.ends == 1).any() else 1
     edges = edges._replace(ends=edges.ends - np.int32(first))

@@ -12,7 +12,7 @@ from satmax.formats.detection import ambiguity
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import NUMBER
 from satmax.formats.source import Text
-from satmax.problem.weights import exact_weight
+from satmax.problem.weights import OUT_OF_RANGE, exact_weight
 
 _OTHER_MARK = {".": ",", ",": "."}
 _PLAIN = re.compile(NUMBER)
@@ -34,7 +34,7 @@ def plain_number(text: Text, word: str, line: int | None) -> int | Fraction:
     try:
         return exact_weight(Decimal(word))
     except (InputError, InvalidOperation):
-        raise text.error(f"the weight {quoted(word)} cannot be scaled into 64 bits", line) from None
+        raise text.error(f"the weight {quoted(word)} {OUT_OF_RANGE}", line) from None
 
 
 def is_number(cell: str) -> bool:

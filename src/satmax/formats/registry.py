@@ -22,7 +22,11 @@ class Format(NamedTuple):
         return reader
 
 
-_CSV_OPTIONS = ("header", "no-header", "decimal-point", "decimal-comma")
+# Options that stand for a kind of word.
+NAMED_WEIGHT, POSITION = "weight=NAME", "1, 2, ..."
+_MARKS = ("decimal-point", "decimal-comma")
+_CSV_OPTIONS = ("header", "no-header", *_MARKS, NAMED_WEIGHT)
+_GML_START = r"((Creator|Version)\b.*\n)*+graph\s*\["
 _WCNF_START = r"p\s+wcnf\+?(?!\S)|(.*\n)*?h +(w +)?[-\d* ]++[<>]= *-?\d"
 _MPS_START = r"(\*.*\n)*+(NAME(?!\S).*\n(\*.*\n)*+)?(OBJSENSE(?!\S)|ROWS\n(\*.*\n)*+[NLGE]\s)"
 _LP_START = r"(\\.*\n)*+(min|max)(imi[sz]e(\n| +\w+ *:)|(imum)?\n)"
@@ -38,8 +42,16 @@ FORMATS = {
     "rudy": Format("rudy or Gset graph", "graphs.read_rudy", (".rudy", ".rud", ".gset", ".mc")),
     "col": Format("DIMACS graph", "graphs.read_col", (".col", ".clq"), r"p\s+(edges?|col)\s+\d|e\s+\d+\s+\d"),
     "mtx": Format("Matrix Market", "graphs.read_matrix_market", (".mtx", ".mm")),
-    "edges": Format("edge list", "graphs.read_edge_list", (".edges", ".edgelist", ".el")),
+    "edges": Format("edge list", "graphs.read_edge_list", (".edges", ".edgelist", ".el"), options=(NAMED_WEIGHT,)),
     "csv": Format("table of edges", "spreadsheet.read_csv", (".csv", ".tsv"), options=_CSV_OPTIONS),
+    "matrix": Format("adjacency matrix", "matrix_tables.read_bare_matrix", (), options=_MARKS),
+    "graphml": Format("GraphML", "graph_markup.read_graphml", (".graphml",), options=(NAMED_WEIGHT,)),
+    "gml": Format("GML", "graph_markup.read_gml", (".gml",), _GML_START, (NAMED_WEIGHT,)),
+    "coo": Format("dimod's QUBO or Ising model", "qubo.read_coo", (".coo",), options=("binary", "spin")),
+    "qubo": Format("qbsolv's QUBO", "qubo.read_qbsolv", (".qubo",), r"p\s+qubo\s"),
+    "biqmac": Format("QUBO of the Biq Mac library", "qubo.read_symmetric", (".sparse",)),
+    "orlib": Format("QUBO of the OR-Library", "qubo.read_symmetric", (), options=(POSITION,)),
+    "mqlib": Format("MQLib's QUBO", "qubo.read_symmetric", ()),
     "wbo": Format("weighted Boolean optimisation", "pseudo_boolean.read_pseudo_boolean", (".wbo",), _WBO_START),
     "opb": Format("pseudo-Boolean", "pseudo_boolean.read_pseudo_boolean", (".opb",), _OPB_START),
     "mps": Format("integer program in MPS", "integer_programs.read_integer_program", (".mps",), _MPS_START),

@@ -1,8 +1,8 @@
 """Runs the native scanner over a file's body, and puts its faults into words."""
 
-import math
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +15,12 @@ from satmax.formats.quoting import quoted
 from satmax.formats.source import Text
 from satmax.problem.clauses import NAE, Clauses
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.weights import Scale
+from satmax.problem.weights import OUT_OF_RANGE, Units, in_lowest_terms, in_places, narrowed
 
 NUMBER = r"[-+]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 CUT_OFF = "it looks cut off, perhaps by an incomplete download"
+
+_WEIGHTS_PER_BLOCK = 2**15
 
 _FAULTS = {
     "literal": "expected a literal (a whole number other than 0) or the closing 0, found {token}",
@@ -32,8 +34,7 @@ _FAULTS = {
     "variable": "the number {token} is above the limit of {limits.MAX_VARIABLE:,} for a variable or vertex",
     "token": "the token {token} is longer than the limit of {limits.MAX_TOKEN:,} bytes",
     "size": "a formula holds at most {limits.MAX_CLAUSES:,} clauses and {limits.MAX_LITERALS:,} literals",
-    "total": "with {token}, the soft weights add up to more than 2^64 - 2, the largest total that is allowed",
-    "precision": "with {token}, the weights scaled to whole numbers add up to over 2^64 - 2; round to fewer digits",
+    "range": f"the weight {{token}} {OUT_OF_RANGE}",
 }
 # The likely cause, by the look of the token that did not fit.
 _HINTS = {
@@ -104,13 +105,23 @@ def scan(
         cause = "" if text.ends_line else f"; the file ends there, so {CUT_OFF}"
         raise text.error(_explain(fault, scanner.token) + cause, scanner.line)
     literals, starts, weights, flags, numbers = scanner.release()
-    scale = 10**scanner.places
-    if scale > 1 and (common := math.gcd(scale, int(np.gcd.reduce(weights)))) > 1:
-        weights, scale = weights // np.uint64(common), scale // common
+    weights, scale = in_lowest_terms(_with_spilled(text, weights, scanner), 10**scanner.most_places)
     return Body(Clauses(literals, starts, weights, flags), scale, numbers if lines else None, scanner)
 
 
-def formula_of(clauses: Clauses, scale: Scale, nae: bool) -> Formula:
+def _with_spilled(text: Text, weights: Units, scanner: Scanner) -> Units:
+    """In units of 10^-most_places, with the weights that the scanner left as text."""
+    indices, words = scanner.release_spilled()
+    if not len(indices):
+        return weights
+    weights, spelled = weights.astype(object) * 10 ** (scanner.most_places - scanner.places), words.decode().split()
+    for first in text.watched(range(0, len(spelled), _WEIGHTS_PER_BLOCK)):
+        block = slice(first, first + _WEIGHTS_PER_BLOCK)
+        weights[indices[block]] = in_places([Decimal(word) for word in spelled[block]], scanner.most_places)
+    return narrowed(weights)
+
+
+def formula_of(clauses: Clauses, scale: int, nae: bool) -> Formula:
     formula = Formula()
     store_of(formula).extend(clauses._replace(flags=clauses.flags | np.uint8(NAE)) if nae else clauses, scale)
     return formula

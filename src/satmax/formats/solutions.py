@@ -2,25 +2,24 @@
 
 import json
 import re
-from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from satmax.base.arrays import Assignment, Literals, literals_of
+from satmax.base.arrays import Assignment, Literals, bits, literals_of
 from satmax.base.limits import MAX_VARIABLE
 from satmax.base.output_file import Target, open_output
 from satmax.base.text import printable
 from satmax.formats.columns import Columns
 from satmax.formats.decoding import as_typed
 from satmax.formats.document import Document
-from satmax.formats.numerals import plain_number
 from satmax.formats.quoting import quoted
 from satmax.formats.source import Source, Text, open_text
 from satmax.problem.formula import Formula, store_of
+from satmax.problem.json_results import listed_vertices, result_record
 from satmax.problem.result import Result, Status
-from satmax.problem.weights import Number, unscale
+from satmax.problem.weights import Number, error_text, number_text, unscale
 
 STATUS_LINES = {
     Status.OPTIMAL: "OPTIMUM FOUND",
@@ -45,12 +44,15 @@ class Solution(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def bits(assignment: Assignment) -> str:
-    return (assignment.view(np.uint8) + np.uint8(ord("0"))).tobytes().decode()
-
-
-def number_text(number: Number) -> str:
-    return f"{number:f}" if isinstance(number, Decimal) else str(number)
+def file_record(result: Result, document: Document) -> dict[str, Any]:
+    """The JSON object, with what only the file knows."""
+    record = result_record(result) | {
+        "warnings": list(document.warnings),
+        "vertices": listed_vertices(document.vertices),
+    }
+    if result.assignment is not None and document.columns is not None:
+        record["values"] = document.columns.values(result.assignment)
+    return record
 
 
 def named_values(assignment: Assignment, document: Document) -> list[str]:
@@ -64,6 +66,8 @@ def write_solution(result: Result, target: Target, document: Document | None = N
     """For a graph, comments give the cut, and each vertex's side under its name unless that is its variable."""
     vertices = None if document is None else document.vertices
     lines = [] if result.lower_bound is None else [f"c LB {number_text(result.lower_bound)}"]
+    if result.rounding_error:
+        lines.append(f"c rounding error {error_text(result.rounding_error)}")
     if result.cost is not None:
         lines.append(f"o {number_text(result.cost)}")
     lines.append(f"s {STATUS_LINES[result.status]}")
@@ -208,5 +212,7 @@ def _note_surplus(text: Text, highest: int, formula: Formula, line: int | None) 
 def _cost(text: Text, word: str, line: int | None) -> Number:
     if re.fullmatch(r"-?[0-9]{1,999}/[1-9][0-9]{0,999}", word):
         return Fraction(word)
+    from satmax.formats.numerals import plain_number
+
     cost = plain_number(text, word, line)
     return unscale(cost.numerator, cost.denominator)

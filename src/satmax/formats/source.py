@@ -24,11 +24,23 @@ _COMPRESSION_SUFFIXES = (".gz", ".xz", ".bz2", ".lzma")
 COMMENT = r"[cC#%]|//|```"
 _SAMPLE_BYTES = 2**14
 _POLL_SECONDS = 0.02
+_KEPT_BYTES = 2**22
 _COMMENT_LINES = rf"(?:[\0- ]*+(?:{COMMENT})[^\n]*+\n)*[\0- ]*"
+_SAVE_GRAPH = "save it as GraphML, GML or an edge list"
+GRAPHML = r"(?s)\s*+(?:<\?.*?\?>\s*+|<!--.*?-->\s*+)*+<(!DOCTYPE\s+|\w+:)?graphml"
 _IMPOSTORS = {
     r"version https://(git-lfs|hawser)": "a Git LFS pointer, not the data; fetch that with `git lfs pull`",
     r"(\.\./)*(\.git)?/annex/objects/": "a git-annex pointer, not the data; fetch that with `git annex get`",
     r"<(!doctype|!--|html|head|body|meta|script|title)": "a saved web page (HTML); download the raw file instead",
+    r"(<\?xml[^>]*>\s*)?<gexf": f"a graph in GEXF; {_SAVE_GRAPH}",
+    r"(\*network.*\s*)?\*vertices +\d": f"a graph in Pajek's format; {_SAVE_GRAPH}",
+    r">>(graph|sparse)6<<": f"a graph in graph6 or sparse6; {_SAVE_GRAPH}",
+    r"(strict +)?(di)?graph( +\S+)? *\{": f"a graph in Graphviz's DOT; {_SAVE_GRAPH}",
+    r"#.*\n# GMT \w{3} \w{3} ": f"networkx's adjacency list; {_SAVE_GRAPH}",
+    r"<table": "an HTML table; save it as CSV",
+    r"\\begin\{tab": "a LaTeX table; save it as CSV",
+    r"(;.*\s*)*\((declare-|set-logic|set-option)": "a formula in SMT-LIB; save it as WCNF",
+    r".{0,80}\n( +\d+){3,5} *\n[RIPC][SUHZR][AE]( +\d+){3}": "a Harwell-Boeing matrix; save it as Matrix Market",
     r"<\?xml": "an XML document or a saved web page; download the raw file, or save it as plain text",
     r"HTTP/\d|[45]\d\d:? +(not found|forbidden)|not found\s*\Z": "a web server's reply; download the data again",
     r"\{\\rtf": "a Rich Text (RTF) document; save it as plain text",
@@ -44,7 +56,8 @@ class Text:
         self.line = 1  # The number of the first line not yet taken.
         self.in_code_page = False  # Whether some bytes so far were not Unicode.
         self.ends_line = True  # Whether the text so far ends with a line end.
-        self._blocks = decoded(self.watched(decompressed(blocks)), lambda: setattr(self, "in_code_page", True))
+        self._kept: list[bytes] | None = []
+        self._blocks = decoded(self._keeping(decompressed(blocks)), lambda: setattr(self, "in_code_page", True))
         self._ahead = b""
 
     def error(self, message: str, line: int | None = None) -> InputError:
@@ -110,6 +123,22 @@ class Text:
                 yield line.decode() + "\n"
             self._check_length(partial, 1)
 
+    def whole_content(self) -> bytes | None:
+        """Reads to the end, and gives all from the start if that is little."""
+        while self._kept is not None and next(self._blocks, b""):
+            pass
+        return None if self._kept is None else b"".join(self._kept)
+
+    def _keeping(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
+        size = 0
+        for block in self.watched(blocks):
+            size += len(block)
+            if size > _KEPT_BYTES:
+                self._kept = None
+            elif self._kept is not None:
+                self._kept.append(block)
+            yield block
+
     def _check_length(self, line: bytes, ahead: int = 0) -> None:
         if len(line) > limits.MAX_TABLE_LINE:
             raise self.error(f"the line is longer than the limit of {limits.MAX_TABLE_LINE:,} bytes", self.line + ahead)
@@ -139,7 +168,8 @@ def open_text(source: Source, budget: Budget | None = None) -> Iterator[Text]:
                 raise InputError(f"expected a path or an open file, not {type(source).__name__}")
             text = Text(name, _raw_blocks(file, budget), budget or Budget())
             start = text.sample()[0].lstrip()
-            for signature, what in _IMPOSTORS.items() if not start.startswith(("c", "p", "h ")) else ():
+            is_known = start.startswith(("c", "p", "h ")) or re.match(GRAPHML, start)
+            for signature, what in () if is_known else _IMPOSTORS.items():
                 if re.match(signature, start, re.I):
                     raise InputError(f"the file is {what}")
             yield text

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from fractions import Fraction
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from satmax.base.arrays import Mask, exact_sum
+from satmax.base.arrays import Assignment, Mask
 from satmax.base.errors import InputError
 from satmax.base.limits import MAX_TOTAL_WEIGHT
 from satmax.base.output_file import Target, open_output
@@ -20,11 +20,14 @@ from satmax.formats.detection import format_by_suffix
 from satmax.formats.opb_printing import print_opb
 from satmax.formats.quoting import quoted
 from satmax.formats.source import suffix_of
+from satmax.problem._evaluation import evaluate_clauses
 from satmax.problem.clause_form import in_clauses, own_variables_first
 from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses, concatenate
+from satmax.problem.coarse_weights import coarsened
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.normal_form import normalise_clauses
-from satmax.problem.weights import Scale
+from satmax.problem.store import Store
+from satmax.problem.weights import error_text, in_lowest_terms, narrowed, number_text, total_of, unscale
 
 _CLAUSES_PER_BLOCK = 2**15
 
@@ -32,7 +35,7 @@ _CLAUSES_PER_BLOCK = 2**15
 class Content(NamedTuple):
     variables: int
     clauses: Clauses
-    scale: Scale
+    scale: int
     rows: Rows | None = None
 
 
@@ -47,17 +50,19 @@ def write_cnf(
     cnf: Cnf,
     target: Target,
     *,
+    step: int = 1,
     offset: int = 0,
-    scale: Scale = 1,
+    scale: int = 1,
     format: str | None = None,
     comments: Iterable[str] = (),
 ) -> None:
-    """Writes a file in which an assignment that costs c in `cnf` costs `(c + offset) / scale`."""
+    """Writes a file in which an assignment that costs c in `cnf` costs `(c * step + offset) / scale`."""
     clauses = _clauses_of(cnf)
+    if step > 1:
+        clauses = clauses.reweighted(clauses.signed_weights * step)
     if offset:
-        _check_total(abs(offset))
-        weight, flags = np.array([abs(offset)], np.uint64), np.array([NEGATIVE if offset < 0 else 0], np.uint8)
-        clauses = concatenate([clauses, Clauses(np.zeros(0, np.int32), np.zeros(2, np.int64), weight, flags)])
+        empty = Clauses(np.zeros(0, np.int32), np.zeros(2, np.int64), np.zeros(1, np.uint64), np.zeros(1, np.uint8))
+        clauses = concatenate([clauses, empty.reweighted(np.array([offset], object))])
     _write(Content(cnf.variables, clauses, scale), target, _chosen(format, target), comments)
 
 
@@ -85,25 +90,39 @@ def _write(content: Content, target: Target, format: str, comments: Iterable[str
 def _wcnf(content: Content, *, header: bool) -> Iterator[bytes]:
     clauses, places = _in_decimal_units(content)
     mirrored = _mirrored(clauses)
-    total = exact_sum(clauses.weights) + exact_sum(clauses.weights[mirrored])
-    _check_total(total)
-    top = total // 10**places + 1
+    top = (total_of(clauses.weights) + total_of(clauses.weights[mirrored])) // 10**places + 1
     count = len(clauses.flags) + np.count_nonzero(mirrored)
     yield f"p wcnf {content.variables} {count} {top}\n".encode() if header else b"" if count else b"c no clauses\n"
-    for first, last in _blocks(clauses):
-        yield print_clauses(clauses, first, last, True, str(top) if header else "h", places)
+    hard = str(top) if header else "h"
+    yield from _printed(
+        clauses, places, lambda part, first, last, digits: print_clauses(part, first, last, True, hard, digits), 0
+    )
 
 
 def _positive(content: Content) -> tuple[Content, int]:
     """Rewritten as the normal form does it, with new variables, and the units of cost that this leaves out."""
-    form = normalise_clauses(content.clauses, content.variables)
+    given = content.clauses
+    form = normalise_clauses(_indexed(given) if given.weights.dtype == object else given, content.variables)
     numbers = np.concatenate([form.originals, np.arange(1, len(form.helpers) + 1, dtype=np.int32) + content.variables])
     clauses = _clauses_of(form.cnf)
     clauses = clauses._replace(literals=numbers[np.abs(clauses.literals) - 1] * np.sign(clauses.literals))
+    offset = form.offset
+    if given.weights.dtype == object:
+        is_soft, weights = clauses.flags & HARD == 0, np.zeros(len(clauses.flags), object)
+        weights[is_soft] = given.weights[clauses.weights[is_soft] - np.uint64(1)]
+        clauses = clauses._replace(weights=weights)
+        # The two forms differ by the offset on every assignment.
+        false = np.zeros(content.variables, np.bool_)
+        offset = _cost(given, false) - _cost(clauses, np.append(false, form.project(false)[len(form.originals) :]))
     if form.contradiction:
         empty = np.zeros(0, np.int32), np.zeros(2, np.int64), np.zeros(1, np.uint64), np.array([HARD], np.uint8)
         clauses = concatenate([clauses, Clauses(*empty)])
-    return content._replace(variables=content.variables + len(form.helpers), clauses=clauses), form.offset
+    return content._replace(variables=content.variables + len(form.helpers), clauses=clauses), offset
+
+
+def _cost(clauses: Clauses, assignment: Assignment) -> int:
+    _, violated, _ = evaluate_clauses(clauses.weightless(), assignment)
+    return int(clauses.signed_weights[clauses.flags & HARD == 0][violated].sum())
 
 
 def _opb(content: Content) -> Iterator[bytes]:
@@ -112,18 +131,22 @@ def _opb(content: Content) -> Iterator[bytes]:
 
 
 def _strict_wcnf(content: Content) -> Iterator[bytes]:
-    """Decimal weights are scaled, and negative ones rewritten."""
-    (variables, clauses, scale, _), offset = (
-        _positive(content) if (content.clauses.flags & NEGATIVE).any() else (content, 0)
-    )
-    blocks = _wcnf(Content(variables, clauses, 1), header=False)
-    note = (
-        f"c original cost = (cost + {offset}) / {scale if scale.denominator == 1 else f'({scale})'}\n".replace(
-            "+ -", "- "
-        )
-        if offset or scale != 1
-        else ""
-    )
+    """Decimal weights are scaled, negative ones rewritten, and all rounded if their total is too much for 64 bits."""
+    is_signed = (content.clauses.flags & NEGATIVE).any()
+    if is_signed or total_of(content.clauses.weights) > MAX_TOTAL_WEIGHT // 2:
+        # Mirror images count towards the total too.
+        (variables, clauses, scale, _), offset = _positive(content)
+    else:
+        (variables, clauses, scale, _), offset = content, 0
+    store = Store()
+    store.extend(clauses, scale)
+    coarse, note = coarsened(store), ""
+    offset += coarse.constant
+    if offset or scale != 1 or coarse.step != 1:
+        times = f" * {coarse.step}" if coarse.step != 1 else ""
+        error = f", or up to {error_text(unscale(coarse.error, scale))} more" if coarse.error else ""
+        note = f"c original cost = (cost{times} {'-' if offset < 0 else '+'} {abs(offset)}) / {scale}{error}\n"
+    blocks = _wcnf(Content(variables, coarse.store.clauses, 1), header=False)
     yield note.encode() + next(blocks)
     yield from blocks
 
@@ -143,8 +166,7 @@ def _rudy(content: Content) -> Iterator[bytes]:
     if not paired or ((clauses.literals[::2] < 0) != (clauses.literals[1::2] < 0)).any():
         raise InputError("the format rudy holds only soft not-all-equal clauses on two variables of one sign; use wcnf")
     yield f"{content.variables} {len(clauses.flags)}\n".encode()
-    for first, last in _blocks(clauses):
-        yield print_edges(clauses, first, last, places)
+    yield from _printed(clauses, places, print_edges, 2)
 
 
 WRITERS: dict[str, Callable[[Content], Iterator[bytes]]] = {
@@ -173,21 +195,32 @@ def _blocks(clauses: Clauses) -> Iterator[tuple[int, int]]:
 
 def _in_decimal_units(content: Content) -> tuple[Clauses, int]:
     """The clauses with weights in units of 10^-places, and those places."""
-    clauses, scale = content.clauses, content.scale
-    if scale == 1 or not clauses.weights.any():
-        return clauses, 0
-    unit = Fraction(int(np.gcd.reduce(clauses.weights))) / scale
-    bits = unit.denominator.bit_length()
-    places = next((places for places in range(bits) if 10**places % unit.denominator == 0), None)
+    clauses = content.clauses
+    weights, scale = in_lowest_terms(clauses.weights, content.scale)
+    places = next((places for places in range(scale.bit_length()) if 10**places % scale == 0), None)
     if places is None:
         raise InputError("a weight is a fraction with no exact decimal form; use wcnf-strict, which scales it")
-    factor = Fraction(10**places) / scale
-    _check_total(int(exact_sum(clauses.weights) * factor))
-    return clauses._replace(
-        weights=clauses.weights // np.uint64(factor.denominator) * np.uint64(factor.numerator)
-    ), places
+    if 10**places > scale:
+        weights = narrowed(weights.astype(object) * (10**places // scale))
+    return clauses._replace(weights=weights), places
 
 
-def _check_total(units: int) -> None:
-    if units > MAX_TOTAL_WEIGHT:
-        raise InputError("as a file spells them, the soft weights would add up to more than 2^64 - 2")
+def _printed(
+    clauses: Clauses, places: int, printer: Callable[[Clauses, int, int, int], bytes], word: int
+) -> Iterator[bytes]:
+    """The native printers take weights of 64 bits. For longer ones they print each clause's index as that word."""
+    if clauses.weights.dtype != object:
+        yield from (printer(clauses, first, last, places) for first, last in _blocks(clauses))
+        return
+    weights, scale, indexed = clauses.signed_weights, 10**places, _indexed(clauses)
+    is_soft, line_counts = clauses.flags & HARD == 0, 1 + _mirrored(clauses) * (printer is not print_edges)
+    for first, last in _blocks(clauses):
+        lines = [line.split(" ") for line in printer(indexed, first, last, 0).decode().splitlines()]
+        for words in compress(lines, is_soft[first:last].repeat(line_counts[first:last])):
+            words[word] = number_text(unscale(weights[abs(int(words[word])) - 1], scale))
+        yield "".join(" ".join(words) + "\n" for words in lines).encode()
+
+
+def _indexed(clauses: Clauses) -> Clauses:
+    """With each clause's place as its weight, counted from 1."""
+    return clauses._replace(weights=np.arange(1, len(clauses.flags) + 1, dtype=np.uint64))

@@ -17,8 +17,8 @@ from satmax.problem.result import Status
 from satmax.problem.weights import exact_weight
 
 # Rounded biases add up to about 2 to this power, which leaves the engines' floating-point bounds some digits to spare.
-TOTAL_BITS = 44
-MOST_DECIMALS = 9
+_TOTAL_BITS = 44
+_MOST_DECIMALS = 9
 # Writing a product of integers in binary digits can multiply its weight by 25, and the total must fit 64 bits.
 _MOST_TOTAL_BITS = 58
 # A term that can grow beyond this leaves a rounded bias under 18 bits.
@@ -96,7 +96,7 @@ class Program:
             step, power = _common_unit(list(excess.values())), 2 if left.penalty() == "quadratic" else 1
             whole: list[_Polynomial] = [{term: bias // step for term, bias in side.items()} for side in sides]
             self.penalties.append(_Penalty(whole, _exact(left.weight()) * step**power, power))
-        elif any(10**MOST_DECIMALS % bias.denominator for bias in excess.values()):
+        elif any(10**_MOST_DECIMALS % bias.denominator for bias in excess.values()):
             tolerance = _TOLERANCE * (1 + max(right, -right))
             self.inequalities += ({**side, (): side[()] - tolerance} for side in sides)
         else:
@@ -231,14 +231,14 @@ def _model_of(program: Program, box: _Box) -> tuple[Model, Fraction, Fraction]:
 
 
 def _energy_unit(program: Program, box: _Box) -> tuple[Fraction, bool]:
-    """The unit of the weights, and whether it divides them all. As in `_rounded`, short decimals are kept."""
+    """The unit of the weights, and whether it divides them all. Short decimals are kept."""
     biases = {term: bias for term, bias in program.objective.items() if term}
     total = _magnitude(biases, box) + program.magnitude_of_penalties(box)
     unit = _common_unit([*biases.values(), *(penalty.weight for penalty in program.penalties)])
-    if 10**MOST_DECIMALS % unit.denominator == 0 and total <= unit * 2**_MOST_TOTAL_BITS:
+    if 10**_MOST_DECIMALS % unit.denominator == 0 and total <= unit * 2**_MOST_TOTAL_BITS:
         return unit, True
     # An integer's range multiplies the error of its bias, so it gets as many bits more as there are.
-    bits = min(TOTAL_BITS + _widest([biases], box).bit_length(), _MOST_TOTAL_BITS)
+    bits = min(_TOTAL_BITS + _widest([biases], box).bit_length(), _MOST_TOTAL_BITS)
     return Fraction(2) ** (total.numerator.bit_length() - total.denominator.bit_length() + 1 - bits), False
 
 

@@ -8,21 +8,24 @@ from typing import Any
 import numpy as np
 
 from satmax.api.solve import solve
-from satmax.base.arrays import Floats, Indices, float_below
+from satmax.base.arrays import Floats, float_below
 from satmax.base.errors import InputError
+from satmax.formats.edges import Edges
+from satmax.formats.quadratic_terms import quadratic_document
 from satmax.portfolio.settings import Settings
-from satmax.problem.formula import Formula, store_of
 
 try:
     import dimod
 except ImportError as error:
     raise ImportError("the sampler needs dimod: pip install 'satmax[dimod]'") from error
 
-from satmax.interop.constrained_models import MOST_DECIMALS, TOTAL_BITS, Program, Search
+from satmax.interop.constrained_models import Program, Search
 
 __all__ = ["Sampler"]
 
 _OPTIONS = ("time_limit", "method", "threads", "seed", "memory_limit", "initial_state")
+# Such a float has at most 15 decimal digits, so it is the decimal that prints it.
+_EXACT_BELOW, _EXACT_MULTIPLE = 10.0**9, 2.0**-6
 
 
 class Sampler(dimod.Sampler):  # type: ignore[misc]
@@ -46,8 +49,7 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
         """A `SampleSet` with the best state found.
 
         Its `info` has `lower_bound`, below which no state's energy lies; `status`; `seconds`; and `rounding_error`,
-        the most by which rounding the biases changed any energy. The bound allows for that error. An `optimal` state
-        is within twice that error of the ground state.
+        for which the bound allows. An `optimal` state is within twice that error of the ground state.
 
         Args:
             bqm: The model.
@@ -61,25 +63,21 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
         biases = np.concatenate([linear, quadratic]).astype(np.float64)
         if not np.isfinite(biases).all() or not math.isfinite(offset):
             raise InputError("every bias must be finite")
-        whole, unit, rounding_error = _rounded(biases)
-        # A bias is paid when its variables are 1 or, for two spins, equal. Spins pay it twice, and gain it once always.
-        formula, pairs = Formula(), np.column_stack([rows, columns]).astype(np.int64) + 1
-        store_of(formula).declare(len(labels))
-        fields = np.flatnonzero(whole[: len(labels)])
-        formula.add_soft_clauses(-1 - fields[:, None], whole[fields])
-        formula.add_soft_clauses(-pairs, whole[len(labels) :], nae=spin)
+        places, is_term = np.arange(len(labels)), biases != 0
+        ends = np.column_stack([np.concatenate([places, rows]), np.concatenate([places, columns])]) + 1
+        formula = quadratic_document(Edges.of(ends[is_term], biases[is_term]), len(labels), spins=spin).formula
         initial = None if initial_state is None else np.array([initial_state[label] > 0 for label in labels], np.bool_)
         result = solve(formula, time_limit, initial=initial, **options)
         assert result.lower_bound is not None  # There are no hard clauses.
-        least = 2 * int(result.lower_bound) - int(whole.sum()) if spin else int(result.lower_bound)
+        decimal_error = _decimal_error(biases)
         values = np.zeros(len(labels), np.int8) if result.assignment is None else result.assignment.astype(np.int8)
         samples = dimod.SampleSet.from_samples_bqm(((2 * values - 1 if spin else values)[None, :], labels), bqm)
-        bound = float_below(Fraction(float(offset)) + least * unit - rounding_error)
+        bound = float_below(Fraction(float(offset)) + Fraction(result.lower_bound) - decimal_error)
         samples.info.update(
             # dimod adds an energy up in floating point, which may put it a hair below the exact one.
             lower_bound=min(bound, float(samples.record.energy[0])),
             status="optimal" if result.status == "optimal" else "feasible",
-            rounding_error=abs(float_below(-rounding_error)),
+            rounding_error=abs(float_below(-decimal_error - Fraction(result.rounding_error))),
             seconds=result.seconds,
         )
         return samples
@@ -140,26 +138,12 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
         return samples
 
 
-def _rounded(biases: Floats) -> tuple[Indices, Fraction, Fraction]:
-    """Whole numbers, their unit, and the exact sum of the errors. Short decimals get small ones, which prove sooner."""
-    distinct, places, counts = np.unique(biases, return_inverse=True, return_counts=True)
-    if not (largest := float(np.abs(distinct).max(initial=0))):
-        return np.zeros(len(biases), np.int64), Fraction(1), Fraction(0)
-    shift = TOTAL_BITS - math.frexp(largest)[1] - math.frexp(float((np.abs(biases) / largest).sum()))[1]
-    whole, unit = np.rint(np.ldexp(distinct, shift)), Fraction(2) ** -shift
-    for scale in (10**decimals for decimals in range(MOST_DECIMALS + 1) if 10**decimals * unit <= 1):
-        if (np.rint(distinct * scale) / scale == distinct).all():
-            whole, unit = np.rint(distinct * scale), Fraction(1, scale)
-            break
-    numbers = whole.astype(np.int64)
-    divisor = int(np.gcd.reduce(numbers)) or 1
-    numbers, unit = numbers // divisor, unit * divisor
-    # Every float is a whole number over a power of two, so the largest denominator serves all.
-    ratios = [bias.as_integer_ratio() for bias in distinct.tolist()]
-    common = max(denominator for _, denominator in ratios)
-    step, parts = unit.numerator * common, unit.denominator
-    errors = (
-        count * abs(numerator * (common // denominator) * parts - number * step)
-        for (numerator, denominator), number, count in zip(ratios, numbers.tolist(), counts.tolist(), strict=True)
+def _decimal_error(biases: Floats) -> Fraction:
+    """A bound on the sum of the distances from the floats to their shortest decimals."""
+    sizes = np.abs(biases)
+    is_exact = (sizes < _EXACT_BELOW) & (sizes % _EXACT_MULTIPLE == 0) | (sizes <= 2.0**53) & (sizes % 1 == 0)
+    spacings, counts = np.unique(np.spacing(sizes[~is_exact] / 2), return_counts=True)
+    return sum(
+        (Fraction(spacing) * count for spacing, count in zip(spacings.tolist(), counts.tolist(), strict=True)),
+        Fraction(0),
     )
-    return numbers[places], unit, Fraction(sum(errors), common * parts)

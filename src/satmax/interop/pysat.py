@@ -1,8 +1,11 @@
 """A class that stands in for PySAT's RC2."""
 
+import math
 import time
 from collections.abc import Iterable, Iterator
-from typing import Any, Self
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -19,6 +22,11 @@ from satmax.problem.store import Store
 from satmax.problem.weights import Number, WeightLike
 
 __all__ = ["RC2", "RC2Stratified"]
+
+
+class _VariableMap(NamedTuple):
+    e2i: dict[int, int]
+    i2e: dict[int, int]
 
 
 class RC2:
@@ -57,8 +65,8 @@ class RC2:
             raise TypeError(f"RC2 has no option {min(unknown)!r}")
         if not isinstance(formula, Formula) and not hasattr(formula, "nv"):
             raise InputError(f"expected PySAT's WCNF or CNF, or a Formula, not {type(formula).__name__}")
-        self.cost: Number = 0
-        """The cost of the last model."""
+        self.cost: Number | float = 0
+        """The cost of the last model: a float if a weight is one."""
         self.model: list[int] | None = None
         """What the last `compute` returned."""
         self.result: Result | None = None
@@ -66,22 +74,30 @@ class RC2:
         self._settings = Settings(time_limit, threads=threads, seed=seed)
         own = formula.copy() if isinstance(formula, Formula) else from_pysat(formula)
         self._memory: Memory | None = Memory(own)
+        self._gives_floats = any(map(_is_float, getattr(formula, "wght", ())))
         # The first variables keep their numbers. Later ones take the next that is free, since helpers come between.
         self._unmoved = store_of(own).helpers.start - 1 if store_of(own).helpers else own.variables
         self._numbers: dict[int, int] = {}
         self._falsifiers: dict[int, int] = {}  # By soft clause: a literal that makes it fail.
         self._stop, self._seconds = Stop(), 0.0
 
+    @cached_property
+    def vmap(self) -> _VariableMap:
+        """`e2i` maps each variable seen so far to its inner number, and `i2e` back. PySAT's `Hitman` reads them."""
+        inner = {variable: variable for variable in range(1, self._unmoved + 1)} | self._numbers
+        return _VariableMap(inner, {number: variable for variable, number in inner.items()})
+
     def add_clause(self, clause: Iterable[Any], weight: WeightLike | None = None) -> None:
-        """Adds a soft clause or, with no weight, a hard one. `(literals, k)` allows at most k of them."""
+        """Adds a soft clause or, with no finite weight, a hard one. `(literals, k)` allows at most k of them."""
         formula, parts = self._alive().formula, list(clause)
         if len(parts) in (2, 3) and isinstance(parts[0], Iterable):
-            if weight is not None:
+            if weight not in (None, math.inf):
                 raise InputError("a cardinality constraint must be hard here; a satmax.Model takes soft ones")
             literals = store_of(formula).stored_literals(np.array(self._inner(parts[0]), np.int32))
             store_of(formula).add_rows(Rows.from_lists([at_most(literals.tolist(), *parts[1:])]))
-        elif weight is not None:
+        elif weight is not None and weight != math.inf:
             formula.add_soft(self._inner(parts), weight)
+            self._gives_floats |= _is_float(weight)
         else:
             formula.add_hard(self._inner(parts))
 
@@ -103,7 +119,12 @@ class RC2:
             and (result.status is Status.OPTIMAL or not stop.flag[0])
         ):
             later = (outer if result.model[inner - 1] > 0 else -outer for outer, inner in sorted(self._numbers.items()))
-            self.model, self.cost = [*result.model[: self._unmoved], *later], result.cost
+            self.model = [*result.model[: self._unmoved], *later]
+            self.cost = (
+                float(Decimal(result.cost) if isinstance(result.cost, int) else result.cost)
+                if self._gives_floats
+                else result.cost
+            )
         return self.model
 
     def enumerate(self, block: int = 0, expect_interrupt: bool = False) -> Iterator[list[int]]:
@@ -111,7 +132,7 @@ class RC2:
 
         Args:
             block: What is forbidden: with 0 the model, with 1 satisfying all the soft clauses that it does, and with
-                -1 failing all those that it fails.
+                -1 failing all those that it fails. Clauses of weight 0 count for neither.
             expect_interrupt: Ignored: `interrupt` always works.
         """
         if block not in (-1, 0, 1):
@@ -161,7 +182,9 @@ class RC2:
         for place, literal in enumerate(literals):
             if abs(literal) > self._unmoved:
                 if abs(literal) not in self._numbers:
-                    self._numbers[abs(literal)] = self._new_variable()
+                    self._numbers[abs(literal)] = number = self._new_variable()
+                    if "vmap" in vars(self):
+                        self.vmap.e2i[abs(literal)], self.vmap.i2e[number] = number, abs(literal)
                 literals[place] = self._numbers[abs(literal)] * (1 if literal > 0 else -1)
         return literals
 
@@ -173,11 +196,11 @@ class RC2:
         return store_of(self._alive().formula)
 
     def _soft(self) -> list[tuple[int, list[int]]]:
-        literals, starts, _, flags = self._store().clauses
+        literals, starts, weights, flags = self._store().clauses
         if (flags & NAE).any():
             raise InputError("block=1 and block=-1 take no not-all-equal clauses")
         soft = (flags & HARD == 0).nonzero()[0]
-        return [(index, literals[starts[at] : starts[at + 1]].tolist()) for index, at in enumerate(soft)]
+        return [(index, literals[starts[at] : starts[at + 1]].tolist()) for index, at in enumerate(soft) if weights[at]]
 
     def _falsifier(self, index: int, clause: list[int]) -> int:
         if index not in self._falsifiers:
@@ -185,6 +208,10 @@ class RC2:
             for literal in clause:
                 self._store().add_hard([-helper, -literal], False)
         return self._falsifiers[index]
+
+
+def _is_float(weight: object) -> bool:
+    return isinstance(weight, float | np.floating) and math.isfinite(weight)
 
 
 RC2Stratified = RC2

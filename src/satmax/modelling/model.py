@@ -37,15 +37,20 @@ class Model:
         self._statement = Statement()
 
     def variable(self, name: Hashable) -> Expression:
-        """The Boolean variable of this name, which is made on first use. A name is anything hashable."""
+        """The Boolean variable of this name, which is made on first use. A name is anything hashable.
+
+        The same name gives the same object, so a variable works as a key of a dict.
+        """
         self._statement.encoder.number(_checked_name(name))
-        return Expression("variable", (), name)
+        variable: Expression = self._statement.variables.setdefault(name, Expression("variable", (), name))
+        return variable
 
     def integer(self, name: Hashable, low: int, high: int) -> Quantity:
         """The integer variable of this name, which takes the whole numbers from `low` to `high`, both included."""
         integer = Quantity("integer", *_checked_bounds(low, high), (), name)
         self._statement.encoder.integer(_checked_name(name), integer._low, integer._high)
-        return integer
+        known: Quantity = self._statement.variables.setdefault(name, integer)
+        return known
 
     def variables(self, name: Hashable, shape: int | Sequence[int]) -> Array:
         """A NumPy array of Boolean variables. The one at `[i, j]` has the name `(name, i, j)`."""

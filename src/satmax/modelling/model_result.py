@@ -13,7 +13,7 @@ from satmax.modelling.evaluation import Evaluator
 from satmax.modelling.expressions import Expression, Linear, Quantity, Sum, as_sum
 from satmax.modelling.statement import Constraint
 from satmax.problem.plotting import Chart
-from satmax.problem.result import Progress, Result
+from satmax.problem.result import Progress, Result, Status
 from satmax.problem.weights import Number, unscale
 
 
@@ -77,7 +77,12 @@ class ModelResult(Result):
     def __getitem__(self, key: Hashable | list[Any]) -> Any: ...
     def __getitem__(self, key: Any) -> Any:
         if self.values is None:
-            raise LookupError(f"the result is {self.status} and has no values; satmax.explain finds a conflict")
+            if self.status is Status.INFEASIBLE:
+                raise LookupError("the result is infeasible and has no values; satmax.explain finds a conflict")
+            raise LookupError(
+                "the result is unknown and has no values: no assignment was found before the solve stopped; "
+                "allow more time, or pass initial="
+            )
         if isinstance(key, np.ndarray):
             evaluator = Evaluator(self.values)
             return _packed([_value(evaluator, item) for item in key.flat], key.shape)
@@ -91,6 +96,9 @@ class ModelResult(Result):
 
     def __iter__(self) -> Iterator[Hashable]:
         return iter(self.names)
+
+    def _own_fields(self) -> dict[str, Any]:
+        return {"objective": self.objective, "objective_bound": self.objective_bound, "values": self.values}
 
     def _figures(self) -> dict[str, Number | None]:
         if self.objective_bound is None:

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from satmax.base.errors import InputError
-from satmax.base.limits import MAX_TOTAL_WEIGHT
+from satmax.base.limits import MAX_DECIMAL_PLACES
 from satmax.modelling.encoder import Encoder
 from satmax.modelling.expressions import Exact, Expression
 from satmax.modelling.objective import Objective
-from satmax.problem.weights import check_total
+from satmax.problem.weights import check_range
 
 
 class Constraint(NamedTuple):
@@ -45,10 +45,18 @@ class Statement:
     levels: dict[int, Level] = field(default_factory=dict)  # Of the soft constraints, by priority.
     objectives: dict[int, Objective] = field(default_factory=dict)  # By priority.
     shapes: dict[Hashable, tuple[int, ...]] = field(default_factory=dict)  # Of the arrays, by name.
+    # One object for each name, since == builds an expression and so a dict can know a variable only by identity.
+    variables: dict[Hashable, Any] = field(default_factory=dict)
 
     def copy(self) -> "Statement":
         return Statement(
-            self.encoder.copy(), self.hard[:], self.soft[:], dict(self.levels), dict(self.objectives), dict(self.shapes)
+            self.encoder.copy(),
+            self.hard[:],
+            self.soft[:],
+            dict(self.levels),
+            dict(self.objectives),
+            dict(self.shapes),
+            dict(self.variables),
         )
 
 
@@ -70,7 +78,9 @@ def priority_factors(levels: dict[int, Level]) -> dict[int, int]:
         factors[priority] = (math.floor(reach) + 1) * level.scale if factors else 1
         reach += factors[priority] * level.total
     scale = levels[min(levels)].scale if levels else 1
-    if len(levels) > 1 and reach * scale > MAX_TOTAL_WEIGHT:
-        raise InputError("the priorities' total weights multiply to more than 2^64 - 2; use fewer or lighter levels")
-    check_total(int(reach * scale), scale)
+    if len(levels) > 1 and reach > 10**MAX_DECIMAL_PLACES:
+        raise InputError(
+            f"the priorities' total weights multiply to more than 10^{MAX_DECIMAL_PLACES}; use fewer or lighter levels"
+        )
+    check_range(int(reach * scale), scale)
     return factors

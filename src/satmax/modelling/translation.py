@@ -22,7 +22,7 @@ from satmax.modelling.scales import Scales
 from satmax.oracle.blocking import complete, turns_of
 from satmax.oracle.loading import NO_LITERALS, decide, load
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.normal_form import normalise
+from satmax.problem.normal_form import normalise_clauses
 from satmax.problem.result import Progress, Result, Status
 
 # Propagation settles nearly every helper, so completing a start is worth this much even past the time limit.
@@ -74,6 +74,7 @@ class Translation:
         self._taken = len(encoder.writer.clauses), len(encoder.arithmetic.rows), len(statement.soft)
         self._objectives = statement.objectives
         store_of(formula).declare(encoder.writer.variables)
+        store_of(formula).has_priorities = len(factors) > 1
         return formula
 
     def owners(self) -> list[int]:
@@ -105,7 +106,8 @@ class Translation:
         for name, variable in encoder.numbers.items():
             span = encoder.integers.get(name)
             literals += [variable if values[name] else -variable] if span is None else span.literals(values[name])
-        form = normalise(self.formula(), np.array(literals, np.int32))
+        store = store_of(self.formula())
+        form = normalise_clauses(store.clauses.weightless(), store.variables, np.array(literals, np.int32), store.rows)
         limit = limit.lasting(max(limit.remaining(), _LEAST_COMPLETING_SECONDS))
         if form.contradiction or (loaded := complete(load(form.cnf, turns_of(limit)), limit)) is None:
             return None
@@ -169,8 +171,11 @@ class Translation:
         if cost < bound or not is_inside or not all(evaluator.value(hard.expression) for hard in statement.hard):
             raise ContradictionError("the best assignment failed its recheck on the model")
         objectives = {priority: scales.objective(value, priority) for priority, value in reached.items()}
+        is_optimal = cost == bound or result.status is Status.OPTIMAL
+        if is_optimal:
+            parts.update(rounding_error=0 if cost == bound else scales.number(cost - bound))
         parts.update(
-            status=Status.OPTIMAL if cost == bound else Status.FEASIBLE,
+            status=Status.OPTIMAL if is_optimal else Status.FEASIBLE,
             cost=scales.number(cost),
             value=scales.number(total - cost),
             assignment=whole_numbers(list(values.values()))

@@ -1,12 +1,13 @@
 """Clauses as the user gave them, in flat arrays."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from satmax.base.arrays import Indices, Literals, Weights, starts_of
+from satmax.base.arrays import Indices, Literals, starts_of
+from satmax.problem.weights import Units, split_signs
 
 # Bits of Clauses.flags; cpp/problem/clauses.hpp has the same.
 HARD = 1
@@ -22,8 +23,24 @@ class Clauses(NamedTuple):
 
     literals: Literals
     starts: Indices
-    weights: Weights
+    weights: Units  # Kernels take only uint64.
     flags: NDArray[np.uint8]
+
+    @property
+    def signed_weights(self) -> NDArray[Any]:
+        """As Python integers."""
+        weights = self.weights.astype(object)
+        np.negative(weights, out=weights, where=self.flags & NEGATIVE != 0)
+        return weights
+
+    def weightless(self) -> "Clauses":
+        return self._replace(weights=np.zeros(len(self.flags), np.uint64))
+
+    def reweighted(self, signed: NDArray[Any]) -> "Clauses":
+        """With these Python integers as weights."""
+        weights, negative = split_signs(signed)
+        flags = self.flags & ~np.uint8(NEGATIVE) | negative.astype(np.uint8) * np.uint8(NEGATIVE)
+        return self._replace(weights=weights, flags=flags)
 
 
 def concatenate(parts: Sequence[Clauses]) -> Clauses:

@@ -109,3 +109,9 @@ class Formula:
 def store_of(formula: Formula) -> Store:
     """The package's own way into a formula."""
     return formula._store
+
+
+def formula_over(store: Store) -> Formula:
+    formula = Formula()
+    formula._store = store
+    return formula

@@ -1,5 +1,6 @@
 """PySAT's formulas as ours."""
 
+import math
 from collections.abc import Iterable
 from numbers import Integral
 from typing import Any, Protocol
@@ -20,7 +21,7 @@ class PysatFormula(Protocol):
 
 
 def from_pysat(given: Any) -> Formula:
-    """The clauses of a `CNF` are soft, as in a `p cnf` file. Native cardinality constraints are hard."""
+    """The clauses of a `CNF` are soft, as in a `p cnf` file. Cardinality constraints and infinite weights are hard."""
     formula = Formula()
     store_of(formula).declare(given.nv)
     weighted = hasattr(given, "wght")
@@ -28,6 +29,10 @@ def from_pysat(given: Any) -> Formula:
     weights = given.wght if weighted else [1] * len(soft)
     if len(weights) != len(soft):
         raise InputError(f"{len(soft)} soft clauses came with {len(weights)} weights")
+    if weighted and math.inf in weights:
+        hard = [*hard, *(clause for clause, weight in zip(soft, weights, strict=True) if weight == math.inf)]
+        # It keeps its place among the soft clauses, where it can no longer fail.
+        weights = [0 if weight == math.inf else weight for weight in weights]
     if len(hard) + len(soft) >= _BULK_CLAUSES:
         formula.add_hard_clauses(hard)
         formula.add_soft_clauses(soft, weights)
@@ -36,6 +41,7 @@ def from_pysat(given: Any) -> Formula:
             formula.add_hard(clause)
         for clause, weight in zip(soft, weights, strict=True):
             formula.add_soft(clause, weight)
+    store_of(formula).cnf_clauses = 0 if weighted else len(soft)
     if constraints := getattr(given, "atms" if weighted else "atmosts", None):
         store_of(formula).add_rows(Rows.from_lists(at_most(*constraint) for constraint in constraints))
     return formula

@@ -9,8 +9,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from satmax.base.arrays import Assignment, Indices, literals_of
+from satmax.problem.json_results import result_record, to_json
 from satmax.problem.plotting import Chart, plot_gap
-from satmax.problem.weights import Number
+from satmax.problem.weights import Number, error_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +23,7 @@ class Status(StrEnum):
     """What a solve established."""
 
     OPTIMAL = "optimal"
-    """No assignment is better than the one returned."""
+    """No assignment is better than the one returned, by more than `Result.rounding_error`."""
     FEASIBLE = "feasible"
     """The assignment satisfies the hard clauses. A better one may exist, but none beyond the bound."""
     INFEASIBLE = "infeasible"
@@ -45,6 +46,7 @@ class Result:
     """The best assignment found and a proved bound on the optimum.
 
     Costs and bounds are exact: `int` if every weight is whole, else `Decimal`, or `Fraction` where no decimal is exact.
+    Such a `Decimal` also mixes with floats, beside which it counts as the nearest float.
     """
 
     status: Status
@@ -60,6 +62,8 @@ class Result:
     """Entry i is the value of variable i + 1."""
     method: str
     seconds: float
+    rounding_error: Number = 0
+    """An `OPTIMAL` cost is at most this far above the optimum. It is 0 unless the weights had to be rounded."""
     guarantee: float | None = None
     """The method's worst-case ratio on this kind of input, if it has one and ran far enough for it to apply."""
     expectation: float | None = None
@@ -92,6 +96,10 @@ class Result:
         """The soft clauses not satisfied, counted from 0 in the order of their adding."""
         return None if self._violated is None else self._violated.tolist()
 
+    def to_json(self) -> str:
+        """The text that `satmax solve --json` prints."""
+        return to_json(result_record(self) | self._own_fields())
+
     def plot(self, target: "str | os.PathLike[str] | Axes | None" = None) -> "Axes":
         """Draws the cost and the bound over time. Needs `satmax[plot]`.
 
@@ -99,6 +107,10 @@ class Result:
             target: A `.png`, `.svg` or `.pdf` file to write, or matplotlib axes. By default, a new pyplot figure.
         """
         return plot_gap(self._chart(), target)
+
+    def _own_fields(self) -> dict[str, Any]:
+        """What a subclass adds to the JSON object."""
+        return {}
 
     def _chart(self) -> Chart:
         return chart_of(self, self._is_cut)
@@ -121,6 +133,7 @@ class Result:
                 rows["violated"] = "; ".join(map(str, violated[:_MOST_VIOLATED_SHOWN])) + f" and {more} more" * (
                     more > 0
                 )
+        rows["rounding error"] = error_text(self.rounding_error)
         rows |= {"method": self.method, "time": f"{self.seconds:.3g} s", "notes": "; ".join(self.notes) or None}
         cells = (
             f'<tr><th>{name}</th><td style="text-align: left">{escape(str(value))}</td></tr>'

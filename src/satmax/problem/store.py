@@ -1,19 +1,20 @@
 """What a `Formula` holds, as the rest of the package reads and fills it."""
 
 import copy
+import math
 import threading
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from satmax.base.arrays import Assignment, Indices, Literals, exact_sum
+from satmax.base.arrays import Assignment, Indices, Literals
 from satmax.base.errors import InputError
-from satmax.base.limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLE
+from satmax.base.limits import MAX_CLAUSES, MAX_LITERALS, MAX_TOTAL_WEIGHT, MAX_VARIABLE
 from satmax.contract.rows import Rows
 from satmax.problem._evaluation import evaluate_clauses
 from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses, concatenate
-from satmax.problem.weights import Scale, check_total, common_scale
+from satmax.problem.weights import check_range, total_of
 
 # Several threads may solve one formula, and the first of them packs it. One lock for all keeps formulas picklable.
 _PACKING = threading.Lock()
@@ -41,8 +42,10 @@ class Store:
     def __init__(self) -> None:
         self.variables = self.hard_count = self.soft_count = self._literal_count = 0
         # Weights are whole numbers of units of 1 / scale. These two are the sums of the positive and negative ones.
-        self.scale: Scale = 1
+        self.scale = 1
         self.positive_units = self.negative_units = 0
+        self.cnf_clauses = 0  # So many soft clauses came from a CNF, whose author may have meant them all to hold.
+        self.has_priorities = False  # Whether a light weight matters however heavy the others are.
         self.helpers = range(0)  # In a formula that 0.1.0 pickled: the variables that tell no two solutions apart.
         self.hidden = range(0)
         self._definitions: list[Rows] = []  # Each hidden variable is true just when its row holds.
@@ -53,6 +56,11 @@ class Store:
     @property
     def total_units(self) -> int:
         return self.positive_units - self.negative_units
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether the weights are too many bits for the engines. Just then they are held as Python integers."""
+        return self.positive_units + self.negative_units > MAX_TOTAL_WEIGHT
 
     @property
     def clauses(self) -> Clauses:
@@ -81,7 +89,14 @@ class Store:
     def evaluate(self, own: Assignment) -> Evaluation:
         """Judges the user's assignment by what the user stated, with no help from the normal form."""
         assignment = self.stored_assignment(own)
-        cost, violated, broken = evaluate_clauses(self.clauses, assignment)
+        clauses = self.clauses
+        if self.is_wide:
+            _, violated, broken = evaluate_clauses(clauses.weightless(), assignment)
+            paid = np.flatnonzero(clauses.flags & HARD == 0)[violated]
+            gained = clauses.flags[paid] & NEGATIVE != 0
+            cost = total_of(clauses.weights[paid[~gained]]) - total_of(clauses.weights[paid[gained]])
+        else:
+            cost, violated, broken = evaluate_clauses(clauses, assignment)
         if (rows := self.rows) is not None:
             failing = self.row_places[~rows.holding(assignment)]
             broken = np.sort(np.concatenate([self.clause_places[broken], failing]))
@@ -125,20 +140,18 @@ class Store:
         """Gives every variable up to this one a place in assignments, whether or not a clause names it."""
         self.variables = max(self.variables, variables)
 
-    def extend(self, clauses: Clauses, scale: Scale = 1) -> None:
+    def extend(self, clauses: Clauses, scale: int = 1) -> None:
         """Takes over clauses with checked literals, whose weights are in units of 1 / scale."""
         self._check_room(len(clauses.flags), len(clauses.literals))
         if scale == 1 and not clauses.weights.any():
             scale = self.scale
-        common = common_scale(self.scale, scale) if self.soft_count else scale
+        common = math.lcm(self.scale, scale) if self.soft_count else scale
         factor = common // scale
-        weights = clauses.weights
-        total = int(weights.sum()) if int(weights.max(initial=0)) * len(weights) < 2**64 else exact_sum(weights)
-        negative = exact_sum(weights[clauses.flags & NEGATIVE != 0])
+        total, negative = total_of(clauses.weights), total_of(clauses.weights[clauses.flags & NEGATIVE != 0])
         self._admit_weights(common, (total - negative) * factor, negative * factor)
         if self._flags:
             self._pack_pending()
-        self._packed.append(_multiplied(clauses, factor))
+        self._packed.append(self._multiplied(clauses, factor))
         hard = int(np.count_nonzero(clauses.flags & HARD))
         self.hard_count += hard
         self.soft_count += len(clauses.flags) - hard
@@ -152,12 +165,8 @@ class Store:
 
     def add_soft(self, clause: list[int], weight: int | Fraction, nae: bool) -> None:
         self._check_room(1, len(clause))
-        scale = (
-            self.scale
-            if (weight * self.scale).denominator == 1
-            else common_scale(self.scale, 1 / abs(Fraction(weight)))
-        )
-        units = int(weight * scale)
+        scale = math.lcm(self.scale, weight.denominator)
+        units = weight.numerator * (scale // weight.denominator)
         self._admit_weights(scale, max(units, 0), max(-units, 0))
         self._append(clause, abs(units), (NAE if nae else 0) | (NEGATIVE if units < 0 else 0))
         self.soft_count += 1
@@ -167,6 +176,14 @@ class Store:
         packed, twin = [self.clauses], copy.copy(self)
         twin._packed, twin._rows = packed, self._rows[:]
         twin._clear_pending()
+        return twin
+
+    def with_clauses(self, clauses: Clauses) -> "Store":
+        """A copy with other weights, in the same units, for the same clauses."""
+        twin = self.copy()
+        twin.negative_units = total_of(clauses.weights[clauses.flags & NEGATIVE != 0])
+        twin.positive_units = total_of(clauses.weights) - twin.negative_units
+        twin._packed = [twin._multiplied(clauses, 1)]
         return twin
 
     def _add_rows(self, rows: Rows, places: Indices) -> None:
@@ -196,22 +213,30 @@ class Store:
         if self.hard_count + self.soft_count + clauses > MAX_CLAUSES or self._literal_count + literals > MAX_LITERALS:
             raise InputError(f"a formula holds at most {MAX_CLAUSES:,} clauses and {MAX_LITERALS:,} literals")
 
-    def _admit_weights(self, scale: Scale, positive: int, negative: int) -> None:
+    def _admit_weights(self, scale: int, positive: int, negative: int) -> None:
         """Moves to a multiple of the present scale and counts new weight in its units, or raises and does neither."""
         factor = scale // self.scale
         positive += self.positive_units * factor
         negative += self.negative_units * factor
-        check_total(positive + negative, scale)
-        if factor > 1:
-            self._packed = [_multiplied(self.clauses, factor)]
+        check_range(positive + negative, scale)
         self.scale, self.positive_units, self.negative_units = scale, positive, negative
+        if factor > 1:
+            self._packed = [self._multiplied(self.clauses, factor)]
+
+    def _multiplied(self, clauses: Clauses, factor: int) -> Clauses:
+        """The product must have been admitted."""
+        weights = clauses.weights.astype(object if self.is_wide else np.uint64, copy=False)
+        # In a narrow store, a factor beyond 64 bits meets only weights of 0.
+        if factor > 1 and weights.any():
+            weights = weights * weights.dtype.type(factor)
+        return clauses._replace(weights=weights)
 
     def _pack_pending(self) -> None:
         self._packed.append(
             Clauses(
                 np.array(self._literals, np.int32),
                 np.array(self._starts, np.int64),
-                np.array(self._weights, np.uint64),
+                np.array(self._weights, object if self.is_wide else np.uint64),
                 np.array(self._flags, np.uint8),
             )
         )
@@ -222,10 +247,3 @@ class Store:
         self._starts = [0]
         self._weights: list[int] = []
         self._flags: list[int] = []
-
-
-def _multiplied(clauses: Clauses, factor: int) -> Clauses:
-    # The total was checked, so a factor beyond 64 bits meets only weights of 0.
-    if factor == 1 or not clauses.weights.any():
-        return clauses
-    return clauses._replace(weights=clauses.weights * np.uint64(factor))

@@ -11,6 +11,7 @@ import numpy as np
 from satmax.api.re_solving.kept_cores import KeptCores
 from satmax.api.re_solving.time_account import Account
 from satmax.api.run import Run, checked_initial
+from satmax.api.running import AnyRun, prepare_run
 from satmax.base.arrays import Assignment, Indices
 from satmax.base.budget import Budget
 from satmax.base.errors import ContradictionError
@@ -28,7 +29,7 @@ class Stop:
     def __init__(self) -> None:
         self.flag = bytearray(1)
         self.by_keyboard = False
-        self.run: Run | None = None
+        self.run: AnyRun | None = None
 
     def request(self) -> None:
         self.flag[0] = 1
@@ -64,6 +65,8 @@ class Memory:
         started: float | None = None,
     ) -> Result:
         formula = self.formula
+        if store_of(formula).is_wide:
+            return self._solve_rounded(settings, stop, assumed, initial, on_progress, started)
         if store_of(formula).scale != self._scale:
             self._excess *= store_of(formula).scale // self._scale
             self._scale, self._cores = store_of(formula).scale, None
@@ -88,6 +91,32 @@ class Memory:
         if state.assignment is not None:
             self.assignment = state.assignment.copy()
         return state.result()
+
+    def _solve_rounded(
+        self,
+        settings: Settings,
+        stop: Stop,
+        assumed: list[int],
+        initial: Assignment | Iterable[int] | None,
+        on_progress: Callable[[Progress], object] | None,
+        started: float | None,
+    ) -> Result:
+        """Each new clause may change the rounding, so only the assignment is kept."""
+        if initial is None and self.assignment is not None:
+            initial = self.assignment[: self.formula.variables]
+        stop.run = run = prepare_run(self.formula, settings, initial, assumed, started)
+        try:
+            if stop.flag[0]:
+                run.stop()
+            result = run.execute(on_progress)
+        except KeyboardInterrupt:
+            result, run.interrupted = run.result(), True
+        finally:
+            stop.run = None
+        stop.by_keyboard = run.interrupted
+        if result.assignment is not None:
+            self.assignment = result.assignment.copy()
+        return result
 
     def _search_cores(self, state: "_State", settings: Settings, stop: Stop, guide: Assignment | None) -> None:
         seconds = math.inf if settings.time_limit is None else settings.time_limit

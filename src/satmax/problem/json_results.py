@@ -2,18 +2,21 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from satmax.formats.document import Document
-from satmax.formats.solutions import bits, number_text
-from satmax.problem.result import Result
+from satmax.base.arrays import bits
+from satmax.problem.weights import number_text
+
+if TYPE_CHECKING:
+    from satmax.problem.result import Result
 
 # Rises only when a field changes its meaning or goes away. New fields may appear at any release.
 FORMAT_VERSION = 1
 UNREAD = "the solve was stopped while the formula was being read"
+_NUMBERS = ("cost", "lower_bound", "value", "upper_bound", "rounding_error", "ratio", "guarantee", "expectation")
 
 
 def blank_record(status: str, method: str, seconds: float, *notes: str) -> dict[str, Any]:
@@ -21,7 +24,7 @@ def blank_record(status: str, method: str, seconds: float, *notes: str) -> dict[
     return {
         "format_version": FORMAT_VERSION,
         "status": status,
-        **dict.fromkeys(("cost", "lower_bound", "value", "upper_bound", "ratio", "guarantee", "expectation")),
+        **dict.fromkeys(_NUMBERS),
         "method": method,
         "seconds": round(seconds, 4),
         "warnings": [],
@@ -32,23 +35,22 @@ def blank_record(status: str, method: str, seconds: float, *notes: str) -> dict[
     }
 
 
-def result_record(result: Result, document: Document) -> dict[str, Any]:
+def result_record(result: "Result") -> dict[str, Any]:
     record = blank_record(result.status.value, result.method, result.seconds, *result.notes)
-    for name in ("cost", "lower_bound", "value", "upper_bound", "ratio", "guarantee", "expectation"):
-        record[name] = getattr(result, name)
-    record.update(warnings=list(document.warnings), statistics=dict(result.statistics))
-    if document.vertices is not None and document.vertices != range(1, len(document.vertices) + 1):
-        record["vertices"] = list(document.vertices)
-    if result.assignment is not None:
+    record.update({name: getattr(result, name) for name in _NUMBERS}, statistics=dict(result.statistics))
+    if result.assignment is not None and result.assignment.dtype == bool:
         record["assignment"] = bits(result.assignment)
-        if document.columns is not None:
-            record["values"] = document.columns.values(result.assignment)
     return record
 
 
-def to_json(record: Mapping[str, Any]) -> str:
+def listed_vertices(vertices: Sequence[Hashable] | None) -> list[Hashable] | None:
+    """None if each is the number of its variable."""
+    return None if vertices is None or vertices == range(1, len(vertices) + 1) else list(vertices)
+
+
+def to_json(record: Mapping[Any, Any]) -> str:
     """One line of ASCII. The json module has no exact form for a Decimal, so the top level is joined here."""
-    fields = (f"{json.dumps(name)}: {_json_value(value)}" for name, value in record.items())
+    fields = (f"{json.dumps(str(name))}: {_json_value(value)}" for name, value in record.items())
     return "{" + ", ".join(fields) + "}"
 
 
@@ -61,4 +63,4 @@ def _json_value(value: object) -> str:
         value = float(value)
     if isinstance(value, float) and not math.isfinite(value):
         return "null"
-    return json.dumps(value, default=lambda scalar: scalar.item())
+    return json.dumps(value, default=lambda other: other.item() if hasattr(other, "item") else str(other))

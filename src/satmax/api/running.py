@@ -1,0 +1,28 @@
+"""Chooses the kind of run that a formula needs."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, TypeAlias
+
+from satmax.api.run import Run
+from satmax.base.arrays import Assignment
+from satmax.portfolio.settings import Settings
+from satmax.problem.formula import Formula, store_of
+
+if TYPE_CHECKING:
+    from satmax.api.rounded_run import RoundedRun
+
+AnyRun: TypeAlias = "Run | RoundedRun"
+
+
+def prepare_run(
+    formula: Formula,
+    settings: Settings,
+    initial: Assignment | Iterable[int] | None = None,
+    assumptions: Iterable[int] = (),
+    started: float | None = None,
+) -> AnyRun:
+    if not store_of(formula).is_wide:
+        return Run(formula, settings, initial, assumptions, started)
+    from satmax.api.rounded_run import RoundedRun
+
+    return RoundedRun(formula, settings, initial, assumptions, started)
