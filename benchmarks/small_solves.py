@@ -1,4 +1,4 @@
-"""Many small solves, and re-solves after one added clause, beside PySAT's RC2.
+"""Many small solves, enumerations, and re-solves after one added clause, beside PySAT's RC2.
 
     python benchmarks/small_solves.py [--quick] [FILE...]
 
@@ -16,6 +16,7 @@ from pysat.formula import WCNF
 from pysat.solvers import Glucose3
 
 import satmax
+from satmax.interop.pysat import RC2 as OurRC2
 from satmax.problem.pysat_formulas import from_pysat
 
 RC2_SECONDS = 10
@@ -46,6 +47,14 @@ def timetable(rng, talks, slots):
     return wcnf
 
 
+def auction(rng, bids, goods):
+    wcnf, bundles = WCNF(), [set(rng.sample(range(goods), rng.randint(1, 5))) for _ in range(bids)]
+    wcnf.extend([-a - 1, -b - 1] for a, b in combinations(range(bids), 2) if bundles[a] & bundles[b])
+    for bid, bundle in enumerate(bundles, 1):
+        wcnf.append([bid], weight=100 * len(bundle) + rng.randint(0, 99))
+    return wcnf
+
+
 def timed(work, *arguments, **options):
     started = time.process_time()
     outcome = work(*arguments, **options)
@@ -69,6 +78,19 @@ def small_solves(rng):
     theirs, expected = timed(lambda: [by_rc2(wcnf) for wcnf in formulas])
     assert costs == expected
     print(f"500 solves of under 10 variables: {ours:.3f} s, {ours / theirs:.2f} times RC2's {theirs:.3f} s")
+
+
+def enumerations():
+    """The 28,657 sets of no two neighbours on a path of 21."""
+    for name, weights in ("no soft clauses", []), ("unit weights", [1] * 21), ("weights to 3", [1, 2, 3] * 7):
+        wcnf = WCNF()
+        wcnf.extend([-variable, -variable - 1] for variable in range(1, 21))
+        wcnf.extend([[variable] for variable in range(1, len(weights) + 1)], weights)
+        ways = RC2(wcnf.copy()).enumerate(), OurRC2(wcnf).enumerate(), satmax.Solver(wcnf).solutions()
+        (theirs, count), *ours = (timed(sum, (1 for _ in way)) for way in ways)
+        assert [found for _, found in ours] == [count] * 2
+        ratios = f"our RC2 takes {ours[0][0] / theirs:.2f} and solutions() {ours[1][0] / theirs:.2f}"
+        print(f"{count:,} solutions, {name}: {ratios} of RC2's {theirs:.1f} s")
 
 
 def re_solves(name, wcnf, rng, restarts):
@@ -128,10 +150,12 @@ def main():
     parser.add_argument("--quick", action="store_true", help="time 10 of the 100 fresh solves, and scale up")
     arguments, rng = parser.parse_args(), random.Random(0)
     small_solves(rng)
+    enumerations()
     formulas = {
         "random, 40 variables": random_wcnf(rng, 40, 40, 80, longest_soft=2),
         "random, 200 variables": random_wcnf(rng, 200, 200, 150, longest_soft=2),
         "timetable, 1,000 variables": timetable(rng, 200, 5),
+        "auction, 120 bids": auction(rng, 120, 50),
         **{file: WCNF(from_file=file) for file in arguments.files},
     }
     for name, wcnf in formulas.items():

@@ -80,7 +80,14 @@ struct type_caster<satmax::Budget> {
     // Plain attributes and a built-in only: running Python code here could raise a KeyboardInterrupt and lose it.
     static PyObject* const clock = object(module_::import_("time").attr("monotonic")).release().ptr();
     double seconds = nanobind::cast<double>(source.attr("deadline")) - nanobind::cast<double>(handle(clock)());
-    value = satmax::Budget(seconds, nanobind::cast<bytearray>(source.attr("flag")).c_str());
+    const object meter = source.attr("meter");
+    Py_buffer ticks;
+    if (PyObject_GetBuffer(meter.attr("ticks").ptr(), &ticks, PyBUF_WRITABLE)) throw python_error();
+    auto* const count = static_cast<std::int64_t*>(ticks.buf);  // The array is never resized.
+    PyBuffer_Release(&ticks);
+    value = satmax::Budget({seconds, nanobind::cast<bytearray>(source.attr("flag")).c_str(), count,
+                            nanobind::cast<std::int64_t>(source.attr("until")),
+                            nanobind::cast<double>(meter.attr("pace"))});
     return true;
   } catch (const std::exception&) {
     return false;

@@ -158,4 +158,7 @@ nb::tuple climb(const Cnf& cnf, Input<bool> start, Input<std::int64_t> steps, In
 }  // namespace
 }  // namespace satmax
 
-NB_MODULE(_climbing, module) { module.def("climb", &satmax::climb); }
+NB_MODULE(_climbing, module) {
+  satmax::Budget::price = 6;
+  module.def("climb", &satmax::climb);
+}

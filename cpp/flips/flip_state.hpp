@@ -101,7 +101,7 @@ class FlipState : Pinned {
     const auto sweep = [&](Stage stage, std::int64_t items, auto step) {
       if (stage_ != stage) return;
       for (; cursor_ < items; ++cursor_) {
-        if (budget.spend(8)) return;
+        if (budget.spend(3)) return;
         step(cursor_);
       }
       stage_ = Stage(stage + 1);

@@ -149,7 +149,7 @@ class LocalSearch : public FlipState {
   void repeat(Budget& budget, std::int64_t until, auto step) {
     record();
     for (std::int64_t before = work;
-         work < until && costs[kLight] + costs[kHardened] > 0 && !budget.spend(work - before);) {
+         !budget.spend(work - before) && work < until && costs[kLight] + costs[kHardened] > 0;) {
       before = work++;
       step();
       record();
@@ -284,6 +284,7 @@ class LocalSearch : public FlipState {
 }  // namespace satmax
 
 NB_MODULE(_local_search, module) {
+  satmax::Budget::price = 7;
   using namespace satmax;
   using Search = LocalSearch;
   nb::class_<Search>(module, "LocalSearch")

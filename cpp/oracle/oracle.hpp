@@ -31,6 +31,10 @@ class Oracle : public Propagator {
   void add_clause(std::span<const Literal> literals);
   void add_row(const Rows& rows, int row);
   void limit_cost(std::vector<Term> terms, std::int64_t allowance);
+  // Calls without a budget work too. The next one with a budget puts that on the clock.
+  std::int64_t counted_work = 0;
+  std::int64_t take_uncounted_work() { return work - std::exchange(counted_work, work); }
+
   Outcome solve(std::span<const Literal> assumptions, Budget& budget, std::int64_t conflict_limit = kUnlimited,
                 std::int64_t work_limit = kUnlimited);
 

@@ -13,7 +13,6 @@ inline std::vector<Literals> harvest_cores(Oracle& oracle, const Literals& assum
   std::vector<bool> used(2 * std::size_t(oracle.variables()));
   oracle.return_to_root();
   for (Literal literal : assumptions) {
-    const std::int64_t before = oracle.work;
     if (oracle.unsatisfiable) break;
     if (oracle.assume(literal)) continue;
     if (oracle.collect_core([&](Literal member) { return !used[member]; })) {
@@ -22,8 +21,9 @@ inline std::vector<Literals> harvest_cores(Oracle& oracle, const Literals& assum
       cores.push_back(oracle.core);
     }
     oracle.retract();
-    if (!cores.empty() && budget.spend(oracle.work - before)) break;
+    if (!cores.empty() && budget.spend(oracle.take_uncounted_work())) break;
   }
+  budget.spend(oracle.take_uncounted_work() + std::ssize(assumptions));
   return cores;
 }
 
@@ -32,7 +32,8 @@ inline Literals minimise_core(Oracle& oracle, Literals open, Budget& budget, std
                               std::int64_t work_in_all) {
   const std::int64_t work_limit = oracle.work + work_in_all;
   Literals needed, trial;
-  while (!open.empty() && needed.size() + open.size() > 1 && oracle.work < work_limit && !budget.expired()) {
+  while (!open.empty() && needed.size() + open.size() > 1 && oracle.work < work_limit &&
+         !budget.spend(oracle.take_uncounted_work() + std::ssize(open))) {
     const Literal candidate = open.back();
     open.pop_back();
     trial = open;
@@ -59,7 +60,7 @@ inline std::vector<std::vector<int>> exclusive_groups(Oracle& oracle, const Lite
   for (int at = 0; at < count; ++at) place[literals[at]] = at;
   std::vector<std::vector<int>> rivals(count), groups;
   const std::int64_t work_limit = oracle.work + work_in_all;
-  for (int at = 0; at < count && oracle.work < work_limit && !budget.spend(100); ++at) {
+  for (int at = 0; at < count && oracle.work < work_limit && !budget.spend(10 + oracle.take_uncounted_work()); ++at) {
     oracle.return_to_root();
     if (oracle.unsatisfiable) return {};
     if (!oracle.assume(literals[at])) {
@@ -85,7 +86,7 @@ inline std::vector<std::vector<int>> exclusive_groups(Oracle& oracle, const Lite
   std::ranges::stable_sort(order, {}, [&](int at) { return rivals[at].size(); });
   std::vector<std::uint8_t> taken(count), is_candidate(count);
   for (int first : order) {
-    if (taken[first] || oracle.value(literals[first]) || budget.spend(rivals[first].size())) continue;
+    if (taken[first] || oracle.value(literals[first]) || budget.spend(rivals[first].size() / 8)) continue;
     std::vector<int> group{first};
     candidates = rivals[first];
     std::erase_if(candidates, [&](int at) { return taken[at] || oracle.value(literals[at]); });
@@ -96,6 +97,7 @@ inline std::vector<std::vector<int>> exclusive_groups(Oracle& oracle, const Lite
       group.push_back(std::ranges::max(weighed, {}, [&](int at) {
         return std::ranges::count_if(rivals[at], [&](int other) { return is_candidate[other]; });
       }));
+      for (int at : weighed) budget.spend(std::ssize(rivals[at]) / 24);
       for (int at : candidates) is_candidate[at] = 0;
       kept.clear();
       std::ranges::set_intersection(candidates, rivals[group.back()], std::back_inserter(kept));

@@ -55,7 +55,7 @@ void add_clauses(Oracle& oracle, const Signed& closed_by_zeros) {
 
 int load(Oracle& oracle, const Cnf& cnf, int clause, nb::ndarray<std::int32_t, nb::ndim<1>, nb::c_contig> selectors,
          Budget budget) {
-  constexpr int kWorkPerItem = 20;
+  constexpr int kWorkPerItem = 2;
   while (oracle.variables() < cnf.variables) {
     oracle.add_variable();
     if (budget.spend(kWorkPerItem)) return clause;
@@ -77,14 +77,13 @@ int load(Oracle& oracle, const Cnf& cnf, int clause, nb::ndarray<std::int32_t, n
 }
 
 int add_rows(Oracle& oracle, const Rows& rows, int row, Budget budget) {
-  constexpr int kWorkPerTerm = 20;
+  constexpr int kWorkPerTerm = 10;
   for (std::size_t at = 0; row == 0 && at < rows.literals.size(); ++at)
     if (std::abs(rows.literals[at]) + rows.widths[at] - 1 > oracle.variables())
       throw std::out_of_range("unknown variable");
   while (row < rows.size()) {
-    const std::int64_t before = oracle.work;
     oracle.add_row(rows, row++);
-    if (budget.spend(kWorkPerTerm * (rows.starts[row] - rows.starts[row - 1]) + oracle.work - before)) break;
+    if (budget.spend(kWorkPerTerm * (rows.starts[row] - rows.starts[row - 1]) + oracle.take_uncounted_work())) break;
   }
   return row;
 }
@@ -92,6 +91,7 @@ int add_rows(Oracle& oracle, const Rows& rows, int row, Budget budget) {
 std::optional<bool> solve(Oracle& oracle, const Input<std::int32_t>& assumptions, Budget budget,
                           std::optional<std::int64_t> conflicts) {
   const Outcome outcome = oracle.solve(indexed(oracle, assumptions), budget, conflicts.value_or(kUnlimited));
+  budget.spend(oracle.take_uncounted_work() + assumptions.size() + oracle.variables() / 16);
   return outcome == Outcome::kUndecided ? std::nullopt : std::optional(outcome == Outcome::kSatisfiable);
 }
 
@@ -121,6 +121,7 @@ int assume_until(Oracle& oracle, const Input<std::int32_t>& literals, int free) 
 }  // namespace satmax
 
 NB_MODULE(_sat, module) {
+  satmax::Budget::price = 26;
   using namespace satmax;
   using namespace nb::literals;
   using Array = const Input<std::int32_t>&;

@@ -13,9 +13,8 @@ inline Outcome Oracle::solve(std::span<const Literal> assumptions, Budget& budge
   work_limit += work;
   if (!interrupted_ || !std::ranges::equal(assumptions, assumed_)) keep_common_assumptions(assumptions);
   interrupted_ = false;
-  std::int64_t counted = work;
   const auto stopping = [&] {
-    return conflicts >= conflict_limit || work >= work_limit || budget.spend(work - std::exchange(counted, work));
+    return conflicts >= conflict_limit || work >= work_limit || budget.spend(take_uncounted_work());
   };
   while (!unsatisfiable) {
     if (level() == 0) open_level();

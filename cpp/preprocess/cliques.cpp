@@ -97,6 +97,7 @@ class Conflicts : Pinned {
 }  // namespace satmax
 
 NB_MODULE(_cliques, module) {
+  satmax::Budget::price = 4.5;
   using namespace satmax;
   nb::class_<Conflicts>(module, "Conflicts")
       .def(nb::init<int, Input<std::int64_t>, Input<std::int64_t>>(), ReleaseGil())

@@ -195,6 +195,7 @@ nb::tuple grow_forest(int vertices, Ends tails, Ends heads, Input<bool> to_cut, 
 }  // namespace satmax
 
 NB_MODULE(_graph_reduction, module) {
+  satmax::Budget::price = 20;
   using namespace satmax;
   nb::class_<Elimination>(module, "Elimination")
       .def(nb::init<int, Ends, Ends, Ends, Budget, std::optional<Input<bool>>>(), nb::arg(), nb::arg(), nb::arg(),

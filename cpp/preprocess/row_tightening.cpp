@@ -18,7 +18,8 @@ class Tightener {
   RowBuilder builder{clauses};
 
   void run(bool infer, Budget budget) {
-    for (int pass = 0; pass < kMostPasses && std::exchange(changed_, false) && !budget.expired(); ++pass)
+    for (int pass = 0;
+         pass < kMostPasses && std::exchange(changed_, false) && !budget.spend(std::ssize(rows_.literals)); ++pass)
       for (int at = 0; at < rows_.size() && !builder.contradiction; ++at)  // Chains may run either way.
         propagate(pass % 2 ? rows_.size() - 1 - at : at);
     if (builder.contradiction) return;
@@ -136,4 +137,7 @@ nb::object tighten(const Cnf& cnf, const Rows& rows, bool infer, Budget budget) 
 }  // namespace
 }  // namespace satmax
 
-NB_MODULE(_row_tightening, module) { module.def("tighten", &satmax::tighten); }
+NB_MODULE(_row_tightening, module) {
+  satmax::Budget::price = 30;
+  module.def("tighten", &satmax::tighten);
+}

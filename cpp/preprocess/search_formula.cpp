@@ -189,6 +189,7 @@ class SearchFormula : public Rules {
 }  // namespace satmax
 
 NB_MODULE(_search_formula, module) {
+  satmax::Budget::price = 8;
   using namespace satmax;
   using Formula = SearchFormula;
   module.attr("INFINITE") = kInfinite;

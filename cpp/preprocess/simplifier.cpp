@@ -287,6 +287,7 @@ auto with_effort(void (Simplifier::*pass)(Effort)) {
 }  // namespace satmax
 
 NB_MODULE(_simplifier, module) {
+  satmax::Budget::price = 11;
   using namespace satmax;
   using Work = std::int64_t;
   nb::class_<Simplifier>(module, "Simplifier")

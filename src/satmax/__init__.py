@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from satmax.problem.result import Progress as Progress
     from satmax.problem.result import Result as Result
     from satmax.problem.result import Status as Status
+    from satmax.problem.result import StopReason as StopReason
 
 __version__ = _VERSION
 sys.meta_path.insert(0, _FormerHomes())
@@ -58,6 +59,7 @@ _HOMES = {
     "Result": "problem.result",
     "Solver": "api.solver",
     "Status": "problem.result",
+    "StopReason": "problem.result",
     "all_of": "modelling.expressions",
     "any_of": "modelling.expressions",
     "at_least": "modelling.expressions",

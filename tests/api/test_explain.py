@@ -98,4 +98,60 @@ def test_the_clauses_of_a_cnf_are_explained(tmp_path):
     path.write_text("p cnf+ 2 3\n1 2 <= 1\n1 0\n2 0\n")
     assert call("explain", path, "--json").json["lines"] == [2, 3, 4]
     path.write_text("p wcnf 1 2\n1 1 0\n1 -1 0\n")
-    assert call("explain", path).out == "feasible: the file has no hard constraints\n"
+    assert call("explain", path).out.startswith("feasible: the file has no hard constraints")
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_conflicts_with_assumptions_and_soft_clauses_are_minimal(seed):
+    rng = random.Random(seed)
+    problem = random_problem(seed, variables=7, clauses=16, hard=0.3, nae=0.2, weights="small", messy=True)
+    problem.rows = [([(2, 1, 1), (3, -2, 1), (2, 3, 1)], 4, False)] * (seed % 2)
+    assumed, soft = [rng.choice([1, -1]) * rng.randint(1, 8) for _ in range(rng.randint(0, 4))], seed % 3 > 0
+    hard = [([clause], []) for clause in problem.clauses if clause[1] is None] + [([], [row]) for row in problem.rows]
+    wishes = [(literals, weight, nae) for literals, weight, nae in problem.clauses if weight is not None]
+
+    def can_hold(parts):
+        clauses = [(literals, None, nae) for some, _ in parts for literals, _, nae in some]
+        return Problem(8, clauses, [row for _, rows in parts for row in rows]).optimum is not None
+
+    def units(literals):
+        return [([([literal], None, False)], []) for literal in literals]
+
+    found = satmax.Solver(problem.formula()).explain(assumptions=assumed, soft=soft)
+    demanded = [([wish], []) for wish in wishes if soft and wish[1] > 0]
+    assert (found.status == "feasible") == can_hold(hard + units(assumed) + demanded)
+    if found.status == "infeasible":
+        parts = (
+            [hard[place] for place in found.conflict]
+            + units(found.assumptions)
+            + [([wishes[place]], []) for place in found.soft]
+        )
+        assert not can_hold(parts) and all(can_hold(parts[:at] + parts[at + 1 :]) for at in range(len(parts)))
+
+
+def test_a_model_explains_its_wishes_and_assumptions():
+    model = satmax.Model()
+    a, b, n = model.variable("a"), model.variable("b"), model.integer("n", 0, 9)
+    model.add_hard(a | b, label="one")
+    model.add_hard(b.implies(n >= 5), label="big")
+    model.add_soft(n <= 2, label="small")
+    model.add_soft(~a, 2, label="not a", priority=1)
+    model.add_soft(b, -1, label="rewarded for failing")
+    model.maximize(n)
+    found = explain(model, soft=True)
+    assert (found.conflict, found.soft) == (["one", "big", "small", "not a"], ["small", "not a"])
+    assumptions = [n != 7, ~a, n + n < 9]
+    found = explain(model, assumptions=assumptions)
+    assert found.conflict == ["one", "big"] and list(map(id, found.assumptions)) == list(map(id, assumptions[1:]))
+    assert explain(model).status == "feasible"
+
+
+def test_the_command_explains_soft_clauses_and_assumptions(tmp_path):
+    (path := tmp_path / "in.wcnf").write_text("h 1 2 0\n3 -1 0\n1 3 0\n4 -2 0\n")
+    assert call("explain", path, "--soft").out.splitlines()[1:] == [
+        f"{path}:1: 1 2 0",
+        f"{path}:2: soft: 3 -1 0",
+        f"{path}:4: soft: 4 -2 0",
+    ]
+    answer = call("explain", path, "--assume", -1, "--assume", 3, "--assume", -2, "--json").json
+    assert (answer["lines"], answer["assumptions"]) == ([1], [-1, -2])

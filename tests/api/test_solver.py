@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from satmax import Formula, Solver, Status
-from satmax.api.re_solving import kept_cores, memory, time_account
+from satmax.api.re_solving import kept_cores, memory, work_account
 from satmax.generate import random_formula
 from support.formulas import Problem, random_problem
 
@@ -18,12 +18,12 @@ def endless():
 @pytest.fixture(params=["cores", "short turns", "portfolio"])
 def route(request, monkeypatch):
     if request.param == "portfolio":
-        monkeypatch.setattr(time_account.Account, "allowance", 0.0)
+        monkeypatch.setattr(work_account.Account, "allowance", 0.0)
         return
-    monkeypatch.setattr(time_account.Account, "allowance", 1e6)
+    monkeypatch.setattr(work_account.Account, "allowance", 1e6)
     monkeypatch.setattr(memory.Memory, "_run_portfolio", lambda *_: pytest.fail("the kept cores did not finish"))
     if request.param == "short turns":
-        monkeypatch.setattr(kept_cores, "TURN_SECONDS", 0.0)
+        monkeypatch.setattr(kept_cores, "TURN_WORK", 0.0)
         monkeypatch.setattr(kept_cores, "_SPARE_VARIABLES", 10)
 
 
@@ -54,12 +54,12 @@ def test_enumeration_agrees_with_brute_force_and_changes_nothing(seed, route):
 
 
 def test_cores_that_never_finish_waste_a_bounded_share_in_ever_longer_tries():
-    book, tries = time_account.Account(), []
+    book, tries = work_account.Account(), []
     for _ in range(1000):
         if book.allowance:
             tries.append(book.allowance)
             book.cores_ran(book.allowance, finished=False)
-        book.portfolio_ran(0.05)
+        book.portfolio_ran(0.05, False)
     assert tries == sorted(set(tries)) and len(tries) > 3 and sum(tries) < 0.7 * 1000 * 0.05
 
 
@@ -86,7 +86,7 @@ def test_a_stopped_solve_keeps_its_answer_and_bound():
 
 @pytest.mark.parametrize("engine", ["kept cores", "johnson"])
 def test_ctrl_c_returns_the_best_so_far(engine, monkeypatch):
-    monkeypatch.setattr(time_account.Account, "allowance", 1e6 if engine == "kept cores" else 0.0)
+    monkeypatch.setattr(work_account.Account, "allowance", 1e6 if engine == "kept cores" else 0.0)
     calls = []
 
     def press_once(step):

@@ -55,7 +55,9 @@ def test_a_graph_is_reported_by_its_cut_and_names(tmp_path):
 
 def test_options_reach_the_solve(small, monkeypatch):
     seen, real = [], solve_command.prepare_run
-    monkeypatch.setattr(solve_command, "prepare_run", lambda *given, **named: seen.append(given[1]) or real(*given, **named))
+    monkeypatch.setattr(
+        solve_command, "prepare_run", lambda *given, **named: seen.append(given[1]) or real(*given, **named)
+    )
     flags = "-t 90 --threads 3 --seed 7 --memory-limit 1.5G --rounding random --polish --no-prune --width 4"
     assert call("solve", small, *flags.split()).code == 0
     options = satmax.contract.task.Options("random", True, False, 4)

@@ -14,7 +14,7 @@ class StuckRun:
     def __init__(self):
         self.released = threading.Event()
 
-    def execute(self, on_progress):
+    def execute(self, on_progress, *others):
         on_progress("improved")
         self.released.wait()
         return "late"

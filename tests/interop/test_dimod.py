@@ -4,6 +4,7 @@ import unittest
 
 import dimod
 import dimod.testing
+import numpy as np
 import pytest
 
 from satmax import InputError
@@ -172,3 +173,29 @@ def test_a_model_without_variables_has_its_offset():
 def test_bad_constrained_input_is_refused(cqm, options, message):
     with pytest.raises(InputError, match=message):
         Sampler().sample_cqm(cqm, **options)
+
+
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+@pytest.mark.parametrize("count", [2, 25, 1000])
+def test_num_reads_gives_the_lowest_states(vartype, count):
+    model = dimod.generators.gnm_random_bqm(8, 16, vartype, random_state=count)
+    model.add_linear_from(dict.fromkeys(range(0, 8, 2), -1.1))
+    samples, energies = (
+        Sampler().sample(model, num_reads=count),
+        np.sort(dimod.ExactSolver().sample(model).record.energy),
+    )
+    assert len(samples.aggregate()) == min(count, 256) and (np.diff(samples.record.energy) >= 0).all()
+    ranked = samples.info["ranked"]
+    assert ranked >= min(count, 25) and samples.record.energy[:ranked] == pytest.approx(energies[:ranked])
+
+
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+def test_without_a_proof_the_rest_are_the_lowest_neighbours(vartype):
+    model = dimod.generators.ran_r(9, 150, seed=1).change_vartype(vartype, False)
+    samples = Sampler().sample(model, num_reads=60, work_limit=0.05)
+    states, low = samples.record.sample, -1 if vartype == "SPIN" else 0
+    assert (len(samples.aggregate()), samples.info["ranked"]) == (60, 0)
+    flipped = np.where(np.eye(150, dtype=bool), low + 1 - states[0], states[0])
+    known = {state.tobytes() for state in states}
+    missing = np.array([state for state in flipped if state.tobytes() not in known])
+    assert model.energies((missing, samples.variables)).min() >= samples.record.energy[-1]

@@ -141,3 +141,34 @@ def test_pysats_hitting_set_enumerator_runs_on_it(monkeypatch):
     expected = hitting_sets()
     monkeypatch.setattr(pysat.examples.hitman, "RC2", RC2)
     assert hitting_sets() == expected
+
+
+def test_assumptions_hold_for_one_call_and_a_start_is_used():
+    formula = WCNF()
+    formula.append([-1, -2])
+    formula.extend([[1], [2]], weights=[2, 3])
+    solver = RC2(formula)
+    solver.add_clause([-7, 1])
+    assert (solver.compute(assumptions=[7]), solver.cost) == ([1, -2, 7], 3)
+    assert solver.compute(assumptions=[7, 2]) is None and solver.compute() == [-1, 2, -7]
+    fresh = RC2(formula)
+    fresh.compute(initial=[1, -2])
+    assert fresh.result.history[0][1::2] == (3, "initial")
+
+
+def test_clauses_may_be_added_during_an_enumeration():
+    def listed(kind):
+        formula = WCNF()
+        formula.extend([[-variable, -variable - 1] for variable in range(1, 7)])
+        formula.append([1], weight=1)
+        solver, models = kind(formula), []
+        for model in solver.enumerate():
+            if len(models) == 5:
+                solver.add_clause([1, 4])
+                solver.add_clause([-1, 4, 7], weight=2)
+            models.append(tuple(model))
+            assert len(models) <= 6 or solver.cost == (-1 in model) + 2 * (1 in model and -4 in model and -7 in model)
+        return models
+
+    ours, theirs = listed(RC2), listed(pysat.examples.rc2.RC2)
+    assert len(set(ours)) == len(ours) and set(ours) == set(theirs)

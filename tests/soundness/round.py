@@ -10,7 +10,7 @@ import sys
 import time
 import traceback
 from collections import Counter
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from fractions import Fraction
 
 import numpy as np
@@ -72,7 +72,7 @@ SQUEEZED = {
     "satmax.algorithms.provers.semidefinite._OPEN_BYTES": 0,
     "satmax.algorithms.provers.semidefinite._PATIENCE": 0,
     "satmax.algorithms.provers.semidefinite._ROOT_PATIENCE": 0,
-    "satmax.api.re_solving.kept_cores.TURN_SECONDS": 0,
+    "satmax.api.re_solving.kept_cores.TURN_WORK": 0,
     "satmax.oracle.core_search._EXHAUSTING_CONFLICTS": 1,
     "satmax.oracle.core_search._PROBING_WORK": 300,
     "satmax.oracle.core_search._STALLING_CONFLICTS": 2,
@@ -82,7 +82,7 @@ SQUEEZED = {
     "satmax.portfolio.auto._HARDENED_SHARE": 0.02,
     "satmax.preprocess.graph_reduction._SPARE_BITS": 0,
     "satmax.preprocess.simplify._SMALL_COMPONENT": 0,
-    "satmax.relax.vectors.certificate._CHEAP_SECONDS": 0,
+    "satmax.relax.vectors.certificate._CHEAP_WORK": 0,
     "satmax.relax.linear.clause_lp._MOST_SIMPLEX_LITERALS": 0,
     "satmax.relax.linear.tree_search._LEAST_WORK": 3000,
     "satmax.relax.linear.tree_search._LATE_RESTARTING_SHARE": 0.03,
@@ -103,7 +103,13 @@ STARVED = {
 def _in_this_process(task, function, *arguments):
     """A worker takes longer to start than a case takes."""
     yield
-    function(task, *arguments)
+
+    def pause(next_step=0):
+        if task.limit.expired():
+            raise TimeoutError
+
+    with suppress(TimeoutError):
+        function(task, pause, *arguments)
 
 
 @contextmanager

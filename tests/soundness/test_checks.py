@@ -219,4 +219,4 @@ def test_the_faulty_highs_proves_nothing(monkeypatch):
     root = finish(root_relaxation.solve_root(task))
     monkeypatch.setattr(highspy.Highs, "version", lambda self: "1.14.0")
     with pytest.raises(satmax.EngineError, match="install another version"):
-        mip._work(task, root)
+        mip._work(task, lambda next_step=0: None, root)

@@ -24,18 +24,19 @@ def fail(parent):
     raise MemoryError
 
 
-def improve_on_the_parent(task):
+def improve_on_the_parent(task, pause):
     while task.best.assignment is None or not task.best.fixed:
-        time.sleep(0.002)
+        pause()
     task.report.statistics["heard"] = task.best.cost
     task.offer(~task.best.assignment)
     task.prove(task.best.cost)
 
 
-def lose_an_assignment(task):
+def lose_an_assignment(task, pause):
     task.offer([True, True])
     task.rely_on(Rewrite("the form", lambda assignment: None))
 
 
-def wait(task):
-    time.sleep(1000)
+def wait(task, pause):
+    while True:
+        pause()

@@ -15,9 +15,9 @@ from support import worker_jobs
 
 def started(function):
     cnf = Cnf.from_lists(1, [([1], 5), ([-1], 2)])
-    task = Task("remote", cnf, Incumbent(cnf), turn=Budget(0))
+    task = Task("remote", cnf, Incumbent(cnf), turn=Budget().within(0))
     turns = run_remotely(task, function)
-    next(turns)
+    next(turns), next(turns)  # The first only announces that starting takes long.
     return task, turns
 
 

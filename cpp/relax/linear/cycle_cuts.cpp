@@ -120,6 +120,7 @@ class Separator : Pinned {
 }  // namespace satmax
 
 NB_MODULE(_cycle_cuts, module) {
+  satmax::Budget::price = 10;
   nb::class_<satmax::Separator>(module, "Separator")
       .def(nb::init<int, satmax::Input<std::int64_t>, satmax::Input<std::int64_t>, std::uint64_t>())
       .def("exclude", &satmax::Separator::exclude, satmax::ReleaseGil())

@@ -58,11 +58,14 @@ int ascend(nb::handle rows, Input<double> cost_array, Input<double> step_array, 
       target[column] += centre - point[column];
       point[column] = centre;
     }
-  } while (++done < rounds && !budget.spend(sweeps * columns.size() + costs.size()));
+  } while (++done, !budget.spend(sweeps * columns.size() + costs.size()) && done < rounds);
   return done;
 }
 
 }  // namespace
 }  // namespace satmax
 
-NB_MODULE(_proximal, module) { module.def("ascend", &satmax::ascend); }
+NB_MODULE(_proximal, module) {
+  satmax::Budget::price = 6.5;
+  module.def("ascend", &satmax::ascend);
+}

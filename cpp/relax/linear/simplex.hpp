@@ -100,6 +100,8 @@ class Simplex {
     factorise();
   }
 
+  std::int64_t counted_work = 0;  // The part of `work` that is on the work clock.
+
   // Stops early once the objective is above `limit`.
   Status solve(const std::vector<Whole>& low, const std::vector<Whole>& high, double limit, std::int64_t most_pivots,
                Budget& budget) {
@@ -126,7 +128,9 @@ class Simplex {
     double& bound = upward ? low_[column] : high_[column];
     std::swap(bound, end);
     Budget unlimited;
+    const std::int64_t counted_before = counted_work;
     const double reached = iterate(limit, most_pivots, unlimited, false) == kInfeasible ? kInfinity : objective();
+    counted_work = counted_before;  // That budget has no meter.
     bound = end;
     factor_.forget_exchanges_after(exchanges);
     std::swap(state_, saved_);
@@ -241,7 +245,8 @@ class Simplex {
       const int slot = choose_leaving();
       if (slot < 0) return kOptimal;
       if (most_pivots <= 0) return kOutOfPivots;
-      if (budget.spend((work - std::exchange(counted, work)) / 4)) return kInterrupted;
+      counted_work += work - counted;
+      if (budget.spend(work - std::exchange(counted, work))) return kInterrupted;
       const int leaving = state_.basis[slot];
       const bool is_above = state_.values[leaving] > high_[leaving];
       const double bound = is_above ? high_[leaving] : low_[leaving];

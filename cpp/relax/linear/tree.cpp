@@ -57,13 +57,14 @@ class Tree : Pinned {
   void search(Wide limit, Budget budget, std::int64_t work_limit) {
     limit_ = std::min(limit_, limit);
     const std::pair before(solutions, has_branched());
-    for (std::int64_t counted = work(); !finished() && before == std::pair(solutions, has_branched());) {
+    const auto uncounted = [&] { return work() - simplex_.counted_work; };
+    for (std::int64_t counted = uncounted(); !finished() && before == std::pair(solutions, has_branched());) {
       if (is_node_open_) {
         process_node(budget);
       } else {
         next_node();
       }
-      if (work() >= work_limit || budget.spend((work() - std::exchange(counted, work())) / 4)) break;
+      if (budget.spend(uncounted() - std::exchange(counted, uncounted())) || work() >= work_limit) break;
     }
     fix_at_root();
     if (witness && program_.cost(*witness) <= limit_)
@@ -378,6 +379,7 @@ class Tree : Pinned {
 }  // namespace satmax
 
 NB_MODULE(_tree, module) {
+  satmax::Budget::price = 2.8;
   using namespace satmax;
   nb::class_<Tree>(module, "Tree")
       .def(nb::init<nb::handle, std::uint64_t, int>())

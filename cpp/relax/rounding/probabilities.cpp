@@ -238,6 +238,7 @@ double expected_cost(const Cnf& cnf, const Input<double>& probabilities, Budget 
 }  // namespace satmax
 
 NB_MODULE(_probabilities, module) {
+  satmax::Budget::price = 6;
   module.def("round", &satmax::round);
   module.def("expected_cost", &satmax::expected_cost, satmax::ReleaseGil());
 }

@@ -28,7 +28,7 @@ class Cholesky : Pinned {
         if (degree * kDenseAdvantage > dense_rows() || entries_ > most_entries) break;
         queue_.pop();
         eliminate(pivot);
-        if (budget.spend(20 * degree + 20)) return false;
+        if (budget.spend(50 * degree + 50)) return false;
       } else {
         queue_.pop();
       }
@@ -235,6 +235,7 @@ std::optional<bool> Cholesky::advance(Budget budget) {
 }  // namespace satmax
 
 NB_MODULE(_cholesky, module) {
+  satmax::Budget::price = 2.5;
   using namespace satmax;
   nb::class_<Cholesky>(module, "Cholesky")
       .def(nb::init<int, Input<int>, Input<int>, Input<double>>())

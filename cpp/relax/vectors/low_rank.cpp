@@ -69,7 +69,7 @@ class Vectors : Pinned {
             moved.add(-(1 + overshoot) / length, pull);
             point[vertex].set(1 / std::sqrt(moved.dot(moved)), moved);
           }
-          if (budget.spend(10 + starts_[vertex + 1] - starts_[vertex])) return done;
+          if (budget.spend((10 + starts_[vertex + 1] - starts_[vertex]) * std::int64_t(sizeof(V)) / 128)) return done;
         }
       }
       return sweeps;
@@ -87,6 +87,7 @@ class Vectors : Pinned {
         if (std::exchange(stale_, false)) value_ = evaluate(rows<V>(point_), rows<V>(gradient_)), precondition();
         if (done == steps || (done > 0 && budget.expired())) return done;
         step<V>();
+        budget.spend(work_of_step() * std::int64_t(sizeof(V)) / 128);
       }
     });
   }
@@ -170,6 +171,12 @@ class Vectors : Pinned {
   static constexpr float kShortestStep = 1e-4f;
   static constexpr float kTiny = 1e-15f;
   static constexpr double kNoise = 1e-7;  // The relative error of a value.
+
+  // In units of an arc, at the usual rank.
+  std::int64_t work_of_step() const {
+    return starts_.back() + 20 * vertices_ + 8 * std::ssize(inequalities_[0]) + 14 * std::ssize(inequalities_[1]) +
+           100 * std::ssize(clauses_);
+  }
 
   template <class V>
   static V* rows(Matrix& matrix) {
@@ -296,6 +303,7 @@ class Vectors : Pinned {
 }  // namespace satmax
 
 NB_MODULE(_low_rank, module) {
+  satmax::Budget::price = 2.3;
   using namespace satmax;
   nb::class_<Vectors>(module, "Vectors")
       .def(nb::init<int, Input<float>, Input<int>, Input<int>, Input<double>, std::uint64_t>())

@@ -1,10 +1,9 @@
-"""Why a problem is infeasible: a minimal set of hard constraints that conflict."""
+"""Why a problem is infeasible: a minimal set of constraints that conflict."""
 
-import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,19 +11,21 @@ import numpy as np
 from satmax.api.inputs import problem_of
 from satmax.base.arrays import Indices, Literals, starts_of
 from satmax.base.budget import Budget
+from satmax.base.work import Meter, counting_on
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent
 from satmax.contract.rows import Rows
 from satmax.contract.task import Task
 from satmax.modelling.arithmetic import DEFINITION
 from satmax.modelling.model import Model, statement_of
+from satmax.modelling.statement import Statement
 from satmax.modelling.translation import Translation
 from satmax.oracle._sat import Oracle
 from satmax.oracle.blocking import complete, turns_of
 from satmax.oracle.loading import add_units, decide, load
 from satmax.portfolio.method_thread import supervise
 from satmax.portfolio.settings import Settings
-from satmax.problem.clauses import HARD, NAE, Clauses
+from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.normal_form import NormalForm, normalise_clauses
 from satmax.problem.result import Status
@@ -42,13 +43,24 @@ class Explanation:
     status: Status
     """`INFEASIBLE` if there is a conflict, `FEASIBLE` if there is none, or `UNKNOWN` if time ran out first."""
     conflict: list[Any]
-    """Hard constraints that cannot all hold: a model's by label, a formula's counted from 0 among its hard ones."""
+    """Constraints that cannot all hold, with `assumptions` and `soft`: a model's by label, the soft ones included, and
+    a formula's counted from 0 among its hard ones."""
     minimal: bool
     """Whether the others can hold once any one of them is dropped. It is so unless the search was stopped."""
+    assumptions: list[Any] = field(default_factory=list)
+    """The assumptions that take part, as they were given."""
+    soft: list[Any] = field(default_factory=list)
+    """The soft constraints that take part, as `Result.violated` names them."""
 
 
-def explain(problem: "Formula | Model | PysatFormula", time_limit: float | None = None) -> Explanation:
-    """Finds hard constraints that cannot all hold, none of which can be left out. There may be other such sets.
+def explain(
+    problem: "Formula | Model | PysatFormula",
+    time_limit: float | None = None,
+    *,
+    assumptions: Iterable[Any] = (),
+    soft: bool = False,
+) -> Explanation:
+    """Finds constraints that cannot all hold, none of which can be left out. There may be other such sets.
 
     The clauses of a CNF, from a file or from PySAT, count as hard here. The time limit and Ctrl-C end the search with
     the smallest conflict so far.
@@ -58,15 +70,49 @@ def explain(problem: "Formula | Model | PysatFormula", time_limit: float | None 
         >>> formula.add_hard_clauses([[1], [2, 3], [-1, 2], [-2]])
         >>> explain(formula).conflict
         [0, 2, 3]
+
+    Args:
+        problem: Anything that `solve` takes.
+        time_limit: Seconds.
+        assumptions: Literals, or for a model expressions, that must hold too.
+        soft: Whether the soft constraints of positive weight must hold too: why can I not have all of these?
     """
-    Settings(time_limit)  # Refuses a bad limit before the arithmetic on it.
-    limit = Budget(math.inf if time_limit is None else time.monotonic() + time_limit)
-    if not isinstance(problem, Model):
-        formula = hardened_cnf(problem_of(problem).formula())
-        return find_conflict(formula, np.arange(formula.hard_count), limit)
-    translation = Translation(problem)
-    found = find_conflict(translation.formula(), np.array(translation.owners(), np.int64), limit)
-    return replace(found, conflict=[statement_of(problem).hard[owner].shown for owner in found.conflict])
+    limit = Settings(time_limit).budget(time.monotonic())
+    translation = problem_of(problem)
+    given = list(assumptions) if isinstance(assumptions, Iterable) else assumptions
+    assumed, formula = translation.assumed(given), hardened_cnf(translation.formula()).copy()
+    store, statement = store_of(formula), statement_of(problem) if isinstance(problem, Model) else None
+    # Owners count the hard constraints, then the assumptions, then the soft ones.
+    owners, first_assumed = np.arange(store.hard_count), store.hard_count
+    if isinstance(translation, Translation) and statement is not None:
+        owners, first_assumed = np.array(translation.owners(), np.int64), len(statement.hard)
+    formula.add_hard_clauses([[literal] for literal in assumed])
+    wished = _demand_soft(formula, statement) if soft else np.zeros(0, np.int64)
+    first_soft = first_assumed + len(assumed)
+    owners = np.concatenate([owners, np.arange(first_assumed, first_soft), first_soft + wished])
+    with counting_on(limit.meter):
+        found = find_conflict(formula, owners, limit)
+    conflict = [owner for owner in found.conflict if owner < first_assumed]
+    wishes = [owner - first_soft for owner in found.conflict if owner >= first_soft]
+    if statement is not None:
+        wishes = [statement.soft[owner].constraint.shown for owner in wishes]
+        conflict = [*(statement.hard[owner].shown for owner in conflict), *wishes]
+    culprits = [given[owner - first_assumed] for owner in found.conflict if first_assumed <= owner < first_soft]
+    return replace(found, conflict=conflict, assumptions=culprits, soft=wishes)
+
+
+def _demand_soft(formula: Formula, statement: Statement | None) -> Indices:
+    """Adds each soft constraint of positive weight as a hard one, and returns their places among the soft ones."""
+    if statement is not None:  # An objective's clauses are no constraints.
+        places = [place for place, wish in enumerate(statement.soft) if wish.weight > 0]
+        for place in places:
+            formula.add_hard(statement.soft[place].clause, nae=statement.soft[place].nae)
+        return np.array(places, np.int64)
+    literals, starts, weights, flags = store_of(formula).clauses
+    chosen, lengths = (flags & (HARD | NEGATIVE) == 0) & (weights != 0), np.diff(starts)
+    demanded = Clauses(literals[np.repeat(chosen, lengths)], starts_of(lengths[chosen]), weights, flags[chosen] | HARD)
+    store_of(formula).extend(demanded.weightless())
+    return np.flatnonzero(chosen[flags & HARD == 0])
 
 
 def hardened_cnf(formula: Formula) -> Formula:
@@ -134,8 +180,10 @@ def _check(
     satisfiable = complete(decide(oracle, doubtful, turns_of(limit), conflicts), limit)
     if satisfiable is not None or limit.expired():
         return satisfiable, oracle.core()
-    best, own = Incumbent(cnf.assuming([*needed, *doubtful])), Budget(limit.deadline)
-    supervise(Task("auto", best.cnf, best, limit=own), lambda: own.stop() if best.closed or limit.expired() else None)
+    best, own = Incumbent(cnf.assuming([*needed, *doubtful])), Budget(limit.deadline, meter=Meter())
+    supervise(
+        Task("auto", best.cnf, best, limit=own), lambda: own.stop() if best.closed or limit.is_stopped() else None
+    )
     return best.assignment is not None if best.closed else None, doubtful.tolist()
 
 

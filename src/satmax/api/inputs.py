@@ -2,13 +2,15 @@
 
 import sys
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import Any, Protocol
 
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.literals import checked_literals
-from satmax.problem.result import Progress, Result
+from satmax.problem.result import Progress, Result, Standing
+from satmax.problem.weights import Number, unscale
 
 
 class Problem(Protocol):
@@ -31,6 +33,9 @@ class Problem(Protocol):
     def progress(self, step: Progress) -> Progress:
         """A step of the formula's solve in the user's terms."""
 
+    def standing(self, step: Progress, snapshot: Callable[[], Result] | None) -> Standing:
+        """For `gap`, `target` and the log. The result at that step can be had, if the step alone does not tell."""
+
     def read(self, result: Result) -> Result:
         """The formula's result in the user's terms."""
 
@@ -38,8 +43,9 @@ class Problem(Protocol):
 class Plain:
     """A problem that is a formula already."""
 
-    def __init__(self, formula: Formula) -> None:
-        self.stated = formula
+    def __init__(self, formula: Formula, maximised: str | None = None) -> None:
+        """`maximised` is the user's name for the value, if that is what the user cares about."""
+        self.stated, self._maximised = formula, maximised
 
     def formula(self) -> Formula:
         return self.stated
@@ -57,14 +63,18 @@ class Plain:
     def progress(self, step: Progress) -> Progress:
         return step
 
+    def standing(self, step: Progress, snapshot: Callable[[], Result] | None = None) -> Standing:
+        if self._maximised is None:
+            return Standing("cost", 1, step.cost, step.lower_bound)
+        best = None if step.cost is None else self._value(step.cost)
+        return Standing(self._maximised, -1, best, self._value(step.lower_bound))
+
     def read(self, result: Result) -> Result:
         return result
 
-
-def in_its_terms(
-    problem: Problem, on_progress: Callable[[Progress], object] | None
-) -> Callable[[Progress], object] | None:
-    return None if on_progress is None else lambda step: on_progress(problem.progress(step))
+    def _value(self, cost: Number) -> Number:
+        store = store_of(self.stated)
+        return unscale(store.total_units - int(Fraction(cost) * store.scale), store.scale)
 
 
 def problem_of(given: object) -> Problem:

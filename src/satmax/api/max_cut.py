@@ -8,11 +8,12 @@ from collections.abc import Hashable, Mapping, Sequence, Set
 from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import compress
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from satmax.api.solve import solve
+from satmax.api.inputs import Plain
+from satmax.api.solve import solve_problem
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, InputWarning, ReadStopped
 from satmax.formats.graph_objects import read_graph_object
@@ -20,7 +21,7 @@ from satmax.formats.reading import load
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula
 from satmax.problem.json_results import listed_vertices
-from satmax.problem.result import Result, Status
+from satmax.problem.result import Result, Status, StopReason
 
 # So that a limit near 0 treats a small file like the same graph in memory.
 _LEAST_READING_SECONDS = 0.2
@@ -72,11 +73,14 @@ def max_cut(
         weight: The edge attribute or the column that holds the weight. An edge without the attribute weighs 1, and
             with None every edge does.
         format: A file's format, as `read` takes it.
-        **options: As `solve` takes them. Variable i + 1 is the side of `vertices[i]`. `initial` may also be the
+        **options: As `solve` takes them, with `gap` and `target` about the cut and a `Cut` for `on_solution`.
+            Variable i + 1 is the side of `vertices[i]`. `initial` may also be the
             set of vertices on one side, a `partition`, or a dict from vertices to sides.
     """
     started = time.monotonic()
-    Settings(time_limit)  # Refuses a bad limit before the arithmetic on it.
+    watching = {name: options.pop(name) for name in ("on_progress", "on_solution", "assumptions") if name in options}
+    initial = options.pop("initial", None)
+    settings = Settings.of(time_limit, **options)
     budget = Budget(math.inf if time_limit is None else started + max(time_limit, _LEAST_READING_SECONDS))
     try:
         formula, vertices = graph_formula(graph, weight, format, budget)
@@ -88,18 +92,23 @@ def max_cut(
             value=None,
             upper_bound=None,
             assignment=None,
-            method=options.get("method", "auto"),
+            method=settings.method,
             seconds=time.monotonic() - started,
+            stop_reason=StopReason.TIME_LIMIT,
             notes=("the time limit ended while the file was being read",),
             vertices=(),
         )
-    if options.get("initial") is not None:
-        options["initial"] = _sides(options["initial"], vertices)
-    spent = time.monotonic() - started
-    result = solve(formula, None if time_limit is None else max(0.0, time_limit - spent), **options)
-    parts = {field.name: getattr(result, field.name) for field in fields(result) if field.init}
-    parts["seconds"] += spent
-    return Cut(**parts, vertices=vertices)
+    initial = None if initial is None else _sides(initial, vertices)
+    return cast(Cut, solve_problem(_Graph(formula, vertices), settings, started, initial, **watching))
+
+
+class _Graph(Plain):
+    def __init__(self, formula: Formula, vertices: Sequence[Hashable]) -> None:
+        super().__init__(formula, "cut")
+        self._vertices = vertices
+
+    def read(self, result: Result) -> Cut:
+        return Cut(**{field.name: getattr(result, field.name) for field in fields(result)}, vertices=self._vertices)
 
 
 def _sides(initial: Any, vertices: Sequence[Hashable]) -> Any:
@@ -130,7 +139,7 @@ def graph_formula(
     is_file = isinstance(graph, str | os.PathLike) or hasattr(graph, "read")
     document = load(graph, format=format, budget=budget, weight=weight) if is_file else read_graph_object(graph, weight)
     if document.vertices is None:
-        kind = "QUBO or Ising model" if document.sense else "formula"
+        kind = "QUBO or Ising model" if document.is_quadratic else "formula"
         raise InputError(f"the file holds a {kind} ({document.format}), not a graph; use read and solve", document.name)
     for message in document.warnings:
         warnings.warn(message, InputWarning, stacklevel=3)

@@ -1,21 +1,23 @@
 """One solve of a formula whose weights the engines take only rounded."""
 
-import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
 
 from satmax.api.run import Run, checked_initial
+from satmax.api.watching import Judge
 from satmax.base.arrays import Assignment, Indices, float_below
 from satmax.base.budget import Budget
 from satmax.base.errors import ContradictionError
+from satmax.base.work import spend
 from satmax.portfolio.settings import Settings
 from satmax.problem.coarse_weights import capped, coarsened, least_cost, restated
 from satmax.problem.formula import Formula, formula_over, store_of
 from satmax.problem.literals import checked_literals
-from satmax.problem.result import Progress, Result, Status
+from satmax.problem.result import Progress, Result, Status, StopReason
 from satmax.problem.store import Store
 from satmax.problem.weights import unscale
 
@@ -23,6 +25,7 @@ from satmax.problem.weights import unscale
 _LEAST_GAIN = 2**10
 # With decimal weights, each soft clause may add an error of the cost or the value, whichever is less, over this.
 _PRECISION = 10**9
+_WORK_PER_STAGE, _TICKS_PER_CLAUSE = 0.001, 50
 
 
 class RoundedRun:
@@ -39,57 +42,72 @@ class RoundedRun:
         initial: Assignment | Iterable[int] | None = None,
         assumptions: Iterable[int] = (),
         started: float | None = None,
+        judge: Judge | None = None,
+        spent: float = 0.0,
     ) -> None:
         self._started = time.monotonic() if started is None else started
-        self._settings, self._assumed = settings, checked_literals(assumptions)
+        self._settings, self._assumed, self._judge = settings, checked_literals(assumptions), judge
         self._own = own = store_of(formula).copy()
         own.declare(max(map(abs, self._assumed), default=0) + len(own.hidden))
         self._variables = own.variables - len(own.hidden)
         self._lock, self._is_stopped, self.interrupted = threading.RLock(), False, False
         self._history: list[Progress] = []
         self._notes: list[str] = []
+        self._unseen: deque[Result] | None = None  # Better assignments that `on_solution` has yet to get.
         self._assignment: Assignment | None = None  # The best, with the present stage's further variables.
         self._seen: Assignment | None = None  # The last that was judged.
         self._violated: Indices | None = None
         self._cost: int | None = None
         self._bound = least_cost(own)
-        self._is_proved = False  # To within the rounding.
-        self._begin(own, 0, None if initial is None else checked_initial(initial, self._variables, own))
+        self._reason: StopReason | None = None  # The judge's.
+        self._begin(own, 0, None if initial is None else checked_initial(initial, self._variables, own), spent)
 
-    def execute(self, on_progress: Callable[[Progress], object] | None = None, wanted: Budget | None = None) -> Result:
+    def execute(
+        self,
+        on_progress: Callable[[Progress], object] | None = None,
+        wanted: Budget | None = None,
+        on_solution: Callable[[Result], object] | None = None,
+    ) -> Result:
         told = 0
+        if on_solution is not None:
+            self._unseen = deque([] if self._cost is None else [self._result_from(self._latest)])
 
         def tell(_: object = None) -> None:
             nonlocal told
-            self._take_news()
-            if self._settings.method == "auto" and self._cap() is not None:
-                self._run.stop()
             while on_progress is not None and told < len(self._history):
                 told += 1
                 on_progress(self._history[told - 1])
+            while on_solution is not None and self._unseen:
+                on_solution(self._unseen.popleft())
 
         while True:
             last = self._run.execute(tell, wanted)
             self.interrupted = self._run.interrupted
-            self._is_stopped |= wanted is not None and wanted.expired()
-            tell()
             if not self._go_on(last):
-                return self.result()
+                tell()
+                return self._result_from(last)
 
     def stop(self) -> None:
         self._is_stopped = True
         self._run.stop()
 
     def result(self) -> Result:
+        return self._result_from(self._run.result())
+
+    def _result_from(self, last: Result) -> Result:
+        """The user's result, given the present stage's."""
         with self._lock:
-            last, cost, bound = self._take_news(), self._cost, self._bound
-            scale, total = self._own.scale, self._own.total_units
+            cost, bound, scale, total = self._cost, self._bound, self._own.scale, self._own.total_units
             if cost is None:
-                status = last.status
+                status = last.status if last.assignment is None else Status.UNKNOWN
+            elif last.lower_bound is None:
+                raise ContradictionError("the rounded formula was refuted, though an assignment is known")
             else:
-                status = Status.OPTIMAL if self._is_proved or cost == bound else Status.FEASIBLE
-            is_bounded = status is not Status.INFEASIBLE
+                status = Status.OPTIMAL if last.status is Status.OPTIMAL or cost == bound else Status.FEASIBLE
+            is_bounded, reason = status is not Status.INFEASIBLE, last.stop_reason
             error = cost - bound if cost is not None and status is Status.OPTIMAL else self._coarse.error
+            if reason is StopReason.FINISHED and self._is_stopped:
+                reason = StopReason.INTERRUPT
             return replace(
                 last,
                 status=status,
@@ -97,6 +115,7 @@ class RoundedRun:
                 lower_bound=unscale(bound, scale) if is_bounded else None,
                 value=None if cost is None else unscale(total - cost, scale),
                 upper_bound=unscale(total - bound, scale) if is_bounded else None,
+                stop_reason=reason and (StopReason.PROOF if status is Status.OPTIMAL else reason),
                 rounding_error=unscale(error, scale) if error and is_bounded else 0,
                 assignment=None if self._assignment is None else self._assignment[: self._variables],
                 expectation=self._expectation(last),
@@ -105,25 +124,25 @@ class RoundedRun:
                 _violated=self._violated,
             )
 
-    def _begin(self, store: Store, constant: int, start: Assignment | None) -> None:
+    def _begin(self, store: Store, constant: int, start: Assignment | None, spent: float) -> None:
         """The store's least cost plus the constant is the user's least cost."""
         coarse = coarsened(store)
         if coarse.store.scale != 1:
             coarse = coarse._replace(store=coarse.store.copy())
             coarse.store.scale = 1
-        run = Run(formula_over(coarse.store), self._settings, start, self._assumed, self._started)
         with self._lock:
-            self._store, self._constant, self._coarse, self._run = store, constant, coarse, run
+            self._store, self._constant, self._coarse = store, constant, coarse
             self._least = least_cost(store) + constant
             if self._assignment is not None:
                 self._assignment = start
+        formula, settings = formula_over(coarse.store), self._settings
+        self._run = Run(formula, settings, start, self._assumed, self._started, judge=self._take_news, spent=spent)
         if self._is_stopped:
-            run.stop()
+            self._run.stop()
 
     def _go_on(self, last: Result) -> bool:
         """Begins the next stage, if there is one."""
-        seconds = math.inf if self._settings.time_limit is None else self._settings.time_limit
-        is_over = self._is_stopped or self.interrupted or time.monotonic() >= self._started + seconds
+        is_over = self._is_stopped or self._reason or last.stop_reason not in (StopReason.PROOF, StopReason.FINISHED)
         if is_over or self._assignment is None or self._cost == self._bound:
             return False
         is_auto, is_proved = self._settings.method == "auto", last.status is Status.OPTIMAL
@@ -134,8 +153,8 @@ class RoundedRun:
             store, constant, start = restated(self._store, self._coarse, last.lower_bound, self._assignment)
         else:
             return False
-        self._begin(store, self._constant + constant, start)
         self._notes += last.notes
+        self._begin(store, self._constant + constant, start, last.work + _WORK_PER_STAGE)
         return True
 
     def _error_matters(self) -> bool:
@@ -151,29 +170,33 @@ class RoundedRun:
         total = coarse.step * (coarse.store.positive_units + coarse.store.negative_units)
         return cap if cap * self._store.soft_count * _LEAST_GAIN <= total else None
 
-    def _take_news(self) -> Result:
-        """Judges the stage's best assignment and bound in the user's weights, and returns its own result."""
+    def _take_news(self, step: Progress, snapshot: Callable[[], Result]) -> StopReason | None:
+        """Judges a step of the stage in the user's weights."""
+        last = self._latest = snapshot()
         with self._lock:
-            last, engine = self._run.result(), None
+            before = self._cost, self._bound
             if last.assignment is not None and last.assignment is not self._seen:
                 self._seen = last.assignment
+                spend(_TICKS_PER_CLAUSE * self._own.soft_count)
                 cost, violated, broken = self._own.evaluate(last.assignment[: self._variables])
                 if len(broken):
                     raise ContradictionError("the best assignment failed its recheck on the original formula")
                 if self._cost is None or cost < self._cost:
                     self._assignment, self._cost, self._violated = last.assignment, cost, violated
-                    engine = self._run.best.finder
-            if last.lower_bound is not None:
-                bound = self._coarse.least(int(last.lower_bound)) + self._constant
-                if bound > self._bound:
-                    self._bound, engine = bound, engine or self._run.best.prover
-            if self._cost is not None and (last.lower_bound is None or self._cost < self._bound):
+            self._bound = max(self._bound, self._coarse.least(int(step.lower_bound)) + self._constant)
+            if self._cost is not None and self._cost < self._bound:
                 raise ContradictionError("the bound from the rounded weights is above a known cost")
-            self._is_proved = last.status is Status.OPTIMAL
-            if engine is not None:
-                cost_now = None if self._cost is None else unscale(self._cost, self._own.scale)
-                self._history.append(Progress(last.seconds, cost_now, unscale(self._bound, self._own.scale), engine))
-            return last
+            if (self._cost, self._bound) != before:
+                best = None if self._cost is None else unscale(self._cost, self._own.scale)
+                self._history.append(
+                    step := step._replace(cost=best, lower_bound=unscale(self._bound, self._own.scale))
+                )
+                if self._cost != before[0] and self._unseen is not None:
+                    self._unseen.append(self._result_from(last))
+                if self._judge is not None:
+                    self._reason = self._judge(step, lambda: self._result_from(last))
+            is_outdated = self._settings.method == "auto" and self._cap() is not None
+            return self._reason or (StopReason.FINISHED if is_outdated or self._cost == self._bound else None)
 
     def _expectation(self, last: Result) -> float | None:
         if last.expectation is None or self._store is not self._own:

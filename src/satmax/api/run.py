@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from satmax.algorithms.provers.enumeration.engine import settle_if_tiny
+from satmax.api.watching import Judge
 from satmax.base.arrays import Assignment, Indices, float_below
 from satmax.base.budget import Budget
 from satmax.base.errors import ContradictionError, InputError, MethodError
@@ -23,7 +25,7 @@ from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.literals import checked_literals
 from satmax.problem.normal_form import normalise
-from satmax.problem.result import Progress, Result, Status
+from satmax.problem.result import Progress, Result, Status, StopReason
 from satmax.problem.store import Store
 from satmax.problem.weights import unscale
 
@@ -32,6 +34,7 @@ _CLOSING_SECONDS_PER_LITERAL = 3e-8
 _MOST_CLOSING_SHARE = 0.1
 # Beyond this, evaluating even one assignment after the time has ended would overrun the limit.
 _MOST_LITERALS_FOR_LATE_ANSWER = 5_000_000
+_RUNNERS_UP = 6
 
 
 class _Rechecked(NamedTuple):
@@ -39,6 +42,18 @@ class _Rechecked(NamedTuple):
     assignment: Assignment
     cost: int
     violated: Indices
+
+
+class _Moment(NamedTuple):
+    """The state of a run, in the normal form."""
+
+    found: Assignment | None
+    cost: int | None
+    bound: int
+    steps: int  # Of the history.
+    seconds: float
+    work: float
+    reason: StopReason | None
 
 
 class Run:
@@ -55,8 +70,11 @@ class Run:
         assumptions: Iterable[int] = (),
         started: float | None = None,
         witness: Assignment | None = None,
+        judge: Judge | None = None,
+        spent: float = 0.0,
     ) -> None:
-        """`started` is the `time.monotonic()` from which the time limit counts, if that was before now.
+        """`started` is the `time.monotonic()` from which the time limit counts, if that was before now. The work
+        that was `spent` since then counts too.
 
         A test may give a feasible assignment as the `witness` (witness.py).
         """
@@ -69,11 +87,15 @@ class Run:
         self._rechecking = threading.RLock()
         self._rechecked: _Rechecked | None = None
         self.interrupted = False  # By Ctrl-C.
+        self._judge, self._spent, self._is_stopped = judge, spent, False
+        self._latest: deque[Assignment] = deque(maxlen=_RUNNERS_UP)
+        self._ended: _Moment | None = None
+        self._unseen: deque[_Moment] | None = None  # Better assignments that `on_solution` has yet to get.
         self.form = normalise(formula, self._assumptions)
         self.best = Incumbent(self.form.cnf, self._record)
         seconds = math.inf if settings.time_limit is None else float(settings.time_limit)
         closing = min(seconds * _MOST_CLOSING_SHARE, _CLOSING_SECONDS_PER_LITERAL * self.form.cnf.size)
-        self.limit = Budget(self._started + seconds - closing)
+        self.limit = settings.budget(self._started, spent=spent, closing=closing)
         self._task = Task(
             settings.method,
             self.form.cnf,
@@ -89,28 +111,37 @@ class Run:
         if initial is not None:
             self._start_from(checked_initial(initial, self.form.variables - len(self._store.hidden), self._store))
 
-    def execute(self, on_progress: Callable[[Progress], object] | None = None, wanted: Budget | None = None) -> Result:
+    def execute(
+        self,
+        on_progress: Callable[[Progress], object] | None = None,
+        wanted: Budget | None = None,
+        on_solution: Callable[[Result], object] | None = None,
+    ) -> Result:
         """The end of `wanted` stops it."""
         told = 0
+        with self.best.lock:
+            self._unseen = None if on_solution is None else deque([self._now()] * (self.best.assignment is not None))
 
         def tell() -> None:
             nonlocal told
-            if wanted is not None and wanted.expired():
+            if wanted is not None and wanted.is_stopped():
                 self.stop()
             while on_progress is not None and told < len(self._history):
                 told += 1
                 on_progress(self._history[told - 1])
+            while on_solution is not None and self._unseen:
+                on_solution(self._result_at(self._unseen.popleft()))
 
         method = self._settings.method
         if method != "auto" and (objection := METHODS[method].objection(self.form.cnf)) is not None:
             raise MethodError(f"{method} cannot take this formula: {objection}. Use the method auto.")
         if self.form.contradiction:
             self.best.prove(self.form.cnf.total + 1, "normal form")
-        elif self._settings.cluster is not None:
+        elif self._ended is None and self._settings.cluster is not None:
             from satmax.cluster.distributed_solve import solve_on_cluster
 
-            solve_on_cluster(self._settings, self.best, self.limit, self._task.report.notes, tell)
-        elif not self.best.closed and not (method == "auto" and self._answer_at_once()):
+            self.interrupted = solve_on_cluster(self._settings, self.best, self.limit, self._task.report.notes, tell)
+        elif self._ended is None and not self.best.closed and not (method == "auto" and self._answer_at_once()):
             self._task.threads = int(self._settings.threads or allowed_processors())
             # Ctrl-C ends the solve as the time limit would.
             try:
@@ -118,19 +149,43 @@ class Run:
             except KeyboardInterrupt:
                 self.interrupted = True
         self._ensure_answer()
+        result = self.result()
         tell()
-        return self.result()
+        return result
 
     def stop(self) -> None:
         """Makes `execute` return the best so far."""
+        self._is_stopped = True
         self.limit.stop()
 
     def result(self) -> Result:
-        """The state at this moment, with the assignment evaluated afresh on the user's own clauses."""
+        """The outcome if the solve ends now, with the assignment evaluated afresh on the user's own clauses."""
         self._ensure_answer()
         with self.best.lock:
-            found, claimed, bound = self.best.assignment, self.best.cost, self.best.bound
-            history = tuple(self._history)
+            self._ended = self._ended or self._now(self._stop_reason())
+        return self._result_at(self._ended)
+
+    def runners_up(self) -> list[Assignment]:
+        """The last few assignments that were the best for a while, the best one last."""
+        with self.best.lock:
+            return [self._store.own_assignment(self.form.restore(found)) for found in self._latest]
+
+    def _now(self, reason: StopReason | None = None) -> _Moment:
+        best, work = self.best, self._spent + self.limit.meter.units
+        seconds = time.monotonic() - self._started
+        return _Moment(best.assignment, best.cost, best.bound, len(self._history), seconds, work, reason)
+
+    def _stop_reason(self) -> StopReason:
+        if self.best.closed:
+            return StopReason.PROOF
+        if not self.interrupted and time.monotonic() >= min(self.limit.deadline, self._task.report.wrapping_up_at):
+            return StopReason.TIME_LIMIT
+        if self.interrupted or self._is_stopped:
+            return StopReason.INTERRUPT
+        return StopReason.FINISHED if self.limit.allowance() else StopReason.WORK_LIMIT
+
+    def _result_at(self, moment: _Moment) -> Result:
+        found, claimed, bound = moment.found, moment.cost, moment.bound
         assignment = violated = cost = None
         if found is None or claimed is None:
             status = Status.INFEASIBLE if bound > self.form.cnf.total else Status.UNKNOWN
@@ -148,10 +203,12 @@ class Run:
             upper_bound=None if lower is None else unscale(self._total - lower, scale),
             assignment=assignment,
             method=self._settings.method,
-            seconds=time.monotonic() - self._started,
+            seconds=moment.seconds if moment.reason is None else time.monotonic() - self._started,
+            stop_reason=moment.reason,
+            work=moment.work,
             guarantee=report.guarantee,
             expectation=None if expected is None else float_below((attainable - Fraction(expected)) / scale),
-            history=history,
+            history=tuple(self._history[: moment.steps]),
             notes=tuple(report.notes),
             statistics=dict(report.statistics),
             _violated=violated,
@@ -159,11 +216,11 @@ class Run:
 
     def _answer_at_once(self) -> bool:
         """Says whether it did. Loading the portfolio is a waste on a tiny formula, or once the time has ended."""
-        if not settle_if_tiny(self.best) and self.limit.expired():
+        if not settle_if_tiny(self.best) and not (self.limit.allowance() and self.limit.seconds_left()):
             from satmax.relax.rounding.first_assignment import first_assignment
 
             if len(self.form.cnf.literals) <= _MOST_LITERALS_FOR_LATE_ANSWER:
-                self.best.offer(first_assignment(self.form.cnf, self.limit), "johnson")
+                self.best.offer(first_assignment(self.form.cnf, self.limit.lasting(math.inf)), "johnson")
             return True
         return self.best.closed
 
@@ -210,13 +267,25 @@ class Run:
             self.best.offer(np.zeros(cnf.variables, np.bool_), "all false")
 
     def _record(self, engine: str) -> None:
-        best, offset = self.best, self.form.offset
+        """Engines take a moment to stop, so what they find after the end is left out. Otherwise runs would differ."""
+        best, offset, reason = self.best, self.form.offset, None
+        if self._ended is not None:
+            return
         if best.bound <= best.cnf.total:
             cost = None if best.cost is None else unscale(best.cost + offset, self._scale)
-            bound = unscale(best.bound + offset, self._scale)
-            self._history.append(Progress(time.monotonic() - self._started, cost, bound, engine))
-        # A method that runs alone finishes its own report, so only the portfolio is cut short.
-        if best.closed and self._settings.method == "auto":
+            step = Progress(time.monotonic() - self._started, cost, unscale(best.bound + offset, self._scale), engine)
+            is_better = cost is not None and (not self._history or cost != self._history[-1].cost)
+            self._history.append(step)
+            if is_better and best.assignment is not None:
+                self._latest.append(best.assignment)
+            if is_better and self._unseen is not None:
+                self._unseen.append(self._now())
+            if self._judge is not None:
+                reason = self._judge(step, lambda: self._result_at(self._now()))
+        if reason is not None and not best.closed:
+            self._ended = self._now(reason)
+        # A method that runs alone finishes its own report after a proof, so only the portfolio is cut short.
+        if self._ended is not None or (best.closed and self._settings.method == "auto"):
             self.limit.stop()
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, TypeAlias
 
 from satmax.api.run import Run
+from satmax.api.watching import Judge
 from satmax.base.arrays import Assignment
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula, store_of
@@ -20,9 +21,11 @@ def prepare_run(
     initial: Assignment | Iterable[int] | None = None,
     assumptions: Iterable[int] = (),
     started: float | None = None,
+    judge: Judge | None = None,
+    spent: float = 0.0,
 ) -> AnyRun:
     if not store_of(formula).is_wide:
-        return Run(formula, settings, initial, assumptions, started)
+        return Run(formula, settings, initial, assumptions, started, judge=judge, spent=spent)
     from satmax.api.rounded_run import RoundedRun
 
-    return RoundedRun(formula, settings, initial, assumptions, started)
+    return RoundedRun(formula, settings, initial, assumptions, started, judge, spent)

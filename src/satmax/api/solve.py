@@ -1,18 +1,20 @@
 """The `solve` function."""
 
-import math
 import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, overload
 
-from satmax.api.inputs import in_its_terms, problem_of
+from satmax.api.inputs import Problem, problem_of
 from satmax.api.running import prepare_run
+from satmax.api.watching import Watcher
 from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
+from satmax.base.work import counting_on
 from satmax.contract.task import Options, Rounding
 from satmax.portfolio.settings import Cluster, Settings
 from satmax.problem.formula import Formula
 from satmax.problem.result import Progress, Result
+from satmax.problem.weights import WeightLike
 
 if TYPE_CHECKING:
     from satmax.modelling.expressions import Expression
@@ -38,6 +40,10 @@ def solve(
     polish: bool = False,
     prune: bool = True,
     width: int | None = None,
+    work_limit: float | None = None,
+    gap: float | None = None,
+    target: WeightLike | None = None,
+    on_solution: Callable[["ModelResult"], object] | None = None,
 ) -> "ModelResult": ...
 @overload
 def solve(
@@ -56,6 +62,10 @@ def solve(
     polish: bool = False,
     prune: bool = True,
     width: int | None = None,
+    work_limit: float | None = None,
+    gap: float | None = None,
+    target: WeightLike | None = None,
+    on_solution: Callable[[Result], object] | None = None,
 ) -> Result: ...
 def solve(
     formula: "Formula | Model | PysatFormula",
@@ -73,6 +83,10 @@ def solve(
     polish: bool = False,
     prune: bool = True,
     width: int | None = None,
+    work_limit: float | None = None,
+    gap: float | None = None,
+    target: WeightLike | None = None,
+    on_solution: Callable[[Any], object] | None = None,
 ) -> Result:
     """Finds the best assignment it can in the time, and proves a bound on the optimum.
 
@@ -83,7 +97,7 @@ def solve(
         time_limit: Seconds. Without it, `auto` and the exact methods run until they prove the optimum.
         method: A name that `satmax methods` lists.
         threads: How many processors to use. By default, all that the process is allowed.
-        seed: Seeds every random choice. Engines take turns by the clock, so two runs can still differ.
+        seed: Seeds every random choice. With one thread, a run that no time limit ends repeats exactly.
         initial: An assignment to start from: an earlier result, bools or literals, or for a model a dict from names
             to values. It is ignored if it breaks a hard clause.
         assumptions: Literals, or for a model expressions, that must be true in this solve.
@@ -96,19 +110,39 @@ def solve(
         polish: Whether an approximation method ends by flipping single variables while that gains.
         prune: Whether `formula-length` and `width-reduction` prune with the best known cost.
         width: The width to which `width-reduction` cuts clauses. By default it follows from the density.
+        work_limit: Units of work, each about a second. Unlike a time limit, it ends every run at the same point.
+        gap: Stops once the cost is within this share of its own size from the bound. For a model with an objective,
+            that stands for the cost.
+        target: Stops once the cost, or a model's objective, is at least this good.
+        on_solution: Called in the calling thread with a result for each better assignment. It may raise, as
+            `on_progress` may.
 
     Raises:
         InputError: A setting, assumption or initial assignment is not valid.
         MethodError: The method cannot take this formula.
         EngineError: An answer failed its recheck or contradicted a bound, which is a fault in satmax or its machine.
     """
-    settings = Settings(
-        time_limit, method, threads, seed, memory_limit, Options(rounding, polish, prune, width), cluster
-    )
+    options = Options(rounding, polish, prune, width)
+    settings = Settings(time_limit, method, threads, seed, memory_limit, options, cluster, work_limit, gap, target)
     started = time.monotonic()
-    problem = problem_of(formula)
+    return solve_problem(problem_of(formula), settings, started, initial, assumptions, on_progress, on_solution)
+
+
+def solve_problem(
+    problem: Problem,
+    settings: Settings,
+    started: float,
+    initial: Any = None,
+    assumptions: Iterable[Any] = (),
+    on_progress: Callable[[Progress], object] | None = None,
+    on_solution: Callable[[Any], object] | None = None,
+    wanted: Budget | None = None,
+) -> Result:
+    """The time limit counts from `started`, and the end of `wanted` stops the solve."""
     assumed = problem.assumed(assumptions)
     if initial is not None:
-        initial = problem.start(initial, assumed, Budget(started + (math.inf if time_limit is None else time_limit)))
-    run = prepare_run(problem.formula(), settings, initial, assumed, started)
-    return problem.read(run.execute(in_its_terms(problem, on_progress)))
+        with counting_on((budget := settings.budget(started)).meter):
+            initial = problem.start(initial, assumed, budget)
+    formula, watcher = problem.formula(), Watcher(problem, settings, on_progress, on_solution)
+    run = prepare_run(formula, settings, initial, assumed, started, watcher.judge)
+    return watcher.conclude(run.execute(watcher.on_progress, wanted, watcher.on_solution))

@@ -11,28 +11,30 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast, overload
 
 import numpy as np
 
-from satmax.api.inputs import in_its_terms, problem_of
+from satmax.api.inputs import problem_of
 from satmax.api.re_solving.memory import Memory, Stop
-from satmax.base.arrays import Indices, literals_of
-from satmax.base.budget import Budget
+from satmax.api.watching import Watcher
+from satmax.base.arrays import Indices
 from satmax.base.errors import InputError
+from satmax.base.work import counting_on
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula
-from satmax.problem.result import Progress, Result, Status
+from satmax.problem.result import Progress, Result, Status, amended
 from satmax.problem.weights import Number, WeightLike, unscale
 
 if TYPE_CHECKING:
+    from satmax.api.explain import Explanation
     from satmax.modelling.model import Model
     from satmax.modelling.model_result import ModelResult
     from satmax.problem.pysat_formulas import PysatFormula
 
 Answer = TypeVar("Answer", bound=Result)
 
-_UNFINISHED = "the time limit ended the enumeration, so there may be more solutions"
+_UNFINISHED = "the {} limit ended the enumeration, so there may be more solutions"
 
 
 class Solver(Generic[Answer]):
-    """Solves a problem again and again as it grows, keeping its SAT oracle, cores, bound and best assignment.
+    """Solves a problem again and again as it grows, keeping its SAT oracle, cores, bound and good assignments.
 
     One thread at a time may use it. Any thread may call `interrupt`.
 
@@ -116,25 +118,53 @@ class Solver(Generic[Answer]):
         initial: Any = None,
         assumptions: Iterable[Any] = (),
         on_progress: Callable[[Progress], object] | None = None,
+        work_limit: float | None = None,
+        gap: float | None = None,
+        target: WeightLike | None = None,
+        on_solution: Callable[[Answer], object] | None = None,
     ) -> Answer:
         """As `satmax.solve`, starting from what earlier solves found. Assumptions hold for this solve only."""
-        started, settings, stop = time.monotonic(), self._limited(time_limit), Stop()
+        limits = {"time_limit": time_limit, "work_limit": work_limit, "gap": gap, "target": target}
+        return self._solve(time.monotonic(), initial, assumptions, on_progress, on_solution, **limits)
+
+    def _solve(
+        self,
+        started: float,
+        initial: Any = None,
+        assumptions: Iterable[Any] = (),
+        on_progress: Callable[[Progress], object] | None = None,
+        on_solution: Callable[[Answer], object] | None = None,
+        **limits: Any,
+    ) -> Answer:
+        settings, stop = self._limited(**limits), Stop()
         self._stops.add(stop)
         try:
             with self._alone():
                 assumed = self._problem.assumed(assumptions)
                 if initial is not None:
-                    limit = Budget(started + (math.inf if time_limit is None else time_limit), stop.flag)
-                    initial = self._problem.start(initial, assumed, limit)
-                result = self._current().solve(
-                    settings, stop, assumed, initial, in_its_terms(self._problem, on_progress), started
-                )
-                return cast(Answer, self._problem.read(result))
+                    with counting_on((limit := settings.budget(started, stop.flag)).meter):
+                        initial = self._problem.start(initial, assumed, limit)
+                memory, watcher = self._current(), Watcher(self._problem, settings, on_progress, on_solution)
+                return cast(Answer, watcher.conclude(memory.solve(settings, stop, assumed, initial, watcher, started)))
         finally:
             self._stops.discard(stop)
 
+    def explain(
+        self, time_limit: float | None = None, *, assumptions: Iterable[Any] = (), soft: bool = False
+    ) -> "Explanation":
+        """As `satmax.explain`, for all that the solver holds."""
+        from satmax.api.explain import explain
+
+        with self._alone():
+            return explain(self._problem.stated, time_limit, assumptions=assumptions, soft=soft)
+
     def solutions(
-        self, time_limit: float | None = None, *, optimal: bool = False, assumptions: Iterable[Any] = ()
+        self,
+        time_limit: float | None = None,
+        *,
+        optimal: bool = False,
+        assumptions: Iterable[Any] = (),
+        work_limit: float | None = None,
     ) -> Iterator[Answer]:
         """Every feasible assignment, the cheapest first. Any two differ in a variable of the user's own.
 
@@ -144,11 +174,12 @@ class Solver(Generic[Answer]):
             time_limit: Seconds of solving for the whole enumeration.
             optimal: Whether to end after the last optimal assignment.
             assumptions: What must hold in each.
+            work_limit: Units of work for the whole enumeration.
 
         Raises:
-            TimeoutError: The time limit ended, so there may be more. `interrupt` ends the enumeration quietly.
+            TimeoutError: A limit ended, so there may be more. `interrupt` ends the enumeration quietly.
         """
-        settings = self._limited(time_limit)
+        settings = self._limited(time_limit=time_limit, work_limit=work_limit)
         with self._alone():
             assumed = self._problem.assumed(assumptions)
             memory, problem = self._current().fork(), problem_of(self._problem.stated)
@@ -166,30 +197,32 @@ class Solver(Generic[Answer]):
         return f"<Solver of {self._problem.stated!r}>"
 
     def _ranked(self, memory: Memory, visible: Indices, settings: Settings, optimal: bool) -> Iterator[Result]:
-        stop, spent, first = Stop(), 0.0, None
+        stop, seconds, work, first = Stop(), 0.0, 0.0, None
+        most_seconds, most_work = (
+            math.inf if limit is None else limit for limit in (settings.time_limit, settings.work_limit)
+        )
         self._stops.add(stop)
         try:
             while not stop.flag[0]:
-                if settings.time_limit is not None and spent > settings.time_limit:
-                    raise TimeoutError(_UNFINISHED)
-                result = memory.solve(settings, stop, [], started=time.monotonic() - spent)
+                if seconds > most_seconds or work > most_work:
+                    raise TimeoutError(_UNFINISHED.format("work" if work > most_work else "time"))
+                result = memory.solve(settings, stop, [], started=time.monotonic() - seconds, spent=work)
                 first = first or result
                 if result.lower_bound is None or (
                     optimal and first.cost is not None and result.lower_bound > first.cost
                 ):
                     return
-                if result.assignment is None or result.status is not Status.OPTIMAL:
+                if result.assignment is None or first.cost is None or result.status is not Status.OPTIMAL:
                     if stop.by_keyboard:
                         raise KeyboardInterrupt
                     if stop.flag[0]:
                         return
-                    raise TimeoutError(_UNFINISHED)
-                memory.formula.add_hard((-literals_of(result.assignment)[visible]).tolist())
-                spent = result.seconds
+                    raise TimeoutError(_UNFINISHED.format("work" if result.work >= most_work else "time"))
+                memory.exclude(result.assignment, visible)
+                seconds, work = result.seconds, result.work
                 # Its own bound holds only among the assignments that were left.
-                assert first.cost is not None
                 is_best = result.lower_bound <= first.cost
-                yield replace(
+                yield amended(
                     result,
                     status=Status.OPTIMAL if is_best else Status.FEASIBLE,
                     lower_bound=first.lower_bound,
@@ -205,13 +238,13 @@ class Solver(Generic[Answer]):
             raise InputError("only a Model has an objective; a formula's is the weight of its soft clauses")
         return cast("Model", self._problem.stated)
 
-    def _limited(self, time_limit: float | None) -> Settings:
-        return self._settings if time_limit is None else replace(self._settings, time_limit=time_limit)
+    def _limited(self, **limits: Any) -> Settings:
+        return self._settings if set(map(type, limits.values())) == {type(None)} else replace(self._settings, **limits)
 
     def _current(self) -> Memory:
         if (formula := self._problem.formula()) is not self._memory.formula:
-            last, self._memory = self._memory.assignment, Memory(formula)
-            self._memory.assignment = last
+            pool, self._memory = self._memory.pool, Memory(formula)
+            self._memory.pool = pool
         return self._memory
 
     @contextmanager
@@ -222,6 +255,11 @@ class Solver(Generic[Answer]):
             yield
         finally:
             self._busy.release()
+
+
+def solve_since(solver: Solver[Answer], started: float, time_limit: float | None, **others: Any) -> Answer:
+    """With a time limit that counts from `started`. Passing the time that is left would make runs differ."""
+    return solver._solve(started, time_limit=time_limit, **others)
 
 
 def _above(cost: Any, bound: Any) -> Number:

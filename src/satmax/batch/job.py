@@ -5,7 +5,8 @@ import math
 import time
 from typing import Any, NamedTuple
 
-from satmax.api.running import prepare_run
+from satmax.api.inputs import Plain
+from satmax.api.solve import solve_problem
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, ReadStopped
 from satmax.formats.reading import load
@@ -45,11 +46,14 @@ def solve_file(wanted: Budget, job: Job, content: bytes | None = None) -> Record
         source = _NamedBytes(content)
         source.name = job.file
     try:
-        reading = wanted.within(math.inf if seconds is None else max(seconds, _LEAST_READING_SECONDS))
+        reading = wanted.timed(math.inf if seconds is None else max(seconds, _LEAST_READING_SECONDS))
         document = load(source, nae=job.nae, format=job.format, budget=reading)
-        return file_record(prepare_run(document.formula, job.settings, started=started).execute(None, wanted), document)
+        problem = Plain(document.formula, document.maximised)
+        return file_record(solve_problem(problem, job.settings, started, wanted=wanted), document)
     except ReadStopped:
-        return blank_record("unknown", job.settings.method, time.monotonic() - started, UNREAD)
+        return blank_record("unknown", job.settings.method, time.monotonic() - started, UNREAD) | {
+            "stop_reason": "time limit"
+        }
     except InputError as error:
         return job.failure(BAD_FILE, error, time.monotonic() - started)
     except Exception as error:

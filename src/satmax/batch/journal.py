@@ -2,6 +2,7 @@
 
 import fcntl
 import json
+import math
 import os
 import stat
 from dataclasses import asdict, dataclass, fields, replace
@@ -13,6 +14,7 @@ from satmax.base.output_file import open_output
 from satmax.batch.job import FAILED, Job, Record
 from satmax.formats.source import suffix_of
 from satmax.problem.json_results import FORMAT_VERSION, to_json
+from satmax.problem.weights import WeightLike, exact_weight, number_text, unscale
 
 _LINE_START = b'{"file": '
 
@@ -141,9 +143,20 @@ def _settings_of(job: Job) -> Record:
         "time_limit": float(settings.time_limit or 0) if limited else None,
         **{name: getattr(settings, name) for name in ("method", "threads", "seed", "memory_limit")},
         **asdict(settings.options),
+        # Only if they are given, so that the lines of earlier releases still match.
+        **{
+            name: _plain(given)
+            for name in ("work_limit", "gap", "target")
+            if (given := getattr(settings, name)) is not None
+        },
         "nae": job.nae,
         "format": job.format,
     }
+
+
+def _plain(number: WeightLike) -> str:
+    """One spelling for each number."""
+    return "inf" if number == math.inf else number_text(unscale(*exact_weight(number).as_integer_ratio()))
 
 
 def _fingerprint(version: int, sha256: str | None, settings: Record) -> int:

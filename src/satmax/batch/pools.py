@@ -102,7 +102,7 @@ class _LocalPool:
     def _solve(self, worker: Worker, job: Job) -> Record | None:
         """None if the pool closes first."""
         seconds = job.settings.time_limit
-        patience = Budget().within(math.inf if seconds is None else 2 * seconds + _HUNG_SECONDS)
+        patience = Budget().timed(math.inf if seconds is None else 2 * seconds + _HUNG_SECONDS)
         worker.send(job)
         while not self._closing:
             records: list[Record] = worker.receive(_WAKE_SECONDS)

@@ -15,6 +15,7 @@ from satmax.batch.pools import open_pool
 from satmax.contract.task import Options, Rounding
 from satmax.formats.reading import checked_format
 from satmax.portfolio.settings import Cluster, Settings, check_whole
+from satmax.problem.weights import WeightLike
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -37,12 +38,15 @@ def solve_batch(
     polish: bool = False,
     prune: bool = True,
     width: int | None = None,
+    work_limit: float | None = None,
+    gap: float | None = None,
+    target: WeightLike | None = None,
 ) -> list[BatchRow]:
     """Solves many files side by side, and writes a JSON line for each as it finishes.
 
     Called again with the same `output`, it keeps the lines of files whose content and settings are unchanged, and
     solves the rest. A bad file gets a line with its error. The other arguments are those of `read` and `solve`, and
-    apply to each file.
+    apply to each file. For a graph, or a file that maximises, `gap` and `target` are about the value.
 
     Args:
         paths: Files, and folders to search for files that are not hidden.
@@ -60,7 +64,7 @@ def solve_batch(
         ConnectionError: The scheduler cannot be reached, or was lost. As after Ctrl-C, `output` keeps all lines so far.
     """
     options = Options(rounding, polish, prune, width)
-    settings = Settings(time_limit, method, threads, seed, memory_limit, options, cluster)
+    settings = Settings(time_limit, method, threads, seed, memory_limit, options, cluster, work_limit, gap, target)
     files = find_files([paths] if isinstance(paths, str | os.PathLike) else paths, [output])
     tell = on_progress or (lambda _: None)
     return run_batch(files, os.fspath(output), settings, nae, format, jobs, lambda row, _: tell(row), lambda _: None)

@@ -2,8 +2,8 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from satmax.base.errors import EngineError, InputError
 from satmax.base.text import printable
@@ -24,6 +24,22 @@ def tell(kind: str, message: object) -> None:
     """One line on standard error, such as `satmax: warning: ...`."""
     with suppress(OSError):
         print(f"satmax: {kind}: {printable(str(message))}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def showing_the_log() -> Iterator[None]:
+    """On standard error."""
+    import logging
+
+    logger, handler = logging.getLogger("satmax"), logging.StreamHandler(sys.stderr)
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def exit_code_of(command: Callable[[], int]) -> int:

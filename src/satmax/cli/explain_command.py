@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import click
 import numpy as np
 
-from satmax.api.explain import Explanation, find_conflict, hardened_cnf
+from satmax.api.explain import Explanation, explain, hardened_cnf
 from satmax.base.budget import Budget
 from satmax.base.errors import ReadStopped
 from satmax.base.text import printable
@@ -33,9 +33,13 @@ _VERDICTS = {
 @click.command()
 @input_options
 @click.option("-t", "--time-limit", type=parse_seconds, metavar="S", help="Seconds, reading included.")
+@click.option("--soft", is_flag=True, help="Ask why the soft constraints cannot all hold too.")
+@click.option("--assume", type=int, multiple=True, metavar="LITERAL", help="It must hold too. May be repeated.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object in place of the list.")
 @click.pass_obj
-def command(started: float, source: Source, time_limit: float | None, as_json: bool) -> None:
+def command(
+    started: float, source: Source, time_limit: float | None, soft: bool, assume: tuple[int, ...], as_json: bool
+) -> None:
     """Show hard constraints of FILE that cannot all hold, none of which can be left out.
 
     The clauses of a CNF file count as hard. The time limit and Ctrl-C end the search with the smallest conflict so far.
@@ -51,14 +55,22 @@ def command(started: float, source: Source, time_limit: float | None, as_json: b
         for warning in document.warnings:
             tell("warning", warning)
         document = document._replace(formula=hardened_cnf(document.formula))
-        found, rows = _explained(document, source.file, limit)
-        if not document.formula.hard_count:
-            verdicts = verdicts | {Status.FEASIBLE: "feasible: the file has no hard constraints"}
+        found, rows = _explained(document, source.file, limit.seconds_left(), list(assume), soft)
+        if soft:
+            verdicts = verdicts | {Status.FEASIBLE: "feasible: the hard and soft constraints can all hold"}
+        elif not document.formula.hard_count:
+            verdicts = verdicts | {
+                Status.FEASIBLE: "feasible: the file has no hard constraints; --soft asks about the rest"
+            }
     if as_json:
         answer = {"status": found.status, "minimal": found.minimal, "lines": [line for line, _ in rows]}
-        emit(json.dumps({"format_version": FORMAT_VERSION, **answer}))
+        emit(json.dumps({"format_version": FORMAT_VERSION, **answer, "assumptions": found.assumptions}))
         return
-    count = "this hard constraint cannot hold" if len(rows) == 1 else f"these {len(rows)} hard constraints conflict"
+    kind = "constraint" if found.soft else "hard constraint"
+    count = f"this {kind} cannot hold" if len(rows) == 1 else f"these {len(rows)} {kind}s conflict"
+    if found.assumptions:
+        count = f"{count} with" if rows else "these assumptions conflict:"
+        count += " " + " ".join(map(str, found.assumptions))
     remark = "" if found.minimal else " (stopped early: some may not be needed)"
     emit(verdicts.get(found.status, f"infeasible: {count}{remark}"))
     if rows:
@@ -69,23 +81,30 @@ def command(started: float, source: Source, time_limit: float | None, as_json: b
         )
 
 
-def _explained(document: Document, file: str, limit: Budget) -> tuple[Explanation, list[tuple[int, str]]]:
-    """The conflict, and the line and text of each of its members."""
+def _explained(
+    document: Document, file: str, seconds: float | None, assumed: list[int], soft: bool
+) -> tuple[Explanation, list[tuple[int, str]]]:
+    """The conflict, and the line and text of each of its constraints."""
     store, lines = store_of(document.formula), document.hard_lines()
-    found = find_conflict(document.formula, np.arange(store.hard_count), limit)
-    places = sorted(found.conflict, key=lines.__getitem__)
-    if document.row_names is not None:
-        return found, [(int(lines[place]), document.row_names[place]) for place in places]
+    found = explain(document.formula, seconds, assumptions=assumed, soft=soft)
     literals, starts, _, flags = store.clauses
     clauses = dict(zip(store.clause_places.tolist(), np.flatnonzero(flags & HARD).tolist(), strict=True))
-    texts = dict(_source_lines(file, {int(lines[place]) for place in places if place not in clauses}))
+    soft_lines, places = document.soft_lines()[found.soft].tolist(), found.conflict
+    texts = dict(
+        _source_lines(file, {*(int(lines[place]) for place in places if place not in clauses), *soft_lines} - {0})
+    )
 
-    def shown(place: int) -> str:
-        if (index := clauses.get(place)) is None:
-            return texts.get(lines[place], "")
+    def clause(index: int) -> str:
         return " ".join(map(str, [*literals[starts[index] : starts[index + 1]].tolist(), 0]))
 
-    return found, [(int(lines[place]), shown(place)) for place in places]
+    def shown(place: int) -> str:
+        if document.row_names is not None:
+            return document.row_names[place]
+        return clause(clauses[place]) if place in clauses else texts.get(lines[place], "")
+
+    wishes = zip(soft_lines, np.flatnonzero(flags & HARD == 0)[found.soft], strict=True)
+    rows = [(line, f"soft: {texts.get(line) or clause(index)}") for line, index in wishes]
+    return found, sorted([*((int(lines[place]), shown(place)) for place in places), *rows], key=lambda row: row[0])
 
 
 def _source_lines(file: str, wanted: set[int]) -> Iterator[tuple[int, str]]:

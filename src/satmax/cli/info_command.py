@@ -35,7 +35,7 @@ def command(source: Source) -> None:
     form = normalise(formula_over(coarse.store))
     emit_fields(_structure(document, form))
     emit("")
-    budget = Budget().within(_PREPROCESSING_SECONDS)
+    budget = Budget().timed(_PREPROCESSING_SECONDS)
     reduction = None if form.contradiction else simplify(form.cnf, budget)
     if reduction is None or reduction.infeasible:
         emit("The preprocessor finds that the hard clauses cannot all hold.")

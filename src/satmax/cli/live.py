@@ -2,13 +2,12 @@
 
 import sys
 import time
-from fractions import Fraction
 from typing import TYPE_CHECKING, Self
 
+from satmax.api.inputs import Plain
 from satmax.formats.document import Document
-from satmax.problem.formula import Formula, store_of
 from satmax.problem.result import Progress
-from satmax.problem.weights import Number, number_text, unscale
+from satmax.problem.weights import number_text
 
 if TYPE_CHECKING:
     from rich.live import Live
@@ -21,10 +20,10 @@ _REDRAW_SECONDS = 0.1
 class LiveLine:
     """Shows nothing unless standard error is a terminal, and leaves nothing behind."""
 
-    def __init__(self, started: float, time_limit: float | None) -> None:
+    def __init__(self, started: float, time_limit: float | None, is_wanted: bool = True) -> None:
         self.document: Document | None = None
         self._started, self._time_limit = started, time_limit
-        self._due = time.monotonic() + _DELAY_SECONDS if sys.stderr.isatty() else float("inf")
+        self._due = time.monotonic() + _DELAY_SECONDS if is_wanted and sys.stderr.isatty() else float("inf")
         self._latest: Progress | None = None
         self._live: Live | None = None
 
@@ -55,17 +54,7 @@ class LiveLine:
     def _state(self) -> list[str | tuple[str, str]]:
         if self.document is None or self._latest is None:
             return ["reading" if self.document is None else "no assignment yet"]
-        cost, bound = self._latest.cost, self._latest.lower_bound
-        found, proved = "cost ", "  lower bound "
-        if self.document.vertices is not None:
-            formula = self.document.formula
-            cost, bound = None if cost is None else _value(formula, cost), _value(formula, bound)
-            found, proved = "cut ", "  upper bound "
+        name, sign, cost, bound = Plain(self.document.formula, self.document.maximised).standing(self._latest)
+        found, proved = f"{name} ", f"  {'lower' if sign > 0 else 'upper'} bound "
         best = [found, (number_text(cost), "bold")] if cost is not None else ["no assignment yet"]
         return [*best, proved, (number_text(bound), "bold"), (f"  {self._latest.engine}", "dim")]
-
-
-def _value(formula: Formula, cost: Number) -> Number:
-    return unscale(
-        store_of(formula).total_units - int(Fraction(cost) * store_of(formula).scale), store_of(formula).scale
-    )

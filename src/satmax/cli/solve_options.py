@@ -3,6 +3,8 @@
 import functools
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from decimal import Decimal
 from typing import Any, get_args
 
 import click
@@ -22,11 +24,27 @@ def _size(text: str) -> int:
     return size
 
 
+def _figure(text: str) -> Decimal:
+    with suppress(ArithmeticError):
+        if (number := Decimal(text)).is_finite():
+            return number
+    raise click.BadParameter(f"expected a number, not {text!r}")
+
+
+def _amount(text: str) -> float:
+    if (number := _figure(text)) < 0:
+        raise click.BadParameter(f"expected a number, 0 or more, not {text!r}")
+    return float(number)
+
+
 def settings_options(threads: str) -> Callable[[Command], Command]:
     """Adds the options, which reach the command as one argument, `settings`. `threads` is the help for --threads."""
     count, roundings = click.IntRange(min=1), click.Choice(get_args(Rounding))
     options = [
         click.option("-t", "--time-limit", type=parse_seconds, metavar="S", help="Seconds, reading included."),
+        click.option("--work-limit", type=_amount, metavar="W", help="Units of about a second. The run repeats."),
+        click.option("--gap", type=_amount, metavar="G", help="Stop within this share of the bound, such as 0.01."),
+        click.option("--target", type=_figure, metavar="X", help="Stop at a cost, or a cut, this good."),
         click.option("--threads", type=count, metavar="N", help=threads),
         click.option("--seed", type=click.IntRange(min=0), default=0, metavar="K", help="Seeds every random choice."),
         click.option("--memory-limit", type=_size, metavar="SIZE", help="Such as 4G. Stops the hungriest engine."),
@@ -42,12 +60,23 @@ def settings_options(threads: str) -> Callable[[Command], Command]:
         @functools.wraps(command)
         def with_settings(**given: Any) -> Any:
             choices = Options(given.pop("rounding"), given.pop("polish"), not given.pop("no_prune"), given.pop("width"))
-            names = ("time_limit", "method", "threads", "seed", "memory_limit", "cluster")
+            names = (
+                "time_limit",
+                "method",
+                "threads",
+                "seed",
+                "memory_limit",
+                "cluster",
+                "work_limit",
+                "gap",
+                "target",
+            )
             settings = Settings(options=choices, **{name: given.pop(name) for name in names})
             if settings.cluster is not None:
                 import logging
 
-                logging.disable()  # Dask logs tracebacks for a lost scheduler, which we report in one line.
+                # Dask logs tracebacks for a lost scheduler, which we report in one line.
+                logging.disable(logging.NOTSET if given.get("verbose") else logging.CRITICAL)
             return command(settings=settings, **given)
 
         return functools.reduce(lambda inner, option: option(inner), reversed(options), with_settings)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from satmax.base.arrays import bits, literals_of
 from satmax.formats.document import Document
 from satmax.formats.solutions import named_values
-from satmax.problem.result import Result, Status
+from satmax.problem.result import Result, Status, StopReason
 from satmax.problem.weights import Number, error_text, number_text
 
 # A longer assignment is left to --output and --json.
@@ -23,18 +23,20 @@ _MEANINGS = {
 def summary(result: Result, document: Document, saved: str | None) -> Iterator[tuple[str, str | None]]:
     """Labels and values. `saved` names the file that holds the solution."""
     gap = result.status is not Status.OPTIMAL
+    hidden = ("cost" if document.maximised else "value") if document.is_quadratic else None
     yield "status", _MEANINGS[result.status]
-    if document.vertices is None and document.sense != "max":
+    yield "stopped by", None if result.stop_reason in (StopReason.PROOF, StopReason.FINISHED) else result.stop_reason
+    if document.vertices is None and hidden != "cost":
         yield "cost", _exact(result.cost)
         yield "lower bound", _exact(result.lower_bound)
-    if result.value is not None and document.sense != "min":
+    if result.value is not None and hidden != "value":
         yield "value" if document.vertices is None else "cut", _exact(result.value)
         yield (
             "upper bound",
-            _exact(result.upper_bound) if gap or document.vertices is not None or document.sense else None,
+            _exact(result.upper_bound) if gap or document.vertices is not None or hidden else None,
         )
     yield "rounding error", error_text(result.rounding_error)
-    yield "proved ratio", _rounded_down(result.ratio) if gap and document.sense != "min" else None
+    yield "proved ratio", _rounded_down(result.ratio) if gap and hidden != "value" else None
     yield "guarantee", _rounded_down(result.guarantee)
     yield "expectation", None if result.expectation is None else f"{result.expectation:.10g}"
     yield "method", result.method
@@ -50,7 +52,7 @@ def _assignment(result: Result, document: Document) -> Iterator[tuple[str, str]]
         model = literals_of(result.assignment).tolist()
         if document.columns is not None:
             lines = {"assignment": " ".join(named_values(result.assignment, document))}
-        elif document.sense is not None:  # Its indices may count from 0, where literals cannot.
+        elif document.is_quadratic:  # Its indices may count from 0, where literals cannot.
             lines = {"assignment": bits(result.assignment)}
         elif document.vertices is None:
             lines = {"assignment": " ".join(map(str, model))}

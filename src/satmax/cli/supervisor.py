@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, cast
 
 if TYPE_CHECKING:
     from satmax.api.running import AnyRun
@@ -36,7 +36,7 @@ class Supervisor:
         self._result: Result | None = None
         self._failure: BaseException | None = None
         # None only wakes the main thread. A SimpleQueue is safe to use from a signal handler.
-        self._events: SimpleQueue[Progress | None] = SimpleQueue()
+        self._events: SimpleQueue[Progress | Result | None] = SimpleQueue()
 
     def __enter__(self) -> Self:
         self._handlers = {number: signal.signal(number, self._hear) for number in _SIGNALS}
@@ -51,6 +51,7 @@ class Supervisor:
         prepare: Callable[[], "AnyRun"],
         deadline: float,
         on_wake: Callable[["Progress | None"], None],
+        on_solution: Callable[["Result"], None] | None = None,
         *,
         hurry: bool = False,
         is_small: bool = True,
@@ -60,7 +61,9 @@ class Supervisor:
         `on_wake` hears every improvement in order, and None between them. With `hurry`, a signal gets its answer
         without any wait for the engines. Only for input that `is_small` is a late start worth any further wait.
         """
-        threading.Thread(target=self._work, args=(prepare,), name="satmax-solve", daemon=True).start()
+        threading.Thread(
+            target=self._work, args=(prepare, on_solution is not None), name="satmax-solve", daemon=True
+        ).start()
         now = time.monotonic()
         late = max(min(now + _LATE_SECONDS, deadline + _LATEST_SECONDS), now + _LEAST_SECONDS * is_small)
         give_up = max(deadline + _GRACE_SECONDS, late)
@@ -71,7 +74,10 @@ class Supervisor:
                 event = self._events.get(not finished, min(left, _WAKE_SECONDS))
             if finished and event is None:
                 break
-            on_wake(event)
+            if on_solution is not None and not isinstance(event, tuple | None):
+                on_solution(event)
+            else:
+                on_wake(cast("Progress | None", event))
             if self.signalled:
                 give_up = min(give_up, -math.inf if hurry else time.monotonic() + _GRACE_SECONDS)
                 if self._run is not None:
@@ -83,10 +89,10 @@ class Supervisor:
         self._run.stop()
         return self._run.result()
 
-    def _work(self, prepare: Callable[[], "AnyRun"]) -> None:
+    def _work(self, prepare: Callable[[], "AnyRun"], has_solutions: bool) -> None:
         try:
             self._run = prepare()
-            self._result = self._run.execute(self._events.put)
+            self._result = self._run.execute(self._events.put, None, self._events.put if has_solutions else None)
         except BaseException as failure:
             self._failure = failure
         self._events.put(None)

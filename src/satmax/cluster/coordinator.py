@@ -95,7 +95,7 @@ class Coordinator:
             cleanup.callback(self._withdraw)
             self._publish(channels.formula, pickle.dumps(self._best.cnf, pickle.HIGHEST_PROTOCOL))
             published, heard, ticked = None, -math.inf, time.monotonic()
-            while not (self._best.closed or self._limit.expired()):
+            while not (self._best.closed or self._limit.is_stopped()):
                 now = time.monotonic()
                 self._search_owed += (now - ticked) * len(self._jobs) * _SEARCH_SHARE
                 ticked = now
@@ -142,7 +142,7 @@ class Coordinator:
 
         That ends once cubes have shown that they finish within their shares.
         """
-        left = self._limit.remaining()
+        left = self._limit.seconds_left()
         share = min(left, max(left * slots / (len(self._waiting) + 1), _LEAST_ALLOWANCE_SECONDS))
         return math.inf if self._proofs >= slots and self._longest <= share else share
 
@@ -150,9 +150,9 @@ class Coordinator:
         searching = [job.method for job in self._jobs.values() if job.kind == "search"]
         permanent = (slots + SLOTS_PER_SEARCH // 2) // SLOTS_PER_SEARCH
         if len(searching) < permanent:
-            seconds = self._limit.remaining()
+            seconds = self._limit.seconds_left()
         elif not searching and self._search_owed >= self._search_seconds:
-            seconds, self._search_owed = min(self._search_seconds, self._limit.remaining()), 0.0
+            seconds, self._search_owed = min(self._search_seconds, self._limit.seconds_left()), 0.0
             self._search_seconds *= 2
         else:
             return False

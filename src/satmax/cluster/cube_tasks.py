@@ -81,7 +81,7 @@ def conquer(wanted: Budget, order: Order, settings: Settings, start: bytes | Non
 def solve_cube(settings: Settings, best: Incumbent, wanted: Budget) -> list[str]:
     """Returns the notes."""
     if settings.time_limit is not None:
-        return work(settings, best, wanted.within(settings.time_limit), threads=1).notes
+        return work(settings, best, wanted.timed(settings.time_limit), threads=1).notes
     if settings.method == "branch-and-bound" and best.cnf.rows is None:
         _search_in_one_pass(best, wanted)
         return []

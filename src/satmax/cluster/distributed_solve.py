@@ -6,8 +6,9 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from satmax.base.budget import Budget
-from satmax.base.errors import MethodError
+from satmax.base.errors import InputError, MethodError
 from satmax.base.machine import allowed_processors
+from satmax.base.work import Meter
 from satmax.cluster.connection import connect
 from satmax.cluster.coordinator import Coordinator, TaskError
 from satmax.cluster.cube_tasks import work
@@ -24,23 +25,28 @@ _CLEAN_UP_SECONDS = 0.2
 
 def solve_on_cluster(
     settings: Settings, best: Incumbent, limit: Budget, notes: list[str], on_wake: Callable[[], None]
-) -> None:
-    """Returns when `best` closes, `limit` ends or the user interrupts. A cluster that fails only adds to `notes`.
+) -> bool:
+    """Returns when `best` closes, `limit` ends or the user interrupts, and says whether the user did.
 
-    Every call to Dask is made on a thread of its own, so a scheduler that does not answer cannot hold up the caller.
+    A cluster that fails only adds to `notes`. Every call to Dask is made on a thread of its own, so a scheduler that
+    does not answer cannot hold up the caller.
     """
     _check_method(settings.method, best)
+    if settings.work_limit is not None:
+        raise InputError("a cluster has no common work clock; give it a time_limit in place of the work_limit")
     solve = _Solve(settings, best, limit, notes)
     here = threading.Thread(target=solve.warm_up, name="satmax-warm-up", daemon=True)
     there = threading.Thread(target=solve.coordinate, name="satmax-cluster", daemon=True)
     here.start()
     there.start()
+    is_interrupted = True
     try:
         with suppress(KeyboardInterrupt):
             # Even a formula that is solved here waits for the scheduler's answer, so that a wrong address shows.
-            while there.is_alive() and (not limit.expired() or (best.closed and time.monotonic() < limit.deadline)):
+            while there.is_alive() and (not limit.is_stopped() or (best.closed and time.monotonic() < limit.deadline)):
                 there.join(_WAKE_SECONDS)
                 on_wake()
+            is_interrupted = False
             if solve.obstacle is not None and (there.is_alive() or not best.closed):
                 notes.append(f"the cluster was not used: {solve.obstacle}")
     finally:
@@ -50,12 +56,13 @@ def solve_on_cluster(
         there.join(_CLEAN_UP_SECONDS)
     if solve.failure is not None:
         raise solve.failure
+    return is_interrupted
 
 
 class _Solve:
     def __init__(self, settings: Settings, best: Incumbent, limit: Budget, notes: list[str]) -> None:
         self._settings, self._best, self._limit, self._notes = settings, best, limit, notes
-        self.local = Budget(limit.deadline)
+        self.local = Budget(limit.deadline, meter=Meter()).expecting(limit.remaining())
         self.obstacle: str | None = "the scheduler had not answered when the solve ended"
         self.failure: BaseException | None = None
 
@@ -75,9 +82,9 @@ class _Solve:
                 warm = time.process_time() + _WARM_UP_SECONDS
                 while True:
                     self.obstacle = None if connection.slots() else "it has no workers"
-                    if self._best.closed or self._limit.expired():
+                    if self._best.closed or self._limit.is_stopped():
                         return
-                    if self.obstacle is None and (time.process_time() >= warm or self.local.expired()):
+                    if self.obstacle is None and (time.process_time() >= warm or self.local.is_stopped()):
                         self.local.stop()
                         Coordinator(connection, self._settings, self._best, self._limit, self._notes).run()
                         return

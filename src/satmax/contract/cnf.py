@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, Literals, Mask, Weights, starts_of
+from satmax.base.work import spend
 from satmax.contract import _cost
 from satmax.contract.rows import Rows
 
@@ -101,6 +102,7 @@ class Cnf:
 
     def cost(self, assignment: Assignment) -> int | None:
         """The exact weight of the soft clauses that fail, or None if a hard one or a row does."""
+        spend(3000 + 2 * self.size)
         cost = _cost.cnf_cost(self.clause_part, assignment)
         return cost if self.rows is None or _cost.rows_hold(self.rows, assignment) else None
 

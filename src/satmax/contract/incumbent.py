@@ -111,6 +111,17 @@ class Incumbent:
                 self._contributors.add(engine)
                 self.fixed.extend(news)
 
+    def follow(self, other: "Incumbent", *, only_assignment: bool = False) -> None:
+        """Takes what another incumbent of the same formula knows. No thread may be changing that one."""
+        if other.assignment is not None and other.cost is not None:
+            self._keep(other.assignment, other.cost, other.finder)
+        self.lower_cutoff(other.cutoff)
+        if not only_assignment:
+            self.prove(other.bound, other.prover)
+            if other.fixed and other.fixed != self.fixed:
+                known = set(self.fixed)
+                self.fixed += [literal for literal in other.fixed if literal not in known]
+
     def lower_cutoff(self, cost: int) -> None:
         """Lowers the cutoff to a cost that was reached elsewhere."""
         with self.lock:

@@ -6,7 +6,10 @@ A recursive function is a generator. It calls another with `result = yield other
 from collections.abc import Callable, Generator
 from typing import Any, TypeAlias, TypeVar
 
+from satmax.base.work import spend
 from satmax.contract.task import Task, Turns
+
+_TICKS_PER_STEP = 6000
 
 _Result = TypeVar("_Result")
 Call: TypeAlias = Generator[Any, Any, _Result]
@@ -17,6 +20,7 @@ def unwind(call: Call[_Result], task: Task) -> Generator[None, None, _Result]:
     stack: list[Call[Any]] = [call]
     result: Any = None
     while stack:
+        spend(_TICKS_PER_STEP)
         try:
             inner, result = stack[-1].send(result), None
         except StopIteration as returned:

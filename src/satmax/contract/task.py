@@ -2,15 +2,18 @@
 
 An engine is a module with the two functions of `Engine`. `run` is a generator: it works until `task.turn` expires,
 reports what it has, and yields. It is resumed with a new turn, perhaps on another thread, or closed. Long work happens
-in kernels that release the GIL. It returns when it has nothing more to give.
+in kernels that release the GIL. It returns when it has nothing more to give. It decides nothing by the wall clock, and
+puts its work on the work clock (satmax/base/work.py).
 """
 
-from collections.abc import Callable, Generator
+import math
+from collections.abc import Generator
 from dataclasses import dataclass, field
 from typing import Literal, Protocol, TypeAlias
 
 from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
+from satmax.base.work import work_done
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent, Rewrite
 
@@ -43,6 +46,8 @@ class Report:
     bound: int = 0  # The highest that this engine proved, even if another is ahead.
     improvements: int = 0  # How many of its assignments were the best so far.
     worker: int | None = None  # The id of the process that the engine runs in, if it has one of its own.
+    next_step: float = 0.0  # The work expected of its next turn, if that cannot be cut short.
+    wrapping_up_at: float = math.inf  # The deadline for a method that needs time to finish after it.
 
 
 @dataclass
@@ -54,7 +59,7 @@ class Task:
     best: Incumbent
     turn: Budget = field(default_factory=Budget)
     limit: Budget = field(default_factory=Budget)  # The end of the whole solve.
-    share: float = 1.0  # The part of the time until `limit` that this engine can expect.
+    share: float = 1.0  # The part of the work until `limit` that this engine can expect.
     alone: bool = True  # No other engine is looking for assignments or bounds.
     seed: int = 0
     threads: int = 1  # This and the memory limit, in bytes, concern only an engine that runs others.
@@ -64,8 +69,8 @@ class Task:
     report: Report = field(default_factory=Report)
 
     @property
-    def seconds_left(self) -> float:
-        """The running time that this engine can still expect, which may be infinite."""
+    def work_left(self) -> float:
+        """The work that this engine can still expect to do, which may be infinite."""
         return self.limit.remaining() * self.share
 
     def offer(self, assignment: Assignment) -> bool:
@@ -91,11 +96,8 @@ class Engine(Protocol):
     def run(self, task: Task) -> Turns: ...
 
 
-def timed(turns: Turns, clock: Callable[[], float]) -> Generator[None, None, float]:
-    """Passes the turns through, and returns the seconds that they took on the clock, without the pauses."""
-    seconds, resumed = 0.0, clock()
-    for _ in turns:
-        seconds += clock() - resumed
-        yield
-        resumed = clock()
-    return seconds + clock() - resumed
+def counted(turns: Turns) -> Generator[None, None, float]:
+    """Passes the turns through, and returns the work that they took. Each engine has a meter of its own."""
+    began = work_done()
+    yield from turns
+    return work_done() - began

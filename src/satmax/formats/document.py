@@ -30,15 +30,24 @@ class Document(NamedTuple):
     row_lines: Indices | None = None  # The same for each row that the file states. It is 0 where it is not known.
     row_names: Sequence[str] | None = None  # If the file gives rows names.
     columns: Columns | None = None  # If the file gives variables names other than x1, x2, ...
-    sense: Literal["min", "max"] | None = None  # Of a QUBO or Ising model. Its objective is the cost or the value.
+    sense: Literal["min", "max"] | None = None  # Whether the file's objective is the cost or the value, if it has one.
     format: str = ""
     name: str = ""
     warnings: tuple[str, ...] = ()
 
     @property
+    def maximised(self) -> str | None:
+        """The name of the value, if the file asks for the greatest."""
+        return "cut" if self.vertices is not None else "value" if self.sense == "max" else None
+
+    @property
     def is_linear(self) -> bool:
         """Whether the file states sums over named variables, where others have clauses over numbered ones."""
         return self.format in ("opb", "wbo", "mps", "lp")
+
+    @property
+    def is_quadratic(self) -> bool:
+        return self.sense is not None and not self.is_linear
 
     def soft_lines(self) -> Indices:
         """The line of each soft clause, or 0 where it is not known. Lines must have been asked for."""

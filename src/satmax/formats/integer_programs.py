@@ -78,6 +78,7 @@ def read_integer_program(text: Text, request: Request) -> Document:
         lines=np.zeros(formula.soft_count, np.int64) if request.lines else None,
         row_lines=np.array([lines.get(constraint.name, 0) for constraint in constraints], np.int64),
         row_names=[printable(constraint.name) for constraint in constraints],
+        sense="max" if program.sense_.name == "kMaximize" else "min",
         columns=columns,
     )
 

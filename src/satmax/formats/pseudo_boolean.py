@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,7 +90,10 @@ def read_pseudo_boolean(text: Text, request: Request) -> Document:
         store.add_rows(_below_top(holding, weights, statements.bounds[[top]]))
         row_lines = np.append(row_lines, statements.lines[top])
     clause_lines = _add_costs(text, store, statements, holding, weights, lines[is_soft])
-    return Document(formula, lines=clause_lines if request.lines else None, row_lines=row_lines, columns=columns)
+    sense: Literal["min", "max"] = "max" if (statements.kinds == _MAX).any() else "min"
+    return Document(
+        formula, sense=sense, lines=clause_lines if request.lines else None, row_lines=row_lines, columns=columns
+    )
 
 
 def _scan(text: Text) -> tuple[_Statements, SumScanner]:

@@ -2,18 +2,22 @@
 
 import math
 import sys
-import time
 from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 import dimod
 
-from satmax.api.solve import solve
+from satmax.api.solve import solve_problem
 from satmax.base.errors import InputError
 from satmax.modelling.expressions import Exact, Linear, Sum, maximum
 from satmax.modelling.model import Model
-from satmax.problem.result import Status
+from satmax.modelling.model_result import ModelResult
+from satmax.modelling.translation import Translation
+from satmax.portfolio.settings import Settings
+from satmax.problem.result import Status, StopReason
 from satmax.problem.weights import exact_weight
 
 # Rounded biases add up to about 2 to this power, which leaves the engines' floating-point bounds some digits to spare.
@@ -23,7 +27,7 @@ _MOST_DECIMALS = 9
 _MOST_TOTAL_BITS = 58
 # A term that can grow beyond this leaves a rounded bias under 18 bits.
 _WIDEST_TERM = 2**40
-# Each window around zero is this many times as wide as the last, and gets this share of the time that is left.
+# Each window around zero is this many times as wide as the last, and gets this share of the work that is left.
 _WINDOW_GROWTH, _WINDOW_SHARE = 16, 0.25
 # A violation known to this many bits has a square that is off by less than the unit of the weights.
 _VIOLATION_BITS = _MOST_TOTAL_BITS + 3
@@ -111,10 +115,14 @@ class Program:
 class Search:
     """Finds a least state of a program. The box always holds one, if any state is feasible."""
 
-    def __init__(self, program: Program, deadline: float, options: dict[str, Any]) -> None:
+    def __init__(
+        self, program: Program, settings: Settings, started: float, on_solution: Callable[[list[int]], object] | None
+    ) -> None:
+        self.reason = StopReason.FINISHED  # That of the last solve.
         self.best: list[int] | None = None
         self._energy: Exact | None = None
-        self._program, self._box, self._deadline, self._options = program, program.box[:], deadline, options
+        self._program, self._box, self._settings, self._started = program, program.box[:], settings, started
+        self._on_solution, self._limit = on_solution, settings.budget(started)
 
     def offer(self, state: list[int]) -> bool:
         """Keeps the state if it is feasible and the best so far, and says so."""
@@ -128,6 +136,8 @@ class Search:
         if any(_least(side, point) > 0 for side in program.hard_sides()):
             return False
         self.best, self._energy = state, energy
+        if self._on_solution is not None:
+            self._on_solution(state)
         return True
 
     def run(self) -> tuple[Status, Fraction | None, Fraction]:
@@ -139,7 +149,7 @@ class Search:
         _, is_exact = _energy_unit(program, self._box)
         is_faithful = is_exact or _widest([program.objective, *program.soft_sides()], self._box) <= _WIDEST_TERM
         if not is_stopped and (is_faithful or self.best is None):
-            status, least, rounding_error = self._solve(self._box, self._deadline - time.monotonic())
+            status, least, rounding_error = self._solve(self._box, self._limit.allowance())
             if least is None:
                 return Status.INFEASIBLE, None, Fraction(0)
             if is_faithful:
@@ -149,7 +159,7 @@ class Search:
         return Status.OPTIMAL if is_proved or bound >= self._energy else Status.FEASIBLE, bound, error
 
     def _search_near_zero(self) -> bool:
-        """Narrows a box that is too wide, by the energies found in growing windows. Says whether Ctrl-C came."""
+        """Narrows a box that is too wide, by the energies found in growing windows. Says whether the run is over."""
         program, radius, is_gaining = self._program, 1, True
         sides = program.hard_sides()
         everything = [program.objective, *sides, *program.soft_sides()]
@@ -160,20 +170,20 @@ class Search:
                 break
             radius *= _WINDOW_GROWTH
             window = [(max(low, min(high, 0) - radius), min(high, max(low, 0) + radius)) for low, high in self._box]
-            begun, before = time.monotonic(), self.best
-            seconds = _WINDOW_SHARE * (self._deadline - begun)
-            if not is_gaining or seconds <= 0 or window == self._box or _widest(everything, self._box) <= _WIDEST_TERM:
+            before, work = self.best, _WINDOW_SHARE * self._limit.remaining()
+            if not is_gaining or work <= 0 or window == self._box or _widest(everything, self._box) <= _WIDEST_TERM:
                 break
-            status, _, _ = self._solve(window, seconds)
-            if status in (Status.FEASIBLE, Status.UNKNOWN) and time.monotonic() - begun < seconds / 2:
+            self._solve(window, work)
+            if self.reason in (StopReason.INTERRUPT, StopReason.TARGET):
                 return True
             is_gaining = self.best is None or self.best is not before
         return False
 
-    def _solve(self, box: _Box, seconds: float) -> tuple[Status, Fraction | None, Fraction]:
+    def _solve(self, box: _Box, work: float) -> tuple[Status, Fraction | None, Fraction]:
         """The status within this box, a bound on the rounded energy there, and the rounding error."""
-        begun, program = time.monotonic(), self._program
+        program, settings = self._program, self._settings
         model, unit, error = _model_of(program, box)
+        rest = program.objective[()] % unit  # What the model leaves out of the offset.
         initial: dict[Any, int] | None = None
         if self.best is not None:
             point = [(value, value) for value in self.best]
@@ -185,17 +195,26 @@ class Search:
                 for index, penalty in enumerate(program.penalties)
                 if penalty.weight % unit
             }
-        limit = None if seconds == math.inf else max(begun + seconds - time.monotonic(), 0)
-        result = solve(model, limit, initial=initial, **self._options)
+        spins = [vartype is dimod.SPIN for vartype in program.vartypes]
+
+        def take(found: Any) -> None:
+            self.offer([2 * found[place] - 1 if spin else int(found[place]) for place, spin in enumerate(spins)])
+
+        target = None if settings.target is None else (exact_weight(settings.target) - rest - error) // unit
+        settings = replace(settings, work_limit=None if work == math.inf else work, target=target)
+        show = None if self._on_solution is None else take
+        result = solve_problem(Translation(model), settings, self._started, initial, on_solution=show)
+        assert isinstance(result, ModelResult) and result.stop_reason is not None
+        self.reason = StopReason.FINISHED if result.stop_reason is StopReason.PROOF else result.stop_reason
+        self._limit.meter.add(result.work)
         if result.values is not None:
-            spins = [vartype is dimod.SPIN for vartype in program.vartypes]
-            self.offer([2 * result[place] - 1 if spin else int(result[place]) for place, spin in enumerate(spins)])
+            take(result)
         least = result.objective_bound
-        return result.status, None if least is None else Fraction(least) * unit + program.objective[()], error
+        return result.status, None if least is None else Fraction(least) * unit + rest, error
 
 
 def _model_of(program: Program, box: _Box) -> tuple[Model, Fraction, Fraction]:
-    """A model that minimises the energy less its offset in whole units, that unit, and the rounding error."""
+    """A model that minimises the energy in whole units, that unit, and the rounding error."""
     model = Model()
     variables: list[Linear] = []
     for place, (vartype, ends) in enumerate(zip(program.vartypes, box, strict=True)):
@@ -226,7 +245,7 @@ def _model_of(program: Program, box: _Box) -> tuple[Model, Fraction, Fraction]:
             model.add_hard(rounded >= cost)
             cost, error = rounded, error + 2 * unit
         energy += cost
-    model.minimize(energy)
+    model.minimize(energy + program.objective[()] // unit)
     return model, unit, error
 
 

@@ -3,14 +3,14 @@
 import math
 import time
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 
 from satmax.api.explain import find_conflict
 from satmax.api.re_solving.memory import Memory, Stop
-from satmax.api.solver import Solver
-from satmax.base.arrays import literals_of
+from satmax.api.solver import Solver, solve_since
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError
 from satmax.base.version import VERSION
@@ -20,7 +20,7 @@ from satmax.modelling.model import Model, statement_of
 from satmax.modelling.model_result import ModelResult
 from satmax.modelling.translation import Translation
 from satmax.portfolio.settings import Settings, check_whole
-from satmax.problem.result import Progress, Status
+from satmax.problem.result import Status
 
 try:
     from cpmpy.expressions.globalconstraints import Circuit, DirectConstraint
@@ -42,9 +42,11 @@ from satmax.interop.cpmpy_expressions import NATIVE_FUNCTIONS, Converter
 __all__ = ["CpmpySolver", "register"]
 
 _NAME = "satmax"
-_OPTIONS = ("threads", "seed", "memory_limit")
-# Completing a hint may take this share of the time limit, and at most so long.
-_HINT_SHARE, _HINT_SECONDS = 0.25, 5.0
+_LIMITS = ("work_limit", "gap", "target")
+_OPTIONS = ("threads", "seed", "memory_limit", *_LIMITS)
+# Completing a hint may take this share of the time limit, and at most so much work.
+_HINT_SHARE, _HINT_WORK = 0.25, 5.0
+_ANY_GAP = 1e300
 # All-different is stated value by value up to this many values for each operand, and otherwise pair by pair.
 _VALUES_PER_OPERAND = 3
 
@@ -164,25 +166,39 @@ class CpmpySolver(SolverInterface):  # type: ignore[misc]
         pairs = zip(self.solver_vars(variables), map(int, values), strict=True)
         self._hint = [checked_expression(variable == value) for variable, value in pairs]
 
-    def solve(self, time_limit: float | None = None, assumptions: Iterable[Any] | None = None, **options: Any) -> bool:
+    def solve(
+        self,
+        time_limit: float | None = None,
+        assumptions: Iterable[Any] | None = None,
+        display: Any = None,
+        **options: Any,
+    ) -> bool:
         """Whether it found a solution, which is then in the variables. Ctrl-C keeps the best so far.
 
         Args:
             time_limit: Seconds. Without it, the solve runs until it has a proof.
             assumptions: Boolean variables or their negations, which hold in this solve only.
-            **options: `threads`, `seed` and `memory_limit`, as in `satmax.solve`.
+            display: Expressions to print, or a function to call, while the variables hold each better solution.
+            **options: `threads`, `seed`, `memory_limit`, `work_limit`, `gap` and `target`, as in `satmax.solve`.
         """
         started, options = time.monotonic(), self._options | _checked_options(options)
         seconds, literals = _checked_seconds(time_limit), _checked_assumptions(assumptions)
         get_variables(literals, collect=self.user_vars)
         assumed = self.solver_vars(literals)
+        limits = {name: options.pop(name) for name in _LIMITS if name in options}
         if self._follower is None or not self._follower.catch_up(options):
             self._follower = _Follower(self._model, options)
         solver, hint, self._hint = self._follower.solver, self._hint, []
         if hint:
-            _find_any(solver, [*assumed, *hint], min(_HINT_SHARE * seconds, _HINT_SECONDS))
-        left = None if time_limit is None else max(started + time_limit - time.monotonic(), 0)
-        result = solver.solve(left, assumptions=assumed)
+            _find_any(solver, [*assumed, *hint], seconds)
+
+        def show(found: ModelResult) -> None:
+            self._report(found, time.monotonic() - started)
+            self.print_display(display)
+
+        result = solve_since(
+            solver, started, time_limit, assumptions=assumed, on_solution=None if display is None else show, **limits
+        )
         is_refuted = result.status is Status.INFEASIBLE
         self._refuted = (self._model.copy(), literals, seconds) if is_refuted else None
         self._report(result, time.monotonic() - started)
@@ -212,7 +228,7 @@ class CpmpySolver(SolverInterface):  # type: ignore[misc]
         started, literals = time.monotonic(), _checked_assumptions(assumptions)
         seconds, settings = (
             _checked_seconds(time_limit),
-            Settings(time_limit, **self._options | _checked_options(options)),
+            replace(Settings(time_limit, **self._options | _checked_options(options)), gap=None, target=None),
         )
         if solution_limit is not None:
             check_whole("solution_limit", solution_limit, 1)
@@ -323,17 +339,13 @@ def _distinct_solutions(
         yield translation.read(result)
         if result.assignment is None or stop.by_keyboard:
             return
-        memory.formula.add_hard((-literals_of(result.assignment)[places]).tolist())
+        memory.exclude(result.assignment, places)
 
 
 def _find_any(solver: Solver[ModelResult], assumptions: list[Expression], seconds: float) -> None:
     """The solver keeps the solution, if there is one, as the start of its next solve."""
-
-    def stop_at_first(step: Progress) -> None:
-        if step.cost is not None:
-            solver.interrupt()
-
-    solver.solve(seconds, assumptions=assumptions, on_progress=stop_at_first)
+    work = min(_HINT_SHARE * seconds, _HINT_WORK)
+    solver.solve(seconds, assumptions=assumptions, work_limit=work, gap=_ANY_GAP)
 
 
 def _all_different(constraint: Any) -> Any:

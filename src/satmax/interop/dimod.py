@@ -2,17 +2,23 @@
 
 import math
 import time
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from satmax.api.solve import solve
-from satmax.base.arrays import Floats, float_below
+from satmax.api.inputs import Plain
+from satmax.api.solve import solve_problem
+from satmax.base.arrays import Assignment, Floats, float_below
 from satmax.base.errors import InputError
 from satmax.formats.edges import Edges
 from satmax.formats.quadratic_terms import quadratic_document
-from satmax.portfolio.settings import Settings
+from satmax.interop.low_states import ranked_states, with_neighbours
+from satmax.portfolio.settings import Settings, check_whole
+from satmax.problem.formula import Formula
+from satmax.problem.result import Progress, Result, Standing, Status, StopReason
+from satmax.problem.weights import exact_weight, unscale
 
 try:
     import dimod
@@ -23,7 +29,19 @@ from satmax.interop.constrained_models import Program, Search
 
 __all__ = ["Sampler"]
 
-_OPTIONS = ("time_limit", "method", "threads", "seed", "memory_limit", "initial_state")
+_OPTIONS = (
+    "time_limit",
+    "method",
+    "threads",
+    "seed",
+    "memory_limit",
+    "initial_state",
+    "num_reads",
+    "work_limit",
+    "gap",
+    "target",
+    "on_solution",
+)
 # Such a float has at most 15 decimal digits, so it is the decimal that prints it.
 _EXACT_BELOW, _EXACT_MULTIPLE = 10.0**9, 2.0**-6
 
@@ -45,19 +63,33 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
     def properties(self) -> dict[str, Any]:
         return {}
 
-    def sample(self, bqm: Any, time_limit: float | None = None, *, initial_state: Any = None, **options: Any) -> Any:
-        """A `SampleSet` with the best state found.
+    def sample(
+        self,
+        bqm: Any,
+        time_limit: float | None = None,
+        *,
+        num_reads: int = 1,
+        initial_state: Any = None,
+        on_solution: Callable[[Any], object] | None = None,
+        **options: Any,
+    ) -> Any:
+        """A `SampleSet` with the best states found, the best first.
 
-        Its `info` has `lower_bound`, below which no state's energy lies; `status`; `seconds`; and `rounding_error`,
-        for which the bound allows. An `optimal` state is within twice that error of the ground state.
+        Its `info` has `lower_bound`, below which no state's energy lies; `status`; `stop_reason`; `seconds`; and
+        `rounding_error`, for which the bound allows. An `optimal` state is within twice that error of the ground state.
+        So many samples as `ranked` are proved to be the lowest states.
 
         Args:
             bqm: The model.
             time_limit: Seconds. Without it, the solve runs until it has a proof.
+            num_reads: How many distinct states to return, if the model has so many. After a proof, the next lowest are
+                sought for as long again, or a second. The rest are the lowest that flips reach from those.
             initial_state: A dict from each variable to its value.
-            **options: `method`, `threads`, `seed` and `memory_limit`, as in `solve`.
+            on_solution: Called with a `SampleSet` for each better state.
+            **options: `method`, `threads`, `seed`, `memory_limit`, `work_limit`, `gap` and `target`, as in `solve`.
         """
-        options = self.remove_unknown_kwargs(**options)
+        started, settings = time.monotonic(), Settings(time_limit, **self.remove_unknown_kwargs(**options))
+        check_whole("num_reads", num_reads, 1)
         labels, spin = list(bqm.variables), bqm.vartype is dimod.SPIN
         linear, (rows, columns, quadratic), offset = bqm.to_numpy_vectors(labels)
         biases = np.concatenate([linear, quadratic]).astype(np.float64)
@@ -66,24 +98,44 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
         places, is_term = np.arange(len(labels)), biases != 0
         ends = np.column_stack([np.concatenate([places, rows]), np.concatenate([places, columns])]) + 1
         formula = quadratic_document(Edges.of(ends[is_term], biases[is_term]), len(labels), spins=spin).formula
-        initial = None if initial_state is None else np.array([initial_state[label] > 0 for label in labels], np.bool_)
-        result = solve(formula, time_limit, initial=initial, **options)
-        assert result.lower_bound is not None  # There are no hard clauses.
+        constant = Fraction(float(offset))
         decimal_error = _decimal_error(biases)
-        values = np.zeros(len(labels), np.int8) if result.assignment is None else result.assignment.astype(np.int8)
-        samples = dimod.SampleSet.from_samples_bqm(((2 * values - 1 if spin else values)[None, :], labels), bqm)
-        bound = float_below(Fraction(float(offset)) + Fraction(result.lower_bound) - decimal_error)
-        samples.info.update(
-            # dimod adds an energy up in floating point, which may put it a hair below the exact one.
-            lower_bound=min(bound, float(samples.record.energy[0])),
-            status="optimal" if result.status == "optimal" else "feasible",
-            rounding_error=abs(float_below(-decimal_error - Fraction(result.rounding_error))),
-            seconds=result.seconds,
-        )
-        return samples
+
+        def samples_of(result: Result, states: list[Assignment], ranked: int) -> Any:
+            assert result.lower_bound is not None  # There are no hard clauses.
+            values = np.array(states, np.int8).reshape(len(states), len(labels))
+            samples = dimod.SampleSet.from_samples_bqm((2 * values - 1 if spin else values, labels), bqm)
+            samples = samples.slice(None)  # In order of energy.
+            bound = float_below(constant + Fraction(result.lower_bound) - decimal_error)
+            samples.info.update(
+                # dimod adds an energy up in floating point, which may put it a hair below the exact one.
+                lower_bound=min(bound, float(samples.record.energy[0])),
+                status="optimal" if result.status == "optimal" else "feasible",
+                stop_reason=result.stop_reason and result.stop_reason.value,
+                rounding_error=abs(float_below(-decimal_error - Fraction(result.rounding_error))),
+                ranked=ranked,
+                seconds=time.monotonic() - started,
+            )
+            return samples
+
+        initial = None if initial_state is None else np.array([initial_state[label] > 0 for label in labels], np.bool_)
+        show = None if on_solution is None else lambda found: on_solution(samples_of(found, [found.assignment], 0))
+        result = solve_problem(_Energy(formula, constant), settings, started, initial, on_solution=show)
+        best = np.zeros(len(labels), np.bool_) if result.assignment is None else result.assignment
+        states = ranked_states(formula, result, best, num_reads, settings, started)
+        ranked = len(states) if result.status == "optimal" else 0
+        if len(states) < num_reads:
+            states = with_neighbours(states, num_reads, linear, (rows, columns, quadratic), spin)
+        return samples_of(result, states, ranked)
 
     def sample_cqm(
-        self, cqm: Any, time_limit: float | None = None, *, initial_state: Any = None, **options: Any
+        self,
+        cqm: Any,
+        time_limit: float | None = None,
+        *,
+        initial_state: Any = None,
+        on_solution: Callable[[Any], object] | None = None,
+        **options: Any,
     ) -> Any:
         """A `SampleSet` with the best feasible state found, or with none if the status is `infeasible` or `unknown`.
 
@@ -110,32 +162,52 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
             cqm: A `ConstrainedQuadraticModel` over binary, spin and integer variables.
             time_limit: As in `sample`.
             initial_state: As in `sample`. It is ignored if it is not feasible.
-            **options: As in `sample`.
+            on_solution: As in `sample`, without the `info`.
+            **options: As in `sample`. `num_reads` is ignored.
 
         Raises:
             InputError: A variable is real, or a bias or an energy is not finite.
         """
         started, options = time.monotonic(), self.remove_unknown_kwargs(**options)
-        Settings(time_limit, **options)
+        options.pop("num_reads", None)
+        settings = Settings(time_limit, **options)
         if not isinstance(cqm, dimod.ConstrainedQuadraticModel):
             raise InputError(f"expected a ConstrainedQuadraticModel, not {type(cqm).__name__}")
         labels = list(cqm.variables)
-        search = Search(Program(cqm), started + (math.inf if time_limit is None else time_limit), options)
+
+        def samples_of(state: list[int] | None) -> Any:
+            return dimod.SampleSet.from_samples_cqm([] if state is None else (np.array([state], np.int64), labels), cqm)
+
+        show = None if on_solution is None else lambda state: on_solution(samples_of(state))
+        search = Search(Program(cqm), settings, started, show)
         if initial_state is not None:
             if missing := [label for label in labels if label not in initial_state]:
                 raise InputError(f"initial_state has no value for {missing[0]!r:.60}")
             search.offer([int(initial_state[label]) for label in labels])
         status, bound, rounding_error = search.run()
-        found = [] if search.best is None else (np.array([search.best], np.int64), labels)
-        samples = dimod.SampleSet.from_samples_cqm(found, cqm)
+        samples = samples_of(search.best)
         samples.info.update(
             constraint_labels=list(cqm.constraints),
             lower_bound=min([math.inf if bound is None else float_below(bound), *samples.record.energy.tolist()]),
             status=status.value,
+            stop_reason=(StopReason.PROOF if status in (Status.OPTIMAL, Status.INFEASIBLE) else search.reason).value,
             rounding_error=abs(float_below(-rounding_error)),
             seconds=time.monotonic() - started,
         )
         return samples
+
+
+class _Energy(Plain):
+    """The offset stays out of the formula, where it would cost the biases digits."""
+
+    def __init__(self, formula: Formula, offset: Fraction) -> None:
+        super().__init__(formula)
+        self._offset = exact_weight(float(offset))
+
+    def standing(self, step: Progress, snapshot: Callable[[], Result] | None = None) -> Standing:
+        best = None if step.cost is None else Fraction(step.cost) + self._offset
+        bound = Fraction(step.lower_bound) + self._offset
+        return Standing("energy", 1, best and unscale(*best.as_integer_ratio()), unscale(*bound.as_integer_ratio()))
 
 
 def _decimal_error(biases: Floats) -> Fraction:

@@ -2,14 +2,16 @@
 
 import math
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from satmax.api.inputs import Plain
 from satmax.api.re_solving.memory import Memory, Stop
+from satmax.api.watching import Watcher
 from satmax.base.errors import InputError
 from satmax.contract.rows import Rows
 from satmax.portfolio.settings import Settings
@@ -47,6 +49,10 @@ class RC2:
         time_limit: Seconds for each `compute`, which then returns the best model found, proved or not.
         threads: As in `solve`.
         seed: As in `solve`.
+        work_limit: As in `solve`, for each `compute`.
+        gap: As in `solve`.
+        target: As in `solve`.
+        on_solution: Called with each better model and its cost.
         **named_tuning: RC2's own options, such as `solver`, `adapt` and `minz`, are accepted and ignored.
     """
 
@@ -59,6 +65,10 @@ class RC2:
         time_limit: float | None = None,
         threads: int | None = None,
         seed: int = 0,
+        work_limit: float | None = None,
+        gap: float | None = None,
+        target: WeightLike | None = None,
+        on_solution: Callable[[list[int], Any], object] | None = None,
         **named_tuning: object,
     ) -> None:
         if unknown := named_tuning.keys() - self._TUNING:
@@ -71,7 +81,7 @@ class RC2:
         """What the last `compute` returned."""
         self.result: Result | None = None
         """The last `compute` in full: its status, bound and history."""
-        self._settings = Settings(time_limit, threads=threads, seed=seed)
+        self._settings = Settings(time_limit, threads=threads, seed=seed, work_limit=work_limit, gap=gap, target=target)
         own = formula.copy() if isinstance(formula, Formula) else from_pysat(formula)
         self._memory: Memory | None = Memory(own)
         self._gives_floats = any(map(_is_float, getattr(formula, "wght", ())))
@@ -80,6 +90,10 @@ class RC2:
         self._numbers: dict[int, int] = {}
         self._falsifiers: dict[int, int] = {}  # By soft clause: a literal that makes it fail.
         self._stop, self._seconds = Stop(), 0.0
+        show = None if on_solution is None else lambda result: on_solution(*self._outer(result))
+        watcher = Watcher(Plain(own), self._settings, None, show)
+        self._watcher = watcher if watcher.judge or watcher.on_progress or show else None
+        self._places = np.zeros(0, np.int64)  # Of the user's variables in an assignment.
 
     @cached_property
     def vmap(self) -> _VariableMap:
@@ -101,30 +115,28 @@ class RC2:
         else:
             formula.add_hard(self._inner(parts))
 
-    def compute(self, expect_interrupt: bool = False) -> list[int] | None:
+    def compute(
+        self, expect_interrupt: bool = False, *, assumptions: Iterable[int] = (), initial: Iterable[int] | None = None
+    ) -> list[int] | None:
         """An optimal model, or the best one when the time limit ends.
 
         None if the hard clauses cannot hold, if no model was found in time, or after `interrupt`. `result` tells which.
+
+        Args:
+            expect_interrupt: Ignored: `interrupt` always works.
+            assumptions: Literals that must be true, in this call only.
+            initial: Literals to start from, such as an earlier model.
         """
         started, stop = time.monotonic(), self._stop
-        self.result = result = self._alive().solve(self._settings, stop, [])
+        assumed, start = self._inner(assumptions), None if initial is None else self._inner(initial)
+        self.result = result = self._alive().solve(self._settings, stop, assumed, start, self._watcher)
         self._seconds += time.monotonic() - started
         self.model = None
         if stop.by_keyboard:
             stop.by_keyboard = False
             raise KeyboardInterrupt
-        if (
-            result.model is not None
-            and result.cost is not None
-            and (result.status is Status.OPTIMAL or not stop.flag[0])
-        ):
-            later = (outer if result.model[inner - 1] > 0 else -outer for outer, inner in sorted(self._numbers.items()))
-            self.model = [*result.model[: self._unmoved], *later]
-            self.cost = (
-                float(Decimal(result.cost) if isinstance(result.cost, int) else result.cost)
-                if self._gives_floats
-                else result.cost
-            )
+        if result.assignment is not None and (result.status is Status.OPTIMAL or not stop.flag[0]):
+            self.model, self.cost = self._outer(result)
         return self.model
 
     def enumerate(self, block: int = 0, expect_interrupt: bool = False) -> Iterator[list[int]]:
@@ -138,9 +150,14 @@ class RC2:
         if block not in (-1, 0, 1):
             raise InputError(f"block must be 0, 1 or -1, not {block!r}")
         while (model := self.compute()) is not None and self.result is not None:
-            failed = set(self.result.violated or ())
+            failed = set(self.result.violated or ()) if block else set()
             if block == 0:
-                self.add_clause([-literal for literal in model])
+                assert self.result.assignment is not None
+                if len(self._places) != len(model):
+                    self._places = np.array(
+                        [*range(self._unmoved), *(inner - 1 for inner in self._numbers.values())], np.int64
+                    )
+                self._alive().exclude(self.result.assignment, self._places)
             elif block == 1:
                 held = [self._falsifier(index, clause) for index, clause in self._soft() if index not in failed]
                 self._store().add_hard(held, False)
@@ -176,6 +193,14 @@ class RC2:
         if self._memory is None:
             raise RuntimeError("this RC2 was deleted")
         return self._memory
+
+    def _outer(self, result: Result) -> tuple[list[int], Any]:
+        """The model and its cost, as PySAT would give them."""
+        assert result.model is not None and result.cost is not None
+        later = (outer if result.model[inner - 1] > 0 else -outer for outer, inner in sorted(self._numbers.items()))
+        # A Decimal becomes an infinite float where an int would raise.
+        cost = Decimal(result.cost) if self._gives_floats and isinstance(result.cost, int) else result.cost
+        return [*result.model[: self._unmoved], *later], float(cost) if self._gives_floats else cost
 
     def _inner(self, clause: Iterable[int]) -> list[int]:
         literals = checked_literals(clause)

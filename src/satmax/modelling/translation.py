@@ -1,6 +1,7 @@
 """A model as a formula, and the formula's results in the model's terms."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+import time
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import fields
 from fractions import Fraction
 from numbers import Real
@@ -23,10 +24,10 @@ from satmax.oracle.blocking import complete, turns_of
 from satmax.oracle.loading import NO_LITERALS, decide, load
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.normal_form import normalise_clauses
-from satmax.problem.result import Progress, Result, Status
+from satmax.problem.result import Progress, Result, Standing, Status, StopReason
 
 # Propagation settles nearly every helper, so completing a start is worth this much even past the time limit.
-_LEAST_COMPLETING_SECONDS = 0.05
+_LEAST_COMPLETING_WORK = 0.05
 
 
 class Translation:
@@ -108,7 +109,8 @@ class Translation:
             literals += [variable if values[name] else -variable] if span is None else span.literals(values[name])
         store = store_of(self.formula())
         form = normalise_clauses(store.clauses.weightless(), store.variables, np.array(literals, np.int32), store.rows)
-        limit = limit.lasting(max(limit.remaining(), _LEAST_COMPLETING_SECONDS))
+        limit = limit.lasting(max(limit.allowance(), _LEAST_COMPLETING_WORK))
+        limit.deadline = max(limit.deadline, time.monotonic() + _LEAST_COMPLETING_WORK)
         if form.contradiction or (loaded := complete(load(form.cnf, turns_of(limit)), limit)) is None:
             return None
         satisfiable = complete(decide(loaded.oracle, NO_LITERALS, turns_of(limit)), limit)
@@ -133,6 +135,16 @@ class Translation:
         )
         told.objective, told.objective_bound = scales.objective_from(cost), scales.objective_bound(bound, None)
         return told
+
+    def standing(self, step: Progress, snapshot: Callable[[], Result] | None) -> Standing:
+        told = self.progress(step)
+        if isinstance(told, ModelProgress) and told.objective_bound is not None:
+            best = told.objective
+            if best is None and step.cost is not None and snapshot is not None:
+                best = self.read(snapshot()).objective
+            if best is not None or step.cost is None:
+                return Standing("objective", -1 if self._scales.maximises else 1, best, told.objective_bound)
+        return Standing("cost", 1, told.cost, told.lower_bound)
 
     def read(self, result: Result) -> ModelResult:
         """Evaluates every constraint afresh, by code that shares nothing with the encodings."""
@@ -174,6 +186,8 @@ class Translation:
         is_optimal = cost == bound or result.status is Status.OPTIMAL
         if is_optimal:
             parts.update(rounding_error=0 if cost == bound else scales.number(cost - bound))
+        if is_optimal and result.stop_reason is not None:
+            parts.update(stop_reason=StopReason.PROOF)
         parts.update(
             status=Status.OPTIMAL if is_optimal else Status.FEASIBLE,
             cost=scales.number(cost),

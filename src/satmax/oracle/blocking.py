@@ -7,11 +7,11 @@ from satmax.base.budget import Budget
 
 Outcome = TypeVar("Outcome")
 
-TURN_SECONDS = 0.02
+TURN_WORK = 0.02
 
 
 def turns_of(limit: Budget) -> Callable[[], Budget]:
-    return lambda: limit.within(TURN_SECONDS)
+    return lambda: limit.within(TURN_WORK)
 
 
 def complete(steps: Generator[None, None, Outcome], limit: Budget) -> Outcome | None:

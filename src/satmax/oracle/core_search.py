@@ -22,7 +22,7 @@ _MINIMISING_CONFLICTS = 300
 _MINIMISING_SHARE = 0.5
 _MINIMISING_WORK_PER_CORE = 20_000
 _MINIMISING_WORK_AT_FIRST = 10**6
-_LONGEST_MINIMISING_SECONDS = 1.0
+_LONGEST_MINIMISING_WORK = 1.0
 
 
 class CoreSearch:
@@ -116,7 +116,7 @@ class CoreSearch:
         earned = _MINIMISING_SHARE * (before - self._minimising_work) + _MINIMISING_WORK_PER_CORE * self.cores
         allowed = int(earned) + _MINIMISING_WORK_AT_FIRST - self._minimising_work
         core.sort(key=self.objective.weights.__getitem__, reverse=True)
-        budget = self._turn().lasting(_LONGEST_MINIMISING_SECONDS)
+        budget = self._turn().lasting(_LONGEST_MINIMISING_WORK)
         core = self.oracle.minimise_core(core, budget, _MINIMISING_CONFLICTS, allowed)
         self._minimising_work += self.oracle.work - before
         return core

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from satmax.base.arrays import Assignment, Literals
+from satmax.base.work import spend
 from satmax.contract.witness import require
 from satmax.oracle._sat import Oracle
 from satmax.oracle.loading import add_units
@@ -41,9 +42,10 @@ class Objective:
         self._successors: dict[int, list[Term]] = {}  # The terms that fall due when a selector fails.
 
     def add(self, selectors: Iterable[int], weights: Iterable[int]) -> None:
-        held = self.weights
+        held, known = self.weights, len(self.weights)
         for selector, weight in zip(selectors, weights, strict=True):
             held[selector] = held.get(selector, 0) + weight
+        spend(250 * (len(held) - known))
 
     def branch(self, oracle: Oracle) -> "Objective":
         """A copy whose cores go to `oracle`, a view of this one's. Counters restrict nothing, so the two share them."""
@@ -60,6 +62,7 @@ class Objective:
 
     def selectors(self, least: int = 1) -> Literals:
         """The selectors that weigh at least this much: the heaviest first, and among equals the newest."""
+        spend(40_000 + 250 * len(self.weights))
         chosen = [selector for selector, weight in reversed(self.weights.items()) if weight >= least]
         return np.array(sorted(chosen, key=self.weights.__getitem__, reverse=True), np.int32)
 
@@ -68,6 +71,7 @@ class Objective:
 
         This is weight-aware core extraction (Berg and Jarvisalo 2017).
         """
+        spend(20_000 + 500 * len(core))
         weight = min(self.weights[selector] for selector in core)
         self.bound += weight
         for selector in core:
@@ -77,6 +81,7 @@ class Objective:
 
     def pay_for_group(self, group: list[int]) -> None:
         """Rewrites selectors of which at most one can hold: all but the heaviest are paid for at once."""
+        spend(10_000 + 2000 * len(group))
         group = sorted(group, key=self.weights.__getitem__, reverse=True)
         weights = [self.weights[selector] for selector in group]
         self.bound += sum(weights[1:])

@@ -3,6 +3,7 @@
 import heapq
 from dataclasses import dataclass, field
 
+from satmax.base.work import spend
 from satmax.oracle._sat import Oracle
 
 
@@ -26,6 +27,7 @@ class Totalizers:
 
     def count(self, inputs: list[int]) -> Counter:
         """A counter over distinct literals. Neighbours in the list become neighbours in the tree."""
+        spend(5000 + 1500 * len(inputs))
         order = [self._leaf(literal) for literal in inputs]
         places = {number: place for place, number in enumerate(order)}
         for number in order:
@@ -46,6 +48,7 @@ class Totalizers:
         """The literal that is forced when more than `count` inputs are true. `count` is below the counter's size."""
         clauses: list[int] = []
         self._extend(counter, count + 1, clauses)
+        spend(2000 + 120 * len(clauses))
         if clauses:
             self._oracle.add_clauses(clauses)
         return counter.outputs[count]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from satmax.algorithms.provers.enumeration.engine import settle_if_tiny
+from satmax.base import log
 from satmax.base.errors import RewriteError
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent
@@ -16,16 +17,16 @@ from satmax.portfolio.plan import Choice, is_needed_for_an_answer, plan
 from satmax.portfolio.scheduler import Runner, Scheduler
 from satmax.portfolio.steering import Steering
 from satmax.preprocess.components import split
-from satmax.preprocess.simplify import simplify
+from satmax.preprocess.simplify import Reduction, simplify
 from satmax.relax.rounding.first_assignment import first_assignment
 
 # Of the time limit, for the first stage. Each later one gets half as much, so all stay below a tenth.
 _PREPROCESSING_SHARE = 0.055
 _LONGEST_PREPROCESSING = 30.0
 # Measured on large random formulas, whose scattered accesses are the slowest case.
-_PREPROCESSING_SECONDS_PER_LITERAL = 2e-7
-_LOADING_SECONDS_PER_LITERAL = {"local-search": 0.0, "annealing": 2e-7, "branch-and-cut": 3e-6}
-_USUAL_LOADING_SECONDS_PER_LITERAL = 5e-7
+_PREPROCESSING_WORK_PER_LITERAL = 2e-7
+_LOADING_WORK_PER_LITERAL = {"local-search": 0.0, "annealing": 2e-7, "branch-and-cut": 3e-6}
+_USUAL_LOADING_WORK_PER_LITERAL = 5e-7
 _MOST_PARTS = 32
 _LONGEST_WAIT_FOR_AN_ANSWER = 0.15  # Of the time left.
 # Heavy soft clauses often stand for hard ones. Once the best cost makes this share of all clauses hard, it is another
@@ -40,7 +41,7 @@ def objection(cnf: Cnf) -> str | None:
 
 def run(task: Task) -> Turns:
     task.best.offer(first_assignment(task.cnf, task.limit), "johnson")
-    preprocessing = min(_PREPROCESSING_SHARE * task.seconds_left, _LONGEST_PREPROCESSING)
+    preprocessing = min(_PREPROCESSING_SHARE * task.work_left, _LONGEST_PREPROCESSING)
     for number in range(1, _MOST_STAGES + 1):
         if task.best.closed or task.limit.expired():
             return
@@ -57,11 +58,13 @@ class _Stage:
         self.outdated = False
         self._task, self._best = task, task.best
         self._forms: list[DerivedForm] = []
-        self._scheduler = Scheduler(task.report.notes, task.threads, task.memory_limit)
+        self._scheduler = Scheduler(
+            task.report.notes, task.threads, task.memory_limit, task.limit.allowance() < math.inf
+        )
         self._steering: dict[Runner, Steering] = {}
-        self._hardening_cutoff = 0
+        self._hardening_cutoff, self._earlier = 0, dict(task.report.statistics)
         parts = [task.best]
-        needed = _PREPROCESSING_SECONDS_PER_LITERAL * task.cnf.size
+        needed = _PREPROCESSING_WORK_PER_LITERAL * task.cnf.size
         if needed < preprocessing:
             try:
                 self._best = self._simplify(preprocessing)
@@ -80,10 +83,11 @@ class _Stage:
         self._exchange()
         yield from self._scheduler.run(self._task, self._after_turn)
 
-    def _simplify(self, seconds: float) -> Incumbent:
+    def _simplify(self, work: float) -> Incumbent:
         # One above the cutoff, so that the best assignment has to survive, which checks the preprocessor.
         task, cutoff = self._task, self._best.cutoff + 1
-        reduction = simplify(task.cnf, task.limit.within(seconds), cutoff=cutoff, witness=task.best.witness)
+        reduction = simplify(task.cnf, task.limit.within(work), cutoff=cutoff, witness=task.best.witness)
+        _log_reduction(task.cnf, reduction)
         self._forms.append(form := Reduced(task.best, reduction, cutoff))
         return form.best
 
@@ -96,11 +100,14 @@ class _Stage:
     def _add_engines(self, best: Incumbent, importance: float, parts: int) -> None:
         task, steering = self._task, Steering(importance)
         choices = [choice for choice in plan(best.cnf) if self._can_load(choice, best)]
+        log.info("plan for %d variables and %d constraints:", best.cnf.variables, best.cnf.constraints)
+        for choice in choices:
+            log.info("  %-16s %3.0f%%  %s", choice.method, 100 * choice.share, choice.reason)
         for number, choice in enumerate(_with_copies(choices, task.threads // parts)):
             own = Task(choice.method, best.cnf, best, alone=False, seed=(task.seed + 7919 * number) % 2**32)
             runner = Runner(own, _start(own), delay=choice.delay * parts)
             if is_needed_for_an_answer(choice, best):
-                runner.delay = min(runner.delay, _LONGEST_WAIT_FOR_AN_ANSWER * task.seconds_left)
+                runner.delay = min(runner.delay, _LONGEST_WAIT_FOR_AN_ANSWER * task.work_left)
             steering.add(runner, choice)
             self._steering[runner] = steering
             self._scheduler.add(runner)
@@ -108,14 +115,19 @@ class _Stage:
     def _can_load(self, choice: Choice, best: Incumbent) -> bool:
         if is_needed_for_an_answer(choice, best):
             return True
-        rate = _LOADING_SECONDS_PER_LITERAL.get(choice.method, _USUAL_LOADING_SECONDS_PER_LITERAL)
-        return rate * best.cnf.size <= min(1.0, choice.share * self._task.threads) * self._task.seconds_left
+        rate = _LOADING_WORK_PER_LITERAL.get(choice.method, _USUAL_LOADING_WORK_PER_LITERAL)
+        return rate * best.cnf.size <= min(1.0, choice.share * self._task.threads) * self._task.work_left
 
     def _after_turn(self, runner: Runner) -> None:
         self._exchange()
-        self._steering[runner].steer(self._task.seconds_left)
-        statistics, key = self._task.report.statistics, f"{runner.task.name} seconds"
-        statistics[key] = round(sum(other.used for other in self._steering if other.task.name == runner.task.name), 2)
+        self._steering[runner].steer(self._task.work_left)
+        statistics, name = self._task.report.statistics, runner.task.name
+        namesakes = [other for other in self._steering if other.task.name == name]
+        for kind, spent in (
+            ("seconds", sum(other.seconds for other in namesakes)),
+            ("work", sum(other.used for other in namesakes)),
+        ):
+            statistics[f"{name} {kind}"] = round(self._earlier.get(f"{name} {kind}", 0) + spent, 3)
         if self._best.cutoff < self._hardening_cutoff:
             self.outdated = True
             self._scheduler.dismiss()
@@ -125,6 +137,14 @@ class _Stage:
             form.lift()
         for form in self._forms:
             form.lower()
+
+
+def _log_reduction(cnf: Cnf, reduction: Reduction) -> None:
+    left = reduction.cnf
+    counts = left.variables, cnf.variables, left.constraints, cnf.constraints
+    log.info("preprocessing left %d of %d variables and %d of %d constraints", *counts)
+    for technique, removed in reduction.removed.items():
+        log.info("  %s removed %d variables, %d constraints and %d literals", technique, *removed)
 
 
 def _start(task: Task) -> Turns:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import closing
 
 from satmax.base.budget import Budget
+from satmax.base.work import counting_on
 from satmax.contract.task import Task
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.scheduler import Runner, Scheduler
@@ -32,12 +33,14 @@ def _finish_threads() -> None:
 def supervise(task: Task, on_wake: Callable[[], object]) -> None:
     """Runs the task's method, and calls `on_wake` here about a hundred times a second. If that raises, the run ends."""
     failures: list[BaseException] = []
+    limit = task.limit  # A lone engine's task gets a new one with each turn.
     done = threading.Event()
 
     def work() -> None:
-        _running[thread] = task.limit
+        _running[thread] = limit
         try:
-            _work(task)
+            with counting_on(limit.meter):
+                _work(task)
         except BaseException as failure:
             failures.append(failure)
         finally:
@@ -47,10 +50,10 @@ def supervise(task: Task, on_wake: Callable[[], object]) -> None:
     thread = threading.Thread(target=work, name="satmax", daemon=True)
     try:
         thread.start()
-        while not done.wait(_WAKE_SECONDS) and not task.limit.expired():
+        while not done.wait(_WAKE_SECONDS) and not limit.is_stopped():
             on_wake()
     finally:
-        task.limit.stop()
+        limit.stop()
         if thread.ident is not None:
             thread.join(_GRACE_SECONDS + _GRACE_SECONDS_PER_LITERAL * task.cnf.size)
     if _exiting.is_set() and threading.current_thread().daemon:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent
 from satmax.contract.rows import Rows
@@ -20,7 +21,7 @@ _GRID_DEGREE = 6.5
 _SPARSE_DEGREE = 12
 _SPARSE_OCCURRENCES = 4.5
 _MOST_VARIABLES_WITH_HARD_PAIRS = 1500
-# Seconds in which cores settle most easy formulas, before other engines take time to load.
+# Work in which cores settle most easy formulas, before other engines take time to load.
 _CORES_FIRST = 0.12
 # Our own branch and cut settles most easy programs before a worker for HiGHS would have started.
 _HIGHS_LATER = 0.5
@@ -31,22 +32,23 @@ _MOST_LITERALS_FOR_TRIPLE_VECTORS = 100_000
 _LARGE_GRAPH_LITERALS = 400_000
 # From this size on, flips find and improve an answer in less time than the other engines take to load.
 _HEAD_START_LITERALS = 1_500_000
-_HEAD_START_SECONDS_PER_LITERAL = 3e-7
+_HEAD_START_WORK_PER_LITERAL = 3e-7
 
 
 class Choice(NamedTuple):
     method: str
     share: float
     reason: str
-    delay: float = 0.0  # Seconds for which the others get the chance to finish without it.
+    delay: float = 0.0  # Work for which the others get the chance to finish without it.
     lasting: float = 0.15  # The part of its share that it keeps however little it achieves.
 
 
 def plan(cnf: Cnf) -> list[Choice]:
     """The engines in the order of their first turns. The shares add up to 1."""
+    spend(300_000 + 40 * min(cnf.size, LARGE_LITERALS))
     choices = list(_for_clauses(cnf) if cnf.rows is None else _for_rows(cnf, cnf.rows))
     if cnf.size >= _HEAD_START_LITERALS:
-        choices = list(_flips_first(choices, _HEAD_START_SECONDS_PER_LITERAL * cnf.size))
+        choices = list(_flips_first(choices, _HEAD_START_WORK_PER_LITERAL * cnf.size))
     total = sum(choice.share for choice in choices)
     return [choice._replace(share=choice.share / total) for choice in choices]
 

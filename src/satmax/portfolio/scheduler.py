@@ -1,13 +1,16 @@
-"""Gives engines turns, each in proportion to its weight, on one thread or several."""
+"""Gives engines turns, each in proportion to its weight, on one thread or several. Turns are measured in work."""
 
 import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
 from satmax.base.errors import ContradictionError, EngineError, RewriteError
 from satmax.base.machine import resident_bytes
+from satmax.base.work import Meter, counting_on
+from satmax.contract.incumbent import Incumbent
 from satmax.contract.task import Task, Turns
 
 # Turns start short, so that an easy formula meets the right engine at once, and grow, so that caches stay warm.
@@ -15,7 +18,8 @@ _SHORTEST_TURN = 0.003
 _LONGEST_TURN = 0.08
 _TURN_SHARE_OF_AGE = 0.05
 # An engine's report at the end of a turn takes a pass over the formula, which must stay a small part of the turn.
-_TURN_SECONDS_PER_LITERAL = 4e-8
+_TURN_PER_LITERAL = 4e-8
+_TICKS_PER_TURN = 150_000  # What scheduling and steering take.
 _IDLE_SECONDS = 0.005
 
 
@@ -27,21 +31,33 @@ class Runner:
     turns: Turns
     weight: float = 1.0
     delay: float = 0.0  # It starts this late, unless a thread would be idle.
-    used: float = 0.0  # Seconds.
-    due: float = 0.0  # The runner for which this is least goes next.
+    used: float = 0.0  # Work.
+    seconds: float = 0.0  # On the wall clock, for the user's eyes only.
+    due: float = 0.0  # The runner for which this, with its next step, is least goes next.
     grown: int = 0  # Bytes by which the process grew during its turns.
     busy: bool = False
     left: bool = False
+    meter: Meter = field(init=False)
+    shared: Incumbent = field(init=False)  # In lockstep, the task's own incumbent follows this one.
+
+    def __post_init__(self) -> None:
+        self.meter, self.shared = Meter(self.task.cnf.size), self.task.best
 
 
 class Scheduler:
-    """An engine that fails, or that takes too much memory, is dropped with a line in `notes`, and the others go on."""
+    """An engine that fails, or that takes too much memory, is dropped with a line in `notes`, and the others go on.
 
-    def __init__(self, notes: list[str], threads: int = 1, memory_limit: int | None = None) -> None:
+    Threads usually share what they find at once. In `lockstep` they take their turns together, each on an incumbent
+    of its own, and then share in a fixed order. Some time is lost in waiting, but the run repeats.
+    """
+
+    def __init__(
+        self, notes: list[str], threads: int = 1, memory_limit: int | None = None, lockstep: bool = False
+    ) -> None:
         self.runners: list[Runner] = []
         self.notes, self.threads = notes, threads
         self.failure: BaseException | None = None  # The last fault in an engine's own code.
-        self._memory_limit = memory_limit
+        self._memory_limit, self._lockstep = memory_limit, lockstep and threads > 1
         self._lock = threading.Lock()
         self._age = self._clock = 0.0
         self._dismissed = False
@@ -51,6 +67,9 @@ class Scheduler:
         with self._lock:
             runner.delay += self._age
             self.runners.append(runner)
+            if self._lockstep:
+                runner.task.best = Incumbent(runner.shared.cnf, witness=runner.shared.witness)
+                runner.task.best.follow(runner.shared)
 
     def dismiss(self) -> None:
         """Ends `run` after the turns in progress."""
@@ -64,13 +83,15 @@ class Scheduler:
         finished = threading.Event()
         helpers = [
             threading.Thread(target=self._help, args=(task, after_turn, finished), name="satmax", daemon=True)
-            for _ in range(self.threads - 1)
+            for _ in range(0 if self._lockstep else self.threads - 1)
         ]
         for helper in helpers:
             helper.start()
         try:
             while self.runners and not task.best.closed and self._fatal is None and not self._dismissed:
-                if not self._give_turn(task, after_turn):
+                if self._lockstep:
+                    self._give_round(task, after_turn)
+                elif not self._give_turn(task, after_turn):
                     time.sleep(_IDLE_SECONDS)
                 if task.turn.expired():
                     yield
@@ -87,7 +108,7 @@ class Scheduler:
     def _help(self, task: Task, after_turn: Callable[[Runner], None], finished: threading.Event) -> None:
         try:
             while not finished.is_set():
-                if task.limit.expired() or not self._give_turn(task, after_turn):
+                if task.limit.is_stopped() or not self._give_turn(task, after_turn):
                     finished.wait(_IDLE_SECONDS)
         except BaseException as failure:
             self._fatal = failure
@@ -95,51 +116,101 @@ class Scheduler:
     def _give_turn(self, whole: Task, after_turn: Callable[[Runner], None]) -> bool:
         """False if every engine is busy on another thread."""
         with self._lock:
-            if (runner := self._next_runner()) is None:
+            if (runner := self._begin_turn(whole)) is None:
                 return False
-            runner.busy = True
-            share = self.threads * runner.weight / sum(other.weight for other in self.runners)
-        task = runner.task
-        seconds = min(max(self._age * _TURN_SHARE_OF_AGE, _SHORTEST_TURN), _LONGEST_TURN)
-        task.limit, task.share = whole.limit, whole.share * min(1.0, share)
-        task.turn = whole.limit.within(max(seconds, _TURN_SECONDS_PER_LITERAL * task.cnf.size))
-        held = resident_bytes() if self._memory_limit else 0
-        started = time.monotonic()
-        alive = self._advance(runner)
-        elapsed = time.monotonic() - started
+            threads = min(self.threads, len(self.runners))
+        self._advance(runner)
         with self._lock:
-            self._age += elapsed / self.threads
-            runner.used += elapsed
-            runner.due = max(runner.due, self._clock) + elapsed / runner.weight
-            runner.busy = False
-            if not alive:
-                self._drop(runner)
-            after_turn(runner)
-            for other in [other for other in self.runners if other.task.best.closed and not other.busy]:
-                self._drop(other)
-            if self._memory_limit:
-                runner.grown += resident_bytes() - held
-                self._keep_memory_limit(self._memory_limit)
+            self._pass(whole, self._end_turn(runner) / threads)
+            self._tidy(runner, after_turn)
         return True
+
+    def _give_round(self, whole: Task, after_turn: Callable[[Runner], None]) -> None:
+        chosen = [runner for _ in range(self.threads) if (runner := self._begin_turn(whole)) is not None]
+        failures: dict[Runner, BaseException] = {}
+
+        def advance(runner: Runner) -> None:
+            try:
+                self._advance(runner)
+            except BaseException as failure:
+                failures[runner] = failure
+
+        helpers = [
+            threading.Thread(target=partial(advance, runner), name="satmax", daemon=True) for runner in chosen[1:]
+        ]
+        for helper in helpers:
+            helper.start()
+        advance(chosen[0])
+        for helper in helpers:
+            helper.join()
+        if failures:
+            raise next(failures[runner] for runner in chosen if runner in failures)
+        # Each checks its rewrites against the best assignment of the round before any bound counts.
+        for runner in self.runners:
+            for other in chosen:
+                if other.shared is runner.shared:
+                    runner.task.best.follow(other.task.best, only_assignment=True)
+        self._pass(whole, max([self._end_turn(runner) for runner in chosen]))
+        for runner in chosen:
+            runner.shared.follow(runner.task.best)
+        for runner in chosen:
+            self._tidy(runner, after_turn)
+        for runner in self.runners:
+            runner.task.best.follow(runner.shared)
+
+    def _begin_turn(self, whole: Task) -> Runner | None:
+        if (runner := self._next_runner()) is None:
+            return None
+        task, runner.busy = runner.task, True
+        share = self.threads * runner.weight / sum(other.weight for other in self.runners)
+        work = min(max(self._age * _TURN_SHARE_OF_AGE, _SHORTEST_TURN), _LONGEST_TURN)
+        task.limit, task.share = whole.limit.on(runner.meter), whole.share * min(1.0, share)
+        task.turn = task.limit.within(max(work, _TURN_PER_LITERAL * task.cnf.size))
+        return runner
+
+    def _end_turn(self, runner: Runner) -> float:
+        """Returns the work that it took."""
+        runner.meter.ticks[0] += _TICKS_PER_TURN
+        work, runner.used = runner.meter.units - runner.used, runner.meter.units
+        runner.due, runner.busy = runner.due + work / runner.weight, False
+        return work
+
+    def _pass(self, whole: Task, work: float) -> None:
+        self._age += work
+        whole.limit.meter.add(work)
+
+    def _tidy(self, runner: Runner, after_turn: Callable[[Runner], None]) -> None:
+        after_turn(runner)
+        for other in [other for other in self.runners if (other.left or other.shared.closed) and not other.busy]:
+            self._drop(other)
+        if self._memory_limit:
+            self._keep_memory_limit(self._memory_limit)
 
     def _next_runner(self) -> Runner | None:
         free = [runner for runner in self.runners if not runner.busy]
-        ready = [runner for runner in free if runner.delay <= self._age]
+        if not (ready := [runner for runner in free if runner.delay <= self._age]):
+            ready = sorted(free, key=lambda runner: runner.delay)[:1]
         if not ready:
-            return min(free, key=lambda runner: runner.delay, default=None)
-        runner = min(ready, key=lambda runner: runner.due)
-        self._clock = max(self._clock, runner.due)
+            return None
+        for runner in ready:
+            if not runner.used:  # One that starts late has earned nothing meanwhile.
+                runner.due = runner.due or self._clock
+        # A step that cannot be cut short is earned before it is taken, as in fair queueing.
+        runner = min(ready, key=lambda runner: runner.due + runner.task.report.next_step / runner.weight)
+        if not runner.task.report.next_step:
+            runner.due = self._clock = max(self._clock, runner.due)
         return runner
 
-    def _advance(self, runner: Runner) -> bool:
-        """One turn. False if it was the engine's last."""
+    def _advance(self, runner: Runner) -> None:
+        """One turn. Afterwards, `left` says whether it was the engine's last."""
+        held, started = resident_bytes() if self._memory_limit else 0, time.monotonic()
         try:
-            next(runner.turns)
+            with counting_on(runner.meter):
+                next(runner.turns)
         except StopIteration:
-            return False
+            runner.left = True
         except RewriteError as failure:
             self._give_up(runner, f"{failure}, which is a fault in satmax; nothing that it proved was used")
-            return False
         except ContradictionError:
             raise
         except Exception as failure:
@@ -147,12 +218,14 @@ class Scheduler:
             if not isinstance(failure, MemoryError | EngineError):
                 reason, self.failure = repr(failure), failure
             self._give_up(runner, reason)
-            return False
-        return True
+        runner.seconds += time.monotonic() - started
+        if self._memory_limit:
+            runner.grown += resident_bytes() - held
 
     def _give_up(self, runner: Runner, reason: str) -> None:
         self.notes.append(f"{runner.task.name} stopped: {reason}")
         runner.task.best.release(runner.task.name)
+        runner.left = True
 
     def _drop(self, runner: Runner) -> None:
         self.runners.remove(runner)

@@ -8,7 +8,7 @@ from satmax.portfolio.methods import METHODS
 from satmax.portfolio.plan import Choice, is_needed_for_an_answer
 from satmax.portfolio.scheduler import Runner
 
-# Seconds of its own for which an engine is taken on trust.
+# Work of its own for which an engine is taken on trust.
 _TRIAL = 0.1
 # An anytime engine keeps its whole share until it has run this many times as long as its last improvement took.
 _PATIENCE = 2.0
@@ -55,23 +55,23 @@ class _Record:
     def fading(self) -> float:
         """The part of its share that it keeps, given when it last improved the assignment."""
         lasting = self.choice.lasting
-        if math.isinf(self.runner.task.limit.deadline):
+        if self.runner.task.limit.is_endless:
             lasting = min(lasting, _LASTING_WITHOUT_LIMIT)
         return min(1.0, max(lasting, (_TRIAL + _PATIENCE * self.improved_at) / (_TRIAL + self.runner.used)))
 
-    def forecast(self, seconds: float) -> float:
+    def forecast(self, work: float) -> float:
         """Its bound after so much more time, if each doubling of its time gains what the last one did."""
         used = max(self.runner.used, 1e-6)
         gain = self.bounds[-1] - self.bounds[bisect.bisect_right(self.times, used / 2) - 1]
-        return self.bounds[-1] + gain * math.log2(1 + seconds / used)
+        return self.bounds[-1] + gain * math.log2(1 + work / used)
 
     def is_closing_in(self) -> bool:
         """Whether its bound leads, and would meet the cutoff after a few more gains like that of its later half."""
         best = self.runner.task.best
         return self.bounds[-1] >= best.bound and self.forecast(_CLOSING_REACH * self.runner.used) >= best.cutoff
 
-    def is_hopeful(self, seconds_left: float) -> bool:
-        return self.forecast(_HOPEFUL_REACH * seconds_left) >= self.runner.task.best.cutoff - 1
+    def is_hopeful(self, work_left: float) -> bool:
+        return self.forecast(_HOPEFUL_REACH * work_left) >= self.runner.task.best.cutoff - 1
 
     def is_stuck(self) -> bool:
         return 4 * self.times[-1] < self.runner.used and self.runner.task.report.progress is None
@@ -88,7 +88,7 @@ class Steering:
         runner.weight = choice.share * self._importance
         self._records.append(_Record(runner, choice))
 
-    def steer(self, seconds_left: float) -> None:
+    def steer(self, work_left: float) -> None:
         provers = []
         for record in self._records:
             record.update()
@@ -100,38 +100,38 @@ class Steering:
                 provers.append(record)
         if not provers:
             return
-        merits = [self._merit(record, seconds_left) for record in provers]
+        merits = [self._merit(record, work_left) for record in provers]
         weights = [record.choice.share * merit for record, merit in zip(provers, merits, strict=True)]
         # The provers share what the plan gave them all: more when one is about to finish, less when none will.
         planned = sum(record.choice.share for record in self._records if record.proves)
-        factor = _LEADING_FACTOR if _FINISHING_FACTOR in merits else _prospect(provers, seconds_left)
+        factor = _LEADING_FACTOR if _FINISHING_FACTOR in merits else _prospect(provers, work_left)
         scale = factor * planned / sum(weights)
         for record, weight in zip(provers, weights, strict=True):
             record.runner.weight = weight * scale * self._importance
 
-    def _merit(self, record: _Record, seconds_left: float) -> float:
+    def _merit(self, record: _Record, work_left: float) -> float:
         task, used = record.runner.task, record.runner.used
         if used < _TRIAL / 4:
             return 1.0
-        seconds = _HORIZON * used if math.isinf(seconds_left) else seconds_left * self._importance
+        work = _HORIZON * used if math.isinf(work_left) else work_left * self._importance
         progress = task.report.progress
-        if progress and used * (1 - progress) < progress * seconds:
+        if progress and used * (1 - progress) < progress * work:
             return _FINISHING_FACTOR
-        if progress is None and used < _CLOSING_SHARE * seconds_left and record.is_closing_in():
+        if progress is None and used < _CLOSING_SHARE * work_left and record.is_closing_in():
             return _FINISHING_FACTOR
         if record.bounds[-1] >= task.best.bound and _PATIENCE * record.times[-1] >= used:
             return _LEADING_FACTOR
-        if record.bounds[-1] >= task.best.bound or record.forecast(seconds / 2) > task.best.bound:
+        if record.bounds[-1] >= task.best.bound or record.forecast(work / 2) > task.best.bound:
             return 1.0
         return record.fading()
 
 
-def _prospect(provers: list[_Record], seconds_left: float) -> float:
+def _prospect(provers: list[_Record], work_left: float) -> float:
     """The part of their planned time that provers keep while none is about to finish."""
     used = sum(record.runner.used for record in provers)
-    if math.isinf(seconds_left) or used < min(3 * _TRIAL, _TRUSTED_SHARE * seconds_left):
+    if math.isinf(work_left) or used < min(3 * _TRIAL, _TRUSTED_SHARE * work_left):
         return 1.0
-    if any(record.is_hopeful(seconds_left) for record in provers if record.runner.used >= _TRIAL):
+    if any(record.is_hopeful(work_left) for record in provers if record.runner.used >= _TRIAL):
         return 1.0
     leader = max(provers, key=lambda record: (record.bounds[-1], record.runner.used))
     return _STUCK_FACTOR if leader.is_stuck() else _HOPELESS_FACTOR

@@ -12,6 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, Mask
+from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
 from satmax.contract.witness import Witness, require
 
@@ -71,6 +72,7 @@ def as_cut_problem(cnf: Cnf, penalty: int | None = None) -> CutProblem:
 
     Any penalty gives valid bounds, but with a small one the heaviest cut may break a hard clause.
     """
+    spend(300_000 + 150 * cnf.size)
     soft = cnf.weights[~cnf.hard]
     unit = int(np.gcd.reduce(soft)) or 1
     penalty = cnf.total + unit if penalty is None else penalty

@@ -1,7 +1,6 @@
 """The preprocessor: a smaller formula with the same optimum, and the way back from it."""
 
 import operator
-import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,6 +10,7 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, Literals
 from satmax.base.budget import Budget
+from satmax.base.work import work_done
 from satmax.contract.cnf import HARD_WEIGHT, Cnf
 from satmax.contract.witness import Witness, require
 from satmax.preprocess._simplifier import Simplifier, take_steps
@@ -144,12 +144,12 @@ def _refuted(cnf: Cnf, held: Indices, removed: dict[str, Removed]) -> Reduction:
 def _simplify_clauses(
     cnf: Cnf, budget: Budget, held: Indices, cutoff: int | None, techniques: Technique, witness: Witness | None
 ) -> Reduction:
-    started = time.monotonic()
+    started = work_done()
     formula = Simplifier(cnf, held, *_longest_allowed(cnf, Technique.RESHAPING in techniques))
     # Writing the result out cannot be interrupted. It takes less than half as long as loading.
     if not formula.load(budget.within(budget.remaining() * 2 / 3)):
         return Reduction(cnf, 0, False, np.arange(1, cnf.variables + 1, dtype=np.int32), cnf.variables)
-    budget = budget.within(budget.remaining() - (time.monotonic() - started) / 2)
+    budget = budget.within(budget.remaining() - (work_done() - started) / 2)
     if cutoff is not None and cutoff > cnf.total:
         cutoff = None
     if witness is not None and (cutoff is None or witness.cost < cutoff):

@@ -27,6 +27,8 @@ def blank_record(status: str, method: str, seconds: float, *notes: str) -> dict[
         **dict.fromkeys(_NUMBERS),
         "method": method,
         "seconds": round(seconds, 4),
+        "work": 0,
+        "stop_reason": None,
         "warnings": [],
         "notes": list(notes),
         "statistics": {},
@@ -38,6 +40,7 @@ def blank_record(status: str, method: str, seconds: float, *notes: str) -> dict[
 def result_record(result: "Result") -> dict[str, Any]:
     record = blank_record(result.status.value, result.method, result.seconds, *result.notes)
     record.update({name: getattr(result, name) for name in _NUMBERS}, statistics=dict(result.statistics))
+    record.update(work=round(result.work, 4), stop_reason=result.stop_reason)
     if result.assignment is not None and result.assignment.dtype == bool:
         record["assignment"] = bits(result.assignment)
     return record

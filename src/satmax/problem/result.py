@@ -32,6 +32,21 @@ class Status(StrEnum):
     """The solve stopped before it satisfied the hard clauses or proved that impossible."""
 
 
+class StopReason(StrEnum):
+    """Why a solve ended."""
+
+    PROOF = "proof"
+    """The optimum, or infeasibility, was proved."""
+    GAP = "gap"
+    TARGET = "target"
+    WORK_LIMIT = "work limit"
+    TIME_LIMIT = "time limit"
+    INTERRUPT = "interrupt"
+    """Ctrl-C, a signal, or a call to `interrupt`."""
+    FINISHED = "finished"
+    """The method had nothing more to give, as an approximation has after its one answer."""
+
+
 class Progress(NamedTuple):
     """The state of a solve just after `engine` improved the cost or the bound."""
 
@@ -39,6 +54,15 @@ class Progress(NamedTuple):
     cost: Number | None
     lower_bound: Number
     engine: str
+
+
+class Standing(NamedTuple):
+    """A step of a solve in the figure that the user cares about."""
+
+    name: str
+    sign: int  # 1 if less is better, and -1 if more is.
+    best: Number | None
+    bound: Number
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -62,6 +86,10 @@ class Result:
     """Entry i is the value of variable i + 1."""
     method: str
     seconds: float
+    stop_reason: StopReason | None = None
+    """Why the solve ended. None in what `on_solution` gets, since the solve goes on."""
+    work: float = 0.0
+    """What the solve took, in the units of `work_limit`."""
     rounding_error: Number = 0
     """An `OPTIMAL` cost is at most this far above the optimum. It is 0 unless the weights had to be rounded."""
     guarantee: float | None = None
@@ -149,6 +177,15 @@ class Result:
             else "".join(f", {name} {number}" for name, number in self._figures().items())
         )
         return f"<Result: {self.status}{numbers}, {self.seconds:.3g} s>"
+
+
+def amended(result: Result, **changes: Any) -> Result:
+    """As `dataclasses.replace`, for a plain `Result`, in a tenth of the time. An enumeration makes many."""
+    twin = object.__new__(Result)
+    vars(twin).update(vars(result), **changes)
+    for cached in "model", "violated":
+        vars(twin).pop(cached, None)
+    return twin
 
 
 def chart_of(result: Result, is_cut: bool) -> Chart:

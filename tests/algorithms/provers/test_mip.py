@@ -31,7 +31,7 @@ def check_in_this_process(cnf, slack=None, initial=None):
     task = Task("mip", cnf, best, alone=slack is None)
     if initial is not None:
         task.offer(initial)
-    mip._work(task, None)
+    mip._work(task, lambda next_step=0: None, None)
     assert best.closed
     assert best.cost == optimum or slack == 0
     for number, cost in problem.costs.items():

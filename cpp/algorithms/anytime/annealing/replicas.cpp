@@ -75,7 +75,7 @@ class Replicas {
   std::vector<double> cuts(Budget budget) const {
     std::vector<double> sums(kReplicas);
     const Arc* arc = arcs_.data();
-    for (int vertex = 0; vertex < graph_.vertices() && !budget.spend(std::ssize(graph_[vertex])); ++vertex) {
+    for (int vertex = 0; vertex < graph_.vertices() && !budget.spend(4 * std::ssize(graph_[vertex])); ++vertex) {
       Spins field{};
       for (const Arc* end = arc + graph_[vertex].size(); arc < end; ++arc)
         for (int lane = 0; lane < kReplicas; ++lane)
@@ -112,7 +112,7 @@ class Replicas {
             gain += weights_[edge] * ((marks[head] & 1) ^ differs) * (1 - 2 * (best[head] ^ best[vertex]));
             if (marks[head] == differs) marks[head] |= kGrouped, group.push_back(head);
           }
-          if (budget.spend(std::ssize(graph_[vertex]))) return gained;
+          if (budget.spend(4 * std::ssize(graph_[vertex]))) return gained;
         }
         if (gain < 0) continue;
         gained += gain;
@@ -225,6 +225,7 @@ void bind(nb::module_& module, const char* name) {
 }  // namespace satmax
 
 NB_MODULE(_replicas, module) {
+  satmax::Budget::price = 2.1;
   satmax::bind<std::int16_t>(module, "Replicas16");
   satmax::bind<std::int32_t>(module, "Replicas32");
   module.attr("REPLICAS") = satmax::kReplicas;

@@ -264,6 +264,7 @@ class RowSearch : Pinned {
 }  // namespace satmax
 
 NB_MODULE(_row_search, module) {
+  satmax::Budget::price = 6.5;
   using namespace satmax;
   nb::class_<RowSearch>(module, "RowSearch")
       .def(nb::init<nb::handle, const Input<Weight>&, std::uint64_t>())

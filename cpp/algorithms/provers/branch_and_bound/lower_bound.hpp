@@ -42,6 +42,7 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
 
   Cost cutoff_ = 0;
   Budget* budget_ = nullptr;
+  static constexpr int kWorkPer16Steps = 60 + 70 * kWords;
   int steps_left_ = 0;
   int core_[kLiterals / 2 + 1], core_size_ = 0;
   Literal implies_[kLiterals / 2 + 1] = {};  // The literal that each clause of the core made true.
@@ -98,7 +99,8 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
   Cost gap() const { return cutoff_ - cost_; }
   bool stopped() const { return gap() <= 0 || steps_left_ < 0; }
   bool step() {
-    if (--steps_left_ % 16 == 0 && budget_->spend(std::ssize(weights_))) steps_left_ = -1;
+    if (--steps_left_ % 16 == 0 && budget_->spend(kWorkPer16Steps + std::exchange(this->wave_work_, 0)))
+      steps_left_ = -1;
     return !stopped();
   }
 

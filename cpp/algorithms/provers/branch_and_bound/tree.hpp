@@ -77,6 +77,8 @@ class Tree : Pinned {
   Wide bound() const { return depth_ < 0 ? cutoff : std::min(cutoff, path_[top_].bound); }
 
  private:
+  static constexpr int kWorkPerNode = 200;
+
   // Visits the next node, unless there is none. Before and after: each assignment below the cutoff lies under a branch
   // that some node on the path has still to enter.
   bool advance(Budget& limit) {
@@ -90,6 +92,7 @@ class Tree : Pinned {
     if (parent.is_split) child.share *= is_last ? 1 - kFirstShare : kFirstShare;
     for (Literal literal : parent.decided) values_[parent.formula.names[literal / 2]] = !(literal & 1);
     ++nodes;
+    limit.spend(kWorkPerNode + 2 * std::ssize(parent.formula.weights));
     const std::size_t free = parent.formula.names.size() - parent.decided.size();
     LowerBound<Cost>& lower = bounder(free);
     if (witness) show_witness(lower, parent);

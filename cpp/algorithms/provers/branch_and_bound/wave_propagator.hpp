@@ -35,7 +35,8 @@ class WavePropagator {
   Set singles_[kLiterals], false_;
   Wave waves_[kLiterals / 2 + 1];
   int wave_count_ = 0;
-  bool is_complete_ = false;  // The last propagation that found no conflict left nothing to do.
+  std::int64_t wave_work_ = 0;  // Not yet on the work clock.
+  bool is_complete_ = false;    // The last propagation that found no conflict left nothing to do.
 
   WavePropagator() {
     for (int literal = 0; literal < kLiterals; ++literal) singles_[literal].insert(literal);
@@ -240,6 +241,7 @@ class WavePropagator {
     for (;;) {
       falsified = falsified | wave;
       Set implied;
+      const int most_before = most;
       wave.for_each([&](unsigned literal) {
         --most;
         implied = implied | partners_[literal];
@@ -251,7 +253,8 @@ class WavePropagator {
           state.now.satisfied.bits |= won[at].bits;
         }
       });
-      int conflict = kNone;
+      wave_work_ += 6 + (most_before - most + 2) * (1 + kWords / 4 + blocks / 2);
+      int conflict = kNone, drained = 0;
       for (int first = 0; first < blocks; first += 2) {
         std::uint64_t again[8];
         for (int at = 0; at < 2; ++at) {
@@ -261,6 +264,7 @@ class WavePropagator {
         }
         drain(again, 8, [&](unsigned bit) {
           bit += first * kBlockBits;
+          ++drained;
           const Set open = members_[bit] - falsified;
           if (!open) {
             conflict = literals_ + bit;
@@ -270,6 +274,7 @@ class WavePropagator {
           }
         });
       }
+      wave_work_ += drained * (2 + kWords / 2) / 2;
       false_ = falsified;
       const Set next = implied.negated() - falsified;
       if (const Set wrong = (implied & (falsified | next)) | (next & goals)) {

@@ -52,7 +52,7 @@ def _as_printed(task: Task) -> Turns:
         task.report.expected_cost = landscape.cost_at(_expected_energy(part))
         task.report.statistics["relaxed_cost"] = landscape.cost_at(energy)
         yield from hyperplanes.round(part.point[rows], hyperplanes.batch)
-        if not (fits := (yield from root.certify(task.seconds_left))):
+        if not (fits := (yield from root.certify(task.work_left))):
             yield from prove_by_pieces(task, random)
         hyperplanes.prove(landscape.cost_bound(root.energy))
         if not fits or task.best.closed or energy - root.energy <= _TOLERANCE * abs(energy):

@@ -10,6 +10,7 @@ import itertools
 import numpy as np
 
 from satmax.base.arrays import Assignment, Literals
+from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
 from satmax.contract.task import Task, Turns
 from satmax.oracle.loading import NO_LITERALS, add_units, decide, load
@@ -40,6 +41,7 @@ def run(task: Task) -> Turns:
         target = cutoff - int(gap * (1 - reach)) if is_bold else cutoff
         add_units(oracle, [-guard] if guard else [])
         guard, allowance = oracle.add_variables(1), (cutoff - 1) >> shift
+        spend(60_000 + 50 * len(selectors))
         oracle.expect_below(cutoff)
         step = allowance - ((target - 1) >> shift)
         oracle.limit_cost(np.append(selectors, np.int32(-guard)), np.append(rounded, step), allowance)

@@ -6,7 +6,7 @@ from satmax.relax.linear.integer_model import build_model
 from satmax.relax.linear.row_model import RowModel
 from satmax.relax.linear.tree_search import search_tree
 
-_CLIQUE_SECONDS = 0.3
+_CLIQUE_WORK = 0.3
 
 
 def objection(cnf: Cnf) -> str | None:
@@ -14,7 +14,7 @@ def objection(cnf: Cnf) -> str | None:
 
 
 def run(task: Task) -> Turns:
-    budget = task.limit.within(_CLIQUE_SECONDS)
+    budget = task.limit.within(_CLIQUE_WORK)
     if task.cnf.rows is None:
         # One above the cutoff, so that the best assignment has to obey the model, which checks it.
         model, _ = build_model(task.cnf, task.best.cutoff + 1, budget, task.best.witness)

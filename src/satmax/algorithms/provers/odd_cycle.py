@@ -15,6 +15,7 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, Mask
 from satmax.base.budget import Budget
+from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Rewrite
 from satmax.contract.task import Task, Turns
@@ -333,6 +334,7 @@ def _climb(graph: Graph, sides: Mask, random: np.random.Generator, limit: Budget
     for _ in range(_CLIMBS):
         if limit.expired():
             break
+        spend(40_000 + 25 * len(tails))
         changes = np.where(graph.crossing(sides), -graph.weights, graph.weights)
         gains = np.bincount(tails, changes, graph.vertices) + np.bincount(heads, changes, graph.vertices)
         moving, ranks = gains >= 0, gains + random.random(graph.vertices)

@@ -12,14 +12,14 @@ from satmax.contract.cnf import HARD_WEIGHT
 from satmax.contract.rows import Rows
 from satmax.contract.task import Turns
 from satmax.oracle._sat import Oracle
-from satmax.oracle.blocking import TURN_SECONDS
+from satmax.oracle.blocking import TURN_WORK
 from satmax.oracle.core_search import CoreSearch
-from satmax.oracle.loading import add_rows, load
+from satmax.oracle.loading import NO_LITERALS, add_rows, load
 from satmax.problem.clauses import Clauses
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.normal_form import NormalForm, normalise_clauses
 
-_NO_VALUES = np.zeros(0, np.bool_)
+_NO_VALUES, _UNMET = np.zeros(0, np.bool_), np.zeros(1, np.bool_)
 # Searches under assumptions leave dead counters behind. The oracle is worn out when they outnumber the rest by this.
 _SPARE_VARIABLES = 2000
 _HOPEFUL_CONFLICTS = 100
@@ -36,6 +36,12 @@ class KeptCores:
         self._taken = self._rows_taken = self._stated = self._offset = self._dead_variables = 0
         self._intake: Turns | None = None  # Clauses on their way in. This outlives a solve that is stopped.
         self._inner = np.zeros(1, np.int32)  # By the store's variable: the oracle's, or 0.
+        self._selectors: Literals | None = None  # As the last search left them.
+        self._excluding = (
+            NO_LITERALS,
+            NO_LITERALS,
+            NO_LITERALS,
+        )  # The store's variables, and the oracle's in both signs.
 
     @property
     def bound(self) -> int | None:
@@ -56,8 +62,8 @@ class KeptCores:
         on_bound: Callable[[int], bool],
     ) -> bool:
         """Works until the limit, the optimum, or a callback returning True. Returns True if it is infeasible."""
-        self._limit, self._on_assignment = limit, on_assignment
-        self._turn = limit.within(TURN_SECONDS)
+        self._limit, self._on_assignment, self._selectors = limit, on_assignment, None
+        self._turn = limit.within(TURN_WORK)
         while self.bound is None:
             self._intake = self._intake or self._take_new_clauses()
             for _ in self._intake:
@@ -81,6 +87,28 @@ class KeptCores:
         self._dead_variables += oracle.variables - before
         return infeasible
 
+    def follow_exclusion(self, variables: Literals, values: Assignment) -> None:
+        """The store is about to get the clause that rules out these values. If none waits, it goes straight in."""
+        if self.bound is None:
+            return
+        if self._excluding[0] is not variables:
+            inner = self._translated(variables)
+            self._excluding = variables, inner, -inner
+        clause = np.where(values, self._excluding[2], self._excluding[1]).tolist()
+        self._search.oracle.add_clauses([*clause, 0])
+        self._taken, self._stated = self._taken + 1, self._stated + 1
+
+    def another(self) -> Assignment | None:
+        """An assignment that satisfies every selector, if one is quickly found."""
+        if self.bound is None:
+            return None
+        if self._selectors is None:
+            self._selectors = self._search.objective.selectors()
+        if not self._search.oracle.solve(self._selectors, Budget(), _HOPEFUL_CONFLICTS):
+            return None
+        assignment = self._own(self._search.oracle.model())
+        return assignment if len(assignment) == self._formula.variables else None
+
     def _drive(self, search: CoreSearch, on_bound: Callable[[int], bool]) -> bool:
         # Often another optimum survives the new clauses. One call finds it, where the strata would take several.
         if self._search.cores and search.oracle.solve(search.objective.selectors(), self._turn, _HOPEFUL_CONFLICTS):
@@ -102,13 +130,16 @@ class KeptCores:
         return self._turn
 
     def _next_turn(self) -> bool:
-        self._turn = self._limit.within(TURN_SECONDS)
+        self._turn = self._limit.within(TURN_WORK)
         return not self._limit.expired()
 
     def _hear(self, model: Assignment) -> None:
-        # Place 0 stands for the variables that the oracle has not met.
-        if self._on_assignment(store_of(self._formula).own_assignment(np.append(False, model)[self._inner[1:]])):
+        if self._on_assignment(self._own(model)):
             self._turn = Budget(0.0)
+
+    def _own(self, model: Assignment) -> Assignment:
+        # Place 0 stands for the variables that the oracle has not met.
+        return store_of(self._formula).own_assignment(np.concatenate([_UNMET, model]).take(self._inner[1:]))
 
     def _count_stated(self) -> int:
         store = store_of(self._formula)

@@ -1,26 +1,31 @@
-"""Re-solving: first the last answer, then the kept cores, and the whole portfolio if those do not settle it soon."""
+"""Re-solving: first earlier answers, then the kept cores, and the whole portfolio if those do not settle it soon."""
 
 import math
 import time
+from collections import deque
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
+from satmax.api.inputs import Plain
 from satmax.api.re_solving.kept_cores import KeptCores
-from satmax.api.re_solving.time_account import Account
+from satmax.api.re_solving.state import State
+from satmax.api.re_solving.work_account import Account
 from satmax.api.run import Run, checked_initial
 from satmax.api.running import AnyRun, prepare_run
+from satmax.api.watching import Watcher
 from satmax.base.arrays import Assignment, Indices
-from satmax.base.budget import Budget
-from satmax.base.errors import ContradictionError
+from satmax.base.work import counting_on, spend, work_done
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.result import Progress, Result, Status
-from satmax.problem.weights import Number, unscale
+from satmax.problem.result import Progress, Result, Status, StopReason, amended
+from satmax.problem.store import Evaluation, Store
 
-_MOST_OF_TIME_LIMIT = 0.2
+_MOST_OF_LIMIT = 0.2
+_POOL_SIZE = 16
+_BROKEN = Evaluation(0, np.zeros(0, np.int64), np.zeros(1, np.int64))
 
 
 class Stop:
@@ -37,23 +42,52 @@ class Stop:
             run.stop()
 
 
+class _Exclusions:
+    """Assignments that were ruled out one after another. Looking one up is far faster than evaluating their clauses."""
+
+    def __init__(self, store: Store, places: Indices) -> None:
+        self.before, self.places, self.seen, self.count = store.copy(), places, set[bytes](), 0
+        self.literals = store.stored_literals((places + 1).astype(np.int32))
+        self.negations, self.size = -self.literals, len(self.before.clauses.literals)
+
+    def is_all_that_is_new(self, store: Store) -> bool:
+        before = self.before
+        counts = before.variables, before.hard_count + self.count, before.soft_count
+        return counts == (store.variables, store.hard_count, store.soft_count)
+
+
 class Memory:
     """What the solves of one growing formula have learnt."""
 
     def __init__(self, formula: Formula) -> None:
         self.formula = formula
-        self.assignment: Assignment | None = None  # The last one returned.
+        self.pool: deque[Assignment] = deque(maxlen=_POOL_SIZE)  # Good assignments, with the last answer last.
         self._scale = store_of(formula).scale
         self._cores: KeptCores | None = None
         # A bound without assumptions, in units above the least conceivable cost, so that no new clause can break it.
         self._excess: float = 0
         self._account = Account()
+        self._exclusions: _Exclusions | None = None
+        self._optimum: tuple[Result, float] | None = None  # The last result and its cost, if that was the least.
 
     def fork(self) -> "Memory":
-        """The bound and the assignment, for a copy of the formula."""
+        """The bound and the assignments, for a copy of the formula."""
         twin = Memory(self.formula.copy())
-        twin.assignment, twin._scale, twin._excess = self.assignment, self._scale, self._excess
+        twin.pool, twin._scale, twin._excess = self.pool.copy(), self._scale, self._excess
         return twin
+
+    def exclude(self, assignment: Assignment, places: Indices) -> None:
+        """Adds the hard clause that rules out these values at these places."""
+        store, exclusions = store_of(self.formula), self._exclusions
+        if exclusions is None or exclusions.places is not places or not exclusions.is_all_that_is_new(store):
+            exclusions = self._exclusions = _Exclusions(store, places)
+            self._optimum = None
+        values = assignment[places]
+        exclusions.seen.add(values.tobytes())
+        exclusions.count += 1
+        if self._cores is not None:
+            self._cores.follow_exclusion(exclusions.literals, values)
+        store.add_hard(np.where(values, exclusions.negations, exclusions.literals).tolist(), False)
 
     def solve(
         self,
@@ -61,36 +95,86 @@ class Memory:
         stop: Stop,
         assumed: list[int],
         initial: Assignment | Iterable[int] | None = None,
-        on_progress: Callable[[Progress], object] | None = None,
+        watcher: Watcher | None = None,
         started: float | None = None,
+        spent: float = 0.0,
     ) -> Result:
-        formula = self.formula
+        """The limits count from `started`, since when so much work was `spent`."""
+        formula, started = self.formula, time.monotonic() if started is None else started
+        if self._exclusions is not None and not self._exclusions.is_all_that_is_new(store_of(formula)):
+            self._exclusions = None
         if store_of(formula).is_wide:
-            return self._solve_rounded(settings, stop, assumed, initial, on_progress, started)
+            return self._solve_rounded(settings, stop, assumed, initial, watcher, started, spent)
+        if not assumed and watcher is None and not stop.flag[0] and (tie := self._tie(started, spent)) is not None:
+            return tie
         if store_of(formula).scale != self._scale:
             self._excess *= store_of(formula).scale // self._scale
             self._scale, self._cores = store_of(formula).scale, None
-        state = _State(formula, assumed, time.monotonic() if started is None else started, on_progress)
-        state.prove(self._excess - store_of(formula).negative_units, "kept")
-        if self.assignment is not None:
-            state.offer(self.assignment, "kept")
-        guide = None if initial is None else checked_initial(initial, state.variables, store_of(formula))
-        if guide is not None:
-            state.offer(guide, "initial")
-        try:
-            if not state.closed and not stop.flag[0] and self._account.allowance:
-                self._search_cores(state, settings, stop, guide)
-            if not state.closed and not stop.flag[0]:
-                self._run_portfolio(state, settings, stop)
-        except KeyboardInterrupt:
-            stop.by_keyboard = True
-        if state.assignment is None and not formula.hard_count:  # Even a solve that was stopped at once has an answer.
-            state.offer(np.zeros(0, np.bool_), "all false")
+        state = State(formula, self._evaluate, assumed, started, settings.budget(started, stop.flag, spent), watcher)
+        with counting_on(state.limit.meter):
+            self._take_steps(state, settings, stop, initial, spent)
         if not assumed:
             self._excess = state.bound + store_of(formula).negative_units
         if state.assignment is not None:
-            self.assignment = state.assignment.copy()
-        return state.result()
+            self._remember(state.assignment.copy())
+        result = state.result(_stop_reason(state))
+        if state.portfolio is None and spent:
+            result = amended(result, work=spent + result.work)
+        self._optimum = (result, state.cost) if result.status is Status.OPTIMAL and not assumed else None
+        return result
+
+    def _take_steps(
+        self, state: State, settings: Settings, stop: Stop, initial: Assignment | Iterable[int] | None, spent: float
+    ) -> None:
+        store = store_of(self.formula)
+        state.prove(self._excess - store.negative_units, "kept")
+        guide = None if initial is None else checked_initial(initial, state.variables, store)
+        # In an enumeration they have all been ruled out.
+        for assignment in reversed(self.pool) if self._exclusions is None else ():
+            if state.offer(assignment, "kept"):
+                break
+        if guide is not None and not state.closed:
+            state.offer(guide, "initial")
+        try:
+            if not state.is_over and not stop.flag[0] and self._account.allowance:
+                self._search_cores(state, guide)
+            if not state.is_over and not stop.flag[0]:
+                self._run_portfolio(state, settings, stop, spent + work_done())
+        except KeyboardInterrupt:
+            stop.by_keyboard = True
+        if state.assignment is None and not store.hard_count:  # Even a solve that was stopped at once has an answer.
+            state.offer(np.zeros(0, np.bool_), "all false")
+
+    def _evaluate(self, assignment: Assignment) -> Evaluation:
+        if (exclusions := self._exclusions) is None:
+            spend(20_000 + 2 * len(store_of(self.formula).clauses.literals))
+            return store_of(self.formula).evaluate(assignment)
+        spend(20_000 + 2 * exclusions.size)
+        return (
+            _BROKEN
+            if assignment[exclusions.places].tobytes() in exclusions.seen
+            else exclusions.before.evaluate(assignment)
+        )
+
+    def _remember(self, assignment: Assignment) -> None:
+        for index, known in enumerate(self.pool):
+            if np.array_equal(known, assignment):
+                del self.pool[index]
+                break
+        self.pool.append(assignment)
+
+    def _tie(self, started: float, spent: float) -> Result | None:
+        """An enumeration's short cut: another assignment of the last least cost, by one call of the oracle."""
+        if self._optimum is None or self._exclusions is None or self._cores is None:
+            return None
+        (last, least), began = self._optimum, work_done()
+        if (assignment := self._cores.another()) is None:
+            return None
+        cost, violated, broken = self._evaluate(assignment)
+        if cost != least or len(broken):
+            return None
+        seconds, work = time.monotonic() - started, spent + round(work_done() - began, 9)
+        return amended(last, assignment=assignment, _violated=violated, seconds=seconds, work=work, history=())
 
     def _solve_rounded(
         self,
@@ -98,137 +182,73 @@ class Memory:
         stop: Stop,
         assumed: list[int],
         initial: Assignment | Iterable[int] | None,
-        on_progress: Callable[[Progress], object] | None,
-        started: float | None,
+        watcher: Watcher | None,
+        started: float,
+        spent: float,
     ) -> Result:
-        """Each new clause may change the rounding, so only the assignment is kept."""
-        if initial is None and self.assignment is not None:
-            initial = self.assignment[: self.formula.variables]
-        stop.run = run = prepare_run(self.formula, settings, initial, assumed, started)
-        try:
-            if stop.flag[0]:
-                run.stop()
-            result = run.execute(on_progress)
-        except KeyboardInterrupt:
-            result, run.interrupted = run.result(), True
-        finally:
-            stop.run = None
-        stop.by_keyboard = run.interrupted
+        """Each new clause may change the rounding, so only the last assignment is kept."""
+        if initial is None and self.pool:
+            initial = self.pool[-1][: self.formula.variables]
+        watcher = watcher or Watcher(Plain(self.formula), settings)
+        run = prepare_run(self.formula, settings, initial, assumed, started, watcher.judge, spent)
+        result = _executed(run, stop, watcher.on_progress, watcher.on_solution)
         if result.assignment is not None:
-            self.assignment = result.assignment.copy()
+            self._remember(result.assignment.copy())
         return result
 
-    def _search_cores(self, state: "_State", settings: Settings, stop: Stop, guide: Assignment | None) -> None:
-        seconds = math.inf if settings.time_limit is None else settings.time_limit
-        begun, limit = time.monotonic(), Budget(state.started + seconds, stop.flag)
-        limit = limit.within(min(self._account.allowance, _MOST_OF_TIME_LIMIT * seconds))
+    def _search_cores(self, state: State, guide: Assignment | None) -> None:
+        begun = work_done()
+        limit = state.limit.within(min(self._account.allowance, _MOST_OF_LIMIT * state.limit.remaining()))
         if self._cores is None or self._cores.worn_out:
-            self._cores, guide = KeptCores(self.formula), self.assignment if guide is None else guide
+            self._cores, guide = KeptCores(self.formula), self.pool[-1] if guide is None and self.pool else guide
         # An exception can leave the cores half updated, so they are kept only if none comes.
         cores, self._cores = self._cores, None
         offer, prove = partial(state.offer, engine="kept cores"), partial(state.prove, engine="kept cores")
         if cores.search(state.assumed, guide, limit, offer, prove):
             prove(math.inf)
         self._cores = cores
-        self._account.cores_ran(time.monotonic() - begun, state.closed)
+        self._account.cores_ran(work_done() - begun, state.is_over)
 
-    def _run_portfolio(self, state: "_State", settings: Settings, stop: Stop) -> None:
-        begun = time.monotonic()
-        stop.run = run = Run(self.formula, settings, state.assignment, state.assumed, state.started)
-        try:
-            if not run.form.contradiction:
-                run.best.prove(int(state.bound) - run.form.offset, "kept")
-            if stop.flag[0]:
-                run.stop()
-            result = run.execute(state.relay)
-        except KeyboardInterrupt:  # It came just outside the run's own wait.
-            result, run.interrupted = run.result(), True
-        finally:
-            stop.run = None
+    def _run_portfolio(self, state: State, settings: Settings, stop: Stop, spent: float) -> None:
+        watcher = state.watcher or Watcher(Plain(self.formula), settings)
+        judge, show = watcher.judge, None if watcher.on_solution is None else state.show
+        run = Run(self.formula, settings, state.assignment, state.assumed, state.started, judge=judge, spent=spent)
+        if not run.form.contradiction:
+            run.best.prove(int(state.bound) - run.form.offset, "kept")
+        result = _executed(run, stop, state.relay, show)
         if result.assignment is not None:
             state.offer(result.assignment, run.best.finder)
         bound = math.inf if result.lower_bound is None else int(Fraction(result.lower_bound) * self._scale)
         state.prove(bound, run.best.prover)
-        state.portfolio, stop.by_keyboard = result, run.interrupted
-        self._account.portfolio_ran(time.monotonic() - begun)
+        state.portfolio = result
+        for assignment in run.runners_up()[:-1]:
+            self._remember(assignment)
+        self._account.portfolio_ran(result.work - spent, state.closed and run.best.prover != "core-guided")
 
 
-class _State:
-    """The best assignment and bound of one solve, in the formula's units. An infinite bound means infeasible."""
+def _executed(
+    run: AnyRun,
+    stop: Stop,
+    on_progress: Callable[[Progress], object] | None,
+    on_solution: Callable[[Result], object] | None,
+) -> Result:
+    stop.run = run
+    try:
+        if stop.flag[0]:
+            run.stop()
+        result = run.execute(on_progress, None, on_solution)
+    except KeyboardInterrupt:  # It came just outside the run's own wait.
+        run.interrupted = True
+        result = run.result()
+    finally:
+        stop.run = None
+    stop.by_keyboard = run.interrupted
+    return result
 
-    def __init__(
-        self, formula: Formula, assumed: list[int], started: float, on_progress: Callable[[Progress], object] | None
-    ) -> None:
-        self.assumed, self.started = assumed, started
-        self.variables = max(formula.variables, max(map(abs, assumed), default=0))
-        self.assignment: Assignment | None = None
-        self.cost: float = math.inf
-        self.bound: float = -store_of(formula).negative_units
-        self.portfolio: Result | None = None
-        self._formula = formula
-        self._violated: Indices | None = None
-        self._history: list[Progress] = []
-        self._on_progress = on_progress
 
-    @property
-    def closed(self) -> bool:
-        return self.bound >= self.cost
-
-    def offer(self, values: Assignment, engine: str) -> bool:
-        """Evaluates on the user's own constraints, with missing variables false. Says whether the solve is over."""
-        assignment = np.zeros(self.variables, np.bool_)
-        assignment[: len(values)] = values[: self.variables]
-        for literal in self.assumed:
-            assignment[abs(literal) - 1] = literal > 0
-        cost, violated, broken = store_of(self._formula).evaluate(assignment)
-        if cost < self.cost and not len(broken) and all(assignment[abs(at) - 1] == (at > 0) for at in self.assumed):
-            self.assignment, self.cost, self._violated = assignment, cost, violated
-            self._changed(engine)
-        return self.closed
-
-    def prove(self, bound: float, engine: str) -> bool:
-        """Says whether the solve is over."""
-        if bound > self.bound:
-            self.bound = bound
-            self._changed(engine)
-        return self.closed
-
-    def relay(self, progress: Progress) -> None:
-        """Adds a step to the history, unless it is no news."""
-        if self._history:
-            last = self._history[-1]
-            if progress.lower_bound < last.lower_bound or progress[1:3] == last[1:3]:
-                return
-        self._history.append(progress)
-        if self._on_progress is not None:
-            self._on_progress(progress)
-
-    def result(self) -> Result:
-        if self.assignment is None:
-            status = Status.INFEASIBLE if self.closed else Status.UNKNOWN
-        else:
-            status = Status.OPTIMAL if self.closed else Status.FEASIBLE
-        total = store_of(self._formula).total_units
-        return Result(
-            status=status,
-            cost=self._number(self.cost),
-            lower_bound=self._number(self.bound),
-            value=None if self.assignment is None else self._number(total - self.cost),
-            upper_bound=None if status is Status.INFEASIBLE else self._number(total - self.bound),
-            assignment=self.assignment,
-            method="auto",
-            seconds=time.monotonic() - self.started,
-            history=tuple(self._history),
-            notes=() if self.portfolio is None else self.portfolio.notes,
-            statistics={} if self.portfolio is None else self.portfolio.statistics,
-            _violated=self._violated,
-        )
-
-    def _number(self, units: float) -> Number | None:
-        return None if units == math.inf else unscale(int(units), store_of(self._formula).scale)
-
-    def _changed(self, engine: str) -> None:
-        if self.cost < self.bound:
-            raise ContradictionError(f"after {engine}, the cost {self.cost} is below the bound {self.bound}")
-        if (bound := self._number(self.bound)) is not None:
-            self.relay(Progress(time.monotonic() - self.started, self._number(self.cost), bound, engine))
+def _stop_reason(state: State) -> StopReason | None:
+    if state.closed:
+        return StopReason.PROOF
+    if state.portfolio is not None:
+        return state.portfolio.stop_reason
+    return state.reason or StopReason.INTERRUPT

@@ -12,6 +12,7 @@ import numpy as np
 
 from satmax.base.arrays import Floats
 from satmax.base.budget import Budget
+from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
 from satmax.relax.linear.program import Inequalities, LinearProgram, certify, floats_below
 
@@ -80,6 +81,7 @@ def _primal_dual(cnf: Cnf, start: Relaxed, budget: Budget) -> Relaxed:
     for step in itertools.count():
         if budget.expired():
             break
+        spend(30_000 + 4 * len(cnf.literals) + 10 * len(cnf))
         next_point = np.clip(point + primal_steps * (transposed @ duals), 0, 1)
         reflected = 2 * next_point - point
         next_duals = np.clip(duals + dual_steps * (rows.lower - matrix @ reflected), 0, weights)

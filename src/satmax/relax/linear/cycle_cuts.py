@@ -7,6 +7,7 @@ import numpy as np
 
 from satmax.base.arrays import Floats
 from satmax.base.budget import Budget
+from satmax.base.work import spend
 from satmax.preprocess.graph_reduction import Graph
 from satmax.relax.linear._cycle_cuts import Separator
 from satmax.relax.linear.program import Inequalities
@@ -25,7 +26,7 @@ _TOLLS = (0.3, 0.1, 0.3, 0.005)
 _LEAST_VIOLATION = 0.005
 _PROXIMAL_ROUNDS = 8
 # Each half of a round is cut short after this long, which happens only on very large graphs.
-_PHASE_SECONDS = 0.2
+_PHASE_WORK = 0.2
 # Short steps raise the duals fast, and long ones make them nearly feasible. The unit is one over an edge's weight.
 _FIRST_STEP = 0.5
 _STEP_GROWTH = 0.2
@@ -48,12 +49,13 @@ class CycleCutter:
         program.drop(program.duals == 0)
         program.add(self.separate(program.rows, program.point, limit))
         step = min(_FIRST_STEP + _STEP_GROWTH * self.rounds, _LAST_STEP)
-        program.improve(_PROXIMAL_ROUNDS, step * self._steps, limit.within(_PHASE_SECONDS))
+        program.improve(_PROXIMAL_ROUNDS, step * self._steps, limit.within(_PHASE_WORK))
 
     def separate(self, rows: Inequalities, point: Floats, limit: Budget) -> Inequalities:
         """New rows that the point violates. The reaches share the work by what each found lately."""
         self.rounds += 1
-        found, budget = [], limit.within(_PHASE_SECONDS)
+        spend(400_000 + 20 * len(rows.columns) + 50 * len(point))
+        found, budget = [], limit.within(_PHASE_WORK)
         self._separator.exclude(rows.starts, rows.columns, rows.values)
         shares = self._yields / self._yields.max() + _LEAST_SHARE
         works = shares / shares.sum() * (_WORK_PER_ENTRY * len(rows.columns) + _WORK_PER_EDGE * len(point))

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from satmax.base.arrays import Assignment, Floats, Literals, Mask, starts_of
 from satmax.base.budget import Budget
+from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Rewrite
 from satmax.contract.witness import Witness, require
@@ -90,6 +91,7 @@ def build_model(
     original: Cnf, cutoff: int, budget: Budget, witness: Witness | None = None
 ) -> tuple[IntegerModel, ConflictGraph]:
     """The budget limits the search for cliques."""
+    spend(3_000_000 + 500 * original.size)
     encoding = encode_directly(original)
     cnf = encoding.cnf
     clauses = Groups(cnf.literals, cnf.starts)

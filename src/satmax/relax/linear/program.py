@@ -16,13 +16,15 @@ from numpy.typing import NDArray
 from satmax.base.arrays import Floats, Indices, Mask, Weights, starts_of
 from satmax.base.budget import Budget
 from satmax.base.errors import EngineError
+from satmax.base.work import TICKS_PER_UNIT, spend
 
 # HiGHS's tolerances are absolute, and it handles costs well up to about this many bits.
 _COST_BITS = 20
 # Whole numbers up to this many bits add without rounding in a double, with a bit to spare.
 _EXACT_BITS = 52
-# HiGHS cannot see the stop flag, so a long solve is resumed this often. Each resumption refactors the basis.
-_SLICE_SECONDS = 0.1
+# HiGHS cannot see the stop flag, so a long solve is resumed after this much work. Each resumption refactors the basis.
+_LONGEST_SLICE = 0.1
+_FEWEST_PIVOTS = 20
 
 
 class Inequalities(NamedTuple):
@@ -95,6 +97,7 @@ def floats_below(weights: Weights) -> Floats:
 
 def certify(costs: Floats, rows: Inequalities, duals: Floats, low: Mask, high: Mask) -> Certificate:
     """The bound that any `duals` give over `low <= x <= high`. Columns fixed there have the reduced cost 0."""
+    spend(120_000 + 20 * len(rows.columns) + 25 * len(costs))
     duals = np.clip(np.nan_to_num(duals), 0, 2.0**200)
     used = duals > 0
     rows, duals = rows.select(used), duals[used]
@@ -152,20 +155,20 @@ class LinearProgram:
         self._scale = 2.0 ** max(0, math.frexp(np.abs(costs).max(initial=1))[1] - _COST_BITS)
         # Presolve would lose its work at every pause.
         self._highs = new_highs(costs / self._scale, rows, **{"solver": "simplex", "presolve": "off", **options})
-        self._patience = 0.001
 
     def solve(self, budget: Budget) -> bool:
         """Works until the budget expires. Returns whether there is nothing more to do."""
         highs = self._highs
         while True:
-            seconds = max(min(budget.remaining(), _SLICE_SECONDS), self._patience)
-            set_option(highs, "time_limit", highs.getRunTime() + seconds)  # Its clock runs on across solves.
+            size = len(self.rows.columns) + len(self.costs)
+            per_pivot = 10_000 + 4 * size
+            pivots = int(min(budget.allowance(), _LONGEST_SLICE) * TICKS_PER_UNIT / per_pivot)
+            set_option(highs, "simplex_iteration_limit", max(pivots, _FEWEST_PIVOTS))
             highs.run()
             iterations = max(0, highs.getInfoValue("simplex_iteration_count")[1])
             self.iterations += iterations
-            finished: bool = highs.getModelStatus().name != "kTimeLimit"
-            if not finished and not iterations:
-                self._patience *= 2  # Setting up took the whole slice.
+            spend(300_000 + 60 * size + iterations * per_pivot)
+            finished: bool = highs.getModelStatus().name != "kIterationLimit"
             if finished or budget.expired():
                 break
         solution = highs.getSolution()

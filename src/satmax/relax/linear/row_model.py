@@ -11,6 +11,7 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, Mask, Weights, starts_of, sums_of_runs
 from satmax.base.budget import Budget
+from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
 from satmax.contract.rows import Rows, places_within
 from satmax.preprocess.cliques import ConflictGraph
@@ -20,6 +21,7 @@ from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerPr
 
 class RowModel:
     def __init__(self, cnf: Cnf, budget: Budget) -> None:
+        spend(1_500_000 + 300 * cnf.size)
         """The budget limits the search for cliques."""
         assert cnf.rows is not None
         clauses = Groups(cnf.literals, cnf.starts)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from satmax.base.arrays import Floats, Indices
+from satmax.base.work import spend
 from satmax.contract.task import Task, Turns
 from satmax.contract.witness import require
 from satmax.relax.linear._tree import Tree
@@ -79,6 +80,7 @@ class _Search:
         return None
 
     def _new_tree(self, part: Restriction, rounds: int) -> Tree:
+        spend(600_000 + 300 * len(part.program.values))
         return Tree(part.program, int(self._random.integers(2**32)), rounds)
 
     def _advance(self, tree: Tree, part: Restriction, work_limit: int) -> int:

@@ -99,10 +99,13 @@ def fair_guarantee(cnf: Cnf, kind: Kind) -> Fraction | None:
 
 
 def budget_before_rounding(task: Task) -> Budget:
-    """The time for finding probabilities, which leaves enough for rounding them."""
-    left = task.limit.remaining()
-    reserve = _LEAST_RESERVE + _SECONDS_PER_LITERAL * len(task.cnf.literals)
-    return task.limit.within(left - min(reserve, _LARGEST_RESERVED_SHARE * left))
+    """The budget for finding probabilities, which leaves enough for rounding them."""
+    reserve, seconds = _LEAST_RESERVE + _SECONDS_PER_LITERAL * len(task.cnf.literals), task.limit.seconds_left()
+    work = task.limit.allowance()
+    budget = task.limit.within(work - min(reserve, _LARGEST_RESERVED_SHARE * work))
+    budget.deadline -= min(reserve, _LARGEST_RESERVED_SHARE * seconds)
+    task.report.wrapping_up_at = budget.deadline
+    return budget
 
 
 def _cost(cnf: Cnf, assignment: Assignment) -> int:

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satmax.base.arrays import Floats, Mask
+from satmax.base.work import spend
 from satmax.contract.task import Task
 from satmax.relax.vectors._cholesky import Cholesky
 
@@ -21,12 +22,12 @@ _ROUNDOFF = 2.0**-51  # Four times u, which also covers the rounding of the allo
 _UNDERFLOW = 1e-100
 _MOST_SPARSE_ENTRIES = 15_000_000
 _LARGEST_BLOCK = 8_000  # It takes 256 MB.
-_WORK_PER_SECOND = 8e9
+_OPERATIONS_PER_UNIT = 8e9
 _LANCZOS_STEPS = 60
 _LANCZOS_MARGIN = 1.3
-_CHEAP_SECONDS = 0.002  # Below this, trial and error finds the loss sooner than Lanczos.
+_CHEAP_WORK = 0.002  # Below this, trial and error finds the loss sooner than Lanczos.
 _LEAST_LOSS = 3e-5  # As a share of the diagonal.
-_CAUTION_PER_SECOND = 10
+_CAUTION_PER_UNIT = 10
 
 
 class Form(NamedTuple):
@@ -60,15 +61,15 @@ class Certifier:
         sizes = np.abs(form.diagonal) + _UNDERFLOW
         self._shares = sizes / sizes.sum() + 1 / len(sizes)
 
-    def seconds(self) -> Generator[None, None, float]:
+    def work(self) -> Generator[None, None, float]:
         """Roughly what one proof takes. Infinite if the factor would not fit in memory."""
         while not self._factor.order(_MOST_SPARSE_ENTRIES, self._task.turn):
             yield
-        return self._factor.work / _WORK_PER_SECOND if self._factor.dense_rows <= _LARGEST_BLOCK else math.inf
+        return self._factor.work / _OPERATIONS_PER_UNIT if self._factor.dense_rows <= _LARGEST_BLOCK else math.inf
 
     def prove(self, loss: float) -> Generator[None, None, float]:
         """A bound just under `form.estimate - loss`, or minus infinity if that loss is too small."""
-        if math.isinf((yield from self.seconds())):
+        if math.isinf((yield from self.work())):
             return -math.inf
         form = self.form
         diagonal = form.diagonal + loss * self._shares
@@ -82,11 +83,11 @@ class Certifier:
 
     def best_bound(self, random: np.random.Generator) -> Generator[None, None, float]:
         """A bound with about the least loss that can be proved. Minus infinity if there is no room for the factor."""
-        seconds = yield from self.seconds()
+        work = yield from self.work()
         # The longer a failure takes, the more cautious the first try.
-        loss = _LEAST_LOSS * (1 + _CAUTION_PER_SECOND * seconds) * (float(np.abs(self.form.diagonal).sum()) + 1)
-        cheap = seconds < _CHEAP_SECONDS
-        if not cheap and math.isfinite(seconds):
+        loss = _LEAST_LOSS * (1 + _CAUTION_PER_UNIT * work) * (float(np.abs(self.form.diagonal).sum()) + 1)
+        cheap = work < _CHEAP_WORK
+        if not cheap and math.isfinite(work):
             loss += _LANCZOS_MARGIN * (yield from self._likely_loss(random))
         # A diagonal that dominates its rows always succeeds, so this ends.
         while loss < math.inf:
@@ -105,6 +106,7 @@ class Certifier:
         vector /= math.sqrt((vector * vector).sum())
         middle, beside = [], [0.0]
         for _ in range(min(_LANCZOS_STEPS, size)):
+            spend(25_000 + 6 * len(values) + 10 * size)
             image = diagonal * vector - beside[-1] * previous
             image += np.bincount(tails, values * vector[heads], size) + np.bincount(heads, values * vector[tails], size)
             middle.append((image * vector).sum())

@@ -98,7 +98,7 @@ def solve_and_round(task: Task, relax: Callable[[Cnf], ClauseProgram], ratio: Fr
         yield from hyperplanes.round(point, hyperplanes.batch)
         certifier = Certifier(relaxation.lagrangian(), task)
         provable = program.constant + certifier.form.estimate > proved
-        if provable and (provable := (yield from certifier.seconds()) < task.seconds_left):
+        if provable and (provable := (yield from certifier.work()) < task.work_left):
             proved = max(proved, program.constant + (yield from certifier.best_bound(random)) - allowance)
             hyperplanes.prove(math.ceil(proved))
         if task.best.closed or (cost - proved if provable else previous - cost) <= _TOLERANCE * total:

@@ -130,14 +130,14 @@ class CutBound:
         self.relaxation.update_multipliers(purge=True)
         yield from self.relaxation.descend(_FULL_SETTLING_STEPS, _SETTLING_PENALTY)
 
-    def proof_seconds(self) -> Generator[None, None, float]:
+    def proof_work(self) -> Generator[None, None, float]:
         """Roughly what `certify` would take. Infinite if it would not fit in memory."""
-        return (yield from Certifier(self.relaxation.lagrangian(), self._task).seconds())
+        return (yield from Certifier(self.relaxation.lagrangian(), self._task).work())
 
-    def certify(self, seconds: float = math.inf) -> Generator[None, None, bool]:
-        """Proves what the vectors allow as they stand. False if that needs too much memory or more than `seconds`."""
+    def certify(self, work: float = math.inf) -> Generator[None, None, bool]:
+        """Proves what the vectors allow as they stand. False if that needs too much memory or more than `work`."""
         certifier = Certifier(self.relaxation.lagrangian(), self._task)
-        if (yield from certifier.seconds()) >= seconds:
+        if (yield from certifier.work()) >= work:
             return False
         self._record(certifier.form, (yield from certifier.best_bound(self._random)))
         return True

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satmax.base.arrays import Floats, Indices, Mask
+from satmax.base.work import spend
 from satmax.contract.task import Task, Turns
 from satmax.relax.vectors import _low_rank
 from satmax.relax.vectors.certificate import Form
@@ -42,6 +43,7 @@ def inner_products(point: Point, rows: NDArray[np.int32], others: NDArray[np.int
 
 def hyperplane(point: Point, random: np.random.Generator) -> Mask:
     """The sides of a random hyperplane through the origin. Like all of this solver, it stays clear of BLAS threads."""
+    spend(50_000 + point.size)
     sides: Mask = np.einsum("ij,j->i", point, random.standard_normal(point.shape[1], np.float32)) > 0
     return sides
 
@@ -81,6 +83,7 @@ class Relaxation:
     def __init__(self, edges: Edges, start: Point, task: Task, seed: int, typical_weight: float | None = None) -> None:
         self.edges, self._task = edges, task
         self.vertices, self.rank = start.shape
+        spend(400_000 + 1500 * self.vertices + 100 * len(edges.weights))  # With the making of its graph and its start.
         if typical_weight is None:
             typical_weight = float(np.abs(edges.weights).mean()) if len(edges.weights) else 1.0
         self.typical_weight = typical_weight
@@ -116,6 +119,7 @@ class Relaxation:
     def lagrangian(self) -> Form:
         """A form that is at most the energy wherever the vectors are +1 or -1 and the tight inequalities are so."""
         tails, heads, values, diagonal, constant, magnitude = self._kernel.lagrangian()
+        spend(50_000 + 60 * len(values))
         scale = self._scale
         return Form(tails, heads, values * scale, diagonal * scale, constant * scale, magnitude * scale)
 
@@ -141,5 +145,6 @@ class Relaxation:
 
         With `nearby`, it adds only triangles on two pairs that are already joined. Without, it takes 2,048 vertices.
         """
+        spend(self.vertices * (1500 if nearby else 18 * (self.vertices + 100)))
         all_tries, all_counts = (np.array([tries, counts]) * self.vertices).astype(np.int32)
         self._kernel.separate(all_tries, all_counts, nearby)

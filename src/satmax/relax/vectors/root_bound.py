@@ -1,32 +1,31 @@
 """Bounds on a whole Max-Cut problem of any size, proved early and then at growing intervals."""
 
 import math
-import time
 from collections.abc import Generator
 
 import numpy as np
 
 from satmax.base.arrays import starts_of
 from satmax.contract.cnf import Cnf
-from satmax.contract.task import Task, Turns, timed
+from satmax.contract.task import Task, Turns, counted
 from satmax.relax.vectors.cut_bound import CutBound
 from satmax.relax.vectors.landscape import Landscape
 
 FIRST_SWEEPS = 60
 _FIRST_ROUNDINGS, _ROUNDINGS = 32, 8
-_SECONDS_TO_LOAD = 1.2e-6  # For each clause, and twice for each variable.
-_TOLERATED_SECONDS = 0.02
+_WORK_TO_LOAD = 1.2e-6  # For each clause, and twice for each variable.
+_TOLERATED_WORK = 0.02
 _FIRST_INTERVAL = 3  # The time of tightening between two proofs is at least so many times that of a proof,
 _INTERVAL_SHARE = 0.5  # and at least this share of all the time so far.
 _LAST_CALL = 2.5  # With so many times a proof's time left, the last one begins.
 _SHARE_FOR_PROOF = 0.5  # Of the time left.
 _SMALLEST_PIECE, _LARGEST_PIECE = 1000, 6000
-_PIECE_WORK_PER_SECOND = 1e10  # Variables times the square of a piece's size.
+_PIECE_OPERATIONS_PER_UNIT = 1e10  # Variables times the square of a piece's size.
 
 
 def too_late_to_start(task: Task) -> bool:
     """Building the graph cannot be paused. If it would overrun the time limit, this offers a random assignment."""
-    if task.limit.remaining() + _TOLERATED_SECONDS >= _SECONDS_TO_LOAD * (len(task.cnf) + 2 * task.cnf.variables):
+    if task.limit.remaining() + _TOLERATED_WORK >= _WORK_TO_LOAD * (len(task.cnf) + 2 * task.cnf.variables):
         return False
     task.offer(np.random.default_rng(task.seed).random(task.cnf.variables) < 0.5)
     return True
@@ -37,9 +36,7 @@ def bound_root(
 ) -> Generator[None, None, bool]:
     """Proves the plain bound and tightens it. False if the certificate is, or becomes, too large."""
     # On a large graph it pays to know beforehand whether the vectors could be certified.
-    fits = (
-        task.alone or root.relaxation.vertices < _LARGEST_PIECE or (yield from root.proof_seconds()) < task.seconds_left
-    )
+    fits = task.alone or root.relaxation.vertices < _LARGEST_PIECE or (yield from root.proof_work()) < task.work_left
     if fits:
         yield from root.relax(FIRST_SWEEPS)
         yield from root.offer_roundings(_FIRST_ROUNDINGS if task.alone else 1)
@@ -52,7 +49,7 @@ def bound_root(
 
 def _prove_root(task: Task, landscape: Landscape, root: CutBound) -> Generator[None, None, bool]:
     """Proves what the vectors allow as they stand. False if the factor is too large for the memory or the time."""
-    fits = yield from root.certify(_SHARE_FOR_PROOF * task.seconds_left + _TOLERATED_SECONDS)
+    fits = yield from root.certify(_SHARE_FOR_PROOF * task.work_left + _TOLERATED_WORK)
     task.prove(landscape.cost_bound(root.energy))
     return fits
 
@@ -73,16 +70,16 @@ def _tighten_root(task: Task, landscape: Landscape, root: CutBound, patience: fl
             yield from root.offer_roundings(_ROUNDINGS if task.alone else 1)
             fits = yield from _prove_root(task, landscape, root)
 
-    spent = since = proof_seconds = 0.0
+    spent = since = proof_work = 0.0
     while going and fits:
-        seconds = yield from timed(round_of_tightening(), time.monotonic)
-        spent, since = spent + seconds, since + seconds
+        work = yield from counted(round_of_tightening())
+        spent, since = spent + work, since + work
         # Settling takes as long as several rounds, and a first proof is taken to need as much again.
-        expected = max(proof_seconds, 8 * seconds)
+        expected = max(proof_work, 8 * work)
         due = since > max(_FIRST_INTERVAL * expected, _INTERVAL_SHARE * spent)
-        last = not called and since > expected / 4 and task.seconds_left < _LAST_CALL * expected
+        last = not called and since > expected / 4 and task.work_left < _LAST_CALL * expected
         if due or last or not going:
-            proof_seconds, since, called = (yield from timed(proof(), time.monotonic)), 0.0, last
+            proof_work, since, called = (yield from counted(proof())), 0.0, last
     task.prove(landscape.cost_bound(root.energy))
     return fits
 
@@ -90,7 +87,7 @@ def _tighten_root(task: Task, landscape: Landscape, root: CutBound, patience: fl
 def prove_by_pieces(task: Task, random: np.random.Generator) -> Turns:
     """For a formula whose certificate is too large: adds up the bounds of pieces, without the clauses between them."""
     cnf, total = task.cnf, 0
-    affordable = math.sqrt(min(task.seconds_left, 1e6) * _PIECE_WORK_PER_SECOND / cnf.variables)
+    affordable = math.sqrt(min(task.work_left, 1e6) * _PIECE_OPERATIONS_PER_UNIT / cnf.variables)
     for piece in _pieces(cnf, int(min(max(affordable, _SMALLEST_PIECE), _LARGEST_PIECE))):
         landscape = Landscape(piece, random, task.limit)
         bound = CutBound(task, landscape, landscape.root, random)

@@ -75,7 +75,7 @@ def _search(task: Task, penalty: int | None) -> Turns:
             own_cost, last_success = cost, population.sweeps
             task.offer(assignment)
         fruitless = population.sweeps - last_success > _FRUITLESS_SWEEPS_PER_VARIABLE * task.cnf.variables
-        if best.closed or (fruitless and task.alone and math.isinf(task.limit.deadline)):
+        if best.closed or (fruitless and task.alone and task.limit.is_endless):
             return
         if fresh:
             recombining = paid

@@ -1,6 +1,5 @@
 """Many cuts of one graph, annealed side by side and recombined into the best one."""
 
-import time
 from collections.abc import Generator
 from itertools import pairwise
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from satmax.algorithms.anytime.annealing._replicas import REPLICAS, Replicas16, Replicas32
 from satmax.base.arrays import Mask
+from satmax.base.work import spend, work_done
 from satmax.contract.task import Task, Turns
 from satmax.preprocess.graph_reduction import Graph
 
@@ -50,7 +50,7 @@ class Population:
         replicas = Replicas16 if strongest < 2**14 else Replicas32
         self._replicas = replicas(*self._graph, min(1.0, 2**29 / strongest), seed, vector_bytes)
         self.sweeps = 0
-        self._seconds = 0.0
+        self._work = 0.0
 
     def best(self) -> Mask:
         sides = np.zeros(self._vertices, np.bool_)
@@ -61,7 +61,7 @@ class Population:
         self._replicas.adopt(sides[self._kept])
 
     def affordable_sweeps(self, task: Task) -> float:
-        return _TIME_MARGIN * task.seconds_left * self.sweeps / self._seconds if self._seconds else np.inf
+        return _TIME_MARGIN * task.work_left * self.sweeps / self._work if self._work else np.inf
 
     def anneal(self, task: Task, sweeps: int, *, fresh: bool, select: bool) -> Turns:
         """Cools random cuts, or copies of the best one, and hurries if the time left shrinks.
@@ -78,9 +78,10 @@ class Population:
             count = max(1, int(min(sweeps / len(stages), self.affordable_sweeps(task) / (len(stages) - number))))
             step, done = (start - end) / count, 0
             while done < count:
-                began = time.thread_time()
+                began = work_done()
+                spend(8000)
                 made = replicas.sweep(task.turn, count - done, start - (done + 1) * step, step)
-                self._seconds += time.thread_time() - began
+                self._work += work_done() - began
                 self.sweeps += made
                 done += made
                 if task.turn.expired():

@@ -4,11 +4,10 @@ No one setting of clause weighting suits all formulas, and which does cannot be 
 hardened clauses. Rounds share the best assignment, and graft onto it whatever part of theirs is better.
 """
 
-import math
-import time
 from collections import defaultdict
 from dataclasses import dataclass
 
+from satmax.base.work import work_done
 from satmax.contract.task import Task, Turns
 from satmax.flips._local_search import LocalSearch
 from satmax.flips.moves import WITH_HARDENED_CLAUSES, WITHOUT_HARDENED_CLAUSES, Anneal, Exchange, Tactic
@@ -51,8 +50,8 @@ class _Search:
         self.kernel = LocalSearch(task.cnf, task.seed)
         self.records: defaultdict[Tactic, _Record] = defaultdict(_Record)
         self.last_success = 0
-        self.seconds = 0.0  # Spent on moves.
-        self.offered_at = self.offer_seconds = 0.0
+        self.units = 0.0  # Spent on moves.
+        self.offered_at = self.offer_units = 0.0
 
     def choose(self) -> Tactic:
         tactics = WITH_HARDENED_CLAUSES if self._has_hardened_clauses() else WITHOUT_HARDENED_CLAUSES
@@ -74,14 +73,14 @@ class _Search:
             until = min(kernel.improved_at + patience, began + longest)
             if kernel.work >= until or self.finished():
                 break
-            cost, started = kernel.best_cost, time.thread_time()
+            cost, started = kernel.best_cost, work_done()
             if isinstance(move, Anneal):
                 kernel.anneal(task.turn, until, patience, *move)
             elif isinstance(move, Exchange):
                 kernel.exchange(task.turn, until, *move)
             else:
                 kernel.weighting(task.turn, until, *move)
-            self.seconds += time.thread_time() - started
+            self.units += work_done() - started
             task.report.statistics["flips"] = kernel.flips
             if kernel.best_cost < cost:
                 success, self.last_success = 1.0, kernel.work
@@ -102,7 +101,7 @@ class _Search:
         if kernel.best_cost == 0 or task.best.closed:
             return True
         fruitless = kernel.work - self.last_success > _FRUITLESS_WORK_PER_LITERAL * len(task.cnf.literals)
-        return fruitless and task.alone and math.isinf(task.limit.deadline)
+        return fruitless and task.alone and task.limit.is_endless
 
     def _has_hardened_clauses(self) -> bool:
         return self.kernel.light_count < len(self.task.cnf)
@@ -111,19 +110,19 @@ class _Search:
         size, rounds = len(self.task.cnf.literals), self.records[tactic].rounds
         patience = (_LEAST_PATIENCE + _PATIENCE_PER_LITERAL * size) * _PATIENCE_GROWTH**rounds
         if isinstance(tactic.move, Anneal):  # It must have cooled by the time limit.
-            if not self.seconds:
+            if not self.units:
                 return _LEAST_PATIENCE + size
-            patience = min(patience, _LEAST_PATIENCE + self.task.seconds_left / 2 * self.kernel.work / self.seconds)
+            patience = min(patience, _LEAST_PATIENCE + self.task.work_left / 2 * self.kernel.work / self.units)
         return int(patience)
 
     def _offer(self, urgent: bool) -> None:
         """On a large formula an offer takes longer than a turn, so offers are spaced out until time runs short."""
-        task, started = self.task, time.thread_time()
+        task, started = self.task, work_done()
         if self.kernel.best_cost >= (task.cnf.total + 1 if task.best.cost is None else task.best.cost):
             return
-        if urgent or self.seconds - self.offered_at >= min(_OFFER_SPACING * self.offer_seconds, task.seconds_left / 2):
+        if urgent or self.units - self.offered_at >= min(_OFFER_SPACING * self.offer_units, task.work_left / 2):
             task.offer(self.kernel.best())
-            self.offered_at, self.offer_seconds = self.seconds, time.thread_time() - started
+            self.offered_at, self.offer_units = self.units, work_done() - started
 
     def _adopt(self) -> bool:
         """Takes over the shared best assignment if another engine has found a better one."""

@@ -1,7 +1,6 @@
 """Local search over rows, in rounds that differ in where they start and in how fast the weights fade."""
 
 import itertools
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +9,7 @@ from satmax.algorithms.anytime.local_search._row_search import RowSearch
 from satmax.contract.task import Task, Turns
 from satmax.relax.linear.row_model import RowModel
 
-_CLIQUE_SECONDS = 0.05
+_CLIQUE_WORK = 0.05
 _FADINGS = (1e-3, 1e-2, 1e-4, 0.05, 0.0)
 # A round ends after this much work without a better point.
 _LEAST_PATIENCE = 300_000
@@ -23,7 +22,7 @@ _FRUITLESS_ROUNDS = 30
 
 def search_rows(task: Task) -> Turns:
     model, best, random = (
-        RowModel(task.cnf, task.limit.within(_CLIQUE_SECONDS)),
+        RowModel(task.cnf, task.limit.within(_CLIQUE_WORK)),
         task.best,
         np.random.default_rng(task.seed),
     )
@@ -41,7 +40,7 @@ def search_rows(task: Task) -> Turns:
         0,
     )
     fading = next(fadings)
-    while fruitless < _FRUITLESS_ROUNDS or not task.alone or math.isfinite(task.limit.deadline):
+    while fruitless < _FRUITLESS_ROUNDS or not task.alone or not task.limit.is_endless:
         # The first round builds up from the cheapest point, which ends far better than taking apart a dear one.
         if best.assignment is None or not kernel.moves or random.random() < _FRESH_SHARE:
             kernel.start(np.where(program.costs < 0, program.high, program.low) if fruitless % 2 else program.low)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satmax.base.arrays import Assignment, starts_of
+from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
 from satmax.contract.rows import Rows
 from satmax.contract.task import Task
@@ -15,11 +16,12 @@ from satmax.oracle.loading import load
 
 _WORK_PER_CONFLICT = 4000
 # How often the search pauses, so that its effort can be checked.
-_STEP_SECONDS = 0.002
+_STEP_WORK = 0.002
 
 
 def restrict(cnf: Cnf, values: NDArray[np.int8]) -> Cnf:
     """The clauses and rows that `values` (1, -1, or 0 for open) leaves undecided, over the open variables."""
+    spend(200_000 + 20 * cnf.size)
     truth = values[np.abs(cnf.literals) - 1] * np.sign(cnf.literals).astype(np.int8)
     undecided = np.maximum.reduceat(truth, cnf.starts[:-1]) == 0
     kept = (truth == 0) & np.repeat(undecided, cnf.lengths)
@@ -59,7 +61,7 @@ def complete(
 
     oracle, selectors, weights = yield from load(rest, lambda: task.turn)
     oracle.set_phases(current[is_open], selectors, False)
-    search = CoreSearch(oracle, lambda: task.limit.within(_STEP_SECONDS), consider)
+    search = CoreSearch(oracle, lambda: task.limit.within(_STEP_WORK), consider)
     search.objective.add(selectors.tolist(), weights.tolist())
     search.merge_exclusive_selectors(task.limit)
     with closing(search.run(lambda: cutoff + 1)) as steps:

@@ -4,7 +4,6 @@ Several kinds of move take turns, and those that improved lately get more time.
 """
 
 import math
-import time
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from functools import partial
@@ -17,7 +16,7 @@ from satmax.algorithms.anytime.oracle_search.linear_search import LinearSearch
 from satmax.algorithms.anytime.oracle_search.neighbourhoods import Neighbourhoods
 from satmax.base.arrays import Assignment, Literals
 from satmax.contract.cnf import Cnf
-from satmax.contract.task import Task, Turns, timed
+from satmax.contract.task import Task, Turns, counted
 from satmax.oracle.loading import NO_LITERALS, load
 from satmax.relax.rounding.first_assignment import first_assignment
 
@@ -96,7 +95,7 @@ class _Search:
                 yield from guided.adopt(adopted := known)
             move = min(self._moves, key=lambda move: move.due)
             improvements = task.report.improvements
-            seconds = yield from timed(move.play(), time.thread_time)
+            work = yield from counted(move.play())
             for other in self._moves:
                 other.credit *= math.exp(-1 / _CREDIT_MOVES)
             if task.report.improvements > improvements:
@@ -105,7 +104,7 @@ class _Search:
                 task.report.statistics[move.name] = task.report.statistics.get(move.name, 0) + 1
             else:
                 self._conflicts += _CONFLICTS_PER_FAILURE
-            move.due += seconds / (move.share * (1 + move.credit))
+            move.due += work / (move.share * (1 + move.credit))
             if task.turn.expired():
                 yield
 

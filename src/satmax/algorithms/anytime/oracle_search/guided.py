@@ -7,6 +7,7 @@ from collections.abc import Generator
 import numpy as np
 
 from satmax.base.arrays import Assignment, Floats, Literals, Mask, literals_of
+from satmax.base.work import spend
 from satmax.contract.task import Task, Turns
 from satmax.oracle.loading import NO_LITERALS, Loaded, decide
 
@@ -100,6 +101,7 @@ class GuidedSearch:
         return (yield from self._near(model, self._selectors[selector : selector + 1]))
 
     def _near(self, model: Assignment, assumptions: Literals) -> Generator[None, None, Assignment | None]:
+        spend(90_000 + 50 * len(self._selectors) + 3 * len(model))
         self.oracle.set_phases(model, self._selectors, True)
         conflicts = _CONFLICTS_PER_CALL[self._random.integers(len(_CONFLICTS_PER_CALL))]
         satisfiable = yield from decide(self.oracle, assumptions, lambda: self._task.turn, conflicts)

@@ -7,6 +7,7 @@ from contextlib import closing
 import numpy as np
 
 from satmax.base.arrays import Assignment, Literals
+from satmax.base.work import spend
 from satmax.contract.task import Task, Turns
 from satmax.oracle.core_search import CoreSearch
 from satmax.oracle.loading import Loaded, add_units, decide
@@ -76,6 +77,7 @@ class LinearSearch:
         if self._limited == (cutoff, step) and not objective.due:
             return cutoff
         self._limited = cutoff, step
+        spend(50_000 + 250 * len(objective.weights))
         while objective.due:
             objective.settle_last()
         add_units(oracle, [-self._guard] if self._guard else [])

@@ -4,6 +4,7 @@ import numpy as np
 
 from satmax.algorithms.anytime.oracle_search._diffusion import diffuse
 from satmax.base.arrays import Assignment, Floats, Literals, literals_of
+from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
 
 _MOST_WINDOWS = 5
@@ -40,9 +41,11 @@ class Neighbourhoods:
         for clause in random.permutation(failed)[: random.integers(1, _MOST_SEEDS + 1)]:
             heat[variables[soft.starts[clause] : soft.starts[clause + 1]]] = 1
         heat[random.integers(count, size=random.integers(_MOST_SEEDS))] = 1
+        spend(100_000 + 12 * len(self._cnf.literals))
         heat = diffuse(self._cnf, heat, self._degrees, _DIFFUSION_STEPS)
         return self._by((heat + _FAINTEST_HEAT) * random.random(count), assignment)
 
     @staticmethod
     def _by(keys: Floats, assignment: Assignment) -> Literals:
+        spend(50_000 + 50 * len(keys))
         return literals_of(assignment)[np.argsort(keys)]

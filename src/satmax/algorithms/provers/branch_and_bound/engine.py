@@ -6,7 +6,6 @@ The last aims at the cutoff if time allows.
 """
 
 import heapq
-import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ from satmax.algorithms.provers.branch_and_bound._branch_and_bound import MOST_VA
 from satmax.algorithms.provers.branch_and_bound.targets import Targets
 from satmax.base.arrays import Literals
 from satmax.base.budget import Budget
+from satmax.base.work import work_done
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Rewrite
 from satmax.contract.task import Task, Turns
@@ -26,7 +26,7 @@ _MOST_LITERALS = 2_000_000
 _MOST_LITERALS_ON_PATH = 2**28
 # Below this much weight, with hard clauses counted as heavier than all others, no sum in the kernel overflows int64.
 _NARROW_WEIGHT = 2**50
-_NODE_OVERRUN_SECONDS = 0.05  # How far the bound of one node may outlast a turn.
+_NODE_OVERRUN_WORK = 0.05  # How far the bound of one node may outlast a turn.
 _FLIP_WORK_PER_LITERAL = 500
 _MOST_FLIP_WORK = 5_000_000
 _FLIP_ROUNDS = 4
@@ -57,11 +57,11 @@ def run(task: Task) -> Turns:
         yield from _flip(task)
     targets = Targets(tree.bound)
     while not best.closed:
-        tree.start(targets.begin(best.bound, best.cutoff, task.seconds_left), half)
+        tree.start(targets.begin(best.bound, best.cutoff, task.work_left), half)
         while True:
-            began, nodes = time.thread_time(), tree.nodes
-            finished = tree.search(targets.revise(best.cutoff, task.seconds_left), task.turn, _node_limit(task))
-            targets.record(time.thread_time() - began, tree.nodes - nodes, 1.0 if finished else tree.done)
+            began, nodes = work_done(), tree.nodes
+            finished = tree.search(targets.revise(best.cutoff, task.work_left), task.turn, _node_limit(task))
+            targets.record(work_done() - began, tree.nodes - nodes, 1.0 if finished else tree.done)
             task.report.progress = targets.progress(best.cutoff)
             offered = _publish(task, tree, offered)
             if task.turn.expired() and not best.closed:
@@ -137,7 +137,7 @@ def _as_array(literals: Sequence[int]) -> Literals:
 
 
 def _node_limit(task: Task) -> Budget:
-    return task.limit.within(task.turn.remaining() + _NODE_OVERRUN_SECONDS)
+    return task.limit.within(task.turn.remaining() + _NODE_OVERRUN_WORK)
 
 
 def _publish(task: Task, tree: Tree, offered: int) -> int:

@@ -24,56 +24,56 @@ class Targets:
     def __init__(self, bound: int) -> None:
         self.target = bound
         self._last = bound  # The target of the last pass that ended.
-        self._last_nodes, self._last_seconds = 1, 0.0
+        self._last_nodes, self._last_work = 1, 0.0
         self._step = 0
         self._rate = _LEAST_RATE  # The logarithm of the growth for each unit of cost.
         self._proved = bound
-        self._nodes, self._seconds, self._done = 0, 0.0, 0.0
-        self._lowered_at = (0.0, 0.0)  # The seconds and the share done when the target last fell.
+        self._nodes, self._work, self._done = 0, 0.0, 0.0
+        self._lowered_at = (0.0, 0.0)  # The work and the share done when the target last fell.
 
-    def begin(self, proved: int, cutoff: int, seconds_left: float) -> int:
+    def begin(self, proved: int, cutoff: int, work_left: float) -> int:
         """The target of a new pass, above what is `proved`."""
         self._proved = proved
-        self._nodes, self._seconds, self._done, self._lowered_at = 0, 0.0, 0.0, (0.0, 0.0)
+        self._nodes, self._work, self._done, self._lowered_at = 0, 0.0, 0.0, (0.0, 0.0)
         longest = max(2 * self._step, (cutoff - self._last) // _FIRST_STEPS, 1)
         target = self._last + min(longest, max(1, round(math.log(_STEP_FACTOR) / self._rate)))
-        if self._last_nodes >= _TELLING_NODES and self._last_seconds > 0:
+        if self._last_nodes >= _TELLING_NODES and self._last_work > 0:
             goal = cutoff
-            if self._forecast(cutoff) > _HOPE * seconds_left:
-                goal = self._last + self._units(_FIT * seconds_left / self._last_seconds)
-            if self._forecast(goal) <= _LEAP_FACTOR * self._last_seconds:
+            if self._forecast(cutoff) > _HOPE * work_left:
+                goal = self._last + self._units(_FIT * work_left / self._last_work)
+            if self._forecast(goal) <= _LEAP_FACTOR * self._last_work:
                 target = goal
         self.target = min(cutoff, max(target, proved + 1))
         return self.target
 
-    def revise(self, cutoff: int, seconds_left: float) -> int:
+    def revise(self, cutoff: int, work_left: float) -> int:
         """The target of the running pass, lowered if at its pace it would not end in time."""
         self.target = min(self.target, cutoff)
-        seconds, done = self._seconds - self._lowered_at[0], self._done - self._lowered_at[1]
-        if seconds > _TELLING_SHARE * seconds_left > 0:
-            needed = seconds * (1 - self._done) / max(done, 1e-3)
-            if needed > seconds_left * (_HOPE if self.target == cutoff else 1):
-                lower = self.target + self._units(_FIT * seconds_left / needed)
+        work, done = self._work - self._lowered_at[0], self._done - self._lowered_at[1]
+        if work > _TELLING_SHARE * work_left > 0:
+            needed = work * (1 - self._done) / max(done, 1e-3)
+            if needed > work_left * (_HOPE if self.target == cutoff else 1):
+                lower = self.target + self._units(_FIT * work_left / needed)
                 self.target = min(self.target, max(lower, (self._proved + self.target + 1) // 2))
-                self._lowered_at = (self._seconds, self._done)
+                self._lowered_at = (self._work, self._done)
         return self.target
 
-    def record(self, seconds: float, nodes: int, done: float) -> None:
+    def record(self, work: float, nodes: int, done: float) -> None:
         """Takes note of some work on the running pass, after which the share `done` of it lies behind."""
-        self._seconds += seconds
+        self._work += work
         self._nodes += nodes
         self._done = done
         if done == 1 and self.target > self._last:
             self._step = self.target - self._last
             self._rate = max(math.log(max(self._nodes, 1) / self._last_nodes) / self._step, _LEAST_RATE)
-            self._last, self._last_nodes, self._last_seconds = self.target, max(self._nodes, 1), self._seconds
+            self._last, self._last_nodes, self._last_work = self.target, max(self._nodes, 1), self._work
 
     def progress(self, cutoff: int) -> float:
         """The share of a pass against the cutoff that the running one amounts to."""
         return min(self._done, 1.0) / self._growth(cutoff - self.target)
 
     def _forecast(self, target: int) -> float:
-        return self._last_seconds * self._growth(target - self._last)
+        return self._last_work * self._growth(target - self._last)
 
     def _growth(self, units: int) -> float:
         return math.exp(min(self._rate * max(units, 0), _MOST_EXPONENT))

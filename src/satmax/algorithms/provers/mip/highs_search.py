@@ -1,6 +1,7 @@
-"""HiGHS's branch and cut, on a program within its trusted range. It cannot pause, so it runs in a worker."""
+"""HiGHS's branch and cut, on a program within its trusted range. It waits in a worker between turns."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,12 @@ import numpy as np
 from satmax.algorithms.provers.mip import trusted_range
 from satmax.base.arrays import Floats, Indices
 from satmax.base.errors import EngineError
+from satmax.base.work import TICKS_PER_UNIT, spend
 from satmax.contract.task import Task
 from satmax.contract.witness import require
 from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerProgram
 from satmax.relax.linear.program import Inequalities, accepted, new_highs, set_option
+from satmax.workers.remote import Pause
 
 # Its presolve reports wrong optima (HiGHS issues 3043, 3073 and 3094). pyproject.toml excludes it too.
 _FAULTY_VERSION = "1.14.0"
@@ -19,17 +22,21 @@ _FAULTY_VERSION = "1.14.0"
 _OPTIONAL_SWITCH = "mip_find_analytic_centre"
 # On more entries than this, presolve takes seconds and gains little.
 _MOST_ENTRIES_PRESOLVED = 100_000
+_PER_PIVOT = 200_000  # Nanoseconds, with the cuts and heuristics that come with it.
+_PIVOTS_IN_LOG = re.compile(r"%.* (\d+)([km]?)(?: +[\d.]+s)?$")
 
 
-def search_with_highs(task: Task, formulation: Formulation, low: Indices, high: Indices) -> None:
+def search_with_highs(task: Task, formulation: Formulation, low: Indices, high: Indices, pause: Pause) -> None:
     """The box holds every point below the cutoff. If the program had to be relaxed, a gap may remain."""
     if (program := trusted_range.relaxed(formulation.program)) is not None:
         task.rely_on(formulation._replace(program=program).rewrite)
-        _Search(task, formulation, program).solve(low, high)
+        _Search(task, formulation, program, pause).solve(low, high)
 
 
 class _Search:
-    def __init__(self, task: Task, formulation: Formulation, program: IntegerProgram) -> None:
+    def __init__(self, task: Task, formulation: Formulation, program: IntegerProgram, pause: Pause) -> None:
+        self._pause, self._has_begun = pause, False
+        self._logged = self._pivots = 0  # The pivots that HiGHS has made, and those that are on the work clock.
         self._task, self._formulation, self._program = task, formulation, program
         self._margin = trusted_range.margin(program)
         self._known_cost: int | None = None  # Of the last assignment that HiGHS found or was given.
@@ -54,8 +61,13 @@ class _Search:
 
         highs = self._load(low, high, start, limit)
         highs.cbMipImprovingSolution.subscribe(lambda event: self._take(np.array(event.data_out.mip_solution)))
-        highs.cbMipInterrupt.subscribe(lambda event: self._hear(event.data_out, cutoff))
+        highs.cbMipInterrupt.subscribe(lambda event: self._interrupt(event.data_out, cutoff))
+        highs.cbLogging.subscribe(lambda event: self._read_log(event.message))
         highs.cbMipUserSolution.subscribe(self._give)
+        entries = len(program.columns)
+        presolving = 11_000 * (entries + len(program.lower)) if entries <= _MOST_ENTRIES_PRESOLVED else 500 * entries
+        self._pause(presolving / TICKS_PER_UNIT)
+        spend(presolving)
         highs.run()
 
         status = highs.getModelStatus().name
@@ -73,10 +85,12 @@ class _Search:
             costs,
             Inequalities.none(),
             mip_rel_gap=0.0,
+            log_to_console=False,
+            mip_min_logging_interval=0.0,
+            output_flag=True,
             mip_heuristic_run_feasibility_jump=start is None,
             presolve="on" if len(program.columns) <= _MOST_ENTRIES_PRESOLVED else "off",
             random_seed=self._task.seed % 2**31,
-            time_limit=self._task.limit.remaining(),
         )
         if highs.version() == _FAULTY_VERSION:
             raise EngineError(f"highspy {_FAULTY_VERSION} reports wrong optima; install another version")
@@ -110,6 +124,21 @@ class _Search:
         if assignment is not None and cost != self._known_cost:
             self._known_cost = cost
             event.data_in.setSolution(self._formulation.point(assignment) * 1.0)
+
+    def _read_log(self, line: str) -> None:
+        """Only its log tells how many pivots HiGHS has made. It has a line at every chance, so no clock decides."""
+        if found := _PIVOTS_IN_LOG.search(line):
+            self._logged = max(self._logged, int(found[1]) * {"": 1, "k": 10**3, "m": 10**6}[found[2]])
+
+    def _interrupt(self, state: Any, cutoff: int) -> None:
+        """Puts the work since the last call on the clock, and waits if the turn is over."""
+        rows, entries = len(self._program.lower), len(self._program.columns)
+        self._hear(state, cutoff)
+        spend((self._logged - self._pivots) * (_PER_PIVOT + 55 * rows + 6 * entries))
+        spend(20_000 if state.mip_node_count else 150 * entries)
+        self._pivots, is_first, self._has_begun = self._logged, not self._has_begun, True
+        # No callback comes during the first relaxation.
+        self._pause(rows * max(_PER_PIVOT, 5 * entries) / TICKS_PER_UNIT if is_first else 0)
 
     def _hear(self, state: Any, cutoff: int) -> None:
         """The box holds only below the `cutoff` that HiGHS began with, so nothing is proved beyond it."""

@@ -13,8 +13,8 @@ from satmax.relax.linear.integer_model import IntegerModel, at_most_one, build_m
 from satmax.relax.linear.program import Certificate, Inequalities, LinearProgram
 from satmax.relax.linear.proximal import ProximalProgram
 
-CLIQUE_SECONDS = 0.3
-_CUT_SECONDS = 0.02
+CLIQUE_WORK = 0.3
+_CUT_WORK = 0.02
 _EXACT_BITS = 52
 # The bound is checked after this many rounds of the proximal method, or sooner if the turn ends.
 _ROUNDS_PER_CHECK = 12
@@ -42,7 +42,7 @@ class Root(NamedTuple):
 
 def solve_root(task: Task) -> Generator[None, None, Root]:
     # One above the cutoff, so that the best assignment has to obey the model, which checks it.
-    model, conflicts = build_model(task.cnf, task.best.cutoff + 1, task.limit.within(CLIQUE_SECONDS), task.best.witness)
+    model, conflicts = build_model(task.cnf, task.best.cutoff + 1, task.limit.within(CLIQUE_WORK), task.best.witness)
     task.rely_on(model.rewrite(model.rows))
     relaxation = _Relaxation(task, model)
     yield from relaxation.approach(conflicts)
@@ -84,7 +84,7 @@ class _Relaxation:
             program.drop((np.arange(len(program.duals)) >= len(self._model.rows.lower)) & (program.duals == 0))
             point = program.point[: self._model.encoding.cnf.variables]
             noise = 1 + _NOISE * random.random(len(point))
-            program.add(at_most_one(conflicts.violated(point, noise, task.limit.within(_CUT_SECONDS))))
+            program.add(at_most_one(conflicts.violated(point, noise, task.limit.within(_CUT_WORK))))
             if task.turn.expired():
                 yield
         for threshold in _THRESHOLDS:

@@ -19,6 +19,7 @@ from satmax.algorithms.worst_case.formula_length.branching_cases import (
 )
 from satmax.algorithms.worst_case.formula_length.singletons import OutOfTime, solve_singletons
 from satmax.base.arrays import Literals
+from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
 from satmax.contract.recursion import Call, explore
 from satmax.contract.task import Task, Turns
@@ -232,6 +233,7 @@ class Search:
 
     def _enter(self, literals: list[int]) -> Call[int]:
         """Goes down to a reduced child, and returns the weight lost on the way."""
+        spend(12_000)
         before = self.formula.cost
         self.formula.save()
         self.formula.restrict(literals)
