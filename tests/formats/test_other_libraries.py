@@ -168,7 +168,12 @@ def test_pysat_exports(format, cause):
     formula.extend([[1], [2], [-3, -1], [3]], weights=[3, 4, 2, 1])
     formula.to_alien(file := io.StringIO(), format=format)
     if cause is None:
-        assert satmax.solve(loaded(file.getvalue()).formula).cost == -satmax.solve(formula).value
+        # The export drops a constant, which differs between PySAT's releases, so the optimal assignments are compared.
+        document = loaded(file.getvalue())
+        names = document.columns.names if document.columns else ["x1", "x2", "x3", "x4"]
+        values = dict(zip(names, satmax.solve(document.formula).assignment, strict=True))
+        assert [variable if values[f"x{variable}"] else -variable for variable in (1, 2, 3)] == [-1, 2, 3]
+        assert satmax.solve(formula).model == [-1, 2, 3]
     else:
         with pytest.raises(InputError, match=cause):
             loaded(file.getvalue())

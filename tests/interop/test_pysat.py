@@ -104,7 +104,7 @@ def test_the_cost_has_the_type_that_pysat_gives(weights):
     formula.extend([[-1, -2], [-2, -3]])
     formula.extend([[1], [2], [3]], weights=weights)
     ours, theirs = RC2(formula), pysat.examples.rc2.RC2(formula.copy())
-    assert ours.compute() == theirs.compute() and ours.cost == pytest.approx(theirs.cost, 1e-15)
+    assert ours.compute() == theirs.compute() and float(ours.cost) == pytest.approx(float(theirs.cost), 1e-15)
     assert isinstance(ours.cost, type(theirs.cost))
 
 

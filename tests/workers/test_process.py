@@ -36,15 +36,11 @@ def is_gone(pid):
         return True
 
 
-def test_large_messages_cross_a_pause_and_nothing_is_left():
+def test_large_messages_cross_and_nothing_is_left():
     before = threading.active_count(), psutil.Process().num_fds()
     with Worker(worker_jobs.echo, 2) as worker:
-        worker.pause()
         worker.send(bytes(5_000_000))
         worker.send("second")
-        eventually(lambda: psutil.Process(worker.pid).status() == psutil.STATUS_STOPPED)
-        assert worker.receive(0.01) == []
-        worker.resume()
         assert everything(worker) == [bytes(5_000_000), "second"]
     assert not psutil.pid_exists(worker.pid)
     assert (threading.active_count(), psutil.Process().num_fds()) == before
@@ -108,8 +104,6 @@ from support import worker_jobs
 worker = Worker(worker_jobs.tick)
 while {state!r} != "starting" and not worker.receive(0.05):
     pass
-if {state!r} != "running":
-    worker.pause()
 try:
     print(worker.pid, flush=True)
     time.sleep(100)
@@ -130,12 +124,10 @@ def start_host(state):
     )
 
 
-@pytest.mark.parametrize("state", ["starting", "running", "paused"])
+@pytest.mark.parametrize("state", ["starting", "running"])
 def test_no_worker_survives_a_killed_parent(state):
     with start_host(state) as host:
         pid = int(host.stdout.readline())
-        if state != "running":
-            eventually(lambda: psutil.Process(pid).status() == psutil.STATUS_STOPPED)
         host.kill()
     eventually(lambda: is_gone(pid))
 

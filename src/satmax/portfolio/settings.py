@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Cluster: TypeAlias = "str | Client"
 
 # Engines plan to finish within this much work for each second of the limit, which leaves a slower machine some room.
-_WORK_PER_SECOND, _LEAST_EXPECTED = 0.85, 0.1
+_WORK_PER_SECOND, _LEAST_EXPECTED = 0.95, 0.1
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Processes on this machine, for work that cannot pause or stop by itself."""
+"""Processes on this machine, for work that cannot yield or stop by itself."""

@@ -13,7 +13,7 @@ _SEND_FLAGS = getattr(socket, "MSG_NOSIGNAL", 0)
 
 
 class Channel:
-    """Any thread may send, and one may receive. Half a message never blocks it, since the sender may be paused."""
+    """Any thread may send, and one may receive. Half a message never blocks it, since the sender may be slow."""
 
     def __init__(self, connection: socket.socket) -> None:
         connection.setblocking(True)

@@ -48,8 +48,7 @@ class Parent:
 def main(parent_id: int) -> NoReturn:
     """Standard input is the socket, and its first message is the function to call.
 
-    Three things end a worker whose parent died. Linux kills it, even while it is paused. Elsewhere a running worker
-    sees its socket close, and a paused one gets the SIGHUP and SIGCONT that POSIX sends to an orphaned process group.
+    If the parent dies, Linux kills the worker. Elsewhere the worker sees its socket close.
     """
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
@@ -58,7 +57,6 @@ def main(parent_id: int) -> NoReturn:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     channel = Channel(socket.socket(fileno=0))
     try:
-        channel.connection.sendall(b"!")
         parent = Parent(channel)
         threading.Thread(target=parent._listen, args=(parent_id,), daemon=True).start()
         function, arguments = parent._inbox.get()

@@ -1,4 +1,4 @@
-"""A function in a process of its own, which can be paused and killed.
+"""A function in a process of its own, which can be killed.
 
 The process is a fresh interpreter that never imports the host's main module. So it needs no main guard, and may be
 started from any thread or from a daemonic `multiprocessing` worker.
@@ -35,8 +35,6 @@ class Worker:
             raise EngineError("a worker process needs a Python interpreter, and this program has none to start")
         self.finished = False  # The function returned, and all its messages were received.
         self._failure: str | None = None
-        self._paused = self._may_pause = False
-        self._signalling = threading.Lock()
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._outbox.put((function, arguments))
         started: queue.SimpleQueue[OSError | None] = queue.SimpleQueue()
@@ -60,28 +58,20 @@ class Worker:
     def receive(self, seconds: float = 0) -> list[Any]:
         """Waits up to `seconds` for messages. If the worker failed, raises EngineError once none is left."""
         messages = []
-        if self._may_pause or self._heard.wait(seconds):
-            for kind, content in self._channel.receive(seconds):
-                if kind == "message":
-                    messages.append(content)
-                elif kind == "failed":
-                    self._failure = f"failed with {content}"
-                else:
-                    self.finished = True
+        for kind, content in self._channel.receive(seconds):
+            if kind == "message":
+                messages.append(content)
+            elif kind == "failed":
+                self._failure = f"failed with {content}"
+            else:
+                self.finished = True
         if not messages and not self.finished and (self._failure or self._channel.ended):
             raise EngineError(f"its worker process {self._failure or self._cause_of_death()}")
         return messages
 
-    def pause(self) -> None:
-        self._set_paused(True)
-
-    def resume(self) -> None:
-        self._set_paused(False)
-
     def close(self) -> None:
-        with self._signalling:
-            self._process.kill()
-            self._process.wait()
+        self._process.kill()
+        self._process.wait()
         with suppress(OSError):
             self._channel.connection.shutdown(socket.SHUT_RDWR)
         self._outbox.put(_CLOSE)
@@ -96,12 +86,6 @@ class Worker:
             started.put(error)
             return
         started.put(None)
-        with suppress(OSError):
-            # Paused any sooner, the process could outlive a parent that is killed.
-            self._channel.connection.recv(1)
-        self._may_pause = True
-        self._heard.set()
-        self._set_paused(None)
         while (message := self._outbox.get()) is not _CLOSE:
             try:
                 self._channel.send(message)
@@ -112,7 +96,7 @@ class Worker:
 
     def _start(self) -> None:
         ours, theirs = socket.socketpair()
-        self._channel, self._heard = Channel(ours), threading.Event()
+        self._channel = Channel(ours)
         with theirs:
             theirs.setblocking(True)
             try:
@@ -127,13 +111,6 @@ class Worker:
             except OSError:
                 ours.close()
                 raise
-
-    def _set_paused(self, paused: bool | None) -> None:
-        """With None, applies the last request."""
-        with self._signalling:
-            self._paused = self._paused if paused is None else paused
-            if self._may_pause:
-                self._process.send_signal(signal.SIGSTOP if self._paused else signal.SIGCONT)
 
     def _cause_of_death(self) -> str:
         self._process.kill()

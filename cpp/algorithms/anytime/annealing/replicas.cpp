@@ -225,7 +225,7 @@ void bind(nb::module_& module, const char* name) {
 }  // namespace satmax
 
 NB_MODULE(_replicas, module) {
-  satmax::Budget::price = 2.1;
+  satmax::Budget::price = 1.7;
   satmax::bind<std::int16_t>(module, "Replicas16");
   satmax::bind<std::int32_t>(module, "Replicas32");
   module.attr("REPLICAS") = satmax::kReplicas;

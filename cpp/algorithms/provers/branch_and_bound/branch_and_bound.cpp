@@ -26,7 +26,7 @@ void bind(nb::module_& module, const char* name) {
 }  // namespace satmax
 
 NB_MODULE(_branch_and_bound, module) {
-  satmax::Budget::price = 7;
+  satmax::Budget::price = 5.2;
   module.attr("MOST_VARIABLES") = satmax::kMostVariables;
   satmax::bind<std::int64_t>(module, "Tree");
   satmax::bind<satmax::Wide>(module, "WideTree");

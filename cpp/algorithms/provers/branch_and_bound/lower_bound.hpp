@@ -133,6 +133,7 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
     }
     const auto by_degree = [&](const Set& among, int sign) {
       std::pair best{-kLiterals, 0u};
+      this->wave_work_ += among.size() * kWords;
       among.for_each([&](unsigned unit) { best = std::max(best, {sign * (excluded_[unit] & among).size(), unit}); });
       return Literal(best.second);
     };

@@ -6,6 +6,7 @@ from collections.abc import Generator
 import numpy as np
 
 from satmax.base.arrays import starts_of
+from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
 from satmax.contract.task import Task, Turns, counted
 from satmax.relax.vectors.cut_bound import CutBound
@@ -102,6 +103,7 @@ def _pieces(cnf: Cnf, size: int) -> Generator[Cnf, None, None]:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
+    spend(200_000_000 + 200 * len(cnf))  # Mostly the loading of SciPy.
     soft = cnf.select(~cnf.hard)
     pairs = np.stack([soft.literals[soft.starts[:-1]], soft.literals[soft.starts[1:] - 1]], axis=1)
     ends = np.abs(pairs) - 1
