@@ -70,6 +70,7 @@ nav:
       - engines/search.md
       - engines/linear.md
       - engines/rows.md
+      - engines/decoding.md
       - experiments.md
   - Project:
       - architecture.md

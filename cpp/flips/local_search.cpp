@@ -1,6 +1,7 @@
-// The moves of local search. satmax/algorithms/anytime/local_search.py chooses among them and says when to restart.
+// The moves of local search. satmax/algorithms/anytime/local_search chooses among them and says when to restart.
 #include "contract/python.hpp"
 #include "flips/flip_state.hpp"
+#include "flips/ripple.hpp"
 
 namespace satmax {
 namespace {
@@ -29,7 +30,7 @@ class LocalSearch : public FlipState {
   std::vector<int> raised_;  // The light clauses that have a penalty.
   std::vector<int> chain_;   // The flips of the Metropolis step in hand.
   std::int64_t optima_ = 0, repaired_at_ = 0, graft_at_ = 0, retreated_at_ = 0;
-  int swept_ = 0, pause_ = kShortestPause;
+  int swept_ = 0, settled_ = 0, pause_ = kShortestPause;
   double temperature_ = 1;
 
  public:
@@ -119,6 +120,20 @@ class LocalSearch : public FlipState {
       temperature_ *= std::exp(std::clamp(kSteering * (wanted - uphill), -0.1, 0.1));
       temperature_ = std::clamp(temperature_, 0.01, 1e3 * mean_weight());
     });
+  }
+
+  // A round begins by simulating the circuit.
+  void ripple(Budget budget, std::int64_t until, int deepest, int longest) {
+    Ripple move(*this);
+    if (pressure == 0) {
+      pressure = 1 / mean_weight();
+      settled_ = 0;
+    }
+    for (std::int64_t before = work; settled_ < cnf.variables; improved_at = work) {
+      move.settle(settled_++);
+      if (budget.spend(work - std::exchange(before, work))) return;
+    }
+    repeat(budget, until, [&] { move.step(deepest, longest); });
   }
 
  private:
@@ -304,6 +319,7 @@ NB_MODULE(_local_search, module) {
           ReleaseGil())
       .def("exchange", &Search::exchange, ReleaseGil())
       .def("anneal", &Search::anneal, ReleaseGil())
+      .def("ripple", &Search::ripple, ReleaseGil())
       .def("best", [](const Search& self) { return to_assignment(self.best); })
       .def_prop_ro("best_cost", [](const Search& self) { return self.best_cost; })
       .def_prop_ro("round_cost", [](const Search& self) { return self.round_cost; })

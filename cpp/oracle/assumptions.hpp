@@ -16,12 +16,15 @@ inline void Oracle::return_to_root() {
 
 // Before: no decision stands. After: the literal is propagated, or the result is false and there is a conflict, for
 // `collect_core` and then `retract`.
-inline bool Oracle::assume(Literal literal) {
+inline bool Oracle::assume(Literal literal) { return place(literal) && propagate(); }
+
+// The same, but propagation is left to `propagate_placed`.
+inline bool Oracle::place(Literal literal) {
   if (level() == 0) open_level();
   assumed_.push_back(literal);
   assumption_starts_.push_back(assigned_);
   if (!value(literal)) assign(literal, kDecided);
-  if (value(literal) > 0) return propagate();
+  if (value(literal) > 0) return true;
   conflict_ = kDecided;
   conflict_literal_ = literal;
   return false;

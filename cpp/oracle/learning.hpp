@@ -6,6 +6,8 @@
 namespace satmax {
 
 inline constexpr int kDeepestMinimising = 200, kMostLossesMinimised = 16;
+// Undoing more literals than this is a pass over a large formula, which no one conflict is worth.
+inline constexpr int kLongTrail = 10'000, kLongJump = 100;
 
 // Before: a conflict above level 1. After: the learnt clause has made one more literal true, on a lower level.
 inline void Oracle::learn() {
@@ -17,7 +19,15 @@ inline void Oracle::learn() {
   clear_marks();
   if (witness) check_clause(learnt_, "a learnt clause");
   average_glue(glue);
+  if (exported_variables) export_learnt(glue);
   assert_learnt(glue);
+}
+
+inline void Oracle::export_learnt(int glue) {
+  constexpr int kGreatestGlue = 4, kLongest = 16;
+  if (glue > kGreatestGlue || learnt_.size() > kLongest || std::ranges::max(learnt_) >= 2 * exported_variables) return;
+  for (Literal literal : learnt_) exports.push_back(signed_literal(literal));
+  exports.push_back(0);
 }
 
 // After: `learnt_` is false and follows from the formula, and only its first literal is on the last level. Every
@@ -77,7 +87,9 @@ inline bool Oracle::is_redundant(Literal literal, int depth) {
   return redundant;
 }
 
-// Jumps back to the level on which the learnt clause is a unit, and makes its first literal true.
+// Jumps back to the level on which the learnt clause is a unit, and makes its first literal true. In place of a long
+// jump it steps back one level (Nadel and Ryvchin 2018). The literal then counts as of that level, and if it is undone
+// while the rest of the clause stays false, the clause shows only as a conflict.
 inline void Oracle::assert_learnt(int glue) {
   if (learnt_.size() == 1) {
     // Going down to the root would undo every assumption, so the fact waits on their level.
@@ -89,7 +101,9 @@ inline void Oracle::assert_learnt(int glue) {
   }
   const auto level_of = [&](Literal literal) { return origins_[literal >> 1].level; };
   std::swap(learnt_[1], *std::ranges::max_element(learnt_.begin() + 1, learnt_.end(), {}, level_of));
-  backjump(level_of(learnt_[1]));
+  const int target = level_of(learnt_[1]);
+  const bool is_long = level() - target > kLongJump && level_starts_.back() - level_starts_[target] > kLongTrail;
+  backjump(is_long ? level() - 1 : target);
   assign(learnt_[0], attach(learnt_, glue));
 }
 

@@ -23,6 +23,8 @@ class Oracle : public Propagator {
   Literals core;                    // After kUnsatisfiable: assumptions that cannot all hold.
   std::vector<std::uint8_t> model;  // After kSatisfiable.
   std::int64_t conflicts = 0;
+  int exported_variables = 0;  // Short learnt clauses over so many first variables go to `exports`.
+  Literals exports;            // Signed, each clause ending with 0.
   std::optional<Witness> witness;
   Wide witness_cost = 0;
 
@@ -48,6 +50,8 @@ class Oracle : public Propagator {
   // assumptions.hpp
   void return_to_root();
   bool assume(Literal literal);
+  bool place(Literal literal);
+  bool propagate_placed() { return propagate(); }
   void retract(std::size_t count = 1);
   std::span<const Literal> implied_by_last_assumption() const;
   template <class Accept>
@@ -90,7 +94,7 @@ class Oracle : public Propagator {
   void decide_digit();
 
   // restarts.hpp
-  std::int64_t next_restart_ = 0;
+  std::int64_t next_restart_ = 0, work_at_restart_ = 0;
   double recent_glue_ = 0, usual_glue_ = 0;
   std::pair<int, int> luby_{1, 1};
   void average_glue(int glue);
@@ -110,6 +114,7 @@ class Oracle : public Propagator {
   void minimise();
   bool is_short(Reason reason, int variable) const;
   bool is_redundant(Literal literal, int depth);
+  void export_learnt(int glue);
   void assert_learnt(int glue);
   void bump_marked();
   int glue_of(std::span<const Literal> literals);

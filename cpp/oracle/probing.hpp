@@ -27,6 +27,41 @@ inline std::vector<Literals> harvest_cores(Oracle& oracle, const Literals& assum
   return cores;
 }
 
+// Cores that share only members of `base`, from a window that slides over the `others`. Its literals are assumed at
+// once, so that propagation meets the nearest conflict before it has spread through the formula.
+inline std::vector<Literals> sweep_cores(Oracle& oracle, const Literals& base, const Literals& others, Budget& budget) {
+  constexpr std::size_t kNarrowest = 12;
+  std::vector<Literals> cores;
+  oracle.return_to_root();
+  for (Literal literal : base)
+    if (!oracle.unsatisfiable && !oracle.assume(literal)) oracle.retract();
+  Literals window;
+  std::size_t next = 0, width = kNarrowest;
+  while (!oracle.unsatisfiable && !budget.spend(oracle.take_uncounted_work() + std::ssize(window))) {
+    while (window.size() < width && next < others.size()) window.push_back(others[next++]);
+    std::size_t placed = 0;
+    bool holds = true;
+    while (holds && placed < window.size()) holds = oracle.place(window[placed++]);
+    holds = holds && oracle.propagate_placed();
+    if (!holds) oracle.collect_core([](Literal) { return true; });
+    oracle.retract(placed);
+    if (holds) {
+      if (next == others.size()) break;
+      width *= 2;
+      continue;
+    }
+    if (oracle.witness) oracle.check_core(oracle.core, "a core that a sweep revealed");
+    cores.push_back(oracle.core);
+    std::ranges::sort(oracle.core);
+    if (!std::erase_if(window, [&](Literal literal) { return std::ranges::binary_search(oracle.core, literal); }))
+      break;
+    width = std::max(kNarrowest, width * 3 / 4);
+    if (window.size() >= width) window.erase(window.begin(), window.end() - width / 2);
+  }
+  budget.spend(oracle.take_uncounted_work() + std::ssize(base) + std::ssize(others));
+  return cores;
+}
+
 // Drops literals, the last ones first, for as long as a short search shows that the rest is still a core.
 inline Literals minimise_core(Oracle& oracle, Literals open, Budget& budget, std::int64_t conflicts_each,
                               std::int64_t work_in_all) {

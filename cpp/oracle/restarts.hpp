@@ -1,19 +1,22 @@
 // Restarts: when the glue of recent clauses is above the usual or, in stable mode, rarely and by Luby's sequence.
 #pragma once
 
-#include "oracle/oracle.hpp"
+#include "oracle/learning.hpp"
 
 namespace satmax {
 
 inline constexpr double kRestartMargin = 1.1, kRecentWindow = 32, kUsualWindow = 8192;
-inline constexpr int kConflictsBetweenRestarts = 10, kStableRestartUnit = 256;
+inline constexpr int kConflictsBetweenRestarts = 10, kStableRestartUnit = 256, kWorkPerLiteralUndone = 40;
 
 inline bool Oracle::restarting() const {
+  const std::int64_t undone = level() > 1 ? assigned_ - level_starts_[1] : 0;
+  if (undone > kLongTrail && work - work_at_restart_ < kWorkPerLiteralUndone * undone) return false;
   return conflicts >= next_restart_ && (is_stable() || recent_glue_ > kRestartMargin * usual_glue_);
 }
 
 // After: only facts and assumptions are assigned.
 inline void Oracle::restart(bool assuming) {
+  work_at_restart_ = work;
   next_restart_ = conflicts + (is_stable() ? kStableRestartUnit * next_luby() : kConflictsBetweenRestarts);
   if (assuming) {
     backjump(1);

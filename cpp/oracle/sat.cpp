@@ -130,6 +130,8 @@ NB_MODULE(_sat, module) {
       .def_prop_ro("variables", [](const Oracle& oracle) { return oracle.variables(); })
       .def_prop_ro("work", [](const Oracle& oracle) { return oracle.work; })
       .def_ro("conflicts", &Oracle::conflicts)
+      .def_rw("exported_variables", &Oracle::exported_variables)
+      .def("take_exports", [](Oracle& oracle) { return std::exchange(oracle.exports, {}); })
       .def("add_variables", &add_variables)
       .def("add_clauses", &add_clauses)
       .def("load", &load, ReleaseGil())
@@ -177,6 +179,14 @@ NB_MODULE(_sat, module) {
           "harvest_cores",
           [](Oracle& oracle, Array assumptions, Budget budget) {
             auto cores = harvest_cores(oracle, indexed(oracle, assumptions), budget);
+            for (auto& core : cores) core = with_signs(std::move(core));
+            return cores;
+          },
+          ReleaseGil())
+      .def(
+          "sweep_cores",
+          [](Oracle& oracle, Array base, Array others, Budget budget) {
+            auto cores = sweep_cores(oracle, indexed(oracle, base), indexed(oracle, others), budget);
             for (auto& core : cores) core = with_signs(std::move(core));
             return cores;
           },

@@ -123,7 +123,7 @@ inline void Oracle::add_steps(int index) {
     if (linear_.highs[side] < number.top) add_fact(linear_.step_literal(side, linear_.highs[side]));
 }
 
-// A limit must be at least as strict as the one before, because clauses learnt from that one stay.
+// It replaces the limit before, but the clauses learnt from that one stay.
 inline void Oracle::limit_cost(std::vector<Term> terms, std::int64_t allowance) {
   if (witness) check_limit(terms, allowance);
   return_to_root();

@@ -121,3 +121,25 @@ def test_overlapping_counters_count_and_share():
 def test_an_unknown_variable_is_refused():
     with pytest.raises(IndexError):
         oracle_of(2, [[1, 3]])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_conflicts_far_apart_on_a_long_trail_are_solved_as_by_pysat(seed):
+    """Each block has variables at both ends of the order, so its conflicts call for long jumps."""
+    rng, blocks, size, spare = random.Random(seed), 60, 20, 15_000
+    clauses, count = [], blocks * size + spare
+    for block in range(blocks):
+        own = [
+            variable for at in range(block * size // 2, (block + 1) * size // 2) for variable in (at + 1, count - at)
+        ]
+        planted = {variable: rng.choice([1, -1]) for variable in own}
+        for _ in range(6 * size):
+            clause = [rng.choice([1, -1]) * variable for variable in rng.sample(own, 3)]
+            if (seed % 2 and block == blocks - 1) or any(literal * planted[abs(literal)] > 0 for literal in clause):
+                clauses.append(clause)
+    with Glucose3(bootstrap_with=clauses) as peer:
+        oracle, is_satisfiable = oracle_of(count, clauses), peer.solve()
+    assert oracle.solve(array([]), Budget()) == is_satisfiable
+    if is_satisfiable:
+        model = oracle.model()
+        assert all(any(model[abs(literal) - 1] == (literal > 0) for literal in clause) for clause in clauses)

@@ -3,15 +3,10 @@ import math
 import pytest
 
 from satmax import Formula
-from satmax.base.budget import Budget
-from satmax.contract.cnf import Cnf
-from satmax.contract.incumbent import Incumbent
-from satmax.contract.task import Task
 from satmax.generate import random_formula, random_graph, toroidal_graph
 from satmax.portfolio.methods import METHODS
-from satmax.portfolio.plan import Choice, plan
-from satmax.portfolio.scheduler import Runner
-from satmax.portfolio.steering import Steering
+from satmax.portfolio.plan import plan
+from satmax.portfolio.steering import Record
 from satmax.problem.normal_form import normalise
 
 
@@ -42,15 +37,20 @@ def test_the_specialist_gets_the_most_time_for_proving(make, prover):
     assert all(METHODS[choice.method].engine.objection(cnf) is None for choice in choices)
 
 
-def test_time_moves_to_the_engine_that_closes_the_gap():
-    cnf = Cnf.from_lists(1, [([1], 1000), ([-1], 1000)])
-    best, steering, runners = Incumbent(cnf), Steering(1.0), {}
-    for method, share in ("branch-and-bound", 0.8), ("core-guided", 0.2):
-        runners[method] = Runner(Task(method, cnf, best, limit=Budget().within(10**6)), None)
-        steering.add(runners[method], Choice(method, share, ""))
-    for step in range(1, 30):
-        for runner in runners.values():
-            runner.used = step / 10
-        runners["core-guided"].task.prove(10 * step)
-        steering.steer(5)
-    assert runners["core-guided"].weight > 3 * runners["branch-and-bound"].weight > 0
+def record_of(bounds, improved_at=None, progress=None):
+    record = Record()
+    for step, bound in enumerate(bounds, 1):
+        record.note(step / 10, bound, step == improved_at, progress)
+    return record
+
+
+def test_an_engine_promises_what_its_later_half_gave():
+    def promise(record, proves=True):
+        return record.promise(300, 500, proves, False)
+
+    rising, stuck, behind = record_of(range(10, 301, 10)), record_of([300] * 30), record_of(range(1, 31))
+    assert promise(rising) > promise(stuck) > promise(behind) >= 1
+    assert promise(record_of([0] * 30, progress=0.6)) > promise(stuck) > promise(record_of([300] * 30, progress=0.001))
+    late, early = record_of([0] * 30, improved_at=28), record_of([0] * 30, improved_at=2)
+    assert promise(late, False) > 2 * promise(early, False)
+    assert promise(record_of([0]), False) > promise(early, False)

@@ -2,7 +2,7 @@
 
     PYTHONPATH=tests python -m soundness.round [COUNT] [FIRST_SEED]
 
-A seed decides the formula and how each engine starts, so `1 SEED` repeats a failure as far as the clock allows.
+A seed decides the formula and how each engine starts, so `1 SEED` repeats a failure, unless threads took part.
 """
 
 import random
@@ -77,6 +77,16 @@ SQUEEZED = {
     "satmax.oracle.core_search._PROBING_WORK": 300,
     "satmax.oracle.core_search._STALLING_CONFLICTS": 2,
     "satmax.oracle.core_search._MINIMISING_CONFLICTS": 1,
+    "satmax.oracle.core_search._MANY_SELECTORS": 0,
+    "satmax.oracle.core_search._FEWEST_SWEPT": 1,
+    "satmax.oracle.core_search._MOST_ASSIGNMENTS": 200,
+    "satmax.oracle.core_search._HARD_CALL": 0,
+    "satmax.oracle.refutation._FIRST_WORK": 200,
+    "satmax.oracle.refutation._CONFLICTS_PER_CALL": 5,
+    "satmax.algorithms.provers.branch_and_bound.passes._STEP_WORK": 0,
+    "satmax.relax.decoding.decoder._LEAST_SHARE": 0.05,
+    "satmax.portfolio.plan._DECODING_LATER": 0,
+    "satmax.portfolio.auto._COPIES_LATER": 0,
     "satmax.portfolio.auto._MOST_PARTS": 2,
     "satmax.portfolio.auto._MOST_STAGES": 2,
     "satmax.portfolio.auto._HARDENED_SHARE": 0.02,
@@ -280,7 +290,7 @@ def check(seed):
         check_preprocessor(case, rng)
         cnf = Run(case.problem.formula(), Settings()).best.cnf
         others = [method for method in OTHERS if METHODS[method].engine.objection(cnf) is None]
-        for method in [*PROVERS, *rng.sample(others, 2)]:
+        for method in [*PROVERS, *rng.sample(others, 2), *["decoded"] * ("encoded" in case.label)]:
             quick = Budget().within(SECONDS / 10)
             for start in range(3):  # An engine that is soon done gets other starts too.
                 outcomes[method] = check_engine(case, method, random.Random(f"{seed} {method} {start}"))

@@ -6,6 +6,7 @@ detector has to notice.
 
 import itertools
 
+from support.encodings import ENCODINGS, Encoder, random_sum, spoil
 from support.sparse import regular_clauses
 
 STRUCTURES = {}
@@ -315,6 +316,20 @@ def look_alikes(draft):
             draft.either([own, *draft.some(variables, 1)] + [shared] * (not draft.slip(0.2)), 0.2)
         for _ in range(rng.randint(1, 2)):
             draft.either([-own, *draft.some(variables, rng.randint(0, 1))], 0.1)
+
+
+@structure
+def encoded_sums(draft):
+    rng, variables = draft.rng, draft.new(draft.rng.randint(12, 20))
+    encoder = Encoder(draft.variables)
+    while encoder.variables < 130:
+        encoding = rng.choice(ENCODINGS)
+        encoder.at_most(encoding, *random_sum(rng, encoding, variables, rng.randint(6, 9)))
+    draft.new(encoder.variables - draft.variables)
+    for clause in spoil(rng, encoder.clauses, encoder.variables) if draft.flawed else encoder.clauses:
+        draft.hard(clause)
+    for literal in draft.some(variables, len(variables) - 1) + draft.some(range(1, draft.variables), 2 * draft.flawed):
+        draft.soft([literal])
 
 
 @structure

@@ -16,6 +16,7 @@ from satmax.base.budget import Budget
 from satmax.base.work import work_done
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent, Rewrite
+from satmax.contract.team import Team
 
 Turns: TypeAlias = Generator[None, None, None]
 Rounding: TypeAlias = Literal["greedy", "in-order", "random"]
@@ -64,6 +65,8 @@ class Task:
     seed: int = 0
     threads: int = 1  # This and the memory limit, in bytes, concern only an engine that runs others.
     memory_limit: int | None = None
+    team: Team = field(default_factory=Team)
+    member: int = 0  # Its place among the copies of this engine.
     kind: Kind = "mixed"
     options: Options = Options()
     report: Report = field(default_factory=Report)

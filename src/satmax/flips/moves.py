@@ -37,7 +37,14 @@ class Anneal(NamedTuple):
     longest_chain: int = 100  # Of flips that repair hardened clauses.
 
 
-Move: TypeAlias = Weighting | Exchange | Anneal
+class Ripple(NamedTuple):
+    """Flips a variable behind a failing clause, and then those that it defines, as in a circuit."""
+
+    deepest: int  # How many gates back from the clause the first may lie.
+    longest: int  # Flips.
+
+
+Move: TypeAlias = Weighting | Exchange | Anneal | Ripple
 
 
 class Tactic(NamedTuple):
@@ -50,6 +57,7 @@ class Tactic(NamedTuple):
 WITHOUT_HARDENED_CLAUSES = (
     Tactic(Anneal(0.04, 0.003), fresh=False, share=2),
     Tactic(Weighting(light_step=1, smoothing=4, patient=True), fresh=False, share=1),
+    Tactic(Ripple(deepest=100, longest=5000), fresh=False, share=0.2),
     Tactic(Anneal(0.1, 0.005), fresh=True, share=2),
     Tactic(Weighting(light_step=0.3, smoothing=3, patient=True), fresh=False, share=0.5),
     Tactic(Anneal(0.015, 0.002), fresh=False, share=2),
@@ -58,6 +66,7 @@ WITHOUT_HARDENED_CLAUSES = (
 WITH_HARDENED_CLAUSES = (
     Tactic(Weighting(push=0.3, growth=0.001), fresh=False, share=1),
     Tactic(Exchange(samples=50, tenure=2), fresh=False, share=0.5),
+    Tactic(Ripple(deepest=100, longest=5000), fresh=False, share=0.2),
     Tactic(Weighting(push=0.1, growth=0.001, patient=True), fresh=False, share=2),
     Tactic(Weighting(push=0.3, growth=0.001), fresh=True, share=1.5),
     Tactic(Weighting(light_step=0.1, smoothing=50, patient=True), fresh=False, share=1),

@@ -9,6 +9,7 @@ from satmax.contract.rows import Rows
 class Oracle:
     """An incremental SAT solver, for one thread at a time."""
 
+    exported_variables: int
     @property
     def variables(self) -> int: ...
     @property
@@ -16,6 +17,9 @@ class Oracle:
     @property
     def work(self) -> int:
         """Memory accesses so far, roughly. About 5e7 take a second."""
+
+    def take_exports(self) -> list[int]:
+        """The short clauses learnt since the last time, over the first `exported_variables`. Each ends with 0."""
 
     def add_variables(self, count: int, /) -> int:
         """Returns the first of the new variables."""
@@ -42,7 +46,7 @@ class Oracle:
         """The last assignment that any call found."""
 
     def limit_cost(self, selectors: Literals, weights: Indices, allowance: int, /) -> None:
-        """From now on the false `selectors` weigh `allowance` at most. This must imply any earlier limit."""
+        """From now on the false `selectors` weigh `allowance` at most. What earlier limits taught still holds."""
 
     def assume_until(self, literals: Literals, free: int, /) -> int:
         """Propagates literals until one conflicts or only `free` variables are open, and returns how many."""
@@ -75,6 +79,9 @@ class Oracle:
 
     def harvest_cores(self, assumptions: Literals, budget: Budget, /) -> list[list[int]]:
         """Disjoint cores that propagation alone reveals."""
+
+    def sweep_cores(self, base: Literals, others: Literals, budget: Budget, /) -> list[list[int]]:
+        """The same, but each is a few neighbours among the `others`, with members of `base`, which they may share."""
 
     def minimise_core(self, core: list[int], budget: Budget, conflicts_each: int, work: int, /) -> list[int]:
         """A subset that is still a core. The last literals are the first to go."""

@@ -1,6 +1,6 @@
 """Core-guided search: raises the bound core by core until a model meets it."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable
 
 import numpy as np
 
@@ -14,7 +14,13 @@ from satmax.oracle.objective import Objective
 _PROBING_WORK = 10**7
 # A stratum holds the weights down to this part of its heaviest.
 _STRATUM_RATIO = 8
-# A call that takes this many conflicts is set aside, if counters or lighter selectors could offer an easier core.
+# With many selectors there are many cores, and the light remains of one would water down the next.
+_MANY_SELECTORS, _NARROW_STRATUM_RATIO = 10_000, 2
+# Above this many conflicts a call, on average, deciding by activity pays for its heap.
+_HARD_CALL = 30
+# Minimising a core, or exhausting a counter, may assign every variable. A batch that would assign more goes without.
+_MOST_ASSIGNMENTS = 2 * 10**7
+# After this many conflicts, or one for each selector, a call is set aside if there may be an easier core.
 _STALLING_CONFLICTS = 3000
 _EXHAUSTING_CONFLICTS = 2000
 _MINIMISING_CONFLICTS = 300
@@ -22,7 +28,8 @@ _MINIMISING_CONFLICTS = 300
 _MINIMISING_SHARE = 0.5
 _MINIMISING_WORK_PER_CORE = 20_000
 _MINIMISING_WORK_AT_FIRST = 10**6
-_LONGEST_MINIMISING_WORK = 1.0
+_LONGEST_STEP_WORK = 1.0
+_FEWEST_SWEPT = 50
 
 
 class CoreSearch:
@@ -34,7 +41,7 @@ class CoreSearch:
         self.cores = 0
         self._turn, self._on_model = turn, on_model
         self._minimising_work = 0
-        self._stalls = 0
+        self._stalls, self._usual_conflicts = 0, 0.0
         self._refuted = False
 
     def proved(self, infeasible: int) -> int:
@@ -47,16 +54,21 @@ class CoreSearch:
         for group in self.oracle.exclusive_groups(selectors, budget, _PROBING_WORK):
             self.objective.pay_for_group(selectors[group].tolist())
 
-    def run(self, cutoff: Callable[[], int] | None = None) -> Generator[None, None, bool]:
+    def run(
+        self, cutoff: Callable[[], int] | None = None, interlude: Callable[[], Iterable[None]] = tuple
+    ) -> Generator[None, None, bool]:
         """True when the last model costs `objective.bound`. False when there is no model, or none below the cutoff.
 
-        The objective is consistent at every yield, so the generator may be closed there.
+        The objective is consistent at every yield, so the generator may be closed there. `interlude` comes before
+        each call of the oracle, and may turn waiting cores and due terms into selectors.
         """
         objective = self.objective
         level = self._next_level(None)
         while True:
             if cutoff is not None:
                 objective.harden(cutoff())
+            if len(objective.weights) >= _MANY_SELECTORS and not (yield from self._sweep(level)):
+                return False
             selectors, satisfiable = objective.selectors(level), None
             while True:
                 if self._turn().expired():
@@ -64,6 +76,7 @@ class CoreSearch:
                 if cutoff is not None and objective.bound >= cutoff():
                     return False
                 if not (cores := self.oracle.harvest_cores(selectors, self._turn())):
+                    yield from interlude()
                     if (satisfiable := (yield from self._decide(selectors))) is not False:
                         break
                     cores = [self.oracle.core()]
@@ -79,11 +92,28 @@ class CoreSearch:
             elif satisfiable:
                 return True
 
+    def _sweep(self, level: int) -> Generator[None, None, bool]:
+        """Takes the cores that lie among neighbouring variables, many in a pass. False if a core is empty."""
+        while True:
+            base, selectors = self.objective.selectors(_STRATUM_RATIO * level), self.objective.selectors(level)
+            others, before = selectors[len(base) :][np.argsort(np.abs(selectors[len(base) :]))], self.cores
+            cores = self.oracle.sweep_cores(base, others, self._turn().lasting(_LONGEST_STEP_WORK))
+            if len(cores) >= _FEWEST_SWEPT and (yield from self._pay(cores, level)) is None:
+                return False
+            if self.cores - before < _FEWEST_SWEPT:
+                return True
+
     def _pay(self, cores: list[list[int]], level: int) -> Generator[None, None, list[int] | None]:
-        """Pays for disjoint cores, and returns the selectors that fell below the level. None if a core is empty."""
+        """Pays for the cores whose selectors all still have weight, and returns those that fell below the level.
+
+        None if a core is empty.
+        """
         spent: list[int] = []
+        is_few = len(cores) * self.oracle.variables <= _MOST_ASSIGNMENTS
         for core in cores:
-            if not (core := self._minimised(core)):
+            if not all(map(self.objective.weights.__contains__, core)):
+                continue
+            if not (core := self._minimised(core) if is_few else core):
                 self._refuted = True
                 return None
             self.objective.pay(core)
@@ -94,19 +124,20 @@ class CoreSearch:
         return spent
 
     def _decide(self, selectors: Literals) -> Generator[None, None, bool | None]:
-        """Easy calls decide by recency. While calls stall, the stable mode takes every other turn, for longer."""
-        stable = self._stalls % 2 == 1
-        self.oracle.order_by_activity(stable)
-        conflicts = _STALLING_CONFLICTS * (self._stalls + 1 if stable else 1)
-        satisfiable = yield from decide(self.oracle, selectors, self._turn, conflicts)
+        """While calls stall, each gets longer."""
+        oracle, before = self.oracle, self.oracle.conflicts
+        oracle.order_by_activity(self._usual_conflicts > _HARD_CALL)
+        conflicts = max(_STALLING_CONFLICTS, len(selectors)) * (self._stalls + 1)
+        satisfiable = yield from decide(oracle, selectors, self._turn, conflicts)
+        self._usual_conflicts += (oracle.conflicts - before - self._usual_conflicts) / 8
         self._stalls = self._stalls + 1 if satisfiable is None else 0
-        self.oracle.order_by_activity(False)
         return satisfiable
 
     def _next_level(self, level: int | None) -> int:
         """The least weight of the next stratum (Ansotegui and others 2012)."""
         lighter = (weight for weight in set(self.objective.weights.values()) if level is None or weight < level)
-        return max(lighter, default=0) // _STRATUM_RATIO + 1
+        ratio = _STRATUM_RATIO if len(self.objective.weights) < _MANY_SELECTORS else _NARROW_STRATUM_RATIO
+        return max(lighter, default=0) // ratio + 1
 
     def _minimised(self, core: list[int]) -> list[int]:
         """Shrinks a core, dropping light selectors first."""
@@ -116,7 +147,7 @@ class CoreSearch:
         earned = _MINIMISING_SHARE * (before - self._minimising_work) + _MINIMISING_WORK_PER_CORE * self.cores
         allowed = int(earned) + _MINIMISING_WORK_AT_FIRST - self._minimising_work
         core.sort(key=self.objective.weights.__getitem__, reverse=True)
-        budget = self._turn().lasting(_LONGEST_MINIMISING_WORK)
+        budget = self._turn().lasting(_LONGEST_STEP_WORK)
         core = self.oracle.minimise_core(core, budget, _MINIMISING_CONFLICTS, allowed)
         self._minimising_work += self.oracle.work - before
         return core
@@ -124,10 +155,11 @@ class CoreSearch:
     def _count_failures(self) -> Turns:
         """Turns the due terms into selectors. A new counter is exhausted first: raised while it alone is refuted."""
         objective = self.objective
+        is_few = len(objective.due) * self.oracle.variables <= _MOST_ASSIGNMENTS
         while objective.due:
             term = objective.due[-1]
             refuted = False
-            if term.fresh and (selector := objective.at_most(term)) is not None:
+            if is_few and term.fresh and (selector := objective.at_most(term)) is not None:
                 assumption = np.array([selector], np.int32)
                 refuted = (yield from decide(self.oracle, assumption, self._turn, _EXHAUSTING_CONFLICTS)) is False
             objective.settle_last(refuted)

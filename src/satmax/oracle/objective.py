@@ -14,6 +14,8 @@ from satmax.oracle._sat import Oracle
 from satmax.oracle.loading import add_units
 from satmax.oracle.totalizer import Counter, Totalizers
 
+_WEIGHT_BITS = 61
+
 
 class Term(NamedTuple):
     """`weight` for each true input of `counter` beyond the first `free`."""
@@ -27,8 +29,8 @@ class Term(NamedTuple):
 class Objective:
     """Every feasible assignment extends to a model that costs at least `bound` plus the weight of its false selectors.
 
-    A model with every selector true costs exactly `bound`, once no core waits and no term is due. After `confine`, the
-    first holds only for the assignments that are cheaper than `valid_below`.
+    A model with every selector true costs exactly `bound`, once no core waits and no term is due. After `hold_below`,
+    the first holds only for the assignments that are cheaper than `valid_below`.
     """
 
     def __init__(self, oracle: Oracle) -> None:
@@ -138,11 +140,33 @@ class Objective:
             del self.weights[selector]
         self.confine(sure, cutoff, "hardening")
 
+    def hold_below(self, cutoff: int) -> None:
+        """What the oracle is told from now on need hold only in the assignments cheaper than this."""
+        self.valid_below = min(self.valid_below, cutoff)
+        self._oracle.expect_below(cutoff)
+
+    def limit_below(self, cutoff: int, guard: int = 0, step: int = 0) -> Literals:
+        """Has the oracle keep the cost below the cutoff, and `step` lower while `guard` holds. Returns the selectors.
+
+        A model may still cost more, by the terms that its false selectors hide and by the rounding of huge weights.
+        """
+        spend(50_000 + 250 * len(self.weights))
+        self.relax()
+        while self.due:
+            self.settle_last()
+        selectors = np.array([*self.weights, *[-guard] * (guard != 0)], np.int32)
+        weights = [*self.weights.values(), step][: len(selectors)]
+        # Rounding both sides down keeps every model that the exact limit allows.
+        shift = max(0, max(sum(weights), cutoff).bit_length() - _WEIGHT_BITS)
+        allowance = max(-1, (cutoff - 1 - self.bound) >> shift)
+        self.hold_below(cutoff)
+        self._oracle.limit_cost(selectors, np.array([weight >> shift for weight in weights], np.int64), allowance)
+        return selectors
+
     def confine(self, literals: list[int], cutoff: int, step: str) -> None:
         """Adds as facts literals that are true in every assignment cheaper than `cutoff`."""
         if literals:
-            self.valid_below = min(self.valid_below, cutoff)
-            self._oracle.expect_below(cutoff)
+            self.hold_below(cutoff)
             if self._oracle.witness_cost is not None:
                 require(all(map(self._oracle.witness_holds, literals)), step)
             add_units(self._oracle, literals)

@@ -1,7 +1,6 @@
 """The `auto` method: a first answer, the preprocessor, then the engines of the plan on each independent part."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,11 +10,12 @@ from satmax.base.errors import RewriteError
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent
 from satmax.contract.task import Task, Turns
+from satmax.contract.team import Team
 from satmax.portfolio.derived import DerivedForm, Reduced, Split
 from satmax.portfolio.methods import METHODS
-from satmax.portfolio.plan import Choice, is_needed_for_an_answer, plan
+from satmax.portfolio.plan import Choice, is_needed_for_an_answer, plan, plan_for_input
 from satmax.portfolio.scheduler import Runner, Scheduler
-from satmax.portfolio.steering import Steering
+from satmax.portfolio.steering import Record
 from satmax.preprocess.components import split
 from satmax.preprocess.simplify import Reduction, simplify
 from satmax.relax.rounding.first_assignment import first_assignment
@@ -28,6 +28,9 @@ _PREPROCESSING_WORK_PER_LITERAL = 2e-7
 _LOADING_WORK_PER_LITERAL = {"local-search": 0.0, "annealing": 2e-7, "branch-and-cut": 3e-6}
 _USUAL_LOADING_WORK_PER_LITERAL = 5e-7
 _MOST_PARTS = 32
+_WORKING_IN_TEAMS = ("core-guided", "branch-and-bound", "semidefinite")
+_MOST_LITERALS_IN_A_TEAM = 8_000_000  # Each member holds the formula.
+_COPIES_LATER = 0.1
 _LONGEST_WAIT_FOR_AN_ANSWER = 0.15  # Of the time left.
 # Heavy soft clauses often stand for hard ones. Once the best cost makes this share of all clauses hard, it is another
 # kind of formula, and is simplified and planned anew.
@@ -61,7 +64,7 @@ class _Stage:
         self._scheduler = Scheduler(
             task.report.notes, task.threads, task.memory_limit, task.limit.allowance() < math.inf
         )
-        self._steering: dict[Runner, Steering] = {}
+        self._steering: dict[Runner, _Steering] = {}
         self._hardening_cutoff, self._earlier = 0, dict(task.report.statistics)
         parts = [task.best]
         needed = _PREPROCESSING_WORK_PER_LITERAL * task.cnf.size
@@ -77,7 +80,10 @@ class _Stage:
         parts = [part for part in parts if not part.closed and not settle_if_tiny(part)]
         sizes = [math.sqrt(part.cnf.size) for part in parts]
         for part, size in zip(parts, sizes, strict=True):
-            self._add_engines(part, size / sum(sizes), len(parts))
+            choices = [choice for choice in plan(part.cnf) if self._can_load(choice, part)]
+            self._add_engines(part, choices, size / sum(sizes), len(parts))
+        if parts and task.name == "auto" and (choices := plan_for_input(task.cnf, task.best.cutoff)):
+            self._add_engines(task.best, choices, 1.0, 1)
 
     def run(self) -> Turns:
         self._exchange()
@@ -97,30 +103,44 @@ class _Stage:
         self._forms.append(form := Split(best, parts))
         return form.bests
 
-    def _add_engines(self, best: Incumbent, importance: float, parts: int) -> None:
-        task, steering = self._task, Steering(importance)
-        choices = [choice for choice in plan(best.cnf) if self._can_load(choice, best)]
+    def _add_engines(self, best: Incumbent, choices: list[Choice], importance: float, parts: int) -> None:
+        task = self._task
         log.info("plan for %d variables and %d constraints:", best.cnf.variables, best.cnf.constraints)
         for choice in choices:
             log.info("  %-16s %3.0f%%  %s", choice.method, 100 * choice.share, choice.reason)
-        for number, choice in enumerate(_with_copies(choices, task.threads // parts)):
-            own = Task(choice.method, best.cnf, best, alone=False, seed=(task.seed + 7919 * number) % 2**32)
-            runner = Runner(own, _start(own), delay=choice.delay * parts)
-            if is_needed_for_an_answer(choice, best):
-                runner.delay = min(runner.delay, _LONGEST_WAIT_FOR_AN_ANSWER * task.work_left)
-            steering.add(runner, choice)
-            self._steering[runner] = steering
-            self._scheduler.add(runner)
+        for choice in choices:
+            size = self._copies(choice, best.cnf, max(task.threads // parts, 1))
+            team = Team(size if choice.method in _WORKING_IN_TEAMS else 1)
+            for member in range(size):
+                seed = (task.seed + 7919 * len(self._steering)) % 2**32
+                own = Task(choice.method, best.cnf, best, alone=False, seed=seed, memory_limit=task.memory_limit)
+                own.team, own.member = team, member % team.size
+                runner = Runner(own, _start(own), delay=choice.delay * parts + (_COPIES_LATER if member else 0))
+                if is_needed_for_an_answer(choice, best):
+                    runner.delay = min(runner.delay, _LONGEST_WAIT_FOR_AN_ANSWER * task.work_left)
+                if own.member == 0:
+                    steering = _Steering(runner, choice, importance)
+                steering.add(runner)
+                self._steering[runner] = steering
+                self._scheduler.add(runner)
+
+    def _copies(self, choice: Choice, cnf: Cnf, threads: int) -> int:
+        """Provers that can work in teams get a member for each thread, and anytime engines copies with other seeds."""
+        if METHODS[choice.method].family == "anytime":
+            return (threads + 1) // 2
+        if choice.method not in _WORKING_IN_TEAMS or self._scheduler.is_in_lockstep:
+            return 1
+        return max(1, min(threads, _MOST_LITERALS_IN_A_TEAM // max(cnf.size, 1)))
 
     def _can_load(self, choice: Choice, best: Incumbent) -> bool:
         if is_needed_for_an_answer(choice, best):
             return True
-        rate = _LOADING_WORK_PER_LITERAL.get(choice.method, _USUAL_LOADING_WORK_PER_LITERAL)
-        return rate * best.cnf.size <= min(1.0, choice.share * self._task.threads) * self._task.work_left
+        return _loading_work(choice, best.cnf) <= min(1.0, choice.share * self._task.threads) * self._task.work_left
 
     def _after_turn(self, runner: Runner) -> None:
         self._exchange()
-        self._steering[runner].steer(self._task.work_left)
+        for steering in self._steering.values():
+            steering.steer()
         statistics, name = self._task.report.statistics, runner.task.name
         namesakes = [other for other in self._steering if other.task.name == name]
         for kind, spent in (
@@ -139,6 +159,32 @@ class _Stage:
             form.lower()
 
 
+class _Steering:
+    """Keeps the weights of one engine's team at its share in the plan times the promise of its first member."""
+
+    def __init__(self, runner: Runner, choice: Choice, importance: float) -> None:
+        self._first, self._choice, self._share = runner, choice, choice.share * importance
+        self._record, self._improvements = Record(choice.setup + _loading_work(choice, runner.task.cnf)), 0
+        self._proves = METHODS[choice.method].family != "anytime"
+        self._members: list[Runner] = []
+
+    def add(self, runner: Runner) -> None:
+        self._members.append(runner)
+        self.steer()
+
+    def steer(self) -> None:
+        report, best = self._first.task.report, self._first.task.best
+        bound = max(member.task.report.bound for member in self._members)
+        self._record.note(self._first.used, bound, report.improvements > self._improvements, report.progress)
+        self._improvements, is_needed = report.improvements, is_needed_for_an_answer(self._choice, best)
+        for member in self._members:
+            member.weight = self._share * self._record.promise(best.bound, best.cutoff, self._proves, is_needed)
+
+
+def _loading_work(choice: Choice, cnf: Cnf) -> float:
+    return _LOADING_WORK_PER_LITERAL.get(choice.method, _USUAL_LOADING_WORK_PER_LITERAL) * cnf.size
+
+
 def _log_reduction(cnf: Cnf, reduction: Reduction) -> None:
     left = reduction.cnf
     counts = left.variables, cnf.variables, left.constraints, cnf.constraints
@@ -150,14 +196,6 @@ def _log_reduction(cnf: Cnf, reduction: Reduction) -> None:
 def _start(task: Task) -> Turns:
     """Imports the engine at its first turn, so that one that is never needed costs nothing."""
     yield from METHODS[task.name].run(task)
-
-
-def _with_copies(choices: list[Choice], threads: int) -> Iterator[Choice]:
-    """Adds anytime engines, which differ by seed, until each thread has work."""
-    yield from choices
-    anytime = [choice for choice in choices if METHODS[choice.method].family == "anytime"]
-    for number in range(threads - len(choices) + 1 if anytime and threads > 2 else 0):
-        yield anytime[number % len(anytime)]
 
 
 def _hardening_cutoff(best: Incumbent) -> int:

@@ -39,6 +39,7 @@ class Method(NamedTuple):
 
 _TABLE = [
     Method("auto", "auto", "portfolio", "the engines that suit the formula, sharing answers and bounds"),
+    Method("decoded", "decoded", "portfolio", "auto on the sums that the clauses encode"),
     # Hori and Asano; Xian and Zhu
     Method("johnson", "approximation.johnson", "approximation", "every variable true with probability 1/2"),
     Method("lp", "approximation.lp", "approximation", "the Goemans-Williamson LP's solution as probabilities"),
@@ -80,7 +81,7 @@ _TABLE = [
     Method("oracle-search", "anytime.oracle_search.engine", "anytime", "short SAT calls around the best assignment"),
 ]
 # Any other method gets the clauses that encode the rows.
-_TAKING_ROWS = ("auto", "core-guided", "mip", "branch-and-cut", "bisection", "local-search", "oracle-search")
+_TAKING_ROWS = ("auto", "decoded", "core-guided", "mip", "branch-and-cut", "bisection", "local-search", "oracle-search")
 METHODS = {method.name: method for method in _TABLE}
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from satmax.base.work import spend
-from satmax.contract.cnf import Cnf
+from satmax.contract.cnf import HARD_WEIGHT, Cnf
 from satmax.contract.incumbent import Incumbent
 from satmax.contract.rows import Rows
 from satmax.portfolio.methods import METHODS
@@ -26,6 +26,8 @@ _CORES_FIRST = 0.12
 # Our own branch and cut settles most easy programs before a worker for HiGHS would have started.
 _HIGHS_LATER = 0.5
 _MOST_LITERALS_FOR_OWN_SIMPLEX = 60_000
+_MOST_LITERALS_TO_DECODE = 1_500_000
+_DECODING_LATER, _DECODING_WORK = 0.4, 0.7
 _LEAST_PROMISE = 0.3
 _FAINT_PROMISE = 0.05
 _MOST_LITERALS_FOR_TRIPLE_VECTORS = 100_000
@@ -40,7 +42,7 @@ class Choice(NamedTuple):
     share: float
     reason: str
     delay: float = 0.0  # Work for which the others get the chance to finish without it.
-    lasting: float = 0.15  # The part of its share that it keeps however little it achieves.
+    setup: float = 0.0  # Work that it needs before it can show anything, beyond loading the formula.
 
 
 def plan(cnf: Cnf) -> list[Choice]:
@@ -53,6 +55,17 @@ def plan(cnf: Cnf) -> list[Choice]:
     return [choice._replace(share=choice.share / total) for choice in choices]
 
 
+def plan_for_input(cnf: Cnf, cutoff: int) -> list[Choice]:
+    """Engines for the formula as it was given, since the preprocessor would hide what they look for."""
+    if cnf.rows is not None or cnf.size > _MOST_LITERALS_TO_DECODE:
+        return []
+    is_soft = cnf.weights <= np.uint64(min(cutoff, HARD_WEIGHT - 1))
+    with_cost = np.count_nonzero(np.bincount(np.abs(cnf.literals[np.repeat(is_soft, cnf.lengths)])))
+    if 2 * with_cost > cnf.variables:
+        return []
+    return [Choice("decoded", 0.4, "most variables may only encode sums", delay=_DECODING_LATER, setup=_DECODING_WORK)]
+
+
 def is_needed_for_an_answer(choice: Choice, best: Incumbent) -> bool:
     """No other engine is sure to find a feasible assignment."""
     return choice.method == "oracle-search" and best.assignment is None
@@ -62,13 +75,13 @@ def _for_rows(cnf: Cnf, rows: Rows) -> Iterator[Choice]:
     """The more of a formula lies in rows and costs, and the less in logic, the more its relaxation is worth."""
     linear = max(unconditional_terms(rows) / cnf.size, linear_promise(cnf.clause_part) if len(cnf) else 0)
     yield Choice("core-guided", 0.55 - 0.4 * linear, "the oracle learns from conflicts among the constraints")
-    yield Choice("local-search", 0.1, "jumps soon satisfy most rows", lasting=0.2)
+    yield Choice("local-search", 0.1, "jumps soon satisfy most rows")
     yield Choice("branch-and-cut", 0.1 + 0.45 * linear, "the linear relaxation bounds sums")
     if rows.has_numbers and cnf.total:
         yield Choice("bisection", 0.25, "a limit on the cost narrows the integers")
     yield Choice("mip", 0.05 + 0.2 * linear, "HiGHS has more kinds of cut and reduction", delay=_HIGHS_LATER)
     share = 0.35 - 0.2 * linear if cnf.total else 0.03
-    yield Choice("oracle-search", share, "SAT calls keep to the hard constraints", delay=_CORES_FIRST, lasting=0.5)
+    yield Choice("oracle-search", share, "SAT calls keep to the hard constraints", delay=_CORES_FIRST)
 
 
 def _for_clauses(cnf: Cnf) -> list[Choice]:
@@ -113,9 +126,7 @@ def _takes_tree(cnf: Cnf) -> bool:
 
 def _for_graph(cnf: Cnf) -> Iterator[Choice]:
     few = cnf.variables <= _FEW_VARIABLES
-    yield Choice(
-        "annealing", 0.25 if few else 0.9, "a graph's cut, which annealing finds best", lasting=0.15 if few else 0.8
-    )
+    yield Choice("annealing", 0.25 if few else 0.9, "a graph's cut, which annealing finds best")
     degree = mean_degree(cnf)
     if degree <= _SPARSE_DEGREE:
         yield Choice("odd-cycle", 0.5 if degree <= _GRID_DEGREE else 0.15, f"a sparse graph, of degree {degree:.1f}")
@@ -132,7 +143,7 @@ def _for_graph(cnf: Cnf) -> Iterator[Choice]:
 
 
 def _for_few_variables(cnf: Cnf) -> Iterator[Choice]:
-    yield Choice("local-search", 0.35, "flips soon find the optimum of a small formula", lasting=0.3)
+    yield Choice("local-search", 0.35, "flips soon find the optimum of a small formula")
     yield Choice("branch-and-bound", 0.6, f"short clauses over only {cnf.variables} variables")
     yield Choice("core-guided", 0.12, "few clauses may fail")
     if cnf.longest <= 2:
@@ -144,17 +155,17 @@ def _for_few_variables(cnf: Cnf) -> Iterator[Choice]:
 def _for_structure(cnf: Cnf) -> Iterator[Choice]:
     promise = linear_promise(cnf)
     flips_suffice = not cnf.hard_count or promise >= _LEAST_PROMISE
-    yield Choice("core-guided", 0.65, "cores raise the bound on structured formulas", lasting=0.3)
+    yield Choice("core-guided", 0.65, "cores raise the bound on structured formulas")
     if flips_suffice:
-        yield Choice("local-search", 0.4, "hard clauses do not stand in the way of flips", delay=0.04, lasting=0.5)
-        yield Choice("oracle-search", 0.15, "SAT calls reach what flips cannot", delay=_CORES_FIRST, lasting=0.5)
+        yield Choice("local-search", 0.4, "hard clauses do not stand in the way of flips", delay=0.04)
+        yield Choice("oracle-search", 0.15, "SAT calls reach what flips cannot", delay=_CORES_FIRST)
     else:
-        yield Choice("oracle-search", 0.45, "SAT calls keep to the hard clauses", delay=_CORES_FIRST, lasting=1.0)
-        yield Choice("local-search", 0.15, "flips polish what the SAT calls find", delay=_CORES_FIRST, lasting=0.3)
+        yield Choice("oracle-search", 0.45, "SAT calls keep to the hard clauses", delay=_CORES_FIRST)
+        yield Choice("local-search", 0.15, "flips polish what the SAT calls find", delay=_CORES_FIRST)
     if promise >= _LEAST_PROMISE:
         reason = "the objective pulls most variables one way, as in covering"
         if len(cnf.literals) <= _MOST_LITERALS_FOR_OWN_SIMPLEX:
-            yield Choice("branch-and-cut", 0.7 * promise, reason, delay=_CORES_FIRST / 2, lasting=0.4)
+            yield Choice("branch-and-cut", 0.7 * promise, reason, delay=_CORES_FIRST / 2)
             yield Choice("mip", 0.5 * promise, "HiGHS has more kinds of cut and reduction", delay=_HIGHS_LATER)
         else:
             yield Choice("mip", 0.7 * promise, reason, delay=_CORES_FIRST)

@@ -57,7 +57,7 @@ class Scheduler:
         self.runners: list[Runner] = []
         self.notes, self.threads = notes, threads
         self.failure: BaseException | None = None  # The last fault in an engine's own code.
-        self._memory_limit, self._lockstep = memory_limit, lockstep and threads > 1
+        self._memory_limit, self.is_in_lockstep = memory_limit, lockstep and threads > 1
         self._lock = threading.Lock()
         self._age = self._clock = 0.0
         self._dismissed = False
@@ -67,7 +67,7 @@ class Scheduler:
         with self._lock:
             runner.delay += self._age
             self.runners.append(runner)
-            if self._lockstep:
+            if self.is_in_lockstep:
                 runner.task.best = Incumbent(runner.shared.cnf, witness=runner.shared.witness)
                 runner.task.best.follow(runner.shared)
 
@@ -83,13 +83,13 @@ class Scheduler:
         finished = threading.Event()
         helpers = [
             threading.Thread(target=self._help, args=(task, after_turn, finished), name="satmax", daemon=True)
-            for _ in range(0 if self._lockstep else self.threads - 1)
+            for _ in range(0 if self.is_in_lockstep else self.threads - 1)
         ]
         for helper in helpers:
             helper.start()
         try:
             while self.runners and not task.best.closed and self._fatal is None and not self._dismissed:
-                if self._lockstep:
+                if self.is_in_lockstep:
                     self._give_round(task, after_turn)
                 elif not self._give_turn(task, after_turn):
                     time.sleep(_IDLE_SECONDS)

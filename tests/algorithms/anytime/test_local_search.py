@@ -4,13 +4,14 @@ import random
 import numpy as np
 import pytest
 
+import satmax
 from satmax.algorithms.anytime.local_search import engine as local_search
 from satmax.base.budget import Budget
 from satmax.contract.cnf import HARD_WEIGHT, Cnf
 from satmax.contract.incumbent import Incumbent
 from satmax.contract.task import Task
 from satmax.flips._local_search import LocalSearch
-from satmax.flips.moves import WITH_HARDENED_CLAUSES, WITHOUT_HARDENED_CLAUSES, Anneal, Exchange, Weighting
+from satmax.flips.moves import WITH_HARDENED_CLAUSES, WITHOUT_HARDENED_CLAUSES, Anneal, Exchange, Ripple, Weighting
 from satmax.problem.normal_form import normalise
 from support.engines import drive
 from support.formulas import problem_of, random_problem
@@ -37,7 +38,9 @@ def advance(kernel, move, work):
     if isinstance(move, Anneal):
         kernel.anneal(Budget(), kernel.work + work, work, *move)
     else:
-        (kernel.exchange if isinstance(move, Exchange) else kernel.weighting)(Budget(), kernel.work + work, *move)
+        {Exchange: kernel.exchange, Ripple: kernel.ripple, Weighting: kernel.weighting}[type(move)](
+            Budget(), kernel.work + work, *move
+        )
 
 
 @pytest.mark.parametrize("seed", range(100))
@@ -121,3 +124,29 @@ def test_goes_on_from_an_assignment_that_another_engine_found():
     assert task.best.cost is None
     task.best.offer(np.array([*hidden, True]), "another")
     assert any(task.best.cost == 1 for _ in itertools.islice(running, 5000))
+
+
+def test_the_faults_of_a_circuit_are_traced_back_from_its_outputs(monkeypatch):
+    """Each of three faults spoils many outputs, and costs two clauses at most where it lies."""
+    rng, width, formula = random.Random(0), 300, satmax.Formula()
+    values, wires = [rng.random() < 0.5 for _ in range(width)], list(range(1, width + 1))
+    formula.add_hard_clauses([[wire if value else -wire] for wire, value in zip(wires, values, strict=True)])
+    for layer in range(40):
+        following = []
+        for place, output in enumerate(range(wires[-1] + 1, wires[-1] + width + 1)):
+            left, right = (place - rng.randint(1, 4)) % width, (place + rng.randint(1, 4)) % width
+            one, other = wires[left], -wires[right]
+            if rng.random() < 0.4:
+                clauses = [[-output, one, other], [-output, -one, -other], [output, -one, other], [output, one, -other]]
+                following.append(values[left] == values[right])
+            else:
+                clauses = [[-output, one], [-output, other], [output, -one, -other]]
+                following.append(values[left] and not values[right])
+            formula.add_soft_clauses(clauses, [1] * len(clauses))
+        if layer in (20, 24, 28):
+            following[layer * 25 % width] ^= True
+        values, wires = following, [wire + width for wire in wires]
+    formula.add_hard_clauses([[wire if value else -wire] for wire, value in zip(wires, values, strict=True)])
+    ripples = [tactic for tactic in WITH_HARDENED_CLAUSES if isinstance(tactic.move, Ripple)]
+    monkeypatch.setattr("satmax.algorithms.anytime.local_search.over_clauses.WITH_HARDENED_CLAUSES", ripples)
+    assert satmax.solve(formula, method="local-search", work_limit=2, target=6).cost <= 6

@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 
 import satmax
@@ -29,3 +31,16 @@ def test_the_bound_holds_at_every_pause():
         optimum = problem_of(cnf).optimum
         bounds = [drive("core-guided", cnf, turns=turns, turn_seconds=0).best.bound for turns in range(1, 40, 3)]
         assert optimum is None or 0 < max(bounds) <= optimum
+
+
+def test_many_cores_that_share_heavy_clauses_are_taken_in_sweeps():
+    """Each of 300 roots needs 20 packages, in one of two versions. A core at a time would take a pass for each."""
+    formula, versions = satmax.Formula(), itertools.count(301)
+    for root in range(1, 301):
+        formula.add_soft([root], 1000)
+        for _ in range(20):
+            old, new = next(versions), next(versions)
+            formula.add_hard([-root, old, new])
+            formula.add_soft_clauses([[-old], [-new]], [12, 11])
+    result = satmax.solve(formula, method="core-guided", work_limit=1.5)
+    assert (result.status, result.cost) == ("optimal", 300 * 20 * 11)

@@ -15,6 +15,11 @@ void bind(nb::module_& module, const char* name) {
       .def("set_witness", [](Bound& tree, const Input<bool>& assignment) { tree.witness.emplace(assignment); })
       .def("search", &Bound::search, ReleaseGil())
       .def("first_choice", &Bound::first_choice, ReleaseGil())
+      .def("donate",
+           [](Bound& tree) {
+             auto [cube, share] = tree.donate();
+             return nb::make_tuple(to_array(std::move(cube)), share);
+           })
       .def("best", [](const Bound& tree) { return to_assignment(tree.best); })
       .def_prop_ro("bound", &Bound::bound)
       .def_ro("done", &Bound::done)

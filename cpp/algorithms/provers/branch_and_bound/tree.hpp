@@ -73,6 +73,21 @@ class Tree : Pinned {
     return 0;
   }
 
+  // Gives up the open branch nearest the root, and returns its cube and its share of the tree. No literals if there is
+  // none. From then on, `bound` says nothing until the rest is exhausted.
+  std::pair<std::vector<std::int32_t>, double> donate() {
+    std::vector<std::int32_t> cube;
+    for (int depth = 0; depth <= depth_; ++depth) {
+      Node& node = path_[depth];
+      for (Literal literal : node.decided) cube.push_back(signed_literal(node.formula.original(literal)));
+      if (!node.is_split || node.branches != 1) continue;
+      node.branches = 0;
+      cube.back() = -cube.back();
+      return {cube, node.share * (1 - kFirstShare)};
+    }
+    return {};
+  }
+
   // Holds for the whole cube. It is that of the deepest node that every cheap assignment passes.
   Wide bound() const { return depth_ < 0 ? cutoff : std::min(cutoff, path_[top_].bound); }
 

@@ -7,12 +7,14 @@ Kolter 2019), the vectors have low rank and a child starts from its parent's. It
 
 import heapq
 from collections.abc import Generator
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from satmax.contract.cnf import Cnf
 from satmax.contract.task import Task, Turns
+from satmax.contract.team import idle
 from satmax.contract.witness import require
 from satmax.preprocess.quadratic import quadratic_objection
 from satmax.relax.vectors.cut_bound import CutBound
@@ -45,37 +47,82 @@ def objection(cnf: Cnf) -> str | None:
 
 
 def run(task: Task) -> Turns:
-    if not too_late_to_start(task):
-        yield from _Search(task).run()
+    team = task.team
+    if task.member:
+        while team.shared is None and not team.is_dismissed:
+            idle()
+            yield
+        if team.shared is not None:
+            yield from _Search(task, np.random.default_rng(task.seed), team.shared).take_nodes()
+        return
+    try:
+        if not too_late_to_start(task):
+            random = np.random.default_rng(task.seed)
+            yield from _Search(task, random, _Tree(Landscape.of(task, random, task.limit), task.cnf.total + 1)).lead()
+    finally:
+        team.is_dismissed = True
+
+
+@dataclass
+class _Tree:
+    """The open nodes, which a team shares under its lock."""
+
+    landscape: Landscape
+    closed_bound: int  # On the cost within all nodes that are closed.
+    heap: list[_Node] = field(default_factory=list)
+    stack: list[_Node] = field(default_factory=list)
+    in_hand: dict[int, _Node] = field(default_factory=dict)  # By member.
+    made: int = 0
+    root_energy: int = 0
+    done: float = 0.0
 
 
 class _Search:
-    def __init__(self, task: Task) -> None:
-        self._task = task
-        self._random = np.random.default_rng(task.seed)
-        self._landscape = Landscape.of(task, self._random, task.limit)
-        self._heap: list[_Node] = []
-        self._stack: list[_Node] = []
-        self._made = self._root_energy = 0
-        self._done = 0.0
-        self._closed_bound = task.cnf.total + 1  # On the cost within all nodes that are closed.
-
-    def run(self) -> Turns:
-        task, landscape = self._task, self._landscape
+    def __init__(self, task: Task, random: np.random.Generator, tree: _Tree) -> None:
+        self._task, self._random, self._tree, self._landscape = task, random, tree, tree.landscape
         task.report.statistics.update(nodes=1, rounds=0)
+
+    def lead(self) -> Turns:
+        task, landscape = self._task, self._landscape
         if (part := (yield from self._propagate(landscape.root))) is not None:
             root = CutBound(task, landscape, part, self._random)
             if not (yield from bound_root(task, landscape, root, _patience(part, 0), self._random)):
                 return
-            self._root_energy = root.energy
+            self._tree.root_energy = root.energy
             self._finish(root, 0)
-        while self._heap or self._stack:
-            yield from self._explore(self._stack.pop() if self._stack else heapq.heappop(self._heap))
-            self._report()
+        task.team.shared = self._tree
+        yield from self.take_nodes()
+
+    def take_nodes(self) -> Turns:
+        task, tree = self._task, self._tree
+        while True:
+            with task.team.lock:
+                node = tree.stack.pop() if tree.stack else heapq.heappop(tree.heap) if tree.heap else None
+                if node is not None:
+                    tree.in_hand[task.member] = node
+                elif not tree.in_hand:
+                    break
+            if node is None:
+                idle()
+            else:
+                yield from self._explore_or_return(node)
+            if not task.member:
+                self._report()
             if task.turn.expired():
                 yield
-        task.report.progress = 1.0
-        task.prove(self._closed_bound)
+        if not task.member:
+            task.report.progress = 1.0
+            task.prove(tree.closed_bound)
+
+    def _explore_or_return(self, node: _Node) -> Turns:
+        is_explored = False
+        try:
+            yield from self._explore(node)
+            is_explored = True
+        finally:
+            with self._task.team.lock:
+                self._tree.stack += [] if is_explored else [node]
+                del self._tree.in_hand[self._task.member]
 
     def _explore(self, node: _Node) -> Turns:
         task, landscape = self._task, self._landscape
@@ -85,7 +132,7 @@ class _Search:
             self._close(node.energy, node.depth)
             return
         if (part := (yield from self._propagate(self._merged(node.parent, node.merge)))) is None:
-            self._done += 0.5**node.depth
+            self._tree.done += 0.5**node.depth
             return
         bound = CutBound(task, landscape, part, self._random)
         bound.energy = max(bound.energy, node.energy)
@@ -94,7 +141,7 @@ class _Search:
         if not bound.closed:
             yield from bound.offer_roundings(_ROUNDINGS if task.alone else 1)
             gain = bound.forecast - bound.energy
-            if node.depth <= _CERTIFIED_DEPTH or gain > _CERTIFIED_GAIN * (threshold - self._root_energy):
+            if node.depth <= _CERTIFIED_DEPTH or gain > _CERTIFIED_GAIN * (threshold - self._tree.root_energy):
                 yield from bound.settle()
                 yield from bound.certify()
         task.report.statistics["rounds"] += bound.rounds
@@ -132,34 +179,39 @@ class _Search:
         self._task.offer(assignment)
         # Rounded weights tell less than the cost, but then nothing was reduced and the leaf is one assignment.
         cost = self._task.cnf.cost(assignment) if landscape.problem.rounded else None
-        self._closed_bound = min(self._closed_bound, landscape.cost_bound(part.offset) if cost is None else cost)
+        self._lower_closed_bound(landscape.cost_bound(part.offset) if cost is None else cost)
 
     def _close(self, energy: int, depth: int) -> None:
-        self._done += 0.5**depth
-        self._closed_bound = min(self._closed_bound, self._landscape.cost_bound(energy))
+        self._tree.done += 0.5**depth
+        self._lower_closed_bound(self._landscape.cost_bound(energy))
+
+    def _lower_closed_bound(self, bound: int) -> None:
+        with self._task.team.lock:
+            self._tree.closed_bound = min(self._tree.closed_bound, bound)
 
     def _finish(self, bound: CutBound, depth: int) -> None:
         """Closes the node or opens its children."""
         if bound.closed:
             self._close(bound.energy, depth)
             return
-        part = bound.part
-        diving = self._task.best.cutoff > self._task.cnf.total or len(self._heap) * part.bytes > 2 * _OPEN_BYTES
+        part, tree, forecast = bound.part, self._tree, round(bound.forecast / self._landscape.step)
+        diving = self._task.best.cutoff > self._task.cnf.total or len(tree.heap) * part.bytes > 2 * _OPEN_BYTES
         for merge in _branches(part):
-            self._made += 1
-            child = _Node(
-                round(bound.forecast / self._landscape.step), -self._made, bound.energy, depth + 1, part, merge
-            )
-            if diving:
-                self._stack.append(child)
-            else:
-                heapq.heappush(self._heap, child)
+            with self._task.team.lock:
+                tree.made += 1
+                child = _Node(forecast, -tree.made, bound.energy, depth + 1, part, merge)
+                if diving:
+                    tree.stack.append(child)
+                else:
+                    heapq.heappush(tree.heap, child)
 
     def _report(self) -> None:
-        task = self._task
-        task.report.progress = self._done
-        if energies := [node.energy for node in self._heap + self._stack]:
-            task.prove(min(self._closed_bound, self._landscape.cost_bound(min(energies))))
+        task, tree = self._task, self._tree
+        with task.team.lock:
+            energies = [node.energy for node in (*tree.heap, *tree.stack, *tree.in_hand.values())]
+            closed_bound, task.report.progress = tree.closed_bound, tree.done
+        if energies:
+            task.prove(min(closed_bound, self._landscape.cost_bound(min(energies))))
 
 
 def _patience(part: MergedGraph, depth: int) -> float:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from satmax.base.work import work_done
 from satmax.contract.task import Task, Turns
 from satmax.flips._local_search import LocalSearch
-from satmax.flips.moves import WITH_HARDENED_CLAUSES, WITHOUT_HARDENED_CLAUSES, Anneal, Exchange, Tactic
+from satmax.flips.moves import WITH_HARDENED_CLAUSES, WITHOUT_HARDENED_CLAUSES, Anneal, Exchange, Ripple, Tactic
 
 # A round ends after this much work without progress. An annealing round lasts that long.
 _LEAST_PATIENCE = 300_000
@@ -18,6 +18,8 @@ _PATIENCE_PER_LITERAL = 10
 _PATIENCE_GROWTH = 1.3  # With each round of the same tactic.
 # In patiences, without and with hardened clauses: a trickle of progress must not starve the other tactics.
 _LONGEST_ROUND = (2, 20)
+_MOST_OF_LIMIT = 0.05  # For one round, so that on a large formula each tactic gets its try.
+_LEAP = 0.8  # A round that leaves no more than this share of the cost is free, so its tactic goes on.
 # A tactic that always succeeds gets this many times its share on top.
 _REWARD = 6
 _OFFER_SPACING = 5  # Moves get at least this many times as long as offers.
@@ -69,15 +71,18 @@ class _Search:
         began, success = kernel.work, 0.0
         patience = self._patience(tactic)
         longest = patience if isinstance(move, Anneal) else patience * _LONGEST_ROUND[self._has_hardened_clauses()]
+        first_cost, last_units = kernel.best_cost, self.units + _MOST_OF_LIMIT * task.work_left
         while True:
             until = min(kernel.improved_at + patience, began + longest)
-            if kernel.work >= until or self.finished():
+            if kernel.work >= until or (self.units > last_units and kernel.work > began + patience) or self.finished():
                 break
             cost, started = kernel.best_cost, work_done()
             if isinstance(move, Anneal):
                 kernel.anneal(task.turn, until, patience, *move)
             elif isinstance(move, Exchange):
                 kernel.exchange(task.turn, until, *move)
+            elif isinstance(move, Ripple):
+                kernel.ripple(task.turn, until, *move)
             else:
                 kernel.weighting(task.turn, until, *move)
             self.units += work_done() - started
@@ -94,7 +99,8 @@ class _Search:
             success = 0.5  # Finding the best cost again from scratch shows that the tactic suits the formula.
         record.rounds += 1
         record.success = (record.success + success) / 2
-        record.charge += (kernel.work - began) / (tactic.share * (1 + _REWARD * record.success))
+        if kernel.best_cost > first_cost * _LEAP or first_cost > task.cnf.total:
+            record.charge += (kernel.work - began) / (tactic.share * (1 + _REWARD * record.success))
 
     def finished(self) -> bool:
         task, kernel = self.task, self.kernel

@@ -7,14 +7,12 @@ from contextlib import closing
 import numpy as np
 
 from satmax.base.arrays import Assignment, Literals
-from satmax.base.work import spend
 from satmax.contract.task import Task, Turns
 from satmax.oracle.core_search import CoreSearch
 from satmax.oracle.loading import Loaded, add_units, decide
 
 _BOOSTING_WORK = 12 * 10**6
 _BOOSTING_CORES = 1000
-_WEIGHT_BITS = 61
 
 
 class LinearSearch:
@@ -77,16 +75,7 @@ class LinearSearch:
         if self._limited == (cutoff, step) and not objective.due:
             return cutoff
         self._limited = cutoff, step
-        spend(50_000 + 250 * len(objective.weights))
-        while objective.due:
-            objective.settle_last()
         add_units(oracle, [-self._guard] if self._guard else [])
         self._guard = oracle.add_variables(1)
-        self._selectors = np.array([*objective.weights, -self._guard], np.int32)
-        weights = [*objective.weights.values(), step]
-        # Rounding both sides down keeps every model that the exact limit allows.
-        shift = max(0, max(sum(weights), cutoff).bit_length() - _WEIGHT_BITS)
-        allowance = max(-1, (cutoff - 1 - objective.bound) >> shift)
-        oracle.expect_below(cutoff)
-        oracle.limit_cost(self._selectors, np.array([weight >> shift for weight in weights], np.int64), allowance)
+        self._selectors = objective.limit_below(cutoff, self._guard, step)
         return cutoff

@@ -7,11 +7,13 @@ The last aims at the cutoff if time allows.
 
 import heapq
 from collections.abc import Sequence
+from contextlib import closing
 from typing import NamedTuple
 
 import numpy as np
 
 from satmax.algorithms.provers.branch_and_bound._branch_and_bound import MOST_VARIABLES, Tree, WideTree
+from satmax.algorithms.provers.branch_and_bound.passes import Pass
 from satmax.algorithms.provers.branch_and_bound.targets import Targets
 from satmax.base.arrays import Literals
 from satmax.base.budget import Budget
@@ -19,6 +21,7 @@ from satmax.base.work import work_done
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Rewrite
 from satmax.contract.task import Task, Turns
+from satmax.contract.team import idle
 from satmax.contract.witness import Witness
 
 # Each node on the path holds a formula of its own, and is built in one piece.
@@ -30,6 +33,7 @@ _NODE_OVERRUN_WORK = 0.05  # How far the bound of one node may outlast a turn.
 _FLIP_WORK_PER_LITERAL = 500
 _MOST_FLIP_WORK = 5_000_000
 _FLIP_ROUNDS = 4
+_NEARLY_DONE = 0.999
 
 
 class Cube(NamedTuple):
@@ -47,27 +51,59 @@ def objection(cnf: Cnf) -> str | None:
 
 
 def run(task: Task) -> Turns:
-    best, tree, half = task.best, new_tree(task.cnf, task.best.witness), _one_half(task.cnf)
+    tree = new_tree(task.cnf, task.best.witness)
+    if task.member:
+        yield from _help(task, tree)
+        return
+    try:
+        yield from _lead(task, tree)
+    finally:
+        task.team.shared, task.team.is_dismissed = None, True
+
+
+def _lead(task: Task, tree: Tree) -> Turns:
+    best, half = task.best, _one_half(task.cnf)
     if len(half):
         task.rely_on(Rewrite("the symmetry of mirrored clauses", lambda assignment: task.cnf.cost(~assignment)))
     tree.start(best.cutoff, half)
     tree.first_choice(_node_limit(task))
     offered = _publish(task, tree, 0)
+    task.prove(tree.bound)
     if task.alone and best.assignment is None and not best.closed:
         yield from _flip(task)
     targets = Targets(tree.bound)
     while not best.closed:
-        tree.start(targets.begin(best.bound, best.cutoff, task.work_left), half)
-        while True:
-            began, nodes = work_done(), tree.nodes
-            finished = tree.search(targets.revise(best.cutoff, task.work_left), task.turn, _node_limit(task))
-            targets.record(work_done() - began, tree.nodes - nodes, 1.0 if finished else tree.done)
-            task.report.progress = targets.progress(best.cutoff)
-            offered = _publish(task, tree, offered)
-            if task.turn.expired() and not best.closed:
-                yield
-            if finished or best.bound >= min(targets.target, best.cutoff):
-                break
+        current = task.team.shared = Pass(task.team, targets.begin(best.bound, best.cutoff, task.work_left), half)
+        nodes = 0
+        with closing(current.work(task, tree, lambda: _node_limit(task))) as steps:
+            while not current.is_finished and best.bound < min(targets.target, best.cutoff):
+                began, current.target = work_done(), targets.revise(best.cutoff, task.work_left)
+                next(steps, None)
+                done = 1.0 if current.is_finished else min(current.done, _NEARLY_DONE)
+                targets.record(work_done() - began, current.nodes - nodes, done)
+                nodes, task.report.progress = current.nodes, targets.progress(best.cutoff)
+                offered = _publish(task, tree, offered)
+                if current.is_whole:
+                    task.prove(tree.bound)
+                if task.turn.expired() and not best.closed:
+                    yield
+        if current.is_finished:
+            task.prove(current.proved)
+
+
+def _help(task: Task, tree: Tree) -> Turns:
+    offered = 0
+    while not task.team.is_dismissed:
+        if (current := task.team.shared) is not None:
+            with closing(current.work(task, tree, lambda: _node_limit(task))) as steps:
+                for _ in steps:
+                    offered = _publish(task, tree, offered)
+                    if task.turn.expired():
+                        yield
+        offered = _publish(task, tree, offered)
+        idle()
+        if task.turn.expired():
+            yield
 
 
 def root_bound(cnf: Cnf, cutoff: int, budget: Budget) -> int:
@@ -141,11 +177,10 @@ def _node_limit(task: Task) -> Budget:
 
 
 def _publish(task: Task, tree: Tree, offered: int) -> int:
-    """Passes on what the tree knows, and returns how many of its solutions that makes."""
+    """Offers the tree's last solution, and returns how many it has found."""
     task.report.statistics["nodes"] = tree.nodes
     if tree.solutions > offered:
         task.offer(tree.best())
-    task.prove(tree.bound)
     return tree.solutions
 
 

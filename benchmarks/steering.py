@@ -1,0 +1,129 @@
+"""Fits the rates of satmax/portfolio/steering.py by replaying recorded runs.
+
+python benchmarks/steering.py record FILE... [--work 16] > runs.jsonl
+python benchmarks/steering.py fit runs.jsonl
+
+A recording gives each engine a fixed share of a long run, and keeps what it reached against its own work. A replay
+shares a shorter run by the rule. It cannot show how engines would have helped each other, so confirm a fit with real
+runs. A family is a file's folder, and each is scored with the rates that were fitted on others.
+"""
+
+import argparse
+import bisect
+import json
+import math
+import warnings
+import zlib
+from pathlib import Path
+from statistics import mean
+
+import satmax
+from satmax.portfolio import auto
+from satmax.portfolio.steering import RATES, Record
+
+LIMITS = (2.5, 5, 9)
+FOLDS = 4
+FACTORS = (0.3, 0.55, 1.8, 3.3)
+# The worth of a proof and of a bound's score, against that of an answer's score.
+PROOF, BOUND = 0.3, 0.3
+
+
+def record(options):
+    warnings.simplefilter("ignore")
+    engines, after_turn = {}, auto._Stage._after_turn
+
+    def note(stage, runner):
+        whole, steering, report = stage._task.best, stage._steering[runner], runner.task.report
+        before = whole.cutoff
+        after_turn(stage, runner)
+        if stage._task.name != "auto":
+            return
+        for other, kept in stage._steering.items():
+            other.weight = kept._share
+        if stage not in engines:
+            engines.clear()
+        choice = steering._choice
+        facts = {"share": steering._share, "delay": runner.delay, "setup": steering._record.setup}
+        facts |= {"name": choice.method, "proves": steering._proves, "steps": []}
+        cost = whole.cost if whole.cutoff < before or whole.finder == choice.method == "decoded" else None
+        bound = report.bound + whole.bound - runner.task.best.bound if report.bound else 0
+        steps = engines.setdefault(stage, {}).setdefault(runner, facts)["steps"]
+        steps.append([runner.used, bound, cost, report.progress, runner.left])
+
+    auto._Stage._after_turn = note
+    for file in options.files:
+        engines.clear()
+        result = satmax.solve(satmax.read(file), threads=1, work_limit=options.work)
+        found = [facts for runners in engines.values() for facts in runners.values()]
+        if result.work > 0.5 and result.cost and len({facts["name"] for facts in found}) == len(found):
+            print(json.dumps({"file": file, "cost": int(result.cost), "engines": found}), flush=True)
+
+
+def replay(run, rates, limit):
+    """The score of a run that ends at the limit. An engine that comes to the end of its recording shows no more."""
+    engines, best = run["engines"], run["cost"]
+    records, due = [Record(engine["setup"]) for engine in engines], [0.0] * len(engines)
+    places, left = [0] * len(engines), set()
+    cost = math.inf if any(step[2] for engine in engines for step in engine["steps"]) else best
+    bound = age = clock = 0
+    while age < limit and bound < cost and len(left) < len(engines):
+        waiting = [number for number in range(len(engines)) if number not in left]
+        ready = [number for number in waiting if engines[number]["delay"] <= age] or waiting
+        number = min(ready, key=due.__getitem__)
+        engine, own, work = engines[number], records[number], min(max(0.05 * age, 0.01), 0.15)
+        clock = due[number] = max(due[number], clock)
+        end = bisect.bisect_right(engine["steps"], own.used + work, key=lambda step: step[0])
+        reached, progress, before = own.bounds[-1], own.progress, cost
+        for _, reached, found, progress, has_left in engine["steps"][places[number] : end]:  # noqa: B007
+            cost = min(cost, found or cost)
+            left |= {number} if has_left else set()
+        places[number], age, bound = end, age + work, max(bound, reached)
+        own.note(own.used + work, reached, cost < before, progress)
+        is_needed = cost == math.inf and engine["name"] == "oracle-search"
+        due[number] += work / (engine["share"] * own.promise(bound, cost, engine["proves"], is_needed, rates))
+    return (1 + best) / (1 + cost) + BOUND * (1 + bound) / (1 + best) + PROOF * (bound >= cost)
+
+
+def fit(options):
+    runs, scores = [json.loads(line) for line in Path(options.log).read_text().splitlines()], {}
+
+    def score(rates, numbers):
+        for number in numbers:
+            if (rates, number) not in scores:
+                scores[rates, number] = mean(replay(runs[number], rates, limit) for limit in LIMITS)
+        return mean(scores[rates, number] for number in numbers)
+
+    def descend(numbers):
+        rates = RATES
+        for name in RATES._fields * 2:
+            trials = (rates._replace(**{name: round(getattr(rates, name) * factor, 3)}) for factor in FACTORS)
+            better = max(trials, key=lambda trial: score(trial, numbers))
+            rates = better if score(better, numbers) > score(rates, numbers) + 5e-4 else rates
+        return rates
+
+    everything, held_out = range(len(runs)), []
+    folds = [zlib.crc32(Path(run["file"]).parent.name.encode()) % FOLDS for run in runs]
+    for fold in set(folds):
+        rates = descend([number for number in everything if folds[number] != fold])
+        held_out += [score(rates, [number]) for number in everything if folds[number] == fold]
+        print(f"without fold {fold}: {rates}")
+    flat = RATES._replace(novelty=0, answer=0, closing=0, leading=0)
+    print(f"{len(runs)} runs: fixed shares {score(flat, everything):.4f}, present rates {score(RATES, everything):.4f}")
+    rates = descend(everything)
+    print(f"fitted on other families {mean(held_out):.4f}, on all {score(rates, everything):.4f}: {rates}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    commands = parser.add_subparsers(required=True)
+    (recording := commands.add_parser("record")).set_defaults(act=record)
+    recording.add_argument("files", nargs="+")
+    recording.add_argument("--work", type=float, default=16)
+    (fitting := commands.add_parser("fit")).set_defaults(act=fit)
+    fitting.add_argument("log")
+    options = parser.parse_args()
+    options.act(options)
+
+
+if __name__ == "__main__":
+    main()

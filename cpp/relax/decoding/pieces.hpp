@@ -1,0 +1,148 @@
+// Groups hard clauses into pieces, each of which is likely to be one constraint with the helper variables that encode
+// it. Any grouping is sound, since a piece is only ever asked what its clauses imply.
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <queue>
+#include <ranges>
+
+#include "contract/cnf.hpp"
+
+namespace satmax {
+
+class Pieces {
+ public:
+  std::vector<std::vector<std::int32_t>> found;  // The clauses of each, in the order of the formula.
+
+  Pieces(const Cnf& cnf, std::span<const bool> is_helper, bool by_cones)
+      : cnf_(cnf),
+        is_helper_(is_helper),
+        leaders_(cnf.variables),
+        occurrences_(2 * std::size_t(cnf.variables)),
+        clause_stamps_(cnf.clauses),
+        literal_stamps_(occurrences_.size()),
+        counts_(occurrences_.size()) {
+    for (auto& group : groups()) {
+      if (!by_cones || !(split_by_roots(group, true) || split_by_roots(group, false)))
+        found.push_back(std::move(group));
+    }
+  }
+
+ private:
+  // Cones that share more than this are parts of one constraint, such as the outputs of a sorter.
+  static constexpr std::size_t kMostOverlap = 8;
+  static constexpr std::size_t kFewOthers = 10;  // One clause in so many may lie in no cone.
+
+  const Cnf cnf_;
+  const std::span<const bool> is_helper_;
+  std::vector<int> leaders_;
+  std::vector<std::vector<int>> occurrences_;  // By the literal of a helper.
+  std::vector<int> clause_stamps_, literal_stamps_, counts_;
+  std::vector<int> newest_;  // By clause: the helper that was the last to appear in the formula, or -1.
+  int stamp_ = 0;
+
+  int leader_of(int variable) {
+    while (leaders_[variable] != variable) variable = leaders_[variable] = leaders_[leaders_[variable]];
+    return variable;
+  }
+
+  // The sets of clauses that helpers connect.
+  std::vector<std::vector<std::int32_t>> groups() {
+    std::iota(leaders_.begin(), leaders_.end(), 0);
+    std::vector<int> places(cnf_.variables, -1), ages(cnf_.variables, 0);
+    newest_.assign(cnf_.clauses, -1);
+    int seen = 0;
+    for (int clause = 0; clause < cnf_.clauses; ++clause) {
+      for (int literal : cnf_.clause(clause)) {
+        const int variable = variable_index(literal);
+        if (!is_helper_[variable]) continue;
+        occurrences_[literal_index(literal)].push_back(clause);
+        if (!ages[variable] && cnf_.clause(clause).size() > 1) ages[variable] = ++seen;
+        int& newest = newest_[clause];
+        if (newest >= 0) leaders_[leader_of(variable)] = leader_of(newest);
+        if (newest < 0 || ages[variable] > ages[newest]) newest = variable;
+      }
+    }
+    std::vector<std::vector<std::int32_t>> groups;
+    for (int clause = 0; clause < cnf_.clauses; ++clause) {
+      if (newest_[clause] < 0) continue;
+      int& place = places[leader_of(newest_[clause])];
+      if (place < 0) {
+        place = int(groups.size());
+        groups.emplace_back();
+      }
+      groups[place].push_back(clause);
+    }
+    return groups;
+  }
+
+  // An encoder that reuses equal gates joins its constraints. Each is still the cone of the unit clause that asserts
+  // it.
+  bool split_by_roots(const std::vector<std::int32_t>& group, bool strictly) {
+    std::vector<std::vector<std::int32_t>> cones;
+    std::size_t size = 0;
+    const int first_stamp = stamp_ + 1;
+    for (int clause : group) {
+      if (cnf_.clause(clause).size() > 1) continue;
+      cones.push_back(cone_of(clause, strictly));
+      if ((size += cones.back().size()) >= kMostOverlap * group.size()) return false;
+    }
+    if (cones.size() < 2) return false;
+    std::vector<std::int32_t> others;
+    std::ranges::copy_if(group, std::back_inserter(others),
+                         [&](int clause) { return clause_stamps_[clause] < first_stamp; });
+    if (others.size() * kFewOthers > (strictly ? 0 : group.size())) return false;
+    if (!others.empty()) cones.push_back(others);
+    std::ranges::move(cones, std::back_inserter(found));
+    return true;
+  }
+
+  // The clauses that may have to hold on account of the root. Encoders write a gate before the clauses that use it.
+  // `strictly`, a clause counts only for its newest helper. That fails if a gate gets its other direction late.
+  std::vector<std::int32_t> cone_of(int root, bool strictly) {
+    std::vector<std::int32_t> cone;
+    std::priority_queue<int> waiting;
+    clause_stamps_[root] = ++stamp_;
+    for (waiting.push(root); !waiting.empty();) {
+      const int user = cone.emplace_back(waiting.top());
+      waiting.pop();
+      for (int literal : cnf_.clause(user)) {
+        if (std::exchange(literal_stamps_[literal_index(literal)], stamp_) == stamp_) continue;
+        for (int clause : occurrences_[literal_index(-literal)])
+          if ((strictly ? newest_[clause] == variable_index(literal) : clause < user || user == root) &&
+              std::exchange(clause_stamps_[clause], stamp_) != stamp_)
+            waiting.push(clause);
+      }
+    }
+    std::ranges::sort(cone);
+    drop_strays(cone);
+    return cone;
+  }
+
+  // A gate of another constraint gets in if it uses a shared one. Nothing in the cone asks for it, so it is pure there.
+  void drop_strays(std::vector<std::int32_t>& cone) {
+    for (std::size_t size = 0; size != cone.size();) {
+      size = cone.size();
+      for (int clause : cone)
+        for (int literal : cnf_.clause(clause)) ++counts_[literal_index(literal)];
+      std::vector<std::int32_t> needed;
+      for (int clause : std::views::reverse(cone)) {
+        const auto literals = cnf_.clause(clause);
+        const auto is_pure = [&](int literal) {
+          return is_helper_[variable_index(literal)] && !counts_[literal_index(-literal)];
+        };
+        if (std::ranges::none_of(literals, is_pure)) {
+          needed.push_back(clause);
+        } else {
+          for (int literal : literals) --counts_[literal_index(literal)];
+        }
+      }
+      cone.assign(needed.rbegin(), needed.rend());
+      for (int clause : cone)
+        for (int literal : cnf_.clause(clause)) --counts_[literal_index(literal)];
+    }
+  }
+};
+
+}  // namespace satmax

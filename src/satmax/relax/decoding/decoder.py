@@ -1,0 +1,171 @@
+"""A relaxation of a formula in which rows stand for the clauses that encode them."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from satmax.base.arrays import Assignment, Indices, Mask
+from satmax.base.budget import Budget
+from satmax.base.work import spend, work_done
+from satmax.contract.cnf import Cnf
+from satmax.contract.rows import Row
+from satmax.relax.decoding._diagrams import Diagram, compile_piece, find_pieces
+from satmax.relax.decoding.adders import Adders, Sum
+from satmax.relax.decoding.diagram_rows import accepts, bounds_on, is_clause, rows_of
+from satmax.relax.decoding.roles import HELPER, INPUT, OUTPUT, Roles, guess_roles
+
+# Rows must stand for this share of the hard clauses. With more logic left, a relaxation would see little.
+_LEAST_SHARE = 0.65
+# Work for each clause of a piece. In the right order, counters and decision diagrams take little. Sorters take much.
+_EFFORT, _MOST_WORK_PER_PIECE = 2e-5, 0.05
+_SORTER_EFFORT, _LARGEST_SORTER = 3e-4, 6000
+_MOST_FRUITLESS_WORK = 0.2
+_MOST_PIECES = 1000
+_MOST_BIT_WEIGHT = 2**56
+
+
+class Piece(NamedTuple):
+    """Clauses that rows stand for. If there is a diagram, it may reject points that the rows allow."""
+
+    clauses: Indices
+    diagram: Diagram | None
+
+
+@dataclass
+class Decoding:
+    """The `rows` follow from the `hard` clauses."""
+
+    hard: Cnf
+    roles: Roles
+    rows: list[Row] = field(default_factory=list)
+    pieces: list[Piece] = field(default_factory=list)
+    unread: list[Indices] = field(default_factory=list)  # Their clauses stay, even those that a piece shares.
+
+    def kept(self) -> Mask:
+        kept = np.ones(len(self.hard), np.bool_)
+        for piece in self.pieces:
+            kept[piece.clauses] = False
+        for clauses in self.unread:
+            kept[clauses] = True
+        return kept
+
+    def restore_broken_pieces(self, assignment: Assignment) -> bool:
+        """Keeps the clauses of each piece that rejects the assignment, and says whether there was one."""
+        holding = [piece.diagram is None or accepts(piece.diagram, assignment) for piece in self.pieces]
+        self.unread += [piece.clauses for piece, holds in zip(self.pieces, holding, strict=True) if not holds]
+        self.pieces = [piece for piece, holds in zip(self.pieces, holding, strict=True) if holds]
+        return not all(holding)
+
+
+def decode(hard: Cnf, has_cost: Mask, turn: Callable[[], Budget]) -> Generator[None, None, Decoding | None]:
+    """None if rows would stand for few of the clauses."""
+    for roles in guess_roles(hard, has_cost) if len(hard) else ():
+        if (yield from _Decoder(decoding := Decoding(hard, roles), turn).run()):
+            return decoding
+    return None
+
+
+class _Decoder:
+    def __init__(self, decoding: Decoding, turn: Callable[[], Budget]) -> None:
+        self.decoding, self._turn, self._hard = decoding, turn, decoding.hard
+        self._roles = decoding.roles.copy()  # Here, every variable of a row is an input or an output.
+        self._by_number = False  # The order of variables that last worked.
+
+    def run(self) -> Generator[None, None, bool]:
+        """Takes the largest pieces first, and gives up as soon as too many clauses would stay."""
+        decoding, most_kept = self.decoding, (1 - _LEAST_SHARE) * len(self._hard)
+        if Adders.may_occur(self._hard):
+            yield from self._read_adders()
+        pieces, kept = self._pieces_among(decoding.kept()), decoding.kept()
+        if len(pieces) > _MOST_PIECES:
+            return False
+        for clauses in pieces:
+            kept[clauses] = False
+        lost, fruitless = int(np.count_nonzero(kept)), 0.0
+        for clauses in sorted(pieces, key=len, reverse=True):
+            if lost > most_kept or (fruitless > _MOST_FRUITLESS_WORK and not decoding.rows):
+                return False
+            began, diagram = work_done(), self._diagram_of(clauses, is_needed=lost + len(clauses) > most_kept)
+            inputs = 0 if diagram is None else np.count_nonzero(self._roles[diagram.variables() - 1] == INPUT)
+            if diagram is not None and (rows := rows_of(diagram, int(inputs))) and not all(map(is_clause, rows)):
+                decoding.rows += rows
+                decoding.pieces.append(Piece(clauses, diagram))
+            else:
+                decoding.unread.append(clauses)
+                lost, fruitless = lost + int(np.count_nonzero(~kept[clauses])), fruitless + work_done() - began
+                kept[clauses] = True
+            if self._turn().expired():
+                yield
+        return bool(decoding.rows) and lost <= most_kept
+
+    def _diagram_of(self, clauses: Indices, is_needed: bool) -> Diagram | None:
+        for by_number in self._by_number, not self._by_number:
+            work = min(_EFFORT * len(clauses), _MOST_WORK_PER_PIECE)
+            if (diagram := self._compile(clauses, self._roles, work, by_number)) is not None:
+                self._by_number = by_number
+                return diagram
+        lengths = self._hard.starts[clauses + 1] - self._hard.starts[clauses]
+        # A sorter has a ternary clause for every two binary ones, and a totalizer more.
+        if is_needed and len(clauses) <= _LARGEST_SORTER and lengths.max() == 3 and lengths.mean() > 2.3:
+            return self._compile(clauses, self._roles, _SORTER_EFFORT * len(clauses))
+        return None
+
+    def _pieces_among(self, chosen: Mask) -> list[Indices]:
+        spend(100_000 + 60 * self._hard.size)
+        places = np.flatnonzero(chosen)
+        pieces = find_pieces(self._hard.select(chosen), (self._roles == HELPER) | (self.decoding.roles == OUTPUT), True)
+        return [places[piece] for piece in pieces if len(piece) > 1]
+
+    def _compile(self, clauses: Indices, roles: Roles, work: float, by_number: bool = False) -> Diagram | None:
+        spend(20_000)
+        return compile_piece(self._hard, clauses.astype(np.int32), roles, by_number, self._turn().lasting(work))
+
+    def _read_adders(self) -> Generator[None, None, None]:
+        adders = Adders(self._hard, self._roles == HELPER)
+        for _ in adders.find():
+            if self._turn().expired():
+                yield
+        others = np.ones(len(self._hard), np.bool_)
+        for found in (sums := list(adders.sums())):
+            others[found.clauses] = False
+        places = np.flatnonzero(others)
+        readers: dict[int, list[int]] = {}  # By variable: the pieces that name it, outside the adders.
+        pieces = [places[piece] for piece in find_pieces(self._hard.select(others), self._roles == HELPER, False)]
+        literals, starts = self._hard.literals.tolist(), self._hard.starts.tolist()
+        for number, piece in enumerate(pieces):
+            spend(1000 * len(piece))
+            for variable in {
+                abs(literal) for at in piece.tolist() for literal in literals[starts[at] : starts[at + 1]]
+            }:
+                readers.setdefault(variable, []).append(number)
+        named: list[int] = []
+        for found in sums:
+            numbers = {number for bit in found.bits for number in readers.get(bit, ())}
+            comparison = np.unique(np.concatenate([np.zeros(0, np.int64), *(pieces[number] for number in numbers)]))
+            if rows := self._rows_of_sum(found, comparison):
+                self.decoding.rows += rows
+                self.decoding.pieces.append(Piece(np.union1d(found.clauses, comparison), None))
+                named += found.inputs
+            else:
+                self.decoding.unread.append(np.array(found.clauses))
+            if self._turn().expired():
+                yield
+        variables = np.array(named, np.int64) - 1
+        self._roles[variables] = np.minimum(self._roles[variables], OUTPUT)
+
+    def _rows_of_sum(self, found: Sum, comparison: Indices) -> list[Row]:
+        """The clauses that compare the bits with a constant bound their weight, and with it that of the inputs."""
+        if not len(comparison) or sum(map(abs, found.bits.values())) > _MOST_BIT_WEIGHT:
+            return []
+        roles = np.maximum(self._roles, OUTPUT)
+        roles[np.array(list(found.bits)) - 1] = INPUT
+        if (diagram := self._compile(comparison, roles, _SORTER_EFFORT * len(comparison))) is None:
+            return []
+        variables = diagram.variables().tolist()
+        unread = [weight for bit, weight in found.bits.items() if bit not in variables]
+        least = found.least + sum(min(weight, 0) for weight in unread)
+        most = found.most + sum(max(weight, 0) for weight in unread)
+        weights = np.array([found.bits.get(variable, 0) for variable in variables], np.int64)
+        return bounds_on(diagram, weights, found.inputs, least, most)

@@ -1,0 +1,90 @@
+"""Seeded sums as the clauses that encoders write, and near misses of those."""
+
+from pysat.card import CardEnc, EncType
+
+from satmax.problem.sum_encodings import ClauseWriter
+
+COUNTERS = ("seqcounter", "sortnetwrk", "cardnetwrk", "totalizer", "mtotalizer", "kmtotalizer")
+ENCODINGS = (*COUNTERS, "diagram", "adders", "shared gates", "needed directions")
+
+
+class Encoder:
+    """Writes `sum(weight * literal) <= most`. Helpers are numbered after the first `variables`."""
+
+    def __init__(self, variables):
+        self.variables, self.clauses, self._gates = variables, [], {}
+
+    def at_most(self, encoding, terms, most):
+        if encoding in COUNTERS:
+            literals, kind = [literal for _, literal in terms], getattr(EncType, encoding)
+            written = CardEnc.atmost(literals, most, top_id=self.variables, encoding=kind)
+            self.variables = max(self.variables, written.nv)
+            self.clauses += written.clauses
+        elif encoding == "shared gates":
+            self.clauses.append([self._node(tuple(sorted(terms, key=lambda term: abs(term[1]))), most)])
+        else:
+            writer = _Adders(self.variables)
+            (writer._diagram if encoding == "diagram" else writer._adders)(terms, most, ())
+            self.clauses += writer.needed_clauses() if encoding == "needed directions" else writer.clauses
+            self.variables = writer.variables
+
+    def _node(self, terms, room):
+        """A literal that implies the bound, numbered before its children and written after them, or a constant."""
+        if room < 0 or room >= sum(weight for weight, _ in terms):
+            return room >= 0
+        if (terms, room) not in self._gates:
+            self.variables += 1
+            node = self._gates[terms, room] = self.variables
+            (weight, literal), rest = terms[0], terms[1:]
+            for condition, child in ([], self._node(rest, room)), ([-literal], self._node(rest, room - weight)):
+                if child is not True:
+                    self.clauses.append([-node, *condition, *[child] * (child is not False)])
+        return self._gates[terms, room]
+
+
+class _Adders(ClauseWriter):
+    """Tells the clauses of its gates from those of the comparison that follows them."""
+
+    gates_end = 0
+
+    def _add(self, inputs):
+        outputs = super()._add(inputs)
+        self.gates_end = len(self.clauses)
+        return outputs
+
+    def needed_clauses(self):
+        """Without the directions of gates on which nothing depends. A gate's output is its last variable."""
+        kept = self.clauses[self.gates_end :]
+        wanted = {-literal for clause in kept for literal in clause}
+        for clause in reversed(self.clauses[: self.gates_end]):
+            if (output := max(clause, key=abs)) in wanted:
+                kept.insert(0, clause)
+                wanted.update(-literal for literal in clause if literal != output)
+        return kept
+
+
+def random_sum(rng, encoding, variables, length):
+    """Terms, and a bound that is neither idle nor a clause."""
+    heaviest = 1 if encoding in COUNTERS else rng.choice([3, 9] if encoding in ("diagram", "shared gates") else [7, 40])
+    terms = [
+        (rng.randint(1, heaviest), rng.choice([1, 1, -1]) * variable) for variable in rng.sample(variables, length)
+    ]
+    total = sum(weight for weight, _ in terms)
+    return terms, max(rng.randint(total // 3, total // 2), max(terms)[0], 2)
+
+
+def spoil(rng, clauses, variables):
+    """Drops, bends, adds or shuffles clauses, so that what looks like a sum is not quite one."""
+    clauses = [list(clause) for clause in clauses]
+    for _ in range(rng.randint(1, 3)):
+        place, fault = rng.randrange(len(clauses)), rng.choice(["drop", "drop", "sign", "widen", "add", "shuffle"])
+        stranger = rng.choice([1, -1]) * rng.randint(1, variables)
+        if fault == "drop":
+            del clauses[place]
+        elif fault == "sign":
+            clauses[place][rng.randrange(len(clauses[place]))] *= -1
+        elif fault == "shuffle":
+            rng.shuffle(clauses)
+        elif abs(stranger) not in map(abs, clauses[place]):
+            clauses.insert(place, [stranger, *(clauses.pop(place) if fault == "widen" else clauses[place][:2])])
+    return clauses
