@@ -44,6 +44,8 @@ def objection(cnf: Cnf) -> str | None:
 
 def run(task: Task) -> Turns:
     task.best.offer(first_assignment(task.cnf, task.limit), "johnson")
+    for value in (False, True) if task.best.assignment is None else ():
+        task.best.offer(np.full(task.cnf.variables, value), f"all {value}".lower())
     preprocessing = min(_PREPROCESSING_SHARE * task.work_left, _LONGEST_PREPROCESSING)
     for number in range(1, _MOST_STAGES + 1):
         if task.best.closed or task.limit.expired():

@@ -13,11 +13,11 @@ from typing import NamedTuple
 class Rates(NamedTuple):
     """What each kind of promise is worth. An engine that promises nothing has 1, so a wrong guess only delays."""
 
-    trial: float = 0.1  # The work after which an engine is judged as much by its record as by the plan.
-    novelty: float = 10.0
+    trial: float = 0.03  # The work after which half of an engine's novelty is gone.
+    novelty: float = 110.0
     answer: float = 10.0  # For a sure chance of a better assignment.
-    closing: float = 30.0  # For closing the whole gap.
-    leading: float = 5.0  # For the best bound, if there is no telling when it will jump.
+    closing: float = 100.0  # For closing the whole gap.
+    leading: float = 3.0  # For the best bound, if there is no telling when it will jump.
 
 
 RATES = Rates()

@@ -14,6 +14,8 @@ from satmax.oracle.refutation import Refutation
 # The work on a refutation, to that on cores: alone, and for the members of a team in turn.
 _REFUTING_RATIO = 1.0
 _TEAM_RATIOS = (0.15, 8.0, 1.0)
+# New phases undo the call in progress, so the oracle's work grows by this factor between two of them.
+_GUIDE_SPACING = 2
 
 
 def objection(cnf: Cnf) -> str | None:
@@ -34,7 +36,7 @@ def run(task: Task) -> Turns:
     search = CoreSearch(oracle, lambda: task.turn, offer)
     ratio = _REFUTING_RATIO if task.team.size == 1 else _TEAM_RATIOS[task.member % len(_TEAM_RATIOS)]
     refutation = Refutation(oracle, search.objective, lambda: task.turn, known_cost, offer, ratio)
-    exchange, guide = _Exchange(task, search), None
+    exchange, guide, guided_at = _Exchange(task, search), None, 0
     order = np.random.default_rng(task.seed).permutation(len(selectors)) if task.member else slice(None)
     search.objective.add(selectors[order].tolist(), weights[order].tolist())
     search.objective.harden(best.cutoff)
@@ -46,8 +48,9 @@ def run(task: Task) -> Turns:
             exchange.give()
             yield
             exchange.take()
-            if best.assignment is not None and best.assignment is not guide and best.finder != task.name:
-                guide = best.assignment
+            is_due = oracle.work >= _GUIDE_SPACING * guided_at and best.finder != task.name
+            if is_due and best.assignment is not None and best.assignment is not guide:
+                guide, guided_at = best.assignment, oracle.work
                 oracle.set_phases(guide, NO_LITERALS, False)
     task.prove(search.proved(cnf.total + 1))
 
