@@ -207,8 +207,24 @@ _FAULTS = [
     ("an unfinished exhaustion is paid", "_EXHAUSTING_CONFLICTS)) is False", "_EXHAUSTING_CONFLICTS)) is not True"),
     (
         "linear search allows one too little",
-        "(cutoff - 1 - objective.bound) >> shift",
-        "(cutoff - 2 - objective.bound) >> shift",
+        "(cutoff - 1 - self.bound) >> shift",
+        "(cutoff - 2 - self.bound) >> shift",
+    ),
+    (
+        "a refutation holds above its cutoff",
+        "objective.limit_below(limited := cutoff)",
+        "objective.limit_below((limited := cutoff) - 1)",
+    ),
+    (
+        "a decoded row asks one more",
+        "rows.append((terms, floor + excess, False))",
+        "rows.append((terms, floor + excess + 1, False))",
+    ),
+    ("every adder is exact", "return min(found, default=0), max(found, default=0)", "return 0, 0"),
+    (
+        "a core loses a member before it is paid",
+        "for core in cores:\n            if not all(",
+        "for core in (core[len(core) > 2 :] for core in cores):\n            if not all(",
     ),
     ("a neighbourhood's refutation is a proof", " and set(oracle.core()) <= {self._guard}:", ":"),
     ("assumed facts outlive their solve", "((literal,) if literal else (-self._switch, 0))", "(literal,)"),

@@ -31,6 +31,7 @@ class Piece(NamedTuple):
 
     clauses: Indices
     diagram: Diagram | None
+    is_loose: bool = False  # For adders: the row leaves room that they may not.
 
 
 @dataclass
@@ -52,8 +53,9 @@ class Decoding:
         return kept
 
     def restore_broken_pieces(self, assignment: Assignment) -> bool:
-        """Keeps the clauses of each piece that rejects the assignment, and says whether there was one."""
+        """Keeps the clauses of each piece that rejects the assignment, or else may. Says whether there was one."""
         holding = [piece.diagram is None or accepts(piece.diagram, assignment) for piece in self.pieces]
+        holding = [not piece.is_loose for piece in self.pieces] if all(holding) else holding
         self.unread += [piece.clauses for piece, holds in zip(self.pieces, holding, strict=True) if not holds]
         self.pieces = [piece for piece, holds in zip(self.pieces, holding, strict=True) if holds]
         return not all(holding)
@@ -146,7 +148,9 @@ class _Decoder:
             comparison = np.unique(np.concatenate([np.zeros(0, np.int64), *(pieces[number] for number in numbers)]))
             if rows := self._rows_of_sum(found, comparison):
                 self.decoding.rows += rows
-                self.decoding.pieces.append(Piece(np.union1d(found.clauses, comparison), None))
+                self.decoding.pieces.append(
+                    Piece(np.union1d(found.clauses, comparison), None, found.least < found.most)
+                )
                 named += found.inputs
             else:
                 self.decoding.unread.append(np.array(found.clauses))
