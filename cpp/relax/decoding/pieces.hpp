@@ -24,15 +24,19 @@ class Pieces {
         literal_stamps_(occurrences_.size()),
         counts_(occurrences_.size()) {
     for (auto& group : groups()) {
-      if (!by_cones || !(split_by_roots(group, true) || split_by_roots(group, false)))
-        found.push_back(std::move(group));
+      if (!by_cones || !split_by_roots(group)) found.push_back(std::move(group));
     }
   }
 
  private:
   // Cones that share more than this are parts of one constraint, such as the outputs of a sorter.
   static constexpr std::size_t kMostOverlap = 8;
-  static constexpr std::size_t kFewOthers = 10;  // One clause in so many may lie in no cone.
+  static constexpr std::size_t kFewMissed = 10;  // One clause in so many may lie in no cone.
+
+  struct Split {
+    std::vector<std::vector<std::int32_t>> cones;
+    std::size_t missed, size;
+  };
 
   const Cnf cnf_;
   const std::span<const bool> is_helper_;
@@ -77,25 +81,28 @@ class Pieces {
     return groups;
   }
 
-  // An encoder that reuses equal gates joins its constraints. Each is still the cone of the unit clause that asserts
-  // it.
-  bool split_by_roots(const std::vector<std::int32_t>& group, bool strictly) {
-    std::vector<std::vector<std::int32_t>> cones;
-    std::size_t size = 0;
-    const int first_stamp = stamp_ + 1;
+  // Encoders that reuse equal gates join their constraints. Each is still the cone of the unit clause that asserts it.
+  // Of the two ways to find cones, the one that leaves out fewer clauses wins, and then the one that repeats fewer.
+  bool split_by_roots(const std::vector<std::int32_t>& group) {
+    Split loose = split(group, false), strict = split(group, true);
+    Split& best = std::pair(strict.missed, strict.size) < std::pair(loose.missed, loose.size) ? strict : loose;
+    if (best.cones.size() < 2 || best.missed * kFewMissed > group.size()) return false;
+    std::ranges::move(best.cones, std::back_inserter(found));
+    return true;
+  }
+
+  Split split(const std::vector<std::int32_t>& group, bool strictly) {
+    Split result{.cones = {}, .missed = group.size(), .size = 0};
     for (int clause : group) {
       if (cnf_.clause(clause).size() > 1) continue;
-      cones.push_back(cone_of(clause, strictly));
-      if ((size += cones.back().size()) >= kMostOverlap * group.size()) return false;
+      std::vector<std::int32_t>& cone = result.cones.emplace_back(cone_of(clause, strictly));
+      if ((result.size += cone.size()) >= kMostOverlap * group.size()) return result;
+      drop_strays(cone);
     }
-    if (cones.size() < 2) return false;
-    std::vector<std::int32_t> others;
-    std::ranges::copy_if(group, std::back_inserter(others),
-                         [&](int clause) { return clause_stamps_[clause] < first_stamp; });
-    if (others.size() * kFewOthers > (strictly ? 0 : group.size())) return false;
-    if (!others.empty()) cones.push_back(others);
-    std::ranges::move(cones, std::back_inserter(found));
-    return true;
+    ++stamp_;
+    for (const auto& cone : result.cones)
+      for (int clause : cone) result.missed -= std::exchange(clause_stamps_[clause], stamp_) != stamp_;
+    return result;
   }
 
   // The clauses that may have to hold on account of the root. Encoders write a gate before the clauses that use it.
@@ -116,7 +123,6 @@ class Pieces {
       }
     }
     std::ranges::sort(cone);
-    drop_strays(cone);
     return cone;
   }
 

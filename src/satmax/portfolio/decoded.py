@@ -64,7 +64,7 @@ class _Search:
         if (witness := task.best.witness) is not None and witness.cost < self._cutoff:
             best.witness = Witness(form.project(witness.assignment), witness.cost - form.offset)
         inner = replace(task, cnf=form.cnf, best=best, report=Report(notes=task.report.notes))
-        given = taken = None
+        given, taken, known_rows = None, None, len(self._decoding.rows)
         with closing(METHODS["auto"].run(inner)) as turns:
             is_running = True
             while is_running and not task.best.closed:
@@ -81,7 +81,7 @@ class _Search:
                         return True
                     given = task.best.assignment if task.best.finder == task.name else given
                 yield
-        return False
+        return not task.best.closed and len(self._decoding.rows) > known_rows
 
     def _relaxation(self) -> NormalForm:
         hard, soft = self._decoding.hard.select(self._decoding.kept()), self._soft
@@ -91,7 +91,7 @@ class _Search:
         return normalise_clauses(clauses, both.variables, rows=Rows.from_lists(self._decoding.rows))
 
     def _complete(self, values: Assignment, form: NormalForm) -> Generator[None, None, bool]:
-        """Offers an assignment with these inputs, if there is one."""
+        """Offers an assignment with these inputs. If there is none, the next relaxation rules out the reason."""
         task = self._task
         if self._loaded is None:
             self._loaded = yield from load(task.cnf, lambda: task.turn)
@@ -99,7 +99,10 @@ class _Search:
         is_given: Mask = np.isin(np.arange(1, len(values) + 1), form.originals) & (self._decoding.roles == INPUT)
         oracle.set_phases(values, self._loaded.selectors, True)
         oracle.prefer(self._loaded.selectors[np.argsort(self._loaded.weights, kind="stable")])
-        if not (yield from decide(oracle, literals_of(values)[is_given], lambda: task.turn, _COMPLETING_CONFLICTS)):
+        found = yield from decide(oracle, literals_of(values)[is_given], lambda: task.turn, _COMPLETING_CONFLICTS)
+        if found is False:
+            self._decoding.rows.append(([(1, -literal, 1) for literal in oracle.core()], 1, False))
+        if not found:
             return False
         task.offer(model := oracle.model()[: len(values)])
         cost = task.cnf.cost(model)

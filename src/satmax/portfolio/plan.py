@@ -25,6 +25,7 @@ _MOST_VARIABLES_WITH_HARD_PAIRS = 1500
 _CORES_FIRST = 0.12
 # Our own branch and cut settles most easy programs before a worker for HiGHS would have started.
 _HIGHS_LATER = 0.5
+_HIGHS_SETUP = 0.7  # Its worker, and its presolve.
 _MOST_LITERALS_FOR_OWN_SIMPLEX = 60_000
 _MOST_LITERALS_TO_DECODE = 1_500_000
 _DECODING_LATER, _DECODING_WORK = 0.4, 0.7
@@ -79,7 +80,7 @@ def _for_rows(cnf: Cnf, rows: Rows) -> Iterator[Choice]:
     yield Choice("branch-and-cut", 0.1 + 0.45 * linear, "the linear relaxation bounds sums")
     if rows.has_numbers and cnf.total:
         yield Choice("bisection", 0.25, "a limit on the cost narrows the integers")
-    yield Choice("mip", 0.05 + 0.2 * linear, "HiGHS has more kinds of cut and reduction", delay=_HIGHS_LATER)
+    yield Choice("mip", 0.05 + 0.2 * linear, "HiGHS has more kinds of cut and reduction", _HIGHS_LATER, _HIGHS_SETUP)
     share = 0.35 - 0.2 * linear if cnf.total else 0.03
     yield Choice("oracle-search", share, "SAT calls keep to the hard constraints", delay=_CORES_FIRST)
 

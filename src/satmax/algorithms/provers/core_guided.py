@@ -13,7 +13,7 @@ from satmax.oracle.refutation import Refutation
 
 # The work on a refutation, to that on cores: alone, and for the members of a team in turn.
 _REFUTING_RATIO = 1.0
-_TEAM_RATIOS = (0.15, 8.0, 1.0)
+_TEAM_RATIOS = (0.5, 3.0, 1.0)
 # New phases undo the call in progress, so the oracle's work grows by this factor between two of them.
 _GUIDE_SPACING = 2
 

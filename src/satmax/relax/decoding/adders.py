@@ -42,7 +42,9 @@ class Sum(NamedTuple):
 
 
 class Adders:
-    def __init__(self, hard: Cnf, is_helper: Mask) -> None:
+    def __init__(self, hard: Cnf, has_cost: Mask, is_helper: Mask) -> None:
+        """A gate without a sum bit counts only if it `is_helper`. With one, the pattern is evidence enough."""
+        self._is_free = [False, *(~has_cost).tolist()]
         self._is_helper = [False, *is_helper.tolist()]
         self._by_variables: defaultdict[tuple[int, ...], list[tuple[int, list[int]]]] = defaultdict(list)
         self._partners: defaultdict[int, set[int]] = defaultdict(set)  # In binary clauses.
@@ -66,9 +68,11 @@ class Adders:
             for place in range(4) if len(variables) == 4 and len(clauses) >= 4 else ():
                 fourths[variables[:place] + variables[place + 1 :]].append(variables[place])
         for literal, pairs in self._pairs.items():
-            if self._is_helper[abs(literal)] and abs(literal) not in self._makers and (inputs := _triangle(pairs)):
+            if self._is_free[abs(literal)] and abs(literal) not in self._makers and (inputs := _triangle(pairs)):
                 # The same inputs may be added in two columns. An adder's outputs have neighbouring numbers.
-                self._add(inputs, -literal, min(fourths[_key(*inputs)], key=partial(_distance, literal), default=None))
+                sum_variable = min(fourths[_key(*inputs)], key=partial(_distance, literal), default=None)
+                if sum_variable is not None or self._is_helper[abs(literal)]:
+                    self._add(inputs, -literal, sum_variable)
                 yield
         for variables, clauses in self._by_variables.items():
             if len(variables) == 3 and len(clauses) >= 2:
@@ -118,7 +122,7 @@ class Adders:
 
     def _add_half_adder(self, variables: tuple[int, ...]) -> None:
         for place, sum_bit in enumerate(variables):
-            if not self._is_helper[sum_bit] or sum_bit in self._makers:
+            if not self._is_free[sum_bit] or sum_bit in self._makers:
                 continue
             one, other = variables[place - 1], variables[place - 2]
             for first, second in itertools.product((one, -one), (other, -other)):

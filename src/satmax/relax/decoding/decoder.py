@@ -22,6 +22,7 @@ _LEAST_SHARE = 0.65
 _EFFORT, _MOST_WORK_PER_PIECE = 2e-5, 0.05
 _SORTER_EFFORT, _LARGEST_SORTER = 3e-4, 6000
 _MOST_FRUITLESS_WORK = 0.2
+_MOST_WORK_ON_GUESSES = 0.8  # After this, no further guess at the roles is tried.
 _MOST_PIECES = 1000
 _MOST_BIT_WEIGHT = 2**56
 
@@ -31,7 +32,6 @@ class Piece(NamedTuple):
 
     clauses: Indices
     diagram: Diagram | None
-    is_loose: bool = False  # For adders: the row leaves room that they may not.
 
 
 @dataclass
@@ -53,9 +53,8 @@ class Decoding:
         return kept
 
     def restore_broken_pieces(self, assignment: Assignment) -> bool:
-        """Keeps the clauses of each piece that rejects the assignment, or else may. Says whether there was one."""
+        """Keeps the clauses of each piece that rejects the assignment, and says whether there was one."""
         holding = [piece.diagram is None or accepts(piece.diagram, assignment) for piece in self.pieces]
-        holding = [not piece.is_loose for piece in self.pieces] if all(holding) else holding
         self.unread += [piece.clauses for piece, holds in zip(self.pieces, holding, strict=True) if not holds]
         self.pieces = [piece for piece, holds in zip(self.pieces, holding, strict=True) if holds]
         return not all(holding)
@@ -63,15 +62,19 @@ class Decoding:
 
 def decode(hard: Cnf, has_cost: Mask, turn: Callable[[], Budget]) -> Generator[None, None, Decoding | None]:
     """None if rows would stand for few of the clauses."""
+    began = work_done()
     for roles in guess_roles(hard, has_cost) if len(hard) else ():
-        if (yield from _Decoder(decoding := Decoding(hard, roles), turn).run()):
+        if work_done() - began > _MOST_WORK_ON_GUESSES:
+            break
+        if (yield from _Decoder(decoding := Decoding(hard, roles), has_cost, turn).run()):
             return decoding
     return None
 
 
 class _Decoder:
-    def __init__(self, decoding: Decoding, turn: Callable[[], Budget]) -> None:
+    def __init__(self, decoding: Decoding, has_cost: Mask, turn: Callable[[], Budget]) -> None:
         self.decoding, self._turn, self._hard = decoding, turn, decoding.hard
+        self._has_cost = has_cost
         self._roles = decoding.roles.copy()  # Here, every variable of a row is an input or an output.
         self._by_number = False  # The order of variables that last worked.
 
@@ -125,16 +128,17 @@ class _Decoder:
         return compile_piece(self._hard, clauses.astype(np.int32), roles, by_number, self._turn().lasting(work))
 
     def _read_adders(self) -> Generator[None, None, None]:
-        adders = Adders(self._hard, self._roles == HELPER)
+        adders = Adders(self._hard, self._has_cost, self._roles == HELPER)
         for _ in adders.find():
             if self._turn().expired():
                 yield
         others = np.ones(len(self._hard), np.bool_)
         for found in (sums := list(adders.sums())):
             others[found.clauses] = False
-        places = np.flatnonzero(others)
+        places, is_link = np.flatnonzero(others), self._roles == HELPER
+        is_link[np.array([bit for found in sums for bit in found.bits], np.int64) - 1] = True
         readers: dict[int, list[int]] = {}  # By variable: the pieces that name it, outside the adders.
-        pieces = [places[piece] for piece in find_pieces(self._hard.select(others), self._roles == HELPER, False)]
+        pieces = [places[piece] for piece in find_pieces(self._hard.select(others), is_link, False)]
         literals, starts = self._hard.literals.tolist(), self._hard.starts.tolist()
         for number, piece in enumerate(pieces):
             spend(1000 * len(piece))
@@ -148,9 +152,7 @@ class _Decoder:
             comparison = np.unique(np.concatenate([np.zeros(0, np.int64), *(pieces[number] for number in numbers)]))
             if rows := self._rows_of_sum(found, comparison):
                 self.decoding.rows += rows
-                self.decoding.pieces.append(
-                    Piece(np.union1d(found.clauses, comparison), None, found.least < found.most)
-                )
+                self.decoding.pieces.append(Piece(np.union1d(found.clauses, comparison), None))
                 named += found.inputs
             else:
                 self.decoding.unread.append(np.array(found.clauses))

@@ -27,7 +27,7 @@ def guess_roles(hard: Cnf, has_cost: Mask) -> list[Roles]:
     # A helper is the last variable of some clause. An input meets the helpers of constraints that are far apart.
     is_last = np.bincount(lasts, minlength=count) > 0
     is_far = reach - numbers > _FAR * (count - numbers)
-    boundaries = (_boundary(has_cost | more) for more in (~is_last & is_far, False, is_far))
+    boundaries = (_boundary(has_cost | more) for more in (~is_last & (reach > 0), False, is_far))
     added = np.where(has_cost, OUTPUT, HELPER)
     return [
         np.where(numbers < boundary, INPUT, added).astype(np.int8) for boundary in dict.fromkeys(boundaries) if boundary
