@@ -39,12 +39,12 @@ def record(options):
         if stage._task.name != "auto":
             return
         for other, kept in stage._steering.items():
-            other.weight = kept._share
+            other.weight = kept.share
         if stage not in engines:
             engines.clear()
-        choice = steering._choice
-        facts = {"share": steering._share, "delay": runner.delay, "setup": steering._record.setup}
-        facts |= {"name": choice.method, "proves": steering._proves, "steps": []}
+        choice = steering.choice
+        facts = {"share": steering.share, "delay": runner.delay, "setup": steering.record.setup}
+        facts |= {"name": choice.method, "proves": steering.proves, "steps": []}
         cost = whole.cost if whole.cutoff < before or whole.finder == choice.method == "decoded" else None
         bound = report.bound + whole.bound - runner.task.best.bound if report.bound else 0
         steps = engines.setdefault(stage, {}).setdefault(runner, facts)["steps"]

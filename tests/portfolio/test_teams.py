@@ -24,7 +24,6 @@ SHAPES = {
 
 @pytest.fixture(autouse=True)
 def small_steps(monkeypatch):
-    monkeypatch.setattr("satmax.contract.team._IDLE_SECONDS", 0)
     for name, value in (NO_GUESSING | SQUEEZED).items():
         monkeypatch.setattr(name, value)
 

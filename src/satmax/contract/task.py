@@ -48,6 +48,7 @@ class Report:
     improvements: int = 0  # How many of its assignments were the best so far.
     worker: int | None = None  # The id of the process that the engine runs in, if it has one of its own.
     next_step: float = 0.0  # The work expected of its next turn, if that cannot be cut short.
+    is_waiting: bool = False  # Its last turn ended because the rest of its team has all the work.
     wrapping_up_at: float = math.inf  # The deadline for a method that needs time to finish after it.
 
 
@@ -86,6 +87,10 @@ class Task:
         """See `Incumbent.prove`."""
         self.best.prove(bound, self.name)
         self.report.bound = max(self.report.bound, min(bound, self.cnf.total + 1))
+
+    def wait_for_team(self) -> None:
+        """Ends the turn, so that another engine can use the thread."""
+        self.report.is_waiting, self.turn = True, self.turn.within(0)
 
     def rely_on(self, rewrite: Rewrite) -> None:
         """Declares another form of the formula on which this engine's bounds rest. See `Incumbent.rely_on`."""

@@ -15,7 +15,7 @@ from satmax.portfolio.derived import DerivedForm, Reduced, Split
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.plan import Choice, is_needed_for_an_answer, plan, plan_for_input
 from satmax.portfolio.scheduler import Runner, Scheduler
-from satmax.portfolio.steering import Record
+from satmax.portfolio.steering import Steering
 from satmax.preprocess.components import split
 from satmax.preprocess.simplify import Reduction, simplify
 from satmax.relax.rounding.first_assignment import first_assignment
@@ -66,7 +66,7 @@ class _Stage:
         self._scheduler = Scheduler(
             task.report.notes, task.threads, task.memory_limit, task.limit.allowance() < math.inf
         )
-        self._steering: dict[Runner, _Steering] = {}
+        self._steering: dict[Runner, Steering] = {}
         self._hardening_cutoff, self._earlier = 0, dict(task.report.statistics)
         parts = [task.best]
         needed = _PREPROCESSING_WORK_PER_LITERAL * task.cnf.size
@@ -121,7 +121,7 @@ class _Stage:
                 if is_needed_for_an_answer(choice, best):
                     runner.delay = min(runner.delay, _LONGEST_WAIT_FOR_AN_ANSWER * task.work_left)
                 if own.member == 0:
-                    steering = _Steering(runner, choice, importance)
+                    steering = Steering(runner, choice, importance, _loading_work(choice, best.cnf))
                 steering.add(runner)
                 self._steering[runner] = steering
                 self._scheduler.add(runner)
@@ -159,28 +159,6 @@ class _Stage:
             form.lift()
         for form in self._forms:
             form.lower()
-
-
-class _Steering:
-    """Keeps the weights of one engine's team at its share in the plan times the promise of its first member."""
-
-    def __init__(self, runner: Runner, choice: Choice, importance: float) -> None:
-        self._first, self._choice, self._share = runner, choice, choice.share * importance
-        self._record, self._improvements = Record(choice.setup + _loading_work(choice, runner.task.cnf)), 0
-        self._proves = METHODS[choice.method].family != "anytime"
-        self._members: list[Runner] = []
-
-    def add(self, runner: Runner) -> None:
-        self._members.append(runner)
-        self.steer()
-
-    def steer(self) -> None:
-        report, best = self._first.task.report, self._first.task.best
-        bound = max(member.task.report.bound for member in self._members)
-        self._record.note(self._first.used, bound, report.improvements > self._improvements, report.progress)
-        self._improvements, is_needed = report.improvements, is_needed_for_an_answer(self._choice, best)
-        for member in self._members:
-            member.weight = self._share * self._record.promise(best.bound, best.cutoff, self._proves, is_needed)
 
 
 def _loading_work(choice: Choice, cnf: Cnf) -> float:

@@ -60,6 +60,7 @@ def plan_for_input(cnf: Cnf, cutoff: int) -> list[Choice]:
     """Engines for the formula as it was given, since the preprocessor would hide what they look for."""
     if cnf.rows is not None or cnf.size > _MOST_LITERALS_TO_DECODE:
         return []
+    spend(50_000 + 10 * cnf.size)
     is_soft = cnf.weights <= np.uint64(min(cutoff, HARD_WEIGHT - 1))
     with_cost = np.count_nonzero(np.bincount(np.abs(cnf.literals[np.repeat(is_soft, cnf.lengths)])))
     if 2 * with_cost > cnf.variables:

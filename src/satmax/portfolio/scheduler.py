@@ -20,7 +20,8 @@ _TURN_SHARE_OF_AGE = 0.05
 # An engine's report at the end of a turn takes a pass over the formula, which must stay a small part of the turn.
 _TURN_PER_LITERAL = 4e-8
 _TICKS_PER_TURN = 150_000  # What scheduling and steering take.
-_IDLE_SECONDS = 0.005
+_IDLE_SECONDS = 0.002
+_WAITING_CHARGE = 0.02  # Others get this much work before a member that waits for its team looks again.
 
 
 @dataclass(eq=False)
@@ -114,7 +115,7 @@ class Scheduler:
             self._fatal = failure
 
     def _give_turn(self, whole: Task, after_turn: Callable[[Runner], None]) -> bool:
-        """False if every engine is busy on another thread."""
+        """False if every engine is busy on another thread, or waits for one that is."""
         with self._lock:
             if (runner := self._begin_turn(whole)) is None:
                 return False
@@ -123,7 +124,7 @@ class Scheduler:
         with self._lock:
             self._pass(whole, self._end_turn(runner) / threads)
             self._tidy(runner, after_turn)
-        return True
+            return not all(other.busy or other.task.report.is_waiting for other in self.runners)
 
     def _give_round(self, whole: Task, after_turn: Callable[[Runner], None]) -> None:
         chosen = [runner for _ in range(self.threads) if (runner := self._begin_turn(whole)) is not None]
@@ -162,6 +163,7 @@ class Scheduler:
         if (runner := self._next_runner()) is None:
             return None
         task, runner.busy = runner.task, True
+        task.report.is_waiting = False
         share = self.threads * runner.weight / sum(other.weight for other in self.runners)
         work = min(max(self._age * _TURN_SHARE_OF_AGE, _SHORTEST_TURN), _LONGEST_TURN)
         task.limit, task.share = whole.limit.on(runner.meter), whole.share * min(1.0, share)
@@ -172,7 +174,8 @@ class Scheduler:
         """Returns the work that it took."""
         runner.meter.ticks[0] += _TICKS_PER_TURN
         work, runner.used = runner.meter.units - runner.used, runner.meter.units
-        runner.due, runner.busy = runner.due + work / runner.weight, False
+        charge = work + _WAITING_CHARGE * runner.task.report.is_waiting
+        runner.due, runner.busy = runner.due + charge / runner.weight, False
         return work
 
     def _pass(self, whole: Task, work: float) -> None:

@@ -9,6 +9,10 @@ import bisect
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from satmax.portfolio.methods import METHODS
+from satmax.portfolio.plan import Choice, is_needed_for_an_answer
+from satmax.portfolio.scheduler import Runner
+
 
 class Rates(NamedTuple):
     """What each kind of promise is worth. An engine that promises nothing has 1, so a wrong guess only delays."""
@@ -59,3 +63,25 @@ class Record:
             + rates.closing * min(closing, 1)
             + rates.leading * leading
         )
+
+
+class Steering:
+    """Keeps the weights of one engine's team at its share in the plan times the promise of its first member."""
+
+    def __init__(self, runner: Runner, choice: Choice, importance: float, loading_work: float) -> None:
+        self._first, self.choice, self.share = runner, choice, choice.share * importance
+        self.record, self._improvements = Record(choice.setup + loading_work), 0
+        self.proves = METHODS[choice.method].family != "anytime"
+        self._members: list[Runner] = []
+
+    def add(self, runner: Runner) -> None:
+        self._members.append(runner)
+        self.steer()
+
+    def steer(self) -> None:
+        report, best = self._first.task.report, self._first.task.best
+        bound = max(member.task.report.bound for member in self._members)
+        self.record.note(self._first.used, bound, report.improvements > self._improvements, report.progress)
+        self._improvements, is_needed = report.improvements, is_needed_for_an_answer(self.choice, best)
+        for member in self._members:
+            member.weight = self.share * self.record.promise(best.bound, best.cutoff, self.proves, is_needed)

@@ -14,7 +14,6 @@ import numpy as np
 
 from satmax.contract.cnf import Cnf
 from satmax.contract.task import Task, Turns
-from satmax.contract.team import idle
 from satmax.contract.witness import require
 from satmax.preprocess.quadratic import quadratic_objection
 from satmax.relax.vectors.cut_bound import CutBound
@@ -50,7 +49,7 @@ def run(task: Task) -> Turns:
     team = task.team
     if task.member:
         while team.shared is None and not team.is_dismissed:
-            idle()
+            task.wait_for_team()
             yield
         if team.shared is not None:
             yield from _Search(task, np.random.default_rng(task.seed), team.shared).take_nodes()
@@ -103,7 +102,7 @@ class _Search:
                 elif not tree.in_hand:
                     break
             if node is None:
-                idle()
+                task.wait_for_team()
             else:
                 yield from self._explore_or_return(node)
             if not task.member:

@@ -21,7 +21,6 @@ from satmax.base.work import work_done
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Rewrite
 from satmax.contract.task import Task, Turns
-from satmax.contract.team import idle
 from satmax.contract.witness import Witness
 
 # Each node on the path holds a formula of its own, and is built in one piece.
@@ -101,7 +100,7 @@ def _help(task: Task, tree: Tree) -> Turns:
                     if task.turn.expired():
                         yield
         offered = _publish(task, tree, offered)
-        idle()
+        task.wait_for_team()
         if task.turn.expired():
             yield
 

@@ -6,7 +6,7 @@ from satmax.algorithms.provers.branch_and_bound._branch_and_bound import Tree
 from satmax.base.arrays import Literals
 from satmax.base.budget import Budget
 from satmax.contract.task import Task, Turns
-from satmax.contract.team import Team, idle
+from satmax.contract.team import Team
 
 _STEP_WORK = 0.01  # Between two looks at the stock.
 
@@ -30,7 +30,7 @@ class Pass:
             with self._team.lock:
                 taken = self._stock.pop() if self._stock else None
             if taken is None:
-                idle()
+                task.wait_for_team()
                 yield
                 continue
             try:
