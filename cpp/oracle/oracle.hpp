@@ -122,8 +122,8 @@ class Oracle : public Propagator {
   void clear_marks();
 
   // reduction.hpp
-  static constexpr int kReductionStep = 1000;
-  std::int64_t next_reduction_ = 2 * kReductionStep, reductions_ = 0;
+  static constexpr int kReductionStep = 400;
+  std::int64_t next_reduction_ = 5 * kReductionStep, reductions_ = 0;
   void note_use(Reason reason);
   bool reducing() const { return conflicts >= next_reduction_; }
   void reduce(Budget& budget);
