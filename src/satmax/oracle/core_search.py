@@ -15,7 +15,7 @@ _PROBING_WORK = 10**7
 # A stratum holds the weights down to this part of its heaviest.
 _STRATUM_RATIO = 8
 # With many selectors there are many cores, and the light remains of one would water down the next.
-_MANY_SELECTORS, _NARROW_STRATUM_RATIO = 10_000, 2
+_MANY_SELECTORS, _NARROW_STRATUM_RATIO = 25_000, 2
 # Above this many conflicts a call, on average, deciding by activity pays for its heap.
 _HARD_CALL = 30
 # Minimising a core, or exhausting a counter, may assign every variable. A batch that would assign more goes without.
@@ -38,7 +38,7 @@ class CoreSearch:
     def __init__(self, oracle: Oracle, turn: Callable[[], Budget], on_model: Callable[[Assignment], object]) -> None:
         self.oracle = oracle
         self.objective = Objective(oracle)
-        self.cores = 0
+        self.cores = self.core_literals = 0
         self._turn, self._on_model = turn, on_model
         self._minimising_work = 0
         self._stalls, self._usual_conflicts = 0, 0.0
@@ -117,7 +117,7 @@ class CoreSearch:
                 self._refuted = True
                 return None
             self.objective.pay(core)
-            self.cores += 1
+            self.cores, self.core_literals = self.cores + 1, self.core_literals + len(core)
             spent += (selector for selector in core if self.objective.weights.get(selector, 0) < level)
             if self._turn().expired():
                 yield

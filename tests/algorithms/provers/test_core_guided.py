@@ -33,8 +33,9 @@ def test_the_bound_holds_at_every_pause():
         assert optimum is None or 0 < max(bounds) <= optimum
 
 
-def test_many_cores_that_share_heavy_clauses_are_taken_in_sweeps():
+def test_many_cores_that_share_heavy_clauses_are_taken_in_sweeps(monkeypatch):
     """Each of 300 roots needs 20 packages, in one of two versions. A core at a time would take a pass for each."""
+    monkeypatch.setattr("satmax.oracle.core_search._MANY_SELECTORS", 1000)
     formula, versions = satmax.Formula(), itertools.count(301)
     for root in range(1, 301):
         formula.add_soft([root], 1000)
