@@ -7,7 +7,7 @@ namespace satmax {
 
 inline constexpr int kDeepestMinimising = 200, kMostLossesMinimised = 16;
 // Undoing more literals than this is a pass over a large formula, which no one conflict is worth.
-inline constexpr int kLongTrail = 10'000, kLongJump = 100;
+inline constexpr int kLongTrail = 10'000, kLongJump = 100, kLongClause = 1000;
 
 // Before: a conflict above level 1. After: the learnt clause has made one more literal true, on a lower level.
 inline void Oracle::learn() {
@@ -103,7 +103,8 @@ inline void Oracle::assert_learnt(int glue) {
   std::swap(learnt_[1], *std::ranges::max_element(learnt_.begin() + 1, learnt_.end(), {}, level_of));
   const int target = level_of(learnt_[1]);
   const bool is_long = level() - target > kLongJump && level_starts_.back() - level_starts_[target] > kLongTrail;
-  backjump(is_long ? level() - 1 : target);
+  // One step often meets the next conflict at once, and a long run of long clauses would fill the memory.
+  backjump(is_long && std::ssize(learnt_) < kLongClause ? level() - 1 : target);
   assign(learnt_[0], attach(learnt_, glue));
 }
 

@@ -125,7 +125,12 @@ class Oracle : public Propagator {
   static constexpr int kReductionStep = 400;
   std::int64_t next_reduction_ = 5 * kReductionStep, reductions_ = 0;
   void note_use(Reason reason);
-  bool reducing() const { return conflicts >= next_reduction_; }
+  // Under very many assumptions, a few conflicts can fill the memory.
+  static constexpr std::size_t kMostNewWords = 12'000'000;
+  std::size_t words_kept_ = 0;
+  bool reducing() const {
+    return conflicts >= next_reduction_ || (conflicts && arena_.size() > words_kept_ + kMostNewWords);
+  }
   void reduce(Budget& budget);
   void compact();
   template <class Visit>

@@ -54,6 +54,7 @@ inline void Oracle::reduce(Budget& budget) {
   std::ranges::sort(promising, {}, rank);
   vivify_all(promising, budget);
   if (!unsatisfiable) compact();
+  words_kept_ = arena_.size();
 }
 
 // Before: at the root, with propagation complete. After: the arena has no garbage, no satisfied clause and no false
