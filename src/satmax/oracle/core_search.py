@@ -38,7 +38,7 @@ class CoreSearch:
     def __init__(self, oracle: Oracle, turn: Callable[[], Budget], on_model: Callable[[Assignment], object]) -> None:
         self.oracle = oracle
         self.objective = Objective(oracle)
-        self.cores = self.core_literals = 0
+        self.cores = 0
         self._turn, self._on_model = turn, on_model
         self._minimising_work = 0
         self._stalls, self._usual_conflicts = 0, 0.0
@@ -117,7 +117,7 @@ class CoreSearch:
                 self._refuted = True
                 return None
             self.objective.pay(core)
-            self.cores, self.core_literals = self.cores + 1, self.core_literals + len(core)
+            self.cores += 1
             spent += (selector for selector in core if self.objective.weights.get(selector, 0) < level)
             if self._turn().expired():
                 yield

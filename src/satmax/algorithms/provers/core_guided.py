@@ -16,8 +16,6 @@ _REFUTING_RATIO = 1.0
 _TEAM_RATIOS = (0.5, 3.0, 1.0)
 # New phases undo the call in progress, so the oracle's work grows by this factor between two of them.
 _GUIDE_SPACING = 2
-# Beside other engines it leaves when its cores are larger than this, since their counters would take gigabytes.
-_MOST_LITERALS_PER_CORE, _SPARE_LITERALS = 1000, 400_000
 
 
 def objection(cnf: Cnf) -> str | None:
@@ -47,8 +45,6 @@ def run(task: Task) -> Turns:
         for _ in turns:
             task.report.statistics.update(cores=search.cores, conflicts=oracle.conflicts)
             task.prove(search.proved(cnf.total + 1))
-            if not task.alone and search.core_literals > _MOST_LITERALS_PER_CORE * search.cores + _SPARE_LITERALS:
-                return
             exchange.give()
             yield
             exchange.take()
