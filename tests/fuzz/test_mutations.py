@@ -1,4 +1,5 @@
 import random
+import string
 
 import pytest
 
@@ -21,3 +22,10 @@ def test_a_seeded_round(parser):
             at = rng.randint(0, len(content))
             content[at : at + rng.choice([0, 1, 1, 5, 99])] = rng.choice([b"", content[at // 2 : at], *PIECES])
         check(parser, bytes(content))
+
+
+@pytest.mark.parametrize("end", ["", "\n"])
+@pytest.mark.parametrize("start", ["", "1 ", "a,b\n"])
+def test_a_run_of_one_character_sends_no_pattern_backtracking_for_ever(start, end):
+    for character in string.punctuation + " \t\n01ach":
+        check("detect", (start + (character + end) * 150 + "x").encode())

@@ -32,7 +32,7 @@ def detect(text: Text) -> str:
         return "mtx"
     if re.match(GRAPHML, sample):
         return "graphml"
-    if "vartype" in sample and re.search(VARTYPE, sample) and not re.search(r"(?im)^\s*[ph] ", sample):
+    if "vartype" in sample and re.search(VARTYPE, sample) and not re.search(r"(?im)^[^\S\n]*[ph] ", sample):
         return "coo"
     if hint in ("mps", "lp") and not re.match(r"(\s*\*.*\n)*+\s*(p |(min|max) *:)", sample, re.I):
         return hint  # Their lines may start as comments do.

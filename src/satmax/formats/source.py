@@ -39,7 +39,7 @@ _IMPOSTORS = {
     r"#.*\n# GMT \w{3} \w{3} ": f"networkx's adjacency list; {_SAVE_GRAPH}",
     r"<table": "an HTML table; save it as CSV",
     r"\\begin\{tab": "a LaTeX table; save it as CSV",
-    r"(;.*\s*)*\((declare-|set-logic|set-option)": "a formula in SMT-LIB; save it as WCNF",
+    r"(;.*+\s*+)*+\((declare-|set-logic|set-option)": "a formula in SMT-LIB; save it as WCNF",
     r".{0,80}\n( +\d+){3,5} *\n[RIPC][SUHZR][AE]( +\d+){3}": "a Harwell-Boeing matrix; save it as Matrix Market",
     r"<\?xml": "an XML document or a saved web page; download the raw file, or save it as plain text",
     r"HTTP/\d|[45]\d\d:? +(not found|forbidden)|not found\s*\Z": "a web server's reply; download the data again",
