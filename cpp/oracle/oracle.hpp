@@ -51,7 +51,7 @@ class Oracle : public Propagator {
   void return_to_root();
   bool assume(Literal literal);
   bool place(Literal literal);
-  bool propagate_placed() { return propagate(); }
+  bool propagate_placed(int most) { return propagate_at_most(most); }
   void retract(std::size_t count = 1);
   std::span<const Literal> implied_by_last_assumption() const;
   template <class Accept>

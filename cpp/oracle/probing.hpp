@@ -28,9 +28,10 @@ inline std::vector<Literals> harvest_cores(Oracle& oracle, const Literals& assum
 }
 
 // Cores that share only members of `base`, from a window that slides over the `others`. Its literals are assumed at
-// once, so that propagation meets the nearest conflict before it has spread through the formula.
+// once, and propagation stops at the nearest conflict or a little way off, before it has spread through the formula.
 inline std::vector<Literals> sweep_cores(Oracle& oracle, const Literals& base, const Literals& others, Budget& budget) {
   constexpr std::size_t kNarrowest = 12;
+  constexpr int kReach = 8;  // Literals propagated for each one assumed.
   std::vector<Literals> cores;
   oracle.return_to_root();
   for (Literal literal : base)
@@ -42,7 +43,7 @@ inline std::vector<Literals> sweep_cores(Oracle& oracle, const Literals& base, c
     std::size_t placed = 0;
     bool holds = true;
     while (holds && placed < window.size()) holds = oracle.place(window[placed++]);
-    holds = holds && oracle.propagate_placed();
+    holds = holds && oracle.propagate_placed(kReach * int(placed));
     if (!holds) oracle.collect_core([](Literal) { return true; });
     oracle.retract(placed);
     if (holds) {

@@ -175,13 +175,17 @@ class Propagator : Pinned {
     std::size_t narrowed = 0;
     do {
       while (propagated_ < assigned_) {
-        const Literal literal = trail_[propagated_++];
-        if (has_rows_ && !count_in_rows(literal)) return false;
-        if (!terms_.empty() && costs_[literal] && !pay(literal)) return false;
-        if (!visit_watches(literal ^ 1)) return false;
+        if (!propagate_next()) return false;
       }
       if (has_rows_ && !propagate_numbers(narrowed)) return false;
     } while (propagated_ < assigned_);
+    return true;
+  }
+
+  // The same for the next `most` literals of the trail alone, so true proves nothing.
+  bool propagate_at_most(int most) {
+    while (most-- && propagated_ < assigned_)
+      if (!propagate_next()) return false;
     return true;
   }
 
@@ -210,6 +214,13 @@ class Propagator : Pinned {
   }
 
  private:
+  [[gnu::always_inline]] bool propagate_next() {
+    const Literal literal = trail_[propagated_++];
+    if (has_rows_ && !count_in_rows(literal)) return false;
+    if (!terms_.empty() && costs_[literal] && !pay(literal)) return false;
+    return visit_watches(literal ^ 1);
+  }
+
   // A literal beyond the two watched ones that is not false, or null. The search goes round from where it last ended.
   static Literal* find_new_watch(Clause& clause, const std::int8_t* values) {
     Literal* const middle = clause.begin() + clause.resume;
