@@ -73,12 +73,13 @@ def replay(run, rates, limit):
         engine, own, work = engines[number], records[number], min(max(0.05 * age, 0.01), 0.15)
         clock = due[number] = max(due[number], clock)
         end = bisect.bisect_right(engine["steps"], own.used + work, key=lambda step: step[0])
-        reached, progress, before = own.bounds[-1], own.progress, cost
+        reached, progress, before = own.bound.last, own.progress, cost
         for _, reached, found, progress, has_left in engine["steps"][places[number] : end]:  # noqa: B007
             cost = min(cost, found or cost)
             left |= {number} if has_left else set()
         places[number], age, bound = end, age + work, max(bound, reached)
-        own.note(own.used + work, reached, cost < before, progress)
+        saved = 0 if cost == before else 1 if before == math.inf else before - cost
+        own.note(own.used + work, reached, own.saved.last + saved, progress)
         is_needed = cost == math.inf and engine["name"] == "oracle-search"
         due[number] += work / (engine["share"] * own.promise(bound, cost, engine["proves"], is_needed, rates))
     return (1 + best) / (1 + cost) + BOUND * (1 + bound) / (1 + best) + PROOF * (bound >= cost)
@@ -107,7 +108,7 @@ def fit(options):
         rates = descend([number for number in everything if folds[number] != fold])
         held_out += [score(rates, [number]) for number in everything if folds[number] == fold]
         print(f"without fold {fold}: {rates}")
-    flat = RATES._replace(novelty=0, answer=0, closing=0, leading=0)
+    flat = RATES._replace(novelty=0, answer=0, saving=0, closing=0, leading=0)
     print(f"{len(runs)} runs: fixed shares {score(flat, everything):.4f}, present rates {score(RATES, everything):.4f}")
     rates = descend(everything)
     print(f"fitted on other families {mean(held_out):.4f}, on all {score(rates, everything):.4f}: {rates}")

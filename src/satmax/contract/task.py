@@ -46,6 +46,7 @@ class Report:
     notes: list[str] = field(default_factory=list)  # What went wrong without spoiling the answer.
     bound: int = 0  # The highest that this engine proved, even if another is ahead.
     improvements: int = 0  # How many of its assignments were the best so far.
+    saved: int = 0  # What those took off the best cost. A first assignment counts as 1.
     worker: int | None = None  # The id of the process that the engine runs in, if it has one of its own.
     next_step: float = 0.0  # The work expected of its next turn, if that cannot be cut short.
     is_waiting: bool = False  # Its last turn ended because the rest of its team has all the work.
@@ -79,8 +80,10 @@ class Task:
 
     def offer(self, assignment: Assignment) -> bool:
         """See `Incumbent.offer`. It takes a pass over the formula, so offer about once a turn."""
-        improved = self.best.offer(assignment, self.name)
-        self.report.improvements += improved
+        before = self.best.cost
+        if improved := self.best.offer(assignment, self.name):
+            self.report.improvements += 1
+            self.report.saved += 1 if before is None else before - (self.best.cost or 0)
         return improved
 
     def prove(self, bound: int) -> None:

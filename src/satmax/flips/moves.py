@@ -61,6 +61,7 @@ WITHOUT_HARDENED_CLAUSES = (
     Tactic(Anneal(0.1, 0.005), fresh=True, share=2),
     Tactic(Weighting(light_step=0.3, smoothing=3, patient=True), fresh=False, share=0.5),
     Tactic(Anneal(0.015, 0.002), fresh=False, share=2),
+    Tactic(Anneal(0.03, 0.008), fresh=True, share=2),
     Tactic(Weighting(light_step=1, smoothing=200, patient=True), fresh=True, share=0.3),
 )
 WITH_HARDENED_CLAUSES = (

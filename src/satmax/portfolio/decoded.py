@@ -10,13 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from satmax.base.arrays import Assignment, Mask, literals_of
-from satmax.contract.cnf import HARD_WEIGHT, Cnf
+from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent, Rewrite
 from satmax.contract.rows import Rows
 from satmax.contract.task import Report, Task, Turns
 from satmax.contract.witness import Witness
 from satmax.oracle.loading import Loaded, decide, load
 from satmax.portfolio.methods import METHODS
+from satmax.portfolio.structure import hardened
 from satmax.problem.clauses import HARD, Clauses
 from satmax.problem.normal_form import NormalForm, normalise_clauses
 from satmax.relax.decoding.decoder import Decoding, decode
@@ -31,12 +32,10 @@ def objection(cnf: Cnf) -> str | None:
 
 def run(task: Task) -> Turns:
     cnf, cutoff = task.cnf, task.best.cutoff + 1  # The best assignment has to survive, which checks the rows.
-    is_hardened = cnf.hard | (cnf.weights >= np.uint64(min(cutoff, HARD_WEIGHT)))
-    soft, has_cost = cnf.select(~is_hardened), np.zeros(cnf.variables, np.bool_)
-    has_cost[np.abs(soft.literals) - 1] = True
+    is_hardened, has_cost = hardened(cnf, cutoff)
     if cnf.rows is None and (decoding := (yield from decode(cnf.select(is_hardened), has_cost, lambda: task.turn))):
         task.report.statistics["decoded rows"] = len(decoding.rows)
-        search = _Search(task, decoding, soft, cutoff)
+        search = _Search(task, decoding, cnf.select(~is_hardened), cutoff)
         while (yield from search.solve_relaxation()):
             pass
     if task.alone and not task.best.closed:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from satmax.base.work import spend
-from satmax.contract.cnf import HARD_WEIGHT, Cnf
+from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent
 from satmax.contract.rows import Rows
 from satmax.portfolio.methods import METHODS
-from satmax.portfolio.structure import LARGE_LITERALS, linear_promise, mean_degree, unconditional_terms
+from satmax.portfolio.structure import LARGE_LITERALS, exclusion_share, hardened, linear_promise, mean_degree, unconditional_terms
 
 # Up to this many variables, a tree search has a chance and flipping finds the optimum within moments.
 _FEW_VARIABLES = 400
@@ -29,6 +29,9 @@ _HIGHS_SETUP = 0.7  # Its worker, and its presolve.
 _MOST_LITERALS_FOR_OWN_SIMPLEX = 60_000
 _MOST_LITERALS_TO_DECODE = 1_500_000
 _DECODING_LATER, _DECODING_WORK = 0.4, 0.7
+# A limit on the cost alone seldom beats cores, so it joins only once they have failed to finish soon.
+_MOST_SOFT_CLAUSES_TO_LIMIT, _LIMIT_LATER, _LIMIT_WORK = 2000, 12.0, 5.0
+_MOST_LITERALS_IN_A_PACKING, _PACKING_SHARE = 300_000, 0.8
 _LEAST_PROMISE = 0.3
 _FAINT_PROMISE = 0.05
 _MOST_LITERALS_FOR_TRIPLE_VECTORS = 100_000
@@ -61,11 +64,13 @@ def plan_for_input(cnf: Cnf, cutoff: int) -> list[Choice]:
     if cnf.rows is not None or cnf.size > _MOST_LITERALS_TO_DECODE:
         return []
     spend(50_000 + 10 * cnf.size)
-    is_soft = cnf.weights <= np.uint64(min(cutoff, HARD_WEIGHT - 1))
-    with_cost = np.count_nonzero(np.bincount(np.abs(cnf.literals[np.repeat(is_soft, cnf.lengths)])))
-    if 2 * with_cost > cnf.variables:
+    is_hardened, has_cost = hardened(cnf, cutoff + 1)
+    if 2 * np.count_nonzero(has_cost) > cnf.variables:
         return []
-    return [Choice("decoded", 0.4, "most variables may only encode sums", delay=_DECODING_LATER, setup=_DECODING_WORK)]
+    choices = [Choice("decoded", 0.4, "most variables may only encode sums", _DECODING_LATER, _DECODING_WORK)]
+    if cnf.size <= _MOST_LITERALS_IN_A_PACKING and exclusion_share(cnf, is_hardened) >= _PACKING_SHARE:
+        choices.append(Choice("mip", 0.4, "most clauses exclude a pair, as in packing", _HIGHS_LATER, _HIGHS_SETUP))
+    return choices
 
 
 def is_needed_for_an_answer(choice: Choice, best: Incumbent) -> bool:
@@ -173,6 +178,8 @@ def _for_structure(cnf: Cnf) -> Iterator[Choice]:
             yield Choice("mip", 0.7 * promise, reason, delay=_CORES_FIRST)
     elif promise >= _FAINT_PROMISE:
         yield Choice("mip", 0.06, "the linear relaxation may be tight", delay=0.3)
+    if not flips_suffice and len(cnf) - cnf.hard_count <= _MOST_SOFT_CLAUSES_TO_LIMIT:
+        yield Choice("bisection", 0.4, "counters may slow the oracle down", _LIMIT_LATER, _LIMIT_WORK)
     if cnf.variables <= _FEW_VARIABLES and _takes_tree(cnf):
         yield Choice("branch-and-bound", 0.2, f"only {cnf.variables} variables", delay=0.04)
     if cnf.longest <= 2 and cnf.variables <= _MOST_VARIABLES_WITH_HARD_PAIRS:

@@ -20,11 +20,35 @@ class Rates(NamedTuple):
     trial: float = 0.03  # The work after which half of an engine's novelty is gone.
     novelty: float = 110.0
     answer: float = 10.0  # For a sure chance of a better assignment.
-    closing: float = 100.0  # For closing the whole gap.
+    saving: float = 50.0  # For closing the whole gap from above.
+    closing: float = 180.0  # For closing it from below.
     leading: float = 3.0  # For the best bound, if there is no telling when it will jump.
 
 
 RATES = Rates()
+
+
+class Curve:
+    """A figure that only rises, against an engine's own work."""
+
+    def __init__(self) -> None:
+        self._times, self._values = [0.0], [0]
+
+    @property
+    def last(self) -> int:
+        return self._values[-1]
+
+    @property
+    def rose_at(self) -> float:
+        return self._times[-1]
+
+    def note(self, used: float, value: int) -> None:
+        if value > self.last:
+            self._times.append(used)
+            self._values.append(value)
+
+    def rise_since(self, used: float) -> int:
+        return self.last - self._values[bisect.bisect_right(self._times, used) - 1]
 
 
 @dataclass
@@ -33,33 +57,31 @@ class Record:
 
     setup: float = 0.0  # Work that cannot be expected to show anything.
     used: float = 0.0
-    improved_at: float = 0.0
     progress: float | None = None
-    times: list[float] = field(default_factory=lambda: [0.0])  # When its own bound rose, and to what.
-    bounds: list[int] = field(default_factory=lambda: [0])
+    bound: Curve = field(default_factory=Curve)
+    saved: Curve = field(default_factory=Curve)
 
-    def note(self, used: float, bound: int, has_improved: bool, progress: float | None) -> None:
+    def note(self, used: float, bound: int, saved: int, progress: float | None) -> None:
         self.used, self.progress = used, progress
-        if has_improved:
-            self.improved_at = used
-        if bound > self.bounds[-1]:
-            self.times.append(used)
-            self.bounds.append(bound)
+        self.bound.note(used, bound)
+        self.saved.note(used, saved)
 
     def promise(self, bound: int, cutoff: int, proves: bool, is_needed: bool, rates: Rates = RATES) -> float:
         """Given the best bound and cutoff of all. One that `is_needed` is the best hope for a first assignment."""
         novelty = rates.trial / (rates.trial + max(0, self.used - self.setup))
         # Improvements thin out in proportion to the work, so a late one is a sign of more.
-        answer = 2 if is_needed else self.improved_at / (rates.trial + self.used)
-        earlier = self.bounds[bisect.bisect_right(self.times, self.used / 2) - 1]
-        closing = max(0, 2 * self.bounds[-1] - earlier - bound) / max(cutoff - bound, 1)
+        answer = 2 if is_needed else self.saved.rose_at / (rates.trial + self.used)
+        gap = max(cutoff - bound, 1)
+        saving = self.saved.rise_since(self.used / 2) / gap
+        closing = max(0, self.bound.last + self.bound.rise_since(self.used / 2) - bound) / gap
         if self.progress is not None:
             closing = max(closing, self.progress / max(1 - self.progress, 0.01))
-        leading = proves and self.progress is None and self.bounds[-1] >= bound
+        leading = proves and self.progress is None and self.bound.last >= max(bound, 1)
         return (
             1
             + rates.novelty * novelty
             + rates.answer * answer
+            + rates.saving * min(saving, 1)
             + rates.closing * min(closing, 1)
             + rates.leading * leading
         )
@@ -70,7 +92,7 @@ class Steering:
 
     def __init__(self, runner: Runner, choice: Choice, importance: float, loading_work: float) -> None:
         self._first, self.choice, self.share = runner, choice, choice.share * importance
-        self.record, self._improvements = Record(choice.setup + loading_work), 0
+        self.record = Record(choice.setup + loading_work)
         self.proves = METHODS[choice.method].family != "anytime"
         self._members: list[Runner] = []
 
@@ -81,7 +103,7 @@ class Steering:
     def steer(self) -> None:
         report, best = self._first.task.report, self._first.task.best
         bound = max(member.task.report.bound for member in self._members)
-        self.record.note(self._first.used, bound, report.improvements > self._improvements, report.progress)
-        self._improvements, is_needed = report.improvements, is_needed_for_an_answer(self.choice, best)
+        self.record.note(self._first.used, bound, report.saved, report.progress)
+        is_needed = is_needed_for_an_answer(self.choice, best)
         for member in self._members:
             member.weight = self.share * self.record.promise(best.bound, best.cutoff, self.proves, is_needed)

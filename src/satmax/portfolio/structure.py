@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from satmax.contract.cnf import Cnf
+from satmax.base.arrays import Mask
+from satmax.contract.cnf import HARD_WEIGHT, Cnf
 from satmax.contract.rows import Rows
 
 # Beyond this size, measuring would cost more than a better plan gains.
@@ -20,6 +21,19 @@ def mean_degree(cnf: Cnf) -> float:
     first, second = (np.abs(cnf.literals[at]).astype(np.int64) for at in (cnf.starts[:-1], cnf.starts[1:] - 1))
     pairs = np.sort((np.minimum(first, second) << 32 | np.maximum(first, second))[first != second])
     return 2 * (np.count_nonzero(np.diff(pairs)) + 1) / max(cnf.variables, 1)
+
+
+def hardened(cnf: Cnf, cutoff: int) -> tuple[Mask, Mask]:
+    """The clauses that hold in every assignment cheaper than the cutoff, and the variables of the others."""
+    is_hardened, has_cost = cnf.weights >= np.uint64(min(cutoff, HARD_WEIGHT)), np.zeros(cnf.variables, np.bool_)
+    has_cost[np.abs(cnf.literals[np.repeat(~is_hardened, cnf.lengths)]) - 1] = True
+    return is_hardened, has_cost
+
+
+def exclusion_share(cnf: Cnf, is_hardened: Mask) -> float:
+    """Of all clauses, those that only forbid two variables to be true together."""
+    firsts = cnf.starts[:-1][is_hardened & (cnf.lengths == 2)]
+    return int(np.count_nonzero((cnf.literals[firsts] < 0) & (cnf.literals[firsts + 1] < 0))) / max(len(cnf), 1)
 
 
 def unconditional_terms(rows: Rows) -> int:

@@ -94,6 +94,9 @@ class _Search:
             if (known := task.best.assignment) is not None and known is not adopted:
                 yield from guided.adopt(adopted := known)
             move = min(self._moves, key=lambda move: move.due)
+            if move.name.startswith("linear") and self._linear is None:  # No one move is to pay for this.
+                yield from self._load_linear_search()
+                continue
             improvements = task.report.improvements
             work = yield from counted(move.play())
             for other in self._moves:
@@ -125,12 +128,14 @@ class _Search:
     def _search_whole(self) -> Turns:
         yield from self._by_linear_search(NO_LITERALS, _WHOLE_FORMULA_FACTOR)
 
+    def _load_linear_search(self) -> Turns:
+        task = self._task
+        self._linear = LinearSearch(task, (yield from load(task.cnf, lambda: task.turn, task.best.witness)))
+        if self._digits is None:  # Cores over digits would hide that a number has a cost.
+            yield from self._linear.boost()
+
     def _by_linear_search(self, fixed: Literals, effort: int = 1) -> Generator[None, None, bool]:
-        if self._linear is None:
-            task = self._task
-            self._linear = LinearSearch(task, (yield from load(task.cnf, lambda: task.turn, task.best.witness)))
-            if self._digits is None:  # Cores over digits would hide that a number has a cost.
-                yield from self._linear.boost()
+        assert self._linear is not None
         return (yield from self._linear.improve(self._guided.assignment, fixed, effort * self._conflicts))
 
     def _by_cores(self, fixed: Literals) -> Generator[None, None, bool]:
