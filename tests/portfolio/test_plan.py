@@ -1,11 +1,12 @@
 import math
+import random
 
 import pytest
 
 from satmax import Formula
 from satmax.generate import random_formula, random_graph, toroidal_graph
 from satmax.portfolio.methods import METHODS
-from satmax.portfolio.plan import plan
+from satmax.portfolio.plan import plan, plan_for_input
 from satmax.portfolio.steering import Record
 from satmax.problem.normal_form import normalise
 
@@ -37,10 +38,25 @@ def test_the_specialist_gets_the_most_time_for_proving(make, prover):
     assert all(METHODS[choice.method].engine.objection(cnf) is None for choice in choices)
 
 
-def record_of(bounds, improved_at=None, progress=None):
+def test_a_packing_goes_to_the_integer_program_before_the_preprocessor_can_hide_it():
+    def planned(sign, exclusions):
+        rng, formula = random.Random(0), Formula()
+        for item in range(30):
+            formula.add_soft([91 + item], 1 + item % 3)
+            formula.add_hard([-91 - item, *range(3 * item + 1, 3 * item + 4)])
+        for _ in range(exclusions):
+            first, second = rng.sample(range(1, 91), 2)
+            formula.add_hard([-first, sign * second])
+        return [choice.method for choice in plan_for_input(normalise(formula).cnf, 50)]
+
+    assert planned(-1, 600) == ["decoded", "mip"]
+    assert planned(-1, 100) == planned(1, 600) == ["decoded"]
+
+
+def record_of(bounds, improved_at=math.inf, progress=None, saved=1):
     record = Record()
     for step, bound in enumerate(bounds, 1):
-        record.note(step / 10, bound, step == improved_at, progress)
+        record.note(step / 10, bound, saved * (step >= improved_at), progress)
     return record
 
 
@@ -53,4 +69,5 @@ def test_an_engine_promises_what_its_later_half_gave():
     assert promise(record_of([0] * 30, progress=0.6)) > promise(stuck) > promise(record_of([300] * 30, progress=0.001))
     late, early = record_of([0] * 30, improved_at=28), record_of([0] * 30, improved_at=2)
     assert promise(late, False) > 2 * promise(early, False)
+    assert promise(record_of([0] * 30, improved_at=28, saved=100), False) > 2 * promise(late, False)
     assert promise(record_of([0]), False) > promise(early, False)

@@ -9,6 +9,7 @@ from satmax.api.run import Run
 from satmax.base.budget import Budget
 from satmax.contract.task import Task
 from satmax.contract.team import Team
+from satmax.oracle.teamwork import Teamwork
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.settings import Settings
 from soundness.cases import solved
@@ -30,8 +31,9 @@ def small_steps(monkeypatch):
 
 @pytest.mark.parametrize("weights", ["small", "extreme"])
 @pytest.mark.parametrize("method", SHAPES)
-def test_a_team_proves_the_optimum_even_if_a_helper_leaves(method, weights):
-    helped = 0
+def test_a_team_proves_the_optimum_even_if_a_helper_leaves(method, weights, monkeypatch):
+    helped, refuted_cubes, rule_out = 0, [], Teamwork.rule_out
+    monkeypatch.setattr(Teamwork, "rule_out", lambda *given: refuted_cubes.append(rule_out(*given)))
     for seed in range(12):
         rng, case = random.Random(seed), solved(random_problem(seed, weights=weights, **SHAPES[method]))
         if case.witness is None:
@@ -55,3 +57,4 @@ def test_a_team_proves_the_optimum_even_if_a_helper_leaves(method, weights):
         statistics = tasks[1].report.statistics
         helped += statistics.get("nodes", 0) + statistics.get("conflicts", 0) > 1
     assert helped >= 4
+    assert len(refuted_cubes) >= 10 or method != "core-guided"

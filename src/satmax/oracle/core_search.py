@@ -16,7 +16,7 @@ _PROBING_WORK = 10**7
 _STRATUM_RATIO = 8
 # With many selectors there are many cores, and the light remains of one would water down the next.
 _MANY_SELECTORS, _NARROW_STRATUM_RATIO = 25_000, 2
-# Above this many conflicts a call, on average, deciding by activity pays for its heap.
+# Above this many conflicts a call, on average, deciding by activity pays for its heap, unless selectors are many.
 _HARD_CALL = 30
 # Minimising a core, or exhausting a counter, may assign every variable. A batch that would assign more goes without.
 _MOST_ASSIGNMENTS = 2 * 10**7
@@ -24,8 +24,9 @@ _MOST_ASSIGNMENTS = 2 * 10**7
 _STALLING_CONFLICTS = 3000
 _EXHAUSTING_CONFLICTS = 2000
 _MINIMISING_CONFLICTS = 300
-# Minimising may take this share of all other work, and a little more for each core.
-_MINIMISING_SHARE = 0.5
+# Minimising may take this share of all other work, and a little more for each core. Among many selectors, even large
+# cores leave enough for the next.
+_MINIMISING_SHARE, _SMALL_MINIMISING_SHARE = 0.5, 0.1
 _MINIMISING_WORK_PER_CORE = 20_000
 _MINIMISING_WORK_AT_FIRST = 10**6
 _LONGEST_STEP_WORK = 1.0
@@ -43,6 +44,10 @@ class CoreSearch:
         self._minimising_work = 0
         self._stalls, self._usual_conflicts = 0, 0.0
         self._refuted = False
+
+    @property
+    def _has_many_selectors(self) -> bool:
+        return len(self.objective.weights) >= _MANY_SELECTORS
 
     def proved(self, infeasible: int) -> int:
         """The bound that holds for every assignment. `infeasible` stands for a refutation of the hard clauses."""
@@ -67,7 +72,7 @@ class CoreSearch:
         while True:
             if cutoff is not None:
                 objective.harden(cutoff())
-            if len(objective.weights) >= _MANY_SELECTORS and not (yield from self._sweep(level)):
+            if self._has_many_selectors and not (yield from self._sweep(level)):
                 return False
             selectors, satisfiable = objective.selectors(level), None
             while True:
@@ -126,7 +131,7 @@ class CoreSearch:
     def _decide(self, selectors: Literals) -> Generator[None, None, bool | None]:
         """While calls stall, each gets longer."""
         oracle, before = self.oracle, self.oracle.conflicts
-        oracle.order_by_activity(self._usual_conflicts > _HARD_CALL)
+        oracle.order_by_activity(self._usual_conflicts > _HARD_CALL and not self._has_many_selectors)
         conflicts = max(_STALLING_CONFLICTS, len(selectors)) * (self._stalls + 1)
         satisfiable = yield from decide(oracle, selectors, self._turn, conflicts)
         self._usual_conflicts += (oracle.conflicts - before - self._usual_conflicts) / 8
@@ -136,7 +141,7 @@ class CoreSearch:
     def _next_level(self, level: int | None) -> int:
         """The least weight of the next stratum (Ansotegui and others 2012)."""
         lighter = (weight for weight in set(self.objective.weights.values()) if level is None or weight < level)
-        ratio = _STRATUM_RATIO if len(self.objective.weights) < _MANY_SELECTORS else _NARROW_STRATUM_RATIO
+        ratio = _NARROW_STRATUM_RATIO if self._has_many_selectors else _STRATUM_RATIO
         return max(lighter, default=0) // ratio + 1
 
     def _minimised(self, core: list[int]) -> list[int]:
@@ -144,7 +149,8 @@ class CoreSearch:
         if len(core) < 2:
             return core
         before = self.oracle.work
-        earned = _MINIMISING_SHARE * (before - self._minimising_work) + _MINIMISING_WORK_PER_CORE * self.cores
+        share = _SMALL_MINIMISING_SHARE if self._has_many_selectors else _MINIMISING_SHARE
+        earned = share * (before - self._minimising_work) + _MINIMISING_WORK_PER_CORE * self.cores
         allowed = int(earned) + _MINIMISING_WORK_AT_FIRST - self._minimising_work
         core.sort(key=self.objective.weights.__getitem__, reverse=True)
         budget = self._turn().lasting(_LONGEST_STEP_WORK)

@@ -15,6 +15,7 @@ from satmax.contract.task import Turns
 from satmax.oracle._sat import Oracle
 from satmax.oracle.loading import NO_LITERALS, decide
 from satmax.oracle.objective import Objective
+from satmax.oracle.teamwork import Teamwork
 
 _FIRST_WORK = 5 * 10**6  # Of the oracle. The cores that come cheaply strengthen the limit most.
 _GROWTH = 1.6
@@ -27,6 +28,7 @@ class Refutation:
         self,
         oracle: Oracle,
         objective: Objective,
+        teamwork: Teamwork,
         turn: Callable[[], Budget],
         cutoff: Callable[[], int | None],
         on_model: Callable[[Assignment], object],
@@ -34,7 +36,7 @@ class Refutation:
     ) -> None:
         """`cutoff` gives None while no cost is known. `ratio` is its work to that of the cores."""
         self._oracle, self._objective, self._turn, self._cutoff = oracle, objective, turn, cutoff
-        self._on_model, self._ratio = on_model, ratio
+        self._teamwork, self._on_model, self._ratio = teamwork, on_model, ratio
         self._work, self._due_at = 0, oracle.work + _FIRST_WORK
 
     def take_turn(self) -> Turns:
@@ -49,8 +51,10 @@ class Refutation:
             if cutoff != limited or objective.due:
                 objective.limit_below(limited := cutoff)
             spend(20_000)
-            if (found := (yield from decide(oracle, NO_LITERALS, self._turn, _CONFLICTS_PER_CALL))) is False:
-                break
+            if (found := (yield from decide(oracle, self._teamwork.cube(), self._turn, _CONFLICTS_PER_CALL))) is False:
+                if not (core := oracle.core()):
+                    break
+                self._teamwork.rule_out(core)
             if found:
                 objective.look_behind(model := oracle.model())
                 self._on_model(model)

@@ -10,7 +10,14 @@ from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent
 from satmax.contract.rows import Rows
 from satmax.portfolio.methods import METHODS
-from satmax.portfolio.structure import LARGE_LITERALS, exclusion_share, hardened, linear_promise, mean_degree, unconditional_terms
+from satmax.portfolio.structure import (
+    LARGE_LITERALS,
+    exclusion_share,
+    hardened,
+    linear_promise,
+    mean_degree,
+    unconditional_terms,
+)
 
 # Up to this many variables, a tree search has a chance and flipping finds the optimum within moments.
 _FEW_VARIABLES = 400

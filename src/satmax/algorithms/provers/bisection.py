@@ -10,14 +10,13 @@ import itertools
 import numpy as np
 
 from satmax.base.arrays import Assignment, Literals
-from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
 from satmax.contract.task import Task, Turns
 from satmax.oracle.loading import NO_LITERALS, add_units, decide, load
+from satmax.oracle.objective import Objective
 
 _FIRST_CONFLICTS = 300
 _GROWTH = 1.3
-_WEIGHT_BITS = 59
 
 
 def objection(cnf: Cnf) -> str | None:
@@ -27,9 +26,8 @@ def objection(cnf: Cnf) -> str | None:
 def run(task: Task) -> Turns:
     cnf, best = task.cnf, task.best
     oracle, selectors, weights = yield from load(cnf, lambda: task.turn, best.witness)
-    # Rounding both sides down keeps every model that the exact limit allows.
-    shift = max(0, (cnf.total + 1).bit_length() - _WEIGHT_BITS)
-    rounded = (weights >> np.uint64(shift)).astype(np.int64)
+    objective = Objective(oracle)
+    objective.add(selectors.tolist(), weights.tolist())
     oracle.order_by_activity(True)
     conflicts, guard, reach = float(_FIRST_CONFLICTS), 0, 0.5
     for attempt in itertools.count():
@@ -40,11 +38,7 @@ def run(task: Task) -> Turns:
         is_bold = attempt % 2 == 1 and best.assignment is not None
         target = cutoff - int(gap * (1 - reach)) if is_bold else cutoff
         add_units(oracle, [-guard] if guard else [])
-        guard, allowance = oracle.add_variables(1), (cutoff - 1) >> shift
-        spend(60_000 + 50 * len(selectors))
-        oracle.expect_below(cutoff)
-        step = allowance - ((target - 1) >> shift)
-        oracle.limit_cost(np.append(selectors, np.int32(-guard)), np.append(rounded, step), allowance)
+        objective.limit_below(cutoff, guard := oracle.add_variables(1), cutoff - target)
         if best.assignment is not None:
             oracle.set_phases(best.assignment, selectors if attempt % 4 < 2 else NO_LITERALS, False)
         assumed = np.array([guard] * (target < cutoff), np.int32)

@@ -83,7 +83,7 @@ class _Decoder:
         decoding, most_kept = self.decoding, (1 - _LEAST_SHARE) * len(self._hard)
         if Adders.may_occur(self._hard):
             yield from self._read_adders()
-        pieces, kept = self._pieces_among(decoding.kept()), decoding.kept()
+        pieces = self._pieces_among(kept := decoding.kept())
         if len(pieces) > _MOST_PIECES:
             return False
         for clauses in pieces:
