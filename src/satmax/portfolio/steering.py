@@ -19,7 +19,7 @@ class Rates(NamedTuple):
 
     trial: float = 0.03  # The work after which half of an engine's novelty is gone.
     novelty: float = 110.0
-    answer: float = 10.0  # For a sure chance of a better assignment.
+    answer: float = 5.5  # For a sure chance of a better assignment.
     saving: float = 50.0  # For closing the whole gap from above.
     closing: float = 180.0  # For closing it from below.
     leading: float = 3.0  # For the best bound, if there is no telling when it will jump.
