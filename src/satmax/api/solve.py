@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, overload
 
 from satmax.api.inputs import Problem, problem_of
-from satmax.api.running import prepare_run
+from satmax.api.run_choice import prepare_run
 from satmax.api.watching import Watcher
 from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget

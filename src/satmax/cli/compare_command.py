@@ -6,7 +6,7 @@ from typing import get_args
 
 import click
 
-from satmax.api.running import prepare_run
+from satmax.api.run_choice import prepare_run
 from satmax.base.errors import MethodError
 from satmax.cli import lifetime
 from satmax.cli.console import emit, emit_table, tell

@@ -15,7 +15,7 @@ from satmax.cli.console import emit, exit_code_of, tell
 from satmax.cli.supervisor import Supervisor
 
 if TYPE_CHECKING:
-    from satmax.api.running import AnyRun
+    from satmax.api.run_choice import AnyRun
     from satmax.problem.result import Progress, Result
     from satmax.problem.weights import Number
 
@@ -85,7 +85,7 @@ def _solve(supervisor: Supervisor, arguments: Sequence[str]) -> int:
     seconds = lifetime.parse_seconds(arguments[1]) if len(arguments) == 2 else math.inf
 
     def prepare() -> "AnyRun":
-        from satmax.api.running import prepare_run
+        from satmax.api.run_choice import prepare_run
         from satmax.formats.reading import load
         from satmax.portfolio.settings import Settings
 

@@ -9,7 +9,7 @@ from contextlib import nullcontext
 import click
 
 from satmax.api.inputs import Plain
-from satmax.api.running import AnyRun, prepare_run
+from satmax.api.run_choice import AnyRun, prepare_run
 from satmax.api.watching import Watcher
 from satmax.base.errors import InputError
 from satmax.cli import lifetime

@@ -14,7 +14,7 @@ from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Self, cast
 
 if TYPE_CHECKING:
-    from satmax.api.running import AnyRun
+    from satmax.api.run_choice import AnyRun
     from satmax.problem.result import Progress, Result
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)

@@ -14,11 +14,11 @@ from satmax.base.errors import InputError
 from satmax.base.text import printable
 from satmax.contract.rows import Row, Rows
 from satmax.formats.columns import Columns
-from satmax.formats.decoding import as_typed
 from satmax.formats.document import Document, Request
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF
 from satmax.formats.source import Text
+from satmax.formats.text_encodings import as_typed
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.weights import exact_weight
 

@@ -7,11 +7,11 @@ from fractions import Fraction
 
 from satmax.base import limits
 from satmax.base.errors import InputError
-from satmax.formats.decoding import as_typed
 from satmax.formats.detection import ambiguity
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import NUMBER
 from satmax.formats.source import Text
+from satmax.formats.text_encodings import as_typed
 from satmax.problem.weights import OUT_OF_RANGE, exact_weight
 
 _OTHER_MARK = {".": ",", ",": "."}

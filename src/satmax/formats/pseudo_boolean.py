@@ -16,12 +16,12 @@ from satmax.base.errors import InputError
 from satmax.contract.rows import Rows
 from satmax.formats._sum_scanner import SumScanner
 from satmax.formats.columns import Columns
-from satmax.formats.decoding import as_typed
 from satmax.formats.detection import ambiguity
 from satmax.formats.document import Document, Request
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF
 from satmax.formats.source import Text
+from satmax.formats.text_encodings import as_typed
 from satmax.problem.clauses import NEGATIVE, Clauses
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.store import Store

@@ -10,9 +10,9 @@ import numpy as np
 from satmax.base import limits
 from satmax.base.arrays import Indices
 from satmax.formats._scanner import Grammar, Rules, Scanner
-from satmax.formats.decoding import as_typed
 from satmax.formats.quoting import quoted
 from satmax.formats.source import Text
+from satmax.formats.text_encodings import as_typed
 from satmax.problem.clauses import NAE, Clauses
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.weights import OUT_OF_RANGE, Units, in_lowest_terms, in_places, narrowed

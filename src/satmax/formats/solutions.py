@@ -12,10 +12,10 @@ from satmax.base.limits import MAX_VARIABLE
 from satmax.base.output_file import Target, open_output
 from satmax.base.text import printable
 from satmax.formats.columns import Columns
-from satmax.formats.decoding import as_typed
 from satmax.formats.document import Document
 from satmax.formats.quoting import quoted
 from satmax.formats.source import Source, Text, open_text
+from satmax.formats.text_encodings import as_typed
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.json_results import listed_vertices, result_record
 from satmax.problem.result import Result, Status

@@ -15,7 +15,7 @@ from satmax.base.budget import Budget
 from satmax.base.errors import InputError, ReadStopped
 from satmax.base.text import printable
 from satmax.formats.compression import BLOCK, decompressed
-from satmax.formats.decoding import as_typed, decoded
+from satmax.formats.text_encodings import as_typed, decoded
 
 Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 Item = TypeVar("Item")

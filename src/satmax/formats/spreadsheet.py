@@ -17,7 +17,6 @@ from satmax.formats.column_titles import (
     is_known_header,
     is_numeric,
 )
-from satmax.formats.decoding import as_typed, trimmed
 from satmax.formats.detection import ambiguity
 from satmax.formats.document import Document, Request
 from satmax.formats.edges import COUNTS_TWICE, Edges, no_such_attribute, numbered
@@ -27,6 +26,7 @@ from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF
 from satmax.formats.source import Text
 from satmax.formats.table_rows import Row, rows_of, separator_of
+from satmax.formats.text_encodings import as_typed, trimmed
 
 
 def read_csv(text: Text, request: Request) -> Document:

@@ -5,8 +5,8 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from satmax.formats.decoding import trimmed
 from satmax.formats.source import Text
+from satmax.formats.text_encodings import trimmed
 
 # A comma comes last: where it fits as well as another separator, it is a decimal comma or part of a name.
 _SEPARATORS = "\t;|,"

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias
 import numpy as np
 
 from satmax.base.errors import InputError
-from satmax.modelling.arrays import elementwise
+from satmax.modelling.array_operations import elementwise
 from satmax.problem.weights import WeightLike, exact_weight
 
 Kind: TypeAlias = Literal["variable", "not", "and", "or", "xor", "at least"]

@@ -8,7 +8,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from satmax.modelling.arrays import item_names
+from satmax.modelling.array_operations import item_names
 from satmax.modelling.evaluation import Evaluator
 from satmax.modelling.expressions import Expression, Linear, Quantity, Sum, as_sum
 from satmax.modelling.statement import Constraint

@@ -9,7 +9,7 @@ from satmax.base.errors import InputError
 from satmax.base.limits import MAX_DECIMAL_PLACES
 from satmax.modelling.encoder import Encoder
 from satmax.modelling.expressions import Exact, Expression
-from satmax.modelling.objective import Objective
+from satmax.modelling.goal import Objective
 from satmax.problem.weights import check_range
 
 

@@ -13,12 +13,12 @@ from satmax.base.arrays import Assignment, whole_numbers
 from satmax.base.budget import Budget
 from satmax.base.errors import ContradictionError, InputError
 from satmax.contract.rows import Rows
-from satmax.modelling.arrays import item_names
+from satmax.modelling.array_operations import item_names
 from satmax.modelling.evaluation import Evaluator
 from satmax.modelling.expressions import Exact, Expression, Quantity, checked_expression
+from satmax.modelling.goal import Objective
 from satmax.modelling.model import Model, statement_of
 from satmax.modelling.model_result import ModelProgress, ModelResult
-from satmax.modelling.objective import Objective
 from satmax.modelling.scales import Scales
 from satmax.oracle.blocking import complete, turns_of
 from satmax.oracle.loading import NO_LITERALS, decide, load

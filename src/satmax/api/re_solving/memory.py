@@ -14,7 +14,7 @@ from satmax.api.re_solving.kept_cores import KeptCores
 from satmax.api.re_solving.state import State
 from satmax.api.re_solving.work_account import Account
 from satmax.api.run import Run, checked_initial
-from satmax.api.running import AnyRun, prepare_run
+from satmax.api.run_choice import AnyRun, prepare_run
 from satmax.api.watching import Watcher
 from satmax.base.arrays import Assignment, Indices
 from satmax.base.work import counting_on, spend, work_done
