@@ -6,7 +6,7 @@ NATIVE := $(shell find cpp -type f) CMakeLists.txt pyproject.toml
 .PHONY: demo test lint docs fuzz fuzz-long stress sanitize planted coverage
 
 demo: .venv/installed
-	$(BIN)/satmax solve examples/timetable.wcnf
+	$(BIN)/python examples/timetable.py
 
 test: .venv/with-test
 	$(BIN)/python -m pytest -q -n auto
@@ -29,10 +29,11 @@ FUZZ_SECONDS ?= 600
 fuzz-long: .venv/with-test .venv/with-fuzz
 	PYTHON=$(BIN)/python tests/fuzz/run $(FUZZ_SECONDS)
 
-# The long rounds, about a quarter of an hour. The last checks time limits, so it needs a quiet machine.
+# The long rounds, about half an hour. One needs VeriPB. The last checks time limits, so it needs a quiet machine.
 stress: .venv/with-test
 	PYTHONPATH=tests $(BIN)/python -m soundness.round 1000 1000
 	PYTHONPATH=tests $(BIN)/python -m soundness.row_round 300 1000
+	PYTHONPATH=tests $(BIN)/python -m soundness.proof_round 1000 1000
 	PYTHONPATH=tests $(BIN)/python -m stress.random_formulas
 	PYTHONPATH=tests $(BIN)/python -m stress.faults
 

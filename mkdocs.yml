@@ -18,28 +18,8 @@ markdown_extensions:
       permalink: true
       toc_depth: 3
 
-plugins:
-  - search
-  - mkdocstrings:
-      handlers:
-        python:
-          paths: [src]
-          options:
-            filters: ["!^_"]
-            heading_level: 3
-            members_order: source
-            merge_init_into_class: true
-            separate_signature: true
-            show_bases: false
-            show_overloads: false
-            show_root_heading: true
-            show_source: false
-            docstring_section_style: list
-            docstring_options:
-              warn_missing_types: false
-
 nav:
-  - Home: index.md
+  - Install: index.md
   - Tutorial: tutorial.md
   - How to:
       - Timetable: how-to/timetable.md
@@ -48,6 +28,7 @@ nav:
       - Coming from RC2: how-to/rc2.md
       - CPMpy: how-to/cpmpy.md
       - Code distance: how-to/code-distance.md
+      - Verify a result: how-to/verify.md
   - Guides:
       - time-limits.md
       - modelling.md
@@ -58,6 +39,7 @@ nav:
       - formats.md
       - api.md
       - limits.md
+      - certificates.md
       - performance.md
       - glossary.md
   - Methods:

@@ -21,4 +21,5 @@ for talk, weight in early_risers.items():
 result = satmax.solve(model, time_limit=10)
 for slot in slots:
     print(f"{slot:>5}", *(talk for talk in talks if result[talk, slot]), sep="  ")
-print(f"{result.status}, at a cost of {result.cost}. Wishes not met:", *result.violated, sep="\n  ")
+print(f"Status: {result.status}. It costs {result.cost}, and no timetable can cost less than {result.lower_bound}.")
+print("Wishes not met:", *result.violated, sep="\n  ")

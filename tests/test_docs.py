@@ -60,13 +60,20 @@ def test_an_example_runs_and_is_the_one_in_its_how_to(example):
     assert example.read_text().endswith(BLOCK.search(page)[1])
 
 
-def test_the_timetable_is_short_and_names_what_it_gives_up(capsys):
-    runpy.run_path(str(EXAMPLES / "timetable.py"))
-    assert capsys.readouterr().out.endswith("Wishes not met:\n  Types is at 9:00\n")
-    assert len((EXAMPLES / "timetable.py").read_text().splitlines()) <= 30
+def test_the_demo_is_short_and_shows_a_timetable_that_is_proved_optimal(capsys):
+    demo = ROOT / re.search(r"^demo:.*\n\t\$\(BIN\)/python (\S+)\n\n", (ROOT / "Makefile").read_text(), re.M)[1]
+    names = runpy.run_path(str(demo))
+    timetable, verdict = capsys.readouterr().out.split("Status: ")
+    talks_at = {slot: talks for slot, *talks in map(str.split, timetable.splitlines())}
+    assert list(talks_at) == names["slots"] and all(len(talks) == 2 for talks in talks_at.values())
+    assert sorted(talk for talks in talks_at.values() for talk in talks) == sorted(names["talks"])
+    assert (
+        verdict == "optimal. It costs 3, and no timetable can cost less than 3.\nWishes not met:\n  Types is at 9:00\n"
+    )
+    assert len(demo.read_text().splitlines()) <= 30
 
 
-def test_the_demo_has_a_nonzero_optimum_that_takes_little_work_to_prove():
+def test_the_example_file_has_a_nonzero_optimum_that_takes_little_work_to_prove():
     from pysat.examples.rc2 import RC2
     from pysat.formula import WCNF
 
@@ -79,5 +86,6 @@ def test_the_demo_has_a_nonzero_optimum_that_takes_little_work_to_prove():
     assert satmax.solve(formula, method="core-guided").statistics.get("conflicts", 0) < 10_000
 
 
-def test_the_api_page_has_every_public_name():
-    assert set(satmax.__all__) <= set(re.findall(r"::: satmax\.(\w+)", (ROOT / "docs/api.md").read_text()))
+def test_the_readme_leads_to_every_page_for_users():
+    pages = {str(page.relative_to(ROOT)) for folder in ("docs", "docs/how-to") for page in ROOT.glob(f"{folder}/*.md")}
+    assert pages <= set(re.findall(r"\]\((docs/[\w/-]+\.md)", (ROOT / "README.md").read_text()))

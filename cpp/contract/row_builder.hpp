@@ -16,10 +16,14 @@ class RowBuilder {
   explicit RowBuilder(CnfBuilder& clauses) : clauses_(clauses) {}
 
   bool contradiction = false;
+  // For a proof, three numbers for each row that is kept: which of the added ones it comes from, whether from its upper
+  // side, and the divisor. The same for an equation whose divisor refutes it.
+  std::vector<std::int64_t> origins, refuted;
 
   // Takes any signs and repeats. `range_of(variable, width)` tells what is known of a number without this row.
   template <class RangeOf>
   void add(std::span<const RowTerm> given, std::int64_t bound, bool equal, RangeOf range_of) {
+    ++added_, is_mirrored_ = false;
     bound -= merge(given);
     parts_.clear();
     std::int64_t most = 0;
@@ -101,6 +105,7 @@ class RowBuilder {
     if (!divisor) return;
     if (bound % divisor) {
       contradiction = true;
+      refuted = {added_, 0, divisor};
     } else if (bound == 0 || bound == most || (parts_.size() <= 2 && are_literals(parts_))) {
       Parts mirrored = parts_;
       for (auto& [term, range] : mirrored) {
@@ -108,10 +113,11 @@ class RowBuilder {
         range = {term.top() - range.high, term.top() - range.low};
       }
       add_inequality(parts_, bound);
+      is_mirrored_ = true;
       add_inequality(mirrored, most - bound);
     } else {
       for (Part& part : parts_) part.term.coefficient /= divisor;
-      keep_parts(parts_, bound / divisor, true);
+      keep_parts(parts_, bound / divisor, true, divisor);
     }
   }
 
@@ -134,7 +140,7 @@ class RowBuilder {
     const std::int64_t rounded = (bound + divisor - 1) / divisor;
     for (auto& [term, range] : parts)
       term.coefficient = term.coefficient < bound ? term.coefficient / divisor : rounded;
-    if (!are_literals(parts) || !add_as_clauses(parts, rounded)) keep_parts(parts, rounded, false);
+    if (!are_literals(parts) || !add_as_clauses(parts, rounded)) keep_parts(parts, rounded, false, divisor);
   }
 
   // The row is clauses if the literals that do not meet the bound alone never meet it, or only all together.
@@ -163,7 +169,8 @@ class RowBuilder {
     return true;
   }
 
-  void keep_parts(const Parts& parts, std::int64_t bound, bool equal) {
+  void keep_parts(const Parts& parts, std::int64_t bound, bool equal, std::int64_t divisor) {
+    origins.insert(origins.end(), {added_, is_mirrored_, divisor});
     merged_.clear();
     for (const auto& [term, range] : parts) {
       merged_.push_back(term);
@@ -177,6 +184,8 @@ class RowBuilder {
   }
 
   CnfBuilder& clauses_;
+  std::int64_t added_ = -1;
+  bool is_mirrored_ = false;
   std::vector<RowTerm> merged_;
   Parts parts_;
   std::vector<std::int32_t> clause_, literals_;

@@ -18,7 +18,7 @@ inline void Oracle::return_to_root() {
 // `collect_core` and then `retract`.
 inline bool Oracle::assume(Literal literal) { return place(literal) && propagate(); }
 
-// The same, but propagation is left to `propagate_placed`.
+// The same, but propagation is left to `propagate_at_most`.
 inline bool Oracle::place(Literal literal) {
   if (level() == 0) open_level();
   assumed_.push_back(literal);
@@ -87,6 +87,7 @@ inline void Oracle::keep_common_assumptions(std::span<const Literal> assumptions
 inline Outcome Oracle::fail_assumptions() {
   collect_core([](Literal) { return true; });
   if (witness) check_core(core, "a core");
+  if (proof) core_id = prove_core();
   unsatisfiable = core.empty();
   if (unsatisfiable) {
     return_to_root();

@@ -18,6 +18,7 @@ inline void Oracle::learn() {
   minimise();
   clear_marks();
   if (witness) check_clause(learnt_, "a learnt clause");
+  if (proof) prove_learnt(learnt_);
   average_glue(glue);
   if (exported_variables) export_learnt(glue);
   assert_learnt(glue);

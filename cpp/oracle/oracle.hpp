@@ -9,8 +9,10 @@
 #include <limits>
 
 #include "base/budget.hpp"
+#include "contract/proof_writer.hpp"
 #include "contract/rows.hpp"
 #include "contract/witness.hpp"
+#include "oracle/clause_ids.hpp"
 #include "oracle/propagator.hpp"
 
 namespace satmax {
@@ -27,12 +29,14 @@ class Oracle : public Propagator {
   Literals exports;            // Signed, each clause ending with 0.
   std::optional<Witness> witness;
   Wide witness_cost = 0;
+  ProofWriter* proof = nullptr;  // Whoever adds a clause, a row or a limit has derived it there.
+  Id core_id = 0;
 
   // search.hpp
   int add_variable();
   void add_clause(std::span<const Literal> literals);
   void add_row(const Rows& rows, int row);
-  void limit_cost(std::vector<Term> terms, std::int64_t allowance);
+  void limit_cost(std::vector<Term> terms, std::int64_t allowance, std::vector<Id> ids);
   // Calls without a budget work too. The next one with a budget puts that on the clock.
   std::int64_t counted_work = 0;
   std::int64_t take_uncounted_work() { return work - std::exchange(counted_work, work); }
@@ -51,11 +55,16 @@ class Oracle : public Propagator {
   void return_to_root();
   bool assume(Literal literal);
   bool place(Literal literal);
-  bool propagate_placed(int most) { return propagate_at_most(most); }
+  using Propagator::propagate_at_most;
   void retract(std::size_t count = 1);
   std::span<const Literal> implied_by_last_assumption() const;
   template <class Accept>
   bool collect_core(Accept accept);
+
+  // proof_steps.hpp
+  Id prove_clause(std::span<const Literal> literals, int negated = 0, std::span<const Id> hints = {});
+  Id prove_core();
+  void prove_exclusions(const Literals& group);
 
   SATMAX_CHECK void check_clause(std::span<const Literal> clause, const char* step) const {
     require(witness->satisfies(clause), step);
@@ -140,6 +149,27 @@ class Oracle : public Propagator {
   std::int64_t work_at_vivification_ = 0;
   void vivify_all(const std::vector<Reason>& clauses, Budget& budget);
   void vivify(Reason reason);
+
+  // proof_steps.hpp
+  ClauseIds clause_ids_;
+  std::vector<Id> limit_ids_, hints_;
+  std::vector<int> proved_;
+  int proved_facts_ = 0;  // A place on the trail.
+  // A literal mostly has the reason that it had the last time, which spares the search for its constraint.
+  struct Traced {
+    std::int64_t at : 24 = 0, id : 40 = 0;  // `at` is `traces_` if the last trace reached the variable.
+    Literal literal = 0;
+    Reason reason = kDecided;
+  };
+  std::vector<Traced> traced_;  // By variable. The next reduction clears it.
+  int traces_ = 0;
+  Literals tracing_;
+  void prove_learnt(std::span<const Literal> clause, bool is_from_core = false);
+  Id id_of(std::span<const Literal> clause);
+  std::span<const Id> trace_conflict(std::span<const Literal> given);
+  void prove_facts();
+  void replace_limit_in_proof(const std::vector<Term>& terms, std::vector<Id> ids);
+  void forget_in_proof();
 };
 
 }  // namespace satmax

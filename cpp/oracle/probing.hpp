@@ -18,6 +18,7 @@ inline std::vector<Literals> harvest_cores(Oracle& oracle, const Literals& assum
     if (oracle.collect_core([&](Literal member) { return !used[member]; })) {
       for (Literal member : oracle.core) used[member] = true;
       if (oracle.witness) oracle.check_core(oracle.core, "a core that propagation revealed");
+      if (oracle.proof) oracle.prove_core();
       cores.push_back(oracle.core);
     }
     oracle.retract();
@@ -43,8 +44,9 @@ inline std::vector<Literals> sweep_cores(Oracle& oracle, const Literals& base, c
     std::size_t placed = 0;
     bool holds = true;
     while (holds && placed < window.size()) holds = oracle.place(window[placed++]);
-    holds = holds && oracle.propagate_placed(kReach * int(placed));
+    holds = holds && oracle.propagate_at_most(kReach * int(placed));
     if (!holds) oracle.collect_core([](Literal) { return true; });
+    if (!holds && oracle.proof) oracle.prove_core();
     oracle.retract(placed);
     if (holds) {
       if (next == others.size()) break;
@@ -68,6 +70,7 @@ inline Literals minimise_core(Oracle& oracle, Literals open, Budget& budget, std
                               std::int64_t work_in_all) {
   const std::int64_t work_limit = oracle.work + work_in_all;
   Literals needed, trial;
+  Id larger_core = 0;
   while (!open.empty() && needed.size() + open.size() > 1 && oracle.work < work_limit &&
          !budget.spend(oracle.take_uncounted_work() + std::ssize(open))) {
     const Literal candidate = open.back();
@@ -78,6 +81,7 @@ inline Literals minimise_core(Oracle& oracle, Literals open, Budget& budget, std
       needed.push_back(candidate);
       continue;
     }
+    if (oracle.proof) oracle.proof->forget({std::exchange(larger_core, oracle.core_id)});
     std::ranges::sort(oracle.core);
     auto is_spare = [&](Literal literal) { return !std::ranges::binary_search(oracle.core, literal); };
     std::erase_if(open, is_spare);
@@ -100,6 +104,7 @@ inline std::vector<std::vector<int>> exclusive_groups(Oracle& oracle, const Lite
     oracle.return_to_root();
     if (oracle.unsatisfiable) return {};
     if (!oracle.assume(literals[at])) {
+      if (oracle.proof) oracle.prove_clause(Literals{literals[at] ^ 1});
       oracle.add_clause(Literals{literals[at] ^ 1});
       continue;
     }
@@ -143,6 +148,11 @@ inline std::vector<std::vector<int>> exclusive_groups(Oracle& oracle, const Lite
     if (oracle.witness) {
       const auto is_true = [&](int at) { return oracle.witness->holds(literals[at]); };
       require(std::ranges::count_if(group, is_true) <= 1, "an at-most-one group");
+    }
+    if (oracle.proof) {
+      Literals members;
+      for (int at : group) members.push_back(literals[at]);
+      oracle.prove_exclusions(members);
     }
     for (int at : group) taken[at] = 1;
     groups.push_back(std::move(group));

@@ -53,6 +53,7 @@ inline void Oracle::reduce(Budget& budget) {
   for (std::size_t at = idle.size() / 3; at < idle.size(); ++at) clause_at(idle[at]).garbage = true;
   std::ranges::sort(promising, {}, rank);
   vivify_all(promising, budget);
+  if (proof && !unsatisfiable) forget_in_proof();
   if (!unsatisfiable) compact();
   words_kept_ = arena_.size();
 }

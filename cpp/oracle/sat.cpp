@@ -11,6 +11,7 @@
 #include "oracle/decisions.hpp"
 #include "oracle/learning.hpp"
 #include "oracle/probing.hpp"
+#include "oracle/proof_steps.hpp"
 #include "oracle/reduction.hpp"
 #include "oracle/restarts.hpp"
 #include "oracle/row_reasons.hpp"
@@ -96,11 +97,11 @@ std::optional<bool> solve(Oracle& oracle, const Input<std::int32_t>& assumptions
 }
 
 void limit_cost(Oracle& oracle, const Input<std::int32_t>& selectors, const Input<std::int64_t>& weights,
-                std::int64_t allowance) {
+                std::int64_t allowance, std::vector<Id> ids) {
   if (selectors.size() != weights.size()) throw std::invalid_argument("one weight per literal");
   std::vector<Oracle::Term> terms;
   for (Literal literal : indexed(oracle, selectors)) terms.push_back({literal ^ 1, weights(terms.size())});
-  oracle.limit_cost(std::move(terms), allowance);
+  oracle.limit_cost(std::move(terms), allowance, std::move(ids));
 }
 
 int assume_until(Oracle& oracle, const Input<std::int32_t>& literals, int free) {
@@ -131,6 +132,9 @@ NB_MODULE(_sat, module) {
       .def_prop_ro("work", [](const Oracle& oracle) { return oracle.work; })
       .def_ro("conflicts", &Oracle::conflicts)
       .def_rw("exported_variables", &Oracle::exported_variables)
+      .def_prop_ro("proof", [](const Oracle& oracle) { return oracle.proof ? nb::find(oracle.proof) : nb::none(); })
+      .def(
+          "set_proof", [](Oracle& oracle, ProofWriter& proof) { oracle.proof = &proof; }, nb::keep_alive<1, 2>())
       .def("take_exports", [](Oracle& oracle) { return std::exchange(oracle.exports, {}); })
       .def("add_variables", &add_variables)
       .def("add_clauses", &add_clauses)
@@ -139,7 +143,8 @@ NB_MODULE(_sat, module) {
       .def("solve", &solve, "assumptions"_a, "budget"_a, "conflicts"_a = nb::none(), ReleaseGil())
       .def("core", [](const Oracle& oracle) { return with_signs(oracle.core); })
       .def("model", [](const Oracle& oracle) { return to_assignment(oracle.model); })
-      .def("limit_cost", &limit_cost, ReleaseGil())
+      .def("limit_cost", &limit_cost, "selectors"_a, "weights"_a, "allowance"_a, "ids"_a = std::vector<Id>(),
+           ReleaseGil())
       .def("assume_until", &assume_until, ReleaseGil())
       .def("order_by_activity", &Oracle::order_by_activity)
       .def("set_witness",

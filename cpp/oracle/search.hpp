@@ -40,6 +40,7 @@ inline Outcome Oracle::solve(std::span<const Literal> assumptions, Budget& budge
     }
   }
   core.clear();  // The clauses alone are to blame, whatever vivification left here.
+  if (proof) core_id = prove_clause(core);
   require(!witness, "the oracle's refutation of its clauses");
   return Outcome::kUnsatisfiable;
 }
@@ -124,9 +125,10 @@ inline void Oracle::add_steps(int index) {
 }
 
 // It replaces the limit before, but the clauses learnt from that one stay.
-inline void Oracle::limit_cost(std::vector<Term> terms, std::int64_t allowance) {
+inline void Oracle::limit_cost(std::vector<Term> terms, std::int64_t allowance, std::vector<Id> ids) {
   if (witness) check_limit(terms, allowance);
   return_to_root();
+  if (proof) replace_limit_in_proof(terms, std::move(ids));
   set_cost(std::move(terms), allowance);
 }
 

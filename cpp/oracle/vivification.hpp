@@ -24,9 +24,12 @@ inline void Oracle::vivify(Reason reason) {
   if (std::ranges::any_of(literals, [&](Literal literal) { return value(literal) > 0; })) return;
   const bool refuted = !std::ranges::all_of(literals, [&](Literal literal) { return assume(literal ^ 1); });
   if (refuted) collect_core([](Literal) { return true; });
+  const bool is_shorter = refuted && core.size() < literals.size();
+  if (is_shorter)
+    for (Literal& literal : core) literal ^= 1;
+  if (is_shorter && proof) prove_learnt(core, true);
   return_to_root();
-  if (!refuted || core.size() >= literals.size()) return;
-  for (Literal& literal : core) literal ^= 1;
+  if (!is_shorter) return;
   if (witness) check_clause(core, "a vivified clause");
   clause_at(reason).garbage = true;
   if (core.size() < 3) {

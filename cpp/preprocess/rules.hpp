@@ -33,6 +33,7 @@ class Rules : public WorkingFormula {
       return true;
     };
     if (witness) price_witness();
+    if (proof) proof->finish_step();
     do {
       if (contradiction) return true;
       if (attempt(kPropagation, [&] { return propagate_unit(); })) continue;
@@ -109,11 +110,14 @@ class Rules : public WorkingFormula {
       if (weight(heavier) < weight(lighter)) std::swap(heavier, lighter);
       if (length(heavier) != length(lighter) || count_common(heavier, lighter) != length(lighter) - 1) continue;
       const Weight common = weight(lighter);
+      const bool is_charged = proof && !is_hard(heavier);
       if (weight(heavier) == common)
         erase(heavier);
       else if (!is_hard(heavier))
         reweigh(heavier, weight(heavier) - common);
+      if (is_charged) charge(common, heavier, lighter);
       shorten(find(lighter, x / 2));
+      if (proof) proof->finish_step();
     }
     return size.literals < before;
   }
@@ -130,6 +134,7 @@ class Rules : public WorkingFormula {
     step_back(x, literals(heavier));
     step_back(x ^ 1, {});
     erase(heavier), erase(lighter);
+    if (proof) charge(least, heavier, lighter);
     r1_add_unless_tautology(least);
     return true;
   }
@@ -141,8 +146,29 @@ class Rules : public WorkingFormula {
     for (auto [clause, at] : occurrences(x)) gain += length(clause) == 1 ? widen(weight(clause)) : 0;
     for (auto [clause, at] : occurrences(x ^ 1)) loss += widen(weight(clause));
     if (gain < std::min(loss, kInfinite)) return false;
+    if (proof && gain >= kInfinite) return assign_fact(x), true;
+    if (proof) charge_to_units(x);
     assign(x);
     return true;
+  }
+
+  // What a clause loses with ~x is paid either way: by that clause where x is true, and by the units where it is not.
+  void charge_to_units(int x) {
+    for (auto [clause, at] : occurrences(x))
+      if (length(clause) == 1) proof->count_by_literal(clause, x, weight(clause));
+    while (count(x ^ 1)) {
+      const Occurrence last = occurrences(x ^ 1).back();
+      proof->charges = {{weight(last.clause), proof->failure(last.clause), -signed_literal(x)}};
+      shorten(last);
+    }
+  }
+  void charge(Weight weight, int one, int other) {
+    proof->charges = {{weight, proof->failure(one), proof->failure(other)}};
+  }
+  void assign_fact(int literal) {
+    if (proof) proof->writer.clause({signed_literal(literal)}), proof->is_propagating = true;
+    assign(literal);
+    if (proof) proof->is_propagating = false;
   }
 
   // R5 for a hard unit clause, which is worth applying before anything else.
@@ -151,7 +177,7 @@ class Rules : public WorkingFormula {
     if (hard_units.empty()) return false;
     const int literal = literals(hard_units.back())[0];
     if (frozen[literal / 2]) pinned.push_back(literal);
-    assign(literal);
+    assign_fact(literal);
     return true;
   }
 
@@ -286,6 +312,7 @@ class Rules : public WorkingFormula {
   void reweigh(int clause, Weight weight) {
     clause_.assign(literals(clause).begin(), literals(clause).end());
     erase(clause);
+    if (proof) proof->inherited = proof->failure(clause);
     add(clause_, weight);
   }
 

@@ -16,11 +16,14 @@ class Simplifier : public Rules {
 
   // A soft clause becomes hard if its failure alone would reach the cutoff.
   void harden(Wide cutoff, Effort effort) {
+    Id limit = 0;
     for (int clause = 0, last = end(); clause < last && !exhausted(effort); ++clause) {
       if (!weight(clause) || is_hard(clause) || offset + weight(clause) < cutoff) continue;
+      if (proof && !limit) limit = proof->limit(cutoff);
       reweigh(clause, kHard);
       if (witness) check_reduction("hardening");
     }
+    if (proof) proof->writer.forget({limit});
   }
 
   // Equal clauses become one, which is hard if either is, and otherwise has both weights.
@@ -34,6 +37,8 @@ class Simplifier : public Rules {
       if (twin < 0 || length(twin) != length(clause) || count_common(twin, clause) != length(clause)) continue;
       const Wide sum = widen(weight(twin)) + widen(weight(clause));
       if (sum >= kHard && sum < kInfinite) continue;  // No soft weight is that large.
+      if (proof)
+        proof->charges = {{weight(twin), proof->failure(twin), 0}, {weight(clause), proof->failure(clause), 0}};
       erase(twin);
       if (!is_hard(clause)) {
         reweigh(clause, sum >= kInfinite ? kHard : Weight(sum));
@@ -87,8 +92,10 @@ class Simplifier : public Rules {
     const std::vector<int> leaders = strong_components(effort);
     if (leaders.empty()) return;
     const auto image = [&](int literal) { return frozen[literal / 2] ? literal : leaders[literal]; };
-    for (int variable = 0; variable < variables; ++variable)
-      contradiction |= leaders[2 * variable] == leaders[2 * variable + 1];
+    for (int variable = 0; variable < variables && !contradiction; ++variable) {
+      contradiction = leaders[2 * variable] == leaders[2 * variable + 1];
+      if (proof && contradiction) proof->writer.clause({variable + 1}), proof->writer.clause({});
+    }
     // Stopping midway is safe only while the equalities still follow from the formula, so they are written down first.
     std::vector<int> replaced;
     const int last = end();
@@ -105,6 +112,7 @@ class Simplifier : public Rules {
         clause_.clear();
         for (int other : literals(clause)) clause_.push_back(image(other));
         erase(clause);
+        if (proof) proof->inherited = proof->failure(clause);
         r1_add_unless_tautology(kept);
         if (exhausted(effort)) return;
       }
@@ -156,6 +164,25 @@ class Simplifier : public Rules {
     }
     for (int literal : pinned) built.add({renamed(literal)}, kHard);
     return built;
+  }
+
+  // Writes that the first cost is at least that of the remainder plus the offset, and returns the selectors of the
+  // remainder's soft clauses of several literals.
+  std::vector<std::int32_t> finish_proof() {
+    std::vector<std::int32_t> selectors;
+    for (int clause = 0; clause < end(); ++clause) {
+      if (!weight(clause) || is_hard(clause)) continue;
+      if (length(clause) == 1) {
+        proof->count_by_literal(clause, literals(clause)[0], weight(clause));
+      } else {
+        selectors.push_back(-proof->failure(clause));
+      }
+    }
+    proof->finish_step();
+    proof->ledger.emplace_back(1, proof->writer.rewriting);
+    proof->writer.rewriting = proof->writer.sum(proof->ledger);
+    proof->writer.offset += offset;
+    return selectors;
   }
 
  private:
@@ -301,6 +328,10 @@ NB_MODULE(_simplifier, module) {
           nb::keep_alive<1, 2>())
       .def("load", &Simplifier::load, ReleaseGil())
       .def("set_witness", &Simplifier::set_witness)
+      .def(
+          "set_proof", [](Simplifier& self, ProofWriter& writer, const Cnf& cnf) { self.proof.emplace(writer, cnf); },
+          nb::keep_alive<1, 2>())
+      .def("finish_proof", [](Simplifier& self) { return to_array(self.finish_proof()); })
       .def(
           "reduce",
           [](Simplifier& self, unsigned rules, Budget budget, Work work) { self.reduce(rules, {budget, work}); },

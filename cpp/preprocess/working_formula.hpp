@@ -12,6 +12,7 @@
 #include "base/random.hpp"
 #include "contract/cnf.hpp"
 #include "contract/witness.hpp"
+#include "preprocess/reduction_proof.hpp"
 
 namespace satmax {
 
@@ -95,6 +96,7 @@ class WorkingFormula : Pinned {
 
   // The clause must not name a variable twice, nor lie in this formula's own memory. It may be empty.
   void add(std::span<const int> clause, Weight weight) {
+    if (proof) proof->add(clause, weight);
     if (clause.empty()) return pay(weight);
     clauses_.push_back({0, 0, literals_.size(), static_cast<int>(clause.size()), false});
     for (int literal : clause) {
@@ -107,6 +109,7 @@ class WorkingFormula : Pinned {
   }
 
   void erase(int clause) {
+    if (proof) proof->erase(clause);
     note({Change::kErased, clause, weight(clause)});
     unlink(clause);
   }
@@ -114,6 +117,7 @@ class WorkingFormula : Pinned {
   // Takes one literal out of its clause, in constant time.
   void shorten(Occurrence occurrence) {
     const auto [clause, at] = occurrence;
+    if (proof && length(clause) == 1) proof->shorten(clause, {}, weight(clause));
     if (length(clause) == 1) return pay(weight(clause)), erase(clause);
     Clause& entry = clauses_[clause];
     const std::size_t slot = entry.start + at, last = entry.start + entry.length - 1;
@@ -124,6 +128,7 @@ class WorkingFormula : Pinned {
     std::swap(literals_[slot], literals_[last]);
     places_[slot] = places_[last];
     if (--entry.length == 1) ++lists_[literals_[entry.start]].units;
+    if (proof) proof->shorten(clause, literals(clause), entry.weight);
     note({Change::kShortened, clause, entry.weight});
   }
 
@@ -183,7 +188,9 @@ class WorkingFormula : Pinned {
   }
   bool is_saved() const { return !saved_.empty(); }
 
+  // To be called only between two steps.
   bool exhausted(Effort& effort) {
+    if (proof) proof->finish_step();
     const std::int64_t done = std::exchange(work, 0) + 1;
     return (effort.allowance -= done) < 0 || effort.budget.spend(done);
   }
@@ -226,6 +233,7 @@ class WorkingFormula : Pinned {
   std::vector<std::uint8_t> changed;  // Raised for each touched variable. Whoever reads it lowers it.
   std::int64_t work = 0;              // Not yet charged to an Effort.
   std::optional<Witness> witness;
+  std::optional<ReductionProof> proof;  // Set after `load`. It has no steps for R6, R7 and R9.
 
  private:
   static constexpr int kMany = 32, kAhead = 8;

@@ -235,7 +235,8 @@ nb::tuple normalise(nb::handle source, const Rows& rows, Input<std::int32_t> in_
                      : done.any_nae                                                                ? "nae"
                                                                                                    : "sat";
   return nb::make_tuple(to_cnf(std::move(done.cnf), done.rows.release()), done.offset, done.contradiction, kind,
-                        to_array(std::move(done.numbering.originals)), to_array(std::move(done.helpers)));
+                        to_array(std::move(done.numbering.originals)), to_array(std::move(done.helpers)),
+                        to_array(std::move(done.rows.origins)), to_array(std::move(done.rows.refuted)));
 }
 
 }  // namespace

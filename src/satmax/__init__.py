@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from satmax.problem.result import Progress as Progress
     from satmax.problem.result import Result as Result
     from satmax.problem.result import Status as Status
-    from satmax.problem.result import StopReason as StopReason
+    from satmax.problem.stop_reason import StopReason as StopReason
 
 __version__ = _VERSION
 sys.meta_path.insert(0, _FormerHomes())
@@ -59,7 +59,7 @@ _HOMES = {
     "Result": "problem.result",
     "Solver": "api.solver",
     "Status": "problem.result",
-    "StopReason": "problem.result",
+    "StopReason": "problem.stop_reason",
     "all_of": "modelling.expressions",
     "any_of": "modelling.expressions",
     "at_least": "modelling.expressions",

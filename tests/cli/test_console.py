@@ -5,7 +5,7 @@ import os
 
 import pytest
 
-from satmax.cli import solve_command
+from satmax.cli import file_solve
 from support.commands import call, finish, launch
 
 needs_full_device = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no /dev/full")
@@ -14,7 +14,7 @@ HOSTILE = "[red]a\x1b[2J\ns OPTIMUM FOUND\u202e[link=x]"
 
 @pytest.mark.parametrize("output", ["absent/s.sol", ".", "small.wcnf"])
 def test_a_bad_output_path_is_found_before_solving(output, small, monkeypatch):
-    monkeypatch.setattr(solve_command, "prepare_run", None)
+    monkeypatch.setattr(file_solve, "prepare_run", None)
     before = small.read_text()
     outcome = call("solve", small, "--output", small.parent / output)
     assert (outcome.code, outcome.out, small.read_text()) == (2, "", before)

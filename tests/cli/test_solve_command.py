@@ -8,7 +8,7 @@ from decimal import Decimal
 import pytest
 
 import satmax
-from satmax.cli import solve_command
+from satmax.cli import file_solve
 from support.commands import call, endless_problem, finish, launch, values, write_problem
 from support.formulas import random_problem
 
@@ -54,9 +54,9 @@ def test_a_graph_is_reported_by_its_cut_and_names(tmp_path):
 
 
 def test_options_reach_the_solve(small, monkeypatch):
-    seen, real = [], solve_command.prepare_run
+    seen, real = [], file_solve.prepare_run
     monkeypatch.setattr(
-        solve_command, "prepare_run", lambda *given, **named: seen.append(given[1]) or real(*given, **named)
+        file_solve, "prepare_run", lambda *given, **named: seen.append(given[1]) or real(*given, **named)
     )
     flags = "-t 90 --threads 3 --seed 7 --memory-limit 1.5G --rounding random --polish --no-prune --width 4"
     assert call("solve", small, *flags.split()).code == 0
@@ -138,3 +138,18 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_the_best_so_far(endless):
     assert (outcome.code, outcome.json["status"]) == (0, "feasible")
     assert endless_problem().cost(values(outcome.json["assignment"])) == outcome.json["cost"]
     assert shown.count(b"\x1b[?25l") == shown.count(b"\x1b[?25h"), "the cursor stays hidden"
+
+
+def test_the_limit_holds_even_if_numpy_never_loads(tmp_path):
+    (path := tmp_path / "one.wcnf").write_text("1 1 0\n")
+    stall = """
+import sys, threading
+class Stall:
+    def find_spec(self, name, *_):
+        if name == "numpy":
+            threading.Event().wait()
+sys.meta_path.insert(0, Stall())
+"""
+    with launch("solve", path, "--json", "-t", 0, "--gap", 0.1, "--target", 3, before=stall) as process:
+        outcome = finish(process)
+    assert (outcome.code, outcome.json["status"], outcome.json["stop_reason"]) == (0, "unknown", "time limit")

@@ -83,6 +83,14 @@ def test_refuses(old, new, message):
         loaded(LP.format(0).replace(old, new), "in.lp")
 
 
+def test_blank_lines_among_names_with_spaces(tmp_path):
+    (tmp_path / "in.mps").write_text(
+        "NAME\nROWS\n N  obj\n\n L  r 1\nCOLUMNS\n    a b       obj                -1.   r 1                 1.\n\n"
+        "RHS\n    rhs       r 1                 4.\nBOUNDS\n FX B         a b                 2.\nENDATA\n"
+    )
+    assert call("solve", tmp_path / "in.mps", "--json").json["cost"] == -2
+
+
 def test_an_entry_in_a_row_that_does_not_exist_is_refused():
     with pytest.raises(InputError, match="typo"):
         loaded("NAME\nROWS\n N o\n G r\nCOLUMNS\n a o 1 typo 1\nRHS\n R r 1\nBOUNDS\n BV B a\nENDATA\n")

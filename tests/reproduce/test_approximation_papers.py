@@ -29,6 +29,19 @@ def test_xian_zhu_prints_four_tables_and_a_plot(tmp_path, capsys):
     assert (tmp_path / "xian-zhu-times.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_table_4_runs_the_printed_objective(monkeypatch):
+    methods, solve = [], xian_zhu.solve
+
+    def watched(formula, **options):
+        methods.append(options["method"])
+        return solve(formula, **options)
+
+    monkeypatch.setattr(xian_zhu, "TABLE_3", xian_zhu.TABLE_3[:1])
+    monkeypatch.setattr(xian_zhu, "solve", watched)
+    xian_zhu.run(Lab(quick=True))
+    assert methods[1:] == ["non-oblivious-printed"] * len(xian_zhu.TABLE_4)
+
+
 def test_the_seven_classes(monkeypatch):
     monkeypatch.setattr(jnh, "_CLAUSE_COUNTS", (850,))
     data = [normalise(formula).cnf for formula in jnh.derive(jnh.generate(0)[0], np.random.default_rng(0))]
@@ -43,8 +56,16 @@ def test_hori_asano_says_where_its_instances_come_from(tmp_path, capsys):
     hori_asano.run(Lab(quick=True, folder=tmp_path))
     printed = capsys.readouterr().out
     assert "1 weighted jnh files" in printed
-    assert all(f"Figure {number}." in printed for number in range(1, 7))
+    assert all(f"Figure {number}." in printed for number in range(1, 6))
+    assert "Figure 6 is left out" in printed
+    assert "hybrid: polished" in printed
     assert "0.80911" in printed
+
+
+def test_figure_6_has_a_correlation_for_each_class(capsys):
+    shares = np.random.default_rng(0).random((10, 7))
+    hori_asano._correlations(Lab(), shares, 1 - shares)
+    assert capsys.readouterr().out.count("-1.0") == 7
 
 
 def test_ratios_rise_from_expectation_to_polish_and_stay_below_one():

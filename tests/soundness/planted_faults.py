@@ -153,15 +153,19 @@ _FAULTS = [
     ),
     (
         "light clauses exclude each other",
-        "if (weights_[index] >= gap()) {\n        excluded_",
-        "if (2 * weights_[index] >= gap()) {\n        excluded_",
+        "if (weights_[index] >= (resolves_ ? gap() : cutoff_)) {",
+        "if (2 * weights_[index] >= (resolves_ ? gap() : cutoff_)) {",
     ),
     ("a triangle has a wrong sign", "add_ternary(a ^ 1, b ^ 1, z, weight);", "add_ternary(a ^ 1, b, z, weight);"),
-    ("a core forgets its lemmas", "if (Set used = given - waves_[0].literals) {", "if (Set used = {}) {"),
+    (
+        "a core forgets its lemmas",
+        "if (Set used = used_lemmas_ = given - waves_[0].literals) {",
+        "if (Set used = used_lemmas_ = {}) {",
+    ),
     (
         "a unit dominates too early",
-        "if (formula.weights[literal] >= totals_[literal + 1])",
-        "if (formula.weights[literal] + 1 >= totals_[literal + 1])",
+        "formula.weights[literal] >= totals_[literal + 1])",
+        "formula.weights[literal] + 1 >= totals_[literal + 1])",
     ),
     (
         "the tree's bound follows a first branch",
@@ -287,8 +291,8 @@ _ROW_FAULTS = [
     ),
     (
         "bisection proves the cutoff for a target",
-        "task.prove(target if oracle.core() else cutoff)",
-        "task.prove(cutoff)",
+        "task.prove(target if oracle.core() else cutoff, claim)",
+        "task.prove(cutoff, claim)",
     ),
     # The exact branch and cut
     ("the duals' bound is rounded too far", "return -(-total_ >> shift_);", "return (total_ >> shift_) + 1;"),

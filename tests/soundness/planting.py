@@ -2,6 +2,7 @@
 
     make planted [FAULTS="words of a name"]
 
+With `--checker` before the words, only VeriPB's rejection of a proof counts as catching a fault.
 It installs into the Python that runs it, so that must be an environment of its own.
 """
 
@@ -61,6 +62,15 @@ def run_round(*selection):
     return errors[0].removeprefix("satmax.base.errors.") if errors else "a crash"
 
 
+def run_checker():
+    """The first rejection, or None. The checks that always run may stop other solves before it."""
+    script = "from soundness.proof_round import first_rejection; print(first_rejection() or '')"
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, timeout=_PATIENCE_SECONDS, check=True
+    )
+    return done.stdout.strip() or None
+
+
 def parts(fault):
     """The two parts of the round, the likelier one first."""
     return ("over_rows", "not over_rows")[:: 1 if fault in ROW_FAULTS else -1]
@@ -73,16 +83,18 @@ def _pip(*arguments):
 
 
 def main(*words):
+    by_checker, words = "--checker" in words, [word for word in words if word != "--checker"]
     chosen = [fault for fault in FAULTS if not words or any(word in fault.name for word in words)]
     _pip("scikit-build-core", "nanobind", "cmake", "ninja")
     install()
-    if (error := run_round()) is not None:
+    if (error := run_checker() if by_checker else run_round()) is not None:
         return f"the round fails with no fault planted: {error}"
     survivors = 0
     for fault in chosen:
         install(fault)
         began = time.monotonic()
-        error = next(filter(None, (run_round("-k", part) for part in parts(fault))), None)
+        errors = [run_checker()] if by_checker else (run_round("-k", part) for part in parts(fault))
+        error = next(filter(None, errors), None)
         survivors += error is None
         print(f"{fault.name:45}{time.monotonic() - began:4.0f} s  {error or 'SURVIVED':.90}", flush=True)
     print(f"{len(chosen) - survivors} of {len(chosen)} faults were caught")

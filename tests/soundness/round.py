@@ -23,7 +23,8 @@ from satmax.base.budget import Budget
 from satmax.cluster.cubes import Cube
 from satmax.cluster.splitting import split_cube
 from satmax.contract.incumbent import Rewrite
-from satmax.contract.task import Options, Task
+from satmax.contract.options import Options
+from satmax.contract.task import Task
 from satmax.oracle.loading import load
 from satmax.portfolio.derived import Reduced, Split
 from satmax.portfolio.methods import METHODS
@@ -38,7 +39,18 @@ from support.formulas import Problem
 
 PROVERS = ("core-guided", "branch-and-bound", "mip", "branch-and-cut", "semidefinite", "odd-cycle", "formula-length")
 # These prove less, so a case gets two of them.
-OTHERS = ("oracle-search", "width-reduction", "annealing", "lp", "goemans-williamson", "karloff-zwick", "bisection")
+OTHERS = (
+    "oracle-search",
+    "width-reduction",
+    "annealing",
+    "lp",
+    "goemans-williamson",
+    "karloff-zwick",
+    "bisection",
+    "hybrid",
+    "two-pass",
+    "zwick-nae",
+)
 # A run that is cut short has still checked every step so far.
 SECONDS = 0.12
 

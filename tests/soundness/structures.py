@@ -264,6 +264,16 @@ def mirrored(draft):
 
 
 @structure
+def triangles(draft):
+    """Not-all-equal clauses of three literals, which make a graph, among a few shorter ones."""
+    variables = draft.new(draft.rng.randint(30, 36))
+    for _ in range(draft.rng.randint(70, 130)):
+        draft.either(draft.some(variables, 3), 0.01 * draft.flawed, nae=not draft.slip(0.01))
+    for _ in range(draft.rng.choice([0, 12])):
+        draft.either(draft.some(variables, draft.rng.choice([1, 2])), 0.1)
+
+
+@structure
 def pairs(draft):
     """Max-2-SAT, full of chains and triangles."""
     variables, hard_share = draft.new(draft.rng.choice([30, 40, 66])), draft.rng.choice([0, 0, 0.15])

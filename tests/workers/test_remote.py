@@ -29,7 +29,7 @@ def test_news_passes_both_ways():
         pass
     assert (task.best.cost, task.best.bound, task.best.fixed) == (2, 2, [1])
     assert task.report.statistics == {"heard": 5}
-    assert (task.report.bound, task.report.improvements) == (2, 1)
+    assert (task.report.bound, task.report.saved) == (2, 5 - 2)
 
 
 def test_closing_reaps_the_worker():

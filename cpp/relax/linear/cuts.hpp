@@ -4,6 +4,7 @@
 // its bounds, and the equation is rounded (Marchand and Wolsey 2001) or covered (Letchford and Souli 2019).
 #pragma once
 
+#include "relax/linear/cut_proof.hpp"
 #include "relax/linear/dual_bound.hpp"
 #include "relax/linear/simplex.hpp"
 
@@ -18,10 +19,12 @@ class Separator {
     Constraint row;  // It has only an upper end.
     double depth;    // Its distance from the point.
     double norm;
+    std::unique_ptr<CutProof> proof;
   };
 
   std::vector<Cut> cuts;
   std::int64_t work = 0;
+  const TreeProof* proof = nullptr;  // It has no steps for covers.
 
   // The cuts hold within the box.
   Separator(const IntegerProgram& program, const Box& box, const DualBound& sizes, Vector point)
@@ -45,7 +48,7 @@ class Separator {
       if ((sign > 0 ? constraint.upper : -constraint.lower) == kNoLimit) continue;
       add_up({{row, sign}});
       round_by_best_divisor();
-      cover();
+      if (!proof) cover();
     }
   }
 
@@ -83,6 +86,7 @@ class Separator {
     for (const Whole sign : {1, -1}) {
       const Whole end = sign > 0 ? box_.high[column] : -box_.low[column],
                   gain = end - (sign > 0 ? implied.high : -implied.low);
+      if (proof) derivation_ = {};
       if (gain > 0 && gain < kLargestEntry)
         offer({{{column, sign}, {cause, when ? gain : -gain}}, -kNoLimit, when ? end : end - gain});
     }
@@ -144,6 +148,7 @@ class Separator {
   void add_up(const std::vector<Entry>& multiples) {
     terms_.clear();
     bound_ = 0;
+    if (proof) multiples_ = multiples;
     for (const auto [row, multiple] : multiples) {
       gather_row(row, multiple);
       add_term(program_.width() + row, -multiple, program_.rows[row].lower, program_.rows[row].upper);
@@ -244,7 +249,42 @@ class Separator {
       term.coefficient = steps * whole + (beyond > 0 ? steps * beyond / (divisor - remainder) : 0);
     }
     work += 40 * terms_.size();
+    if (proof) derive(rounded, steps, divisor, remainder);
     finish(rounded, steps * whole_bound);
+  }
+
+  SATMAX_PROOF void derive(const std::vector<Distance>& rounded, Wide steps, Wide divisor, Wide remainder) {
+    CutProof& cut = derivation_ = {};
+    cut.steps = steps, cut.divisor = divisor, cut.remainder = remainder;
+    for (std::size_t at = 0; at < terms_.size(); ++at) {
+      const Distance& term = terms_[at];
+      const Wide whole = floor_divide(term.coefficient, divisor), own = term.coefficient - whole * divisor;
+      const Wide missing = own > remainder ? steps * (whole + 1) - rounded[at].coefficient : 0;
+      if (term.variable < program_.width()) {
+        cut.rounding_columns.emplace_back(missing, proof->literal(term.variable, !term.downward));
+        continue;
+      }
+      const Constraint& row = program_.rows[term.variable - program_.width()];
+      const Id id = term.downward ? row.upper_id : row.lower_id;
+      cut.rounding_rows.emplace_back(missing, id);
+      cut.closing_rows.emplace_back(
+          own > remainder ? (divisor - remainder) * missing - steps * (divisor - own) : steps * own, id);
+    }
+    for (const auto [index, multiple] : multiples_)
+      if (const Constraint& row = program_.rows[index]; row.lower == row.upper)
+        cut.closing_rows.emplace_back(steps * std::abs(multiple), multiple < 0 ? row.lower_id : row.upper_id);
+  }
+  // Before: `sums_` times the columns is at most `bound_`.
+  SATMAX_PROOF void note_whole_cut() {
+    std::vector<int> columns = gathered_;
+    std::ranges::sort(columns);
+    columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+    derivation_.bound = -bound_;
+    for (int column : columns) {
+      derivation_.terms.emplace_back(-sums_[column], proof->literal(column));
+      if (const bool value = box_.low[column]; box_.high[column] == value && (sums_[column] > 0) == value)
+        derivation_.fixed.emplace_back(magnitude_of(sums_[column]), column, value);
+    }
   }
 
   // Among the 0-1 columns, the cover is those that the point takes most, until they overflow the row.
@@ -313,6 +353,7 @@ class Separator {
         gather_row(term.variable - program_.width(), coefficient);
       }
     }
+    if (proof) note_whole_cut();
     add_columns();
     shrink();
     terms_ = base;
@@ -345,6 +386,7 @@ class Separator {
     }
     if (magnitude + magnitude_of(bound) > kNoLimit / 8) return;
     row.upper = Whole(bound);
+    derivation_.shrinking = unit * common;
     offer(std::move(row));
   }
 
@@ -355,7 +397,8 @@ class Separator {
       norm += double(value) * double(value);
     }
     norm = std::sqrt(norm);
-    if (excess > kLeastDepth * norm) cuts.push_back({std::move(row), excess / norm, norm});
+    if (excess > kLeastDepth * norm)
+      cuts.push_back({std::move(row), excess / norm, norm, proof ? std::make_unique<CutProof>(derivation_) : nullptr});
   }
 
   const IntegerProgram& program_;
@@ -367,6 +410,8 @@ class Separator {
   std::vector<Distance> terms_;
   std::vector<Distance*> inside_;
   Wide bound_ = 0;
+  std::vector<Entry> multiples_;  // For a proof: the rows behind the terms, and the steps behind the cut in hand.
+  CutProof derivation_;
 };
 
 }  // namespace satmax

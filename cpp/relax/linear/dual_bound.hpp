@@ -6,13 +6,17 @@
 #pragma once
 
 #include <cmath>
+#include <numeric>
 
-#include "relax/linear/box.hpp"
+#include "relax/linear/tree_proof.hpp"
 
 namespace satmax {
 
 class DualBound {
  public:
+  bool is_certified =
+      false;  // The grid is then only as fine as is needed, since a proof has to spell out the multiples.
+
   explicit DualBound(const IntegerProgram& program) : program_(program), reduced_(program.width()) {
     for (int column = 0; column < program.width(); ++column)
       cost_magnitude_ += std::abs(double(program.costs[column])) * double(program.high[column] + 1);
@@ -40,6 +44,9 @@ class DualBound {
     for (int row = 0; row < program_.height(); ++row) magnitude += std::abs(duals[row]) * magnitudes_[row];
     const bool usable = magnitude < kLargest;  // False for a NaN too.
     shift_ = kBits - std::ilogb(usable ? magnitude : cost_magnitude_);
+    if (is_certified && priced)
+      shift_ = std::min(shift_, kSpareBits + std::ilogb(std::accumulate(magnitudes_.begin(), magnitudes_.end(), 1.0)));
+    multiples_.clear();
     const double grid = std::ldexp(1.0, shift_);
     for (int column = 0; column < program_.width(); ++column)
       reduced_[column] = priced ? program_.costs[column] << shift_ : 0;
@@ -50,6 +57,9 @@ class DualBound {
       if (duals[row] == 0 || std::abs(end) == kNoLimit) continue;
       const Wide multiple = Wide(duals[row] * grid);
       total_ += multiple * end;
+      if (is_certified)
+        multiples_.emplace_back(multiple < 0 ? -multiple : multiple,
+                                duals[row] > 0 ? constraint.lower_id : constraint.upper_id);
       for (const auto [column, value] : constraint.entries) reduced_[column] -= multiple * value;
       work += 2 * constraint.entries.size();
     }
@@ -58,6 +68,9 @@ class DualBound {
     work += 4 * program_.width() + program_.height();
     return -(-total_ >> shift_);
   }
+
+  // Behind the last bound.
+  TreeProof::Duals duals(bool priced, Wide bound) const { return {multiples_, Wide{priced} << shift_, bound}; }
 
   // Before: the last bound was priced, is at most `limit`, and was for these bounds. The limit is a cost within the
   // program's range. Calls `visit` with each narrower range that keeps every point that costs `limit` or less.
@@ -75,13 +88,14 @@ class DualBound {
 
  private:
   // Every sum stays below 2 to the kBits + 4.
-  static constexpr int kBits = 120;
+  static constexpr int kBits = 120, kSpareBits = 16;
   static constexpr double kLargest = 0x1p120;
 
   const IntegerProgram& program_;
   std::vector<double> magnitudes_;
   double cost_magnitude_ = 1;
   std::vector<Wide> reduced_;  // Like `total_`, times 2 to the `shift_`.
+  Multiples multiples_;
   Wide total_ = 0;
   int shift_ = 0;
 };

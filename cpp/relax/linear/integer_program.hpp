@@ -1,6 +1,7 @@
 // An integer program in exact numbers: a copy of a satmax.relax.linear.integer_program.IntegerProgram.
 #pragma once
 
+#include "contract/proof_writer.hpp"
 #include "contract/python.hpp"
 
 namespace satmax {
@@ -16,6 +17,7 @@ struct Entry {
 struct Constraint {
   std::vector<Entry> entries;
   Whole lower = -kNoLimit, upper = kNoLimit;
+  Id lower_id = 0, upper_id = 0;  // In a proof.
 
   Whole activity(const std::vector<Whole>& point) const {
     Whole sum = 0;

@@ -14,6 +14,7 @@ class RootCuts {
   }
 
   std::int64_t work = 0;
+  TreeProof* proof = nullptr;
 
   // Before: the relaxation is solved. False if the rounds are over. Otherwise it must be solved again.
   bool run_round(const std::vector<int>& fractional, double gap, const std::vector<Whole>* witness) {
@@ -27,13 +28,20 @@ class RootCuts {
     const std::vector<int> former = drop_slack_cuts();
     is_over_ = !add_best(cuts);
     if (is_over_ && is_not_worth_it(gap)) {
+      forget_in_proof();
       program_.rows.resize(first_cut_);
       simplex_.reload({}, true);
     } else {
       simplex_.reload(former);
     }
     bound_.reload();
+    if (proof) proof->writer.forget(std::exchange(dropped_, {}));
     return true;
+  }
+
+  void forget_in_proof() {
+    for (int row = first_cut_; proof && row < program_.height(); ++row)
+      proof->writer.forget({program_.rows[row].upper_id});
   }
 
  private:
@@ -70,6 +78,7 @@ class RootCuts {
 
   std::vector<Separator::Cut> separate(const std::vector<int>& fractional, const Vector& point) {
     Separator separator(program_, box_, bound_, point);
+    separator.proof = proof;
     const std::int64_t allowance = std::min(kSeparatingWork + kSeparatingWorkPerEntry * entries_, kLongestStep);
     for (int row = 0; row < first_cut_ && separator.work < allowance; ++row) separator.from_row(row);
     for (int row = 0; row < first_cut_ && separator.work < allowance; ++row) {
@@ -109,7 +118,10 @@ class RootCuts {
   std::vector<int> drop_slack_cuts() {
     std::vector<int> former;
     for (int row = 0; row < program_.height(); ++row) {
-      if (row >= first_cut_ && simplex_.slot_of(program_.width() + row) >= 0) continue;
+      if (row >= first_cut_ && simplex_.slot_of(program_.width() + row) >= 0) {
+        if (proof) dropped_.push_back(program_.rows[row].upper_id);
+        continue;
+      }
       std::swap(program_.rows[former.size()], program_.rows[row]);
       former.push_back(row);
     }
@@ -128,7 +140,7 @@ class RootCuts {
     std::vector<double> norms, dense(program_.width());
     const int first = program_.height();
     for (const auto& [merit, at] : order) {
-      auto& [row, depth, norm] = cuts[at];
+      auto& [row, depth, norm, derivation] = cuts[at];
       if (norms.size() >= kLeastCuts + first_cut_ / 4 || work_in_selection_ > kLongestStep) break;
       if (burden(row) > room) continue;
       for (const auto [column, value] : row.entries) dense[column] = double(value);
@@ -144,6 +156,7 @@ class RootCuts {
       if (!is_new) continue;
       room -= burden(row);
       norms.push_back(norm);
+      if (proof) row.upper_id = derivation->write(*proof, row);
       program_.rows.push_back(std::move(row));
     }
     work += std::exchange(work_in_selection_, 0);
@@ -157,6 +170,7 @@ class RootCuts {
   const int first_cut_, rounds_;
   std::int64_t entries_ = 0, work_in_selection_ = 0;
   std::vector<double> objectives_;  // Before each round.
+  std::vector<Id> dropped_;         // The new cuts of a round may rest on these.
   bool is_over_ = false;
 };
 

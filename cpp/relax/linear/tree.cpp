@@ -2,6 +2,10 @@
 //
 // The search dives depth first, and after some backtracks moves to the open node of least bound (hybrid best-first
 // search: Allouche and others 2015). It can stop and go on within a node.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/vector.h>
+
 #include <optional>
 #include <tuple>
 
@@ -31,6 +35,25 @@ class Tree : Pinned {
     }
     highest_cost_ = limit_;
     is_node_open_ = box_.propagate();
+  }
+
+  ~Tree() {
+    if (proof_) proof_->is_abandoned = true, cuts_.forget_in_proof();
+  }
+
+  // Before the search. `ids` has two constraints for each row, of its lower and its upper end.
+  void set_proof(ProofWriter& writer, TreeProof::Setting setting, std::span<const Id> ids) {
+    cuts_.proof = &proof_.emplace(writer, std::move(setting), program_, limit_, highest_cost_);
+    dual_bound_.is_certified = true;
+    for (int row = 0; row < program_.height(); ++row)
+      program_.rows[row].lower_id = ids[2 * row], program_.rows[row].upper_id = ids[2 * row + 1];
+    entered_.node = std::make_shared<TreeProof::Node>(*proof_, nullptr, 0);
+  }
+  // The bound of the root and its constraint, if it is above this one. Deeper nodes' duals are written only to close
+  // them.
+  std::optional<std::pair<Wide, Id>> prove_root_above(Wide bound) {
+    if (!best_at_root_ || best_at_root_->bound <= bound) return std::nullopt;
+    return std::pair(best_at_root_->bound, proof_->prove_bound(*best_at_root_));
   }
 
   std::int64_t nodes = 0, solutions = 0;
@@ -64,8 +87,10 @@ class Tree : Pinned {
       } else {
         next_node();
       }
+      if (!is_node_open_) entered_.node.reset();
       if (budget.spend(uncounted() - std::exchange(counted, uncounted())) || work() >= work_limit) break;
     }
+    if (!is_node_open_) entered_.node.reset();
     fix_at_root();
     if (witness && program_.cost(*witness) <= limit_)
       require(!finished() && bound() <= program_.cost(*witness), "the bound of the tree");
@@ -84,6 +109,7 @@ class Tree : Pinned {
     double parent_objective, distance;  // A distance of 0 teaches the pseudo-costs nothing.
     double estimate;
     bool upward;
+    std::shared_ptr<TreeProof::Node> node;  // In a proof.
   };
   // A sibling of a node on the present path.
   struct Frame {
@@ -118,7 +144,9 @@ class Tree : Pinned {
     if (held) require(node_bound_ <= program_.cost(*witness), "the bound from the duals");
     is_node_open_ = node_bound_ <= limit_;
     if (!is_node_open_ || status == Simplex::kInterrupted) return;
-    if (path_.empty() && status == Simplex::kOptimal) root_duals_.emplace(dual_bound_, box_.low, box_.high);
+    if (path_.empty() && status == Simplex::kOptimal) root_duals_.emplace(dual_bound_, box_.low, box_.high, latest_);
+    if (proof_)
+      prove_fixings(dual_bound_, *latest_, box_.low, box_.high, path_.empty() ? nullptr : entered_.node.get());
     dual_bound_.for_each_fixing(limit_, box_.low, box_.high, [&](const Box::Change& change) { box_.narrow(change); });
     is_node_open_ = box_.propagate();
     if (held) require(is_node_open_ && live_witness(), "a fixing by reduced costs");
@@ -148,14 +176,32 @@ class Tree : Pinned {
       if (status == Simplex::kInterrupted && !path_.empty()) return status;
       if (status == Simplex::kInfeasible && dual_bound_.compute(simplex_.ray(), box_, false, work_) > 0) {
         node_bound_ = limit_ + 1;
+        if (proof_) keep_duals(false, node_bound_);
         return status;
       }
       if (const double distance = std::exchange(entered_.distance, 0); distance > 0)
         brancher_.learn(entered_.change.column, entered_.upward, distance,
                         simplex_.objective() - entered_.parent_objective);
-      node_bound_ = std::max(node_bound_, dual_bound_.compute(simplex_.duals(), box_, true, work_));
+      const Wide bound = dual_bound_.compute(simplex_.duals(), box_, true, work_);
+      if (proof_) keep_duals(true, bound);
+      node_bound_ = std::max(node_bound_, bound);
       if (status != Simplex::kAboveLimit || node_bound_ > limit_) return status;
     }
+  }
+
+  SATMAX_PROOF void keep_duals(bool priced, Wide bound) {
+    latest_ = proof_->keep(dual_bound_.duals(priced, bound), path_.empty());
+    if (auto& held = entered_.node->duals; !priced || !held || bound > held->bound) held = latest_;
+    if (priced && path_.empty()) best_at_root_ = entered_.node->duals;
+  }
+  // Of those that the duals make in their box, the ones that are news to the node, or without one to the root.
+  SATMAX_PROOF void prove_fixings(const DualBound& bound, const TreeProof::Duals& duals, const std::vector<Whole>& low,
+                                  const std::vector<Whole>& high, TreeProof::Node* node) {
+    std::vector<Box::Change> changes;
+    bound.for_each_fixing(limit_, low, high, [&](const Box::Change& change) {
+      if (change.low > root_low_[change.column] || change.high < root_high_[change.column]) changes.push_back(change);
+    });
+    proof_->fix(node, duals, changes);
   }
 
   // False if the solution has left the box, so that the relaxation must be solved again.
@@ -250,14 +296,16 @@ class Tree : Pinned {
     }
   }
 
-  Child child(int column, Whole below, bool upward, double distance, double gain) const {
+  Child child(int column, Whole below, bool upward, double distance, double gain) {
     const Box::Change change{column, upward ? below + 1 : box_.low[column], upward ? box_.high[column] : below};
-    return {change,
-            node_bound_,
-            simplex_.objective(),
-            distance > kWholeTolerance ? distance : 0,
-            simplex_.objective() + gain,
-            upward};
+    return {
+        change,
+        node_bound_,
+        simplex_.objective(),
+        distance > kWholeTolerance ? distance : 0,
+        simplex_.objective() + gain,
+        upward,
+        proof_ ? std::make_shared<TreeProof::Node>(*proof_, entered_.node, proof_->literal(column, upward)) : nullptr};
   }
 
   void descend(const Child& first, const Child& second) {
@@ -267,6 +315,7 @@ class Tree : Pinned {
       jumping_work_ = 0;
       dive_began_at_ = work();
     }
+    if (proof_) entered_.node->is_split = true;
     frames_.push_back({second, box_.trail.size(), path_.size(), simplex_.basis()});
     enter(first);
   }
@@ -339,7 +388,8 @@ class Tree : Pinned {
   bool fix_at_root() {
     if (!root_duals_ || !has_branched() || *root_bound_ > limit_ || std::exchange(fixed_for_, limit_) == limit_)
       return false;
-    const auto& [duals, low, high] = *root_duals_;
+    const auto& [duals, low, high, kept] = *root_duals_;
+    if (proof_) prove_fixings(duals, *kept, low, high, nullptr);
     duals.for_each_fixing(limit_, low, high, [&](const Box::Change& change) {
       root_low_[change.column] = std::max(root_low_[change.column], change.low);
       root_high_[change.column] = std::min(root_high_[change.column], change.high);
@@ -356,10 +406,13 @@ class Tree : Pinned {
   Brancher brancher_;
   std::int64_t work_ = 0;
   Wide limit_ = 0, highest_cost_ = 0;
+  std::optional<TreeProof> proof_;  // It outlives the nodes.
+  TreeProof::SharedDuals latest_, best_at_root_;
 
   std::vector<Whole> root_low_, root_high_;
   std::optional<Wide> root_bound_, fixed_for_;
-  std::optional<std::tuple<DualBound, std::vector<Whole>, std::vector<Whole>>> root_duals_;  // With their box.
+  std::optional<std::tuple<DualBound, std::vector<Whole>, std::vector<Whole>, TreeProof::SharedDuals>>
+      root_duals_;  // With their box.
   std::size_t root_trail_size_ = 0;
 
   bool is_node_open_, is_refuting_ = false;
@@ -388,6 +441,13 @@ NB_MODULE(_tree, module) {
            [](Tree& tree, const Input<Whole>& point) {
              tree.witness.emplace(point.data(), point.data() + point.size());
            })
+      .def(
+          "set_proof",
+          [](Tree& tree, ProofWriter& writer, const Input<Id>& ids, std::vector<int> literals, Wide offset, Wide unit,
+             Id settled,
+             Id quota) { tree.set_proof(writer, {std::move(literals), offset, unit, settled, quota}, to_span(ids)); },
+          nb::keep_alive<1, 2>())
+      .def("prove_root_above", &Tree::prove_root_above)
       .def("best", [](const Tree& tree) { return to_array(tree.best); })
       .def("relaxed", [](const Tree& tree) { return to_array(tree.relaxed); })
       .def("root_box",

@@ -2,6 +2,7 @@
 // low rank (Burer and Monteiro 2003). It works in single precision and proves nothing: see
 // relax/vectors/certificate.py.
 #include <limits>
+#include <stdexcept>
 
 #include "base/pinned.hpp"
 #include "contract/python.hpp"
@@ -54,6 +55,16 @@ class Vectors : Pinned {
     stale_ = true;
   }
 
+  void add_losses(Input<int> members, Input<double> weights, Input<double> constants, Input<double> left,
+                  Input<double> right) {
+    if (constants.size() > Losses::kMostPieces) throw std::invalid_argument("too many pieces");
+    auto copy = [](const auto& array) { return std::vector(array.data(), array.data() + array.size()); };
+    const std::vector<Losses::Shares> none(weights.size());
+    losses_.push_back({int(left.size() / constants.size()), int(constants.size()), copy(members), copy(weights),
+                       copy(constants), copy(left), copy(right), none, none});
+    stale_ = true;
+  }
+
   // The mixing method (Wang, Chang and Kolter 2017), for edges alone: each vector in turn moves against the weighted
   // sum of its neighbours, and `overshoot` of the way further. Returns how many sweeps it finished.
   int mix(int sweeps, float overshoot, Budget budget) {
@@ -99,6 +110,7 @@ class Vectors : Pinned {
       for (Inequality& inequality : group) inequality.centre = inequality.multiplier;
     }
     for (ClauseTerm& clause : clauses_) clause.centres = clause.multipliers;
+    for (Losses& group : losses_) group.centres = group.multipliers;
     stale_ = true;
   }
 
@@ -134,6 +146,7 @@ class Vectors : Pinned {
       for (const auto& group : inequalities_)
         for (const Inequality& inequality : group) inequality.write(form);
       for (const ClauseTerm& clause : clauses_) clause.write(form);
+      for (const Losses& group : losses_) group.write(form);
     }
     return nb::make_tuple(to_array(std::move(form.tails)), to_array(std::move(form.heads)),
                           to_array(std::move(form.values)), to_array(std::move(form.diagonal)), form.constant,
@@ -174,8 +187,10 @@ class Vectors : Pinned {
 
   // In units of an arc, at the usual rank.
   std::int64_t work_of_step() const {
-    return starts_.back() + 20 * vertices_ + 8 * std::ssize(inequalities_[0]) + 14 * std::ssize(inequalities_[1]) +
-           100 * std::ssize(clauses_);
+    std::int64_t in_losses = 0;
+    for (const Losses& group : losses_) in_losses += 8 * group.pieces * std::ssize(group.members);
+    return in_losses + starts_.back() + 20 * vertices_ + 8 * std::ssize(inequalities_[0]) +
+           14 * std::ssize(inequalities_[1]) + 100 * std::ssize(clauses_);
   }
 
   template <class V>
@@ -219,6 +234,7 @@ class Vectors : Pinned {
     for (Inequality& one : inequalities_[0]) value += one.evaluate<3>(point, gradient, penalty);
     for (Inequality& one : inequalities_[1]) value += one.evaluate<5>(point, gradient, penalty * kPentagonPenalty);
     for (ClauseTerm& clause : clauses_) value += clause.evaluate(point, gradient, penalty);
+    for (Losses& group : losses_) value += group.evaluate(point, gradient, penalty);
     for (int vertex = 0; vertex < vertices_; ++vertex)
       gradient[vertex].add(-(radial_[vertex] = gradient[vertex].dot(point[vertex])), point[vertex]);
     return value;
@@ -237,6 +253,9 @@ class Vectors : Pinned {
         for (int at = 0; at < one.size; ++at) softness_[one.members[at] / 2] += kStiffness * penalty_;
     for (const ClauseTerm& clause : clauses_)
       for (int member : clause.members) softness_[member / 2] += float(clause.weight) * (clause.squared ? 1 : 0.1f);
+    for (const Losses& group : losses_)
+      for (std::size_t at = 0; at < group.members.size(); ++at)
+        softness_[group.members[at] / 2] += 0.1f * float(group.weights[at / group.width]);
     for (float& softness : softness_) softness = 1 / softness;
   }
 
@@ -290,6 +309,7 @@ class Vectors : Pinned {
   std::vector<Arc> arcs_;
   std::vector<Inequality> inequalities_[2];
   std::vector<ClauseTerm> clauses_;
+  std::vector<Losses> losses_;
   Matrix point_, gradient_, move_, change_, trial_;
   std::vector<float> radial_, softness_;
   Random random_;
@@ -309,6 +329,7 @@ NB_MODULE(_low_rank, module) {
       .def(nb::init<int, Input<float>, Input<int>, Input<int>, Input<double>, std::uint64_t>())
       .def("add_inequalities", &Vectors::add_inequalities)
       .def("add_clauses", &Vectors::add_clauses)
+      .def("add_losses", &Vectors::add_losses)
       .def("mix", &Vectors::mix, ReleaseGil())
       .def("descend", &Vectors::descend, ReleaseGil())
       .def("update_multipliers", &Vectors::update_multipliers)

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
+#include <numeric>
 
 #include "relax/vectors/simd.hpp"
 
@@ -137,6 +139,72 @@ struct ClauseTerm {
     if (squared) form.add_constant(-weight * multipliers[0] * multipliers[0] / 4);  // A square lies above its tangents.
     for (int split = 0; split < 3; ++split)
       for (int at : {0, 2}) form.add(members[kSplits[split][at]], members[kSplits[split][at + 1]], slope(split));
+  }
+};
+
+// Clauses of one shape, each of which loses the greatest of 0 and a few pieces. A piece is a constant plus the inner
+// product of two weighted sums of the clause's signed vectors. See `Losses` in relax/vectors/low_rank.py.
+struct Losses {
+  static constexpr int kMostPieces = 4;
+  using Shares = std::array<float, kMostPieces>;
+  int width, pieces;
+  std::vector<int> members;
+  std::vector<double> weights, constants, left, right;
+  std::vector<Shares> centres, multipliers;
+
+  template <class V>
+  SATMAX_INLINE double evaluate(const V* point, V* gradient, float penalty) {
+    double total = 0;
+    for (std::size_t clause = 0; clause < weights.size(); ++clause) {
+      const int* row = &members[clause * width];
+      V lefts[kMostPieces] = {}, rights[kMostPieces] = {};
+      Shares losses{}, moved{};
+      for (int piece = 0; piece < pieces; ++piece) {
+        for (int at = 0, place = piece * width; at < width; ++at, ++place) {
+          if (left[place] != 0) lefts[piece].add(sign_of(row[at]) * float(left[place]), point[row[at] / 2]);
+          if (right[place] != 0) rights[piece].add(sign_of(row[at]) * float(right[place]), point[row[at] / 2]);
+        }
+        losses[piece] = float(constants[piece]) + lefts[piece].dot(rights[piece]);
+        moved[piece] = centres[clause][piece] + penalty * losses[piece];
+      }
+      const float level = level_of(moved);
+      for (int piece = 0; piece < pieces; ++piece) {
+        const float share = multipliers[clause][piece] = std::max(moved[piece] - level, 0.0f);
+        const float step = share - centres[clause][piece], slope = float(weights[clause]) * share;
+        total += weights[clause] * (share * losses[piece] - step * step / (2 * penalty));
+        for (int at = 0, place = piece * width; at < width && share != 0; ++at, ++place) {
+          V& pull = gradient[row[at] / 2];
+          if (left[place] != 0) pull.add(sign_of(row[at]) * slope * float(left[place]), rights[piece]);
+          if (right[place] != 0) pull.add(sign_of(row[at]) * slope * float(right[place]), lefts[piece]);
+        }
+      }
+    }
+    return total;
+  }
+
+  // A mean of the pieces and 0 never exceeds their greatest.
+  void write(Form& form) const {
+    for (std::size_t clause = 0; clause < weights.size(); ++clause) {
+      const int* row = &members[clause * width];
+      const double sum = std::accumulate(multipliers[clause].begin(), multipliers[clause].end(), 0.0);
+      for (int piece = 0; piece < pieces; ++piece) {
+        const double slope = weights[clause] * multipliers[clause][piece] / std::max(sum, 1.0);
+        form.add_constant(slope * constants[piece]);
+        for (int one = 0; one < width; ++one) {
+          const double factor = slope * left[piece * width + one];
+          for (int other = 0; other < width && factor != 0; ++other)
+            form.add(row[one], row[other], factor * right[piece * width + other]);
+        }
+      }
+    }
+  }
+
+  // What to take off each share so that the positive ones add up to at most 1.
+  static float level_of(Shares shares) {
+    std::ranges::sort(shares, std::greater{});
+    float level = 0, excess = -1;
+    for (int count = 1; count <= kMostPieces; ++count) level = std::max(level, (excess += shares[count - 1]) / count);
+    return level;
   }
 };
 

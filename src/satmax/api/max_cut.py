@@ -21,7 +21,8 @@ from satmax.formats.reading import load
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula
 from satmax.problem.json_results import listed_vertices
-from satmax.problem.result import Result, Status, StopReason
+from satmax.problem.result import Result, Status
+from satmax.problem.stop_reason import StopReason
 
 # So that a limit near 0 treats a small file like the same graph in memory.
 _LEAST_READING_SECONDS = 0.2
@@ -78,7 +79,8 @@ def max_cut(
             set of vertices on one side, a `partition`, or a dict from vertices to sides.
     """
     started = time.monotonic()
-    watching = {name: options.pop(name) for name in ("on_progress", "on_solution", "assumptions") if name in options}
+    names = ("on_progress", "on_solution", "assumptions", "proof")
+    passed_on = {name: options.pop(name) for name in names if name in options}
     initial = options.pop("initial", None)
     settings = Settings.of(time_limit, **options)
     budget = Budget(math.inf if time_limit is None else started + max(time_limit, _LEAST_READING_SECONDS))
@@ -99,7 +101,7 @@ def max_cut(
             vertices=(),
         )
     initial = None if initial is None else _sides(initial, vertices)
-    return cast(Cut, solve_problem(_Graph(formula, vertices), settings, started, initial, **watching))
+    return cast(Cut, solve_problem(_Graph(formula, vertices), settings, started, initial, **passed_on))
 
 
 class _Graph(Plain):

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from satmax.api.run import Run, checked_initial
 from satmax.api.watching import Judge
@@ -17,9 +18,13 @@ from satmax.portfolio.settings import Settings
 from satmax.problem.coarse_weights import capped, coarsened, least_cost, restated
 from satmax.problem.formula import Formula, formula_over, store_of
 from satmax.problem.literals import checked_literals
-from satmax.problem.result import Progress, Result, Status, StopReason
+from satmax.problem.result import Progress, Result, Status
+from satmax.problem.stop_reason import StopReason
 from satmax.problem.store import Store
 from satmax.problem.weights import unscale
+
+if TYPE_CHECKING:
+    from satmax.api.certificate import ProofRequest
 
 # Starting again loses what the engines have learnt, so it must make the weights at least this many times as fine.
 _LEAST_GAIN = 2**10
@@ -33,6 +38,7 @@ class RoundedRun:
 
     Another stage follows when the best cost shows that the heaviest weights can be capped, which leaves more digits
     for the rest. After a proof, one follows if the error still matters, as any does to whole weights and priorities.
+    A certified run has only the first stage, whose rounded weights its proof is about.
     """
 
     def __init__(
@@ -44,9 +50,11 @@ class RoundedRun:
         started: float | None = None,
         judge: Judge | None = None,
         spent: float = 0.0,
+        proof: "ProofRequest | None" = None,
     ) -> None:
         self._started = time.monotonic() if started is None else started
         self._settings, self._assumed, self._judge = settings, checked_literals(assumptions), judge
+        self._proof = proof
         self._own = own = store_of(formula).copy()
         own.declare(max(map(abs, self._assumed), default=0) + len(own.hidden))
         self._variables = own.variables - len(own.hidden)
@@ -136,14 +144,16 @@ class RoundedRun:
             if self._assignment is not None:
                 self._assignment = start
         formula, settings = formula_over(coarse.store), self._settings
-        self._run = Run(formula, settings, start, self._assumed, self._started, judge=self._take_news, spent=spent)
+        remark = f"the cost is at least (the objective * {coarse.step} + {coarse.constant}) / {store.scale}"
+        proof = self._proof and self._proof._replace(remark=remark)
+        self._run = Run(formula, settings, start, self._assumed, self._started, None, self._take_news, spent, proof)
         if self._is_stopped:
             self._run.stop()
 
     def _go_on(self, last: Result) -> bool:
         """Begins the next stage, if there is one."""
         is_over = self._is_stopped or self._reason or last.stop_reason not in (StopReason.PROOF, StopReason.FINISHED)
-        if is_over or self._assignment is None or self._cost == self._bound:
+        if is_over or self._proof or self._assignment is None or self._cost == self._bound:
             return False
         is_auto, is_proved = self._settings.method == "auto", last.status is Status.OPTIMAL
         if (is_auto or is_proved) and (cap := self._cap()) is not None:
@@ -164,7 +174,7 @@ class RoundedRun:
 
     def _cap(self) -> int | None:
         """A weight that no assignment as good as the best one pays, if capping there is worth a new stage."""
-        if self._cost is None or not self._coarse.error:
+        if self._cost is None or not self._coarse.error or self._proof:
             return None
         cap, coarse = self._cost - self._least + 1, self._coarse
         total = coarse.step * (coarse.store.positive_units + coarse.store.negative_units)

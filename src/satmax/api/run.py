@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from satmax.base.budget import Budget
 from satmax.base.errors import ContradictionError, InputError, MethodError
 from satmax.base.machine import allowed_processors
 from satmax.contract.incumbent import Incumbent
+from satmax.contract.proof import Claim
 from satmax.contract.task import Task
 from satmax.contract.witness import Witness, require
 from satmax.portfolio.method_thread import supervise
@@ -25,9 +26,13 @@ from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.literals import checked_literals
 from satmax.problem.normal_form import normalise
-from satmax.problem.result import Progress, Result, Status, StopReason
+from satmax.problem.result import Progress, Result, Status, amended
+from satmax.problem.stop_reason import StopReason
 from satmax.problem.store import Store
 from satmax.problem.weights import unscale
+
+if TYPE_CHECKING:
+    from satmax.api.certificate import Certificate, ProofRequest
 
 # Engines stop this much early, to leave time for mapping the answer back and rechecking it.
 _CLOSING_SECONDS_PER_LITERAL = 3e-8
@@ -50,6 +55,7 @@ class _Moment(NamedTuple):
     found: Assignment | None
     cost: int | None
     bound: int
+    claim: Claim | None
     steps: int  # Of the history.
     seconds: float
     work: float
@@ -72,6 +78,7 @@ class Run:
         witness: Assignment | None = None,
         judge: Judge | None = None,
         spent: float = 0.0,
+        proof: "ProofRequest | None" = None,
     ) -> None:
         """`started` is the `time.monotonic()` from which the time limit counts, if that was before now. The work
         that was `spent` since then counts too.
@@ -91,8 +98,10 @@ class Run:
         self._latest: deque[Assignment] = deque(maxlen=_RUNNERS_UP)
         self._ended: _Moment | None = None
         self._unseen: deque[_Moment] | None = None  # Better assignments that `on_solution` has yet to get.
-        self.form = normalise(formula, self._assumptions)
-        self.best = Incumbent(self.form.cnf, self._record)
+        self.form = normalise(formula, self._assumptions, in_digits=proof is not None)
+        self._certificate = None if proof is None else self._begin_proof(proof)
+        premises = None if self._certificate is None else self._certificate.premises
+        self.best = Incumbent(self.form.cnf, self._record, premises=premises)
         seconds = math.inf if settings.time_limit is None else float(settings.time_limit)
         closing = min(seconds * _MOST_CLOSING_SHARE, _CLOSING_SECONDS_PER_LITERAL * self.form.cnf.size)
         self.limit = settings.budget(self._started, spent=spent, closing=closing)
@@ -135,8 +144,10 @@ class Run:
         method = self._settings.method
         if method != "auto" and (objection := METHODS[method].objection(self.form.cnf)) is not None:
             raise MethodError(f"{method} cannot take this formula: {objection}. Use the method auto.")
+        if self._certificate is not None and not METHODS[method].certifies(self.form.cnf):
+            self._task.report.notes.append(f"{method} writes no proof, so its bound is left out; use the method auto")
         if self.form.contradiction:
-            self.best.prove(self.form.cnf.total + 1, "normal form")
+            self.best.prove(self.form.cnf.total + 1, "normal form", self.best.claim)
         elif self._ended is None and self._settings.cluster is not None:
             from satmax.cluster.distributed_solve import solve_on_cluster
 
@@ -163,17 +174,32 @@ class Run:
         self._ensure_answer()
         with self.best.lock:
             self._ended = self._ended or self._now(self._stop_reason())
-        return self._result_at(self._ended)
+        result, ended = self._result_at(self._ended), self._ended
+        if self._certificate is None or ended.claim is None:
+            return result
+        bound = None if result.status is Status.INFEASIBLE else ended.bound
+        proof, formula, failure = self._certificate.finish(ended.claim, bound, ended.found, ended.cost)
+        notes = result.notes if failure is None else (*result.notes, failure)
+        return amended(
+            result, proof=proof, proof_formula=formula, notes=notes, seconds=time.monotonic() - self._started
+        )
 
     def runners_up(self) -> list[Assignment]:
         """The last few assignments that were the best for a while, the best one last."""
         with self.best.lock:
             return [self._store.own_assignment(self.form.restore(found)) for found in self._latest]
 
+    def _begin_proof(self, request: "ProofRequest") -> "Certificate":
+        from satmax.api.certificate import Certificate
+
+        if self._settings.cluster is not None:
+            raise InputError("a proof cannot be written on a cluster, whose workers share no disk; use threads")
+        return Certificate(request, self._store, self._assumptions, self.form)
+
     def _now(self, reason: StopReason | None = None) -> _Moment:
         best, work = self.best, self._spent + self.limit.meter.units
         seconds = time.monotonic() - self._started
-        return _Moment(best.assignment, best.cost, best.bound, len(self._history), seconds, work, reason)
+        return _Moment(best.assignment, best.cost, best.bound, best.claim, len(self._history), seconds, work, reason)
 
     def _stop_reason(self) -> StopReason:
         if self.best.closed:
@@ -216,7 +242,8 @@ class Run:
 
     def _answer_at_once(self) -> bool:
         """Says whether it did. Loading the portfolio is a waste on a tiny formula, or once the time has ended."""
-        if not settle_if_tiny(self.best) and not (self.limit.allowance() and self.limit.seconds_left()):
+        is_settled = settle_if_tiny(self.best) and self.best.closed  # In a certified run, its bound does not count.
+        if not is_settled and not (self.limit.allowance() and self.limit.seconds_left()):
             from satmax.relax.rounding.first_assignment import first_assignment
 
             if len(self.form.cnf.literals) <= _MOST_LITERALS_FOR_LATE_ANSWER:

@@ -10,6 +10,7 @@ from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula, store_of
 
 if TYPE_CHECKING:
+    from satmax.api.certificate import ProofRequest
     from satmax.api.rounded_run import RoundedRun
 
 AnyRun: TypeAlias = "Run | RoundedRun"
@@ -23,9 +24,10 @@ def prepare_run(
     started: float | None = None,
     judge: Judge | None = None,
     spent: float = 0.0,
+    proof: "ProofRequest | None" = None,
 ) -> AnyRun:
     if not store_of(formula).is_wide:
-        return Run(formula, settings, initial, assumptions, started, judge=judge, spent=spent)
+        return Run(formula, settings, initial, assumptions, started, judge=judge, spent=spent, proof=proof)
     from satmax.api.rounded_run import RoundedRun
 
-    return RoundedRun(formula, settings, initial, assumptions, started, judge, spent)
+    return RoundedRun(formula, settings, initial, assumptions, started, judge, spent, proof)

@@ -1,5 +1,6 @@
 """The `solve` function."""
 
+import os
 import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, overload
@@ -10,7 +11,7 @@ from satmax.api.watching import Watcher
 from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
 from satmax.base.work import counting_on
-from satmax.contract.task import Options, Rounding
+from satmax.contract.options import Options, Rounding
 from satmax.portfolio.settings import Cluster, Settings
 from satmax.problem.formula import Formula
 from satmax.problem.result import Progress, Result
@@ -44,6 +45,7 @@ def solve(
     gap: float | None = None,
     target: WeightLike | None = None,
     on_solution: Callable[["ModelResult"], object] | None = None,
+    proof: str | os.PathLike[str] | None = None,
 ) -> "ModelResult": ...
 @overload
 def solve(
@@ -66,6 +68,7 @@ def solve(
     gap: float | None = None,
     target: WeightLike | None = None,
     on_solution: Callable[[Result], object] | None = None,
+    proof: str | os.PathLike[str] | None = None,
 ) -> Result: ...
 def solve(
     formula: "Formula | Model | PysatFormula",
@@ -87,6 +90,7 @@ def solve(
     gap: float | None = None,
     target: WeightLike | None = None,
     on_solution: Callable[[Any], object] | None = None,
+    proof: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Finds the best assignment it can in the time, and proves a bound on the optimum.
 
@@ -116,6 +120,8 @@ def solve(
         target: Stops once the cost, or a model's objective, is at least this good.
         on_solution: Called in the calling thread with a result for each better assignment. It may raise, as
             `on_progress` may.
+        proof: A file for a certificate of the cost and the bound, which VeriPB checks. The formula that it is about
+            is written beside it, and `Result.proof_formula` names it. Only bounds that can be certified then count.
 
     Raises:
         InputError: A setting, assumption or initial assignment is not valid.
@@ -125,7 +131,9 @@ def solve(
     options = Options(rounding, polish, prune, width)
     settings = Settings(time_limit, method, threads, seed, memory_limit, options, cluster, work_limit, gap, target)
     started = time.monotonic()
-    return solve_problem(problem_of(formula), settings, started, initial, assumptions, on_progress, on_solution)
+    return solve_problem(
+        problem_of(formula), settings, started, initial, assumptions, on_progress, on_solution, proof=proof
+    )
 
 
 def solve_problem(
@@ -137,12 +145,18 @@ def solve_problem(
     on_progress: Callable[[Progress], object] | None = None,
     on_solution: Callable[[Any], object] | None = None,
     wanted: Budget | None = None,
+    proof: str | os.PathLike[str] | None = None,
 ) -> Result:
     """The time limit counts from `started`, and the end of `wanted` stops the solve."""
+    request = None
+    if proof is not None:
+        from satmax.api.certificate import ProofRequest
+
+        request = ProofRequest.of(proof)
     assumed = problem.assumed(assumptions)
     if initial is not None:
         with counting_on((budget := settings.budget(started)).meter):
             initial = problem.start(initial, assumed, budget)
     formula, watcher = problem.formula(), Watcher(problem, settings, on_progress, on_solution)
-    run = prepare_run(formula, settings, initial, assumed, started, watcher.judge)
+    run = prepare_run(formula, settings, initial, assumed, started, watcher.judge, proof=request)
     return watcher.conclude(run.execute(watcher.on_progress, wanted, watcher.on_solution))

@@ -7,8 +7,10 @@ from typing import Any, TypeAlias
 from satmax.api.inputs import Problem
 from satmax.base import log
 from satmax.portfolio.settings import Settings
-from satmax.problem.result import Progress, Result, StopReason
-from satmax.problem.weights import exact_weight, number_text
+from satmax.problem.exact_numbers import exact_weight
+from satmax.problem.result import Progress, Result
+from satmax.problem.stop_reason import StopReason
+from satmax.problem.weights import number_text
 
 # It gets each step and a way to the result at that moment, on the engine's thread, so that the run stops at once.
 Judge: TypeAlias = Callable[[Progress, Callable[[], Result]], StopReason | None]

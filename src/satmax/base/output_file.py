@@ -14,6 +14,8 @@ from satmax.base.text import printable
 
 Target: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 
+_COPIED_BYTES = 2**22
+
 
 class Sink(Protocol):
     def write(self, data: bytes, /) -> object: ...
@@ -24,7 +26,7 @@ def check_writable(path: str | os.PathLike[str]) -> None:
     if path == "-":
         return
     with _refusing(path):
-        if _is_stream(path):
+        if is_stream(path):
             _check_access(path)
         else:
             file, draft = _open_draft(path)
@@ -45,7 +47,7 @@ def open_output(target: Target) -> Iterator[Sink]:
         is_text = isinstance(given, io.TextIOBase) or hasattr(given, "encoding")
         yield _TextSink(given) if is_text else given
         given.flush()
-    elif _is_stream(target):
+    elif is_stream(target):
         with open(target, "ab") as file, _compressing(file, target) as sink:
             yield sink
     else:
@@ -62,6 +64,25 @@ def open_output(target: Target) -> Iterator[Sink]:
             with suppress(OSError):
                 os.unlink(draft)
             raise
+
+
+def adopt_file(file: IO[bytes], path: str) -> None:
+    """Gives the path the content of a file that has no name: by a link where that can be done, or else as a copy."""
+    if not is_stream(path):
+        real = os.path.realpath(path)
+        with suppress(OSError):
+            # Only with a folder's descriptor does Python ask the system to follow the link.
+            os.link(f"/proc/self/fd/{file.fileno()}", draft := _draft_beside(real), src_dir_fd=file.fileno())
+            try:
+                os.replace(draft, real)
+            except OSError:
+                os.unlink(draft)
+                raise
+            return
+    file.seek(0)
+    with open_output(path) as sink:
+        while block := file.read(_COPIED_BYTES):
+            sink.write(block)
 
 
 class _TextSink:
@@ -81,7 +102,7 @@ def _refusing(path: str | os.PathLike[str]) -> Iterator[None]:
         raise InputError(f"cannot write the file: {reason}", printable(os.fsdecode(path))) from None
 
 
-def _is_stream(path: str | os.PathLike[str]) -> bool:
+def is_stream(path: str | os.PathLike[str]) -> bool:
     """A device, a pipe or an inherited descriptor is written in place: renaming over it would destroy it."""
     try:
         mode = os.stat(path).st_mode
@@ -105,12 +126,16 @@ def _open_draft(path: str | os.PathLike[str]) -> tuple[IO[bytes], str]:
     with suppress(FileNotFoundError):
         mode = stat.S_IMODE(os.stat(real).st_mode)
         _check_access(real)
-    draft = os.path.join(os.path.dirname(real), f".satmax-{os.urandom(8).hex()}.part")
+    draft = _draft_beside(real)
     file = os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666 if mode is None else mode), "wb")
     if mode is not None:
         with suppress(OSError):  # Some file systems keep no permissions.
             os.chmod(draft, mode)
     return file, draft
+
+
+def _draft_beside(real: str) -> str:
+    return os.path.join(os.path.dirname(real), f".satmax-{os.urandom(8).hex()}.part")
 
 
 @contextmanager

@@ -1,3 +1,3 @@
 """The release's number, which the build reads from here too."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"

@@ -13,8 +13,9 @@ from satmax.base.errors import InputError
 from satmax.base.output_file import open_output
 from satmax.batch.job import FAILED, Job, Record
 from satmax.formats.source import suffix_of
+from satmax.problem.exact_numbers import exact_weight
 from satmax.problem.json_results import FORMAT_VERSION, to_json
-from satmax.problem.weights import WeightLike, exact_weight, number_text, unscale
+from satmax.problem.weights import WeightLike, number_text, unscale
 
 _LINE_START = b'{"file": '
 

@@ -12,7 +12,7 @@ from satmax.base.text import printable
 from satmax.batch.job import BAD_FILE, Job
 from satmax.batch.journal import BatchRow, Journal
 from satmax.batch.pools import open_pool
-from satmax.contract.task import Options, Rounding
+from satmax.contract.options import Options, Rounding
 from satmax.formats.reading import checked_format
 from satmax.portfolio.settings import Cluster, Settings, check_whole
 from satmax.problem.weights import WeightLike

@@ -1,1 +1,4 @@
-"""The commands. `NAME_command.py` is one command, `main.py` lists them, and the other files are what they share."""
+"""The commands, which `main.py` lists.
+
+`NAME_command.py` declares one, and imports its work only when it runs, so that help and completion load no NumPy.
+"""

@@ -1,44 +1,30 @@
 """`satmax batch`"""
 
-import csv
-import io
 import os
-import re
-import sys
-import time
-from collections import Counter
 from collections.abc import Sequence
-from decimal import Decimal
-from pathlib import PurePath
 
 import click
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from satmax.base.output_file import open_output
-from satmax.base.text import printable
-from satmax.batch.job import BAD_FILE, FAILED
-from satmax.batch.journal import BatchRow
-from satmax.batch.solve_batch import find_files, run_batch
-from satmax.cli import lifetime
-from satmax.cli.console import check_output, emit, emit_table, tell
+from satmax.cli import completion
+from satmax.cli.console import check_output
 from satmax.cli.file_options import format_options
 from satmax.cli.solve_options import settings_options
 from satmax.portfolio.settings import Settings
-from satmax.problem.result import Status
-from satmax.problem.weights import number_text
-
-# A longer batch shows only its totals.
-_MOST_ROWS_SHOWN = 40
-_MOST_ERRORS_SHOWN = 10
-_NO_WORKER_SECONDS = 5
-_STATUSES = [*(status.value for status in Status), BAD_FILE, FAILED]
 
 
 @click.command()
 @click.argument("paths", nargs=-1, required=True, metavar="PATH...", type=click.Path(readable=False))
-@click.option("-o", "--output", required=True, metavar="OUT.jsonl", help="Gets a JSON line for each file.")
-@click.option("--csv", "table", metavar="OUT.csv", help="Also write the table of results.")
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    metavar="OUT.jsonl",
+    shell_complete=completion.paths,
+    help="Gets a JSON line for each file.",
+)
+@click.option(
+    "--csv", "table", metavar="OUT.csv", shell_complete=completion.paths, help="Also write the table of results."
+)
 @click.option(
     "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Files at once. [default: fill the processors]"
 )
@@ -60,93 +46,6 @@ def command(
     if table is not None and (table == "-" or os.path.realpath(table) == os.path.realpath(output)):
         raise click.UsageError("--csv needs a file of its own")
     check_output(table, *paths)
-    files = find_files(paths, [output] if table is None else [output, table])
-    watch = _Watch(len(files))
-    try:
-        with watch.bar:
-            rows = run_batch(files, output, settings, nae, format, jobs, watch.count, watch.wake)
-    except (KeyboardInterrupt, ConnectionError) as reason:
-        progress = f"{watch.statuses.total()} of {len(files)} files are in {output}; run the same command to resume"
-        if isinstance(reason, KeyboardInterrupt):
-            tell("interrupted", progress)
-            return lifetime.INTERRUPTED
-        tell("error", f"{reason}; {progress}")
-        return lifetime.FAILURE
-    _summarise(rows, watch.kept, output)
-    if table is not None:
-        _write_csv(rows, table)
-    return lifetime.FAILURE if watch.statuses[FAILED] else 0
+    from satmax.cli.batch_run import solve_files
 
-
-class _Watch:
-    """Counts the files, and shows the count on a terminal."""
-
-    def __init__(self, files: int) -> None:
-        self.statuses: Counter[str] = Counter()
-        self.kept = 0
-        columns = (BarColumn(20), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
-        self.bar = Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
-        self._task = self.bar.add_task("", total=files)
-        self._complain_at = time.monotonic() + _NO_WORKER_SECONDS
-
-    def count(self, row: BatchRow, kept: bool) -> None:
-        self.statuses[row.status] += 1
-        self.kept += kept
-        counts = ", ".join(f"{self.statuses[status]} {status}" for status in _STATUSES if self.statuses[status])
-        self.bar.update(self._task, advance=1, description=counts)
-
-    def wake(self, no_workers: bool) -> None:
-        if not no_workers:
-            self._complain_at = time.monotonic() + _NO_WORKER_SECONDS
-        elif time.monotonic() > self._complain_at:
-            tell("warning", "the cluster has no workers; waiting for one")
-            self._complain_at = float("inf")
-
-
-def _summarise(rows: Sequence[BatchRow], kept: int, output: str) -> None:
-    errors = [row for row in rows if row.error is not None]
-    for row in errors[:_MOST_ERRORS_SHOWN]:
-        named = row.error is not None and row.error.startswith(printable(row.file))
-        tell("warning", row.error if named else f"{row.file}: {row.error}")
-    if len(errors) > _MOST_ERRORS_SHOWN:
-        tell("warning", f"{len(errors) - _MOST_ERRORS_SHOWN} more files have errors")
-    if len(rows) <= _MOST_ROWS_SHOWN:
-        header = ("file", "status", "cost", "lower bound", "value", "seconds")
-        around = (os.path.join(parent, "") for parent in PurePath(rows[0].file).parents)
-        folder = next((start for start in around if all(row.file.startswith(start) for row in rows)), "")
-        cells = [
-            (
-                row.file.removeprefix(folder),
-                row.status,
-                *map(_number, (row.cost, row.lower_bound, row.value)),
-                f"{row.seconds:.2f}",
-            )
-            for row in rows
-        ]
-        emit_table(header, cells, numeric=header[2:], title=f"In {folder}" if folder else None)
-        emit("")
-    groups = {status: [row.seconds for row in rows if row.status == status] for status in _STATUSES}
-    totals = [
-        (status, len(times), f"{sum(times):.2f}", f"{max(times):.2f}") for status, times in groups.items() if times
-    ]
-    emit_table(("status", "files", "seconds", "longest"), totals, numeric=("files", "seconds", "longest"))
-    emit(f"\nResults are in {printable(output)}" + (f" ({kept} kept from an earlier run)." if kept else "."))
-
-
-def _write_csv(rows: Sequence[BatchRow], path: str) -> None:
-    writer = csv.writer(text := io.StringIO())
-    writer.writerow(["file", "status", "cost", "lower_bound", "value", "upper_bound", "seconds", "error"])
-    for row in rows:
-        numbers = map(_number, (row.cost, row.lower_bound, row.value, row.upper_bound))
-        writer.writerow([_inert(row.file), row.status, *numbers, row.seconds, _inert(row.error or "")])
-    with open_output(path) as file:
-        file.write(text.getvalue().encode())
-
-
-def _number(number: int | Decimal | None) -> str | None:
-    return None if number is None else number_text(number)
-
-
-def _inert(text: str) -> str:
-    """The text as a cell that no spreadsheet runs as a formula, even one that splits cells at semicolons."""
-    return re.sub(r"(^|;)(?=[\s\"]*[=+\-@])", r"\1'", printable(text))
+    return solve_files(paths, output, table, jobs, settings, nae, format)

@@ -1,37 +1,25 @@
 """`satmax compare`"""
 
-import time
-from functools import partial
 from typing import get_args
 
 import click
 
-from satmax.api.run_choice import prepare_run
-from satmax.base.errors import MethodError
-from satmax.cli import lifetime
-from satmax.cli.console import emit, emit_table, tell
+from satmax.cli import completion, lifetime
 from satmax.cli.file_options import Source, input_options
-from satmax.cli.live import LiveLine
-from satmax.cli.supervisor import Supervisor
-from satmax.contract.task import Options, Rounding
-from satmax.formats.document import Document
-from satmax.formats.solutions import file_record
-from satmax.portfolio.methods import METHODS, find_method
-from satmax.portfolio.settings import Settings
-from satmax.problem.coarse_weights import coarsened
-from satmax.problem.formula import formula_over, store_of
-from satmax.problem.json_results import to_json
-from satmax.problem.normal_form import normalise
-from satmax.problem.result import Result
-from satmax.problem.weights import number_text
-
-_FAMILIES = ("approximation", "exact", "anytime", "portfolio")
-_NUMBERS = ("guarantee", "expectation", "value", "bound", "proved ratio", "seconds")
+from satmax.contract.options import Options, Rounding
 
 
 @click.command()
 @input_options
-@click.option("-m", "--method", "names", multiple=True, metavar="M", help="A method or a family. May be repeated.")
+@click.option(
+    "-m",
+    "--method",
+    "names",
+    multiple=True,
+    metavar="M",
+    shell_complete=completion.methods_and_families,
+    help="A method or a family. May be repeated.",
+)
 @click.option(
     "-t", "--time-limit", type=lifetime.parse_seconds, default="3", metavar="S", help="For each. [default: 3]"
 )
@@ -54,67 +42,6 @@ def command(
 
     The families are approximation, exact, anytime and portfolio. Ctrl-C shows the methods that have run so far.
     """
-    chosen = _chosen(names)
-    document = source.read()
-    objections = _objections(document, chosen)
-    if len(objections) == len(chosen):
-        raise MethodError(f"{chosen[0]} cannot take this formula: {objections[chosen[0]]}. Use the method auto.")
-    results = []
-    for name in (name for name in chosen if name not in objections):
-        settings = Settings(time_limit, name, threads=1, seed=seed, options=Options(rounding, polish))
-        result, interrupted = _solve(document, settings)
-        if result is None:
-            tell("warning", f"{name} was stopped before it began")
-        else:
-            results.append(result)
-            for note in result.notes:
-                tell("warning", note)
-            if as_json:
-                emit(to_json(file_record(result, document)))
-        if interrupted:
-            break
-    if not as_json:
-        _show(results, objections)
-    return lifetime.INTERRUPTED if interrupted else 0
+    from satmax.cli.comparison import compare
 
-
-def _chosen(names: tuple[str, ...]) -> list[str]:
-    chosen = []
-    for name in names or _FAMILIES:
-        chosen += [row.name for row in METHODS.values() if row.family == name] or [find_method(name).name]
-    return list(dict.fromkeys(chosen))
-
-
-def _objections(document: Document, names: list[str]) -> dict[str, str]:
-    cnf = normalise(formula_over(coarsened(store_of(document.formula)).store)).cnf
-    return {name: reason for name in names if (reason := METHODS[name].objection(cnf)) is not None}
-
-
-def _solve(document: Document, settings: Settings) -> tuple[Result | None, bool]:
-    """The result, and whether a signal cut it short."""
-    started = time.monotonic()
-    line = LiveLine(started, settings.time_limit)
-    line.document = document
-    with Supervisor() as supervisor, line:
-        prepare = partial(prepare_run, document.formula, settings, started=started)
-        return supervisor.solve(prepare, started + (settings.time_limit or 0), line.update), supervisor.signalled
-
-
-def _show(results: list[Result], objections: dict[str, str]) -> None:
-    emit_table(("method", *_NUMBERS, "status"), map(_row, results), numeric=_NUMBERS)
-    if objections:
-        emit("")
-    for reason in dict.fromkeys(objections.values()):
-        emit(f"Left out, as {reason}: {', '.join(name for name in objections if objections[name] == reason)}")
-
-
-def _row(result: Result) -> tuple[object, ...]:
-    expectation = None if result.expectation is None else f"{result.expectation:.2f}"
-    value, bound = (None if number is None else number_text(number) for number in (result.value, result.upper_bound))
-    ratios = _ratio(result.guarantee), _ratio(result.ratio)
-    return result.method, ratios[0], expectation, value, bound, ratios[1], f"{result.seconds:.3f}", result.status.value
-
-
-def _ratio(ratio: float | None) -> str | None:
-    """Cut off, never rounded up."""
-    return None if ratio is None else f"{ratio:.12f}"[:-7]
+    return compare(source, names, time_limit, Options(rounding, polish), seed, as_json)

@@ -2,26 +2,14 @@
 
 import click
 
-from satmax.base.budget import Budget
-from satmax.cli.console import check_output, tell
-from satmax.cli.file_options import Source, input_options
-from satmax.contract.cnf import HARD_WEIGHT, Cnf
-from satmax.formats.writing import WRITERS, write, write_cnf
-from satmax.preprocess.simplify import simplify
-from satmax.problem.clause_form import in_clauses
-from satmax.problem.coarse_weights import coarsened
-from satmax.problem.formula import Formula, formula_over, store_of
-from satmax.problem.normal_form import normalise
-from satmax.problem.not_all_equal import to_not_all_equal, without_nae_marks
-from satmax.problem.weights import error_text, unscale
-
-_CONTRADICTION = Cnf.from_lists(1, [([1], HARD_WEIGHT), ([-1], HARD_WEIGHT)])
+from satmax.cli.console import check_output
+from satmax.cli.file_options import WRITTEN_FORMATS, Source, input_options
 
 
 @click.command()
 @input_options
 @click.argument("out", type=click.Path(readable=False, allow_dash=True))
-@click.option("--to", type=click.Choice(list(WRITERS)), help="The format of OUT. By default its suffix tells.")
+@click.option("--to", type=WRITTEN_FORMATS, help="The format of OUT. By default its suffix tells.")
 @click.option("--simplify", "simplified", is_flag=True, help="Preprocess: the same least cost, but new variables.")
 @click.option("--to-nae", is_flag=True, help="Xian and Zhu's reduction. Read the result with --nae.")
 def command(source: Source, out: str, to: str | None, simplified: bool, to_nae: bool) -> None:
@@ -32,29 +20,6 @@ def command(source: Source, out: str, to: str | None, simplified: bool, to_nae: 
     if simplified and to_nae:
         raise click.UsageError("--simplify and --to-nae are two conversions; run one after the other")
     check_output(out, source.file)
-    formula = source.read().formula
-    if simplified:
-        _write_simplified(in_clauses(formula), out, to)
-    elif to_nae:
-        formula = in_clauses(formula)
-        write(without_nae_marks(to_not_all_equal(formula)), out, format=to)
-        tell("note", f"read the result with --nae; its variable {formula.variables + 1} stands for false")
-    else:
-        write(formula, out, format=to)
+    from satmax.cli.conversion import convert
 
-
-def _write_simplified(formula: Formula, out: str, format: str | None) -> None:
-    coarse, scale = coarsened(store_of(formula)), store_of(formula).scale
-    form = normalise(formula_over(coarse.store))
-    reduction = None if form.contradiction else simplify(form.cnf, Budget())
-    if reduction is None or reduction.infeasible:
-        write_cnf(_CONTRADICTION, out, format=format, comments=["simplified: the hard clauses cannot all hold"])
-    else:
-        comments = ["simplified: the least cost is that of the original, and the variables are not"]
-        if coarse.error:
-            comments.append(
-                f"the weights were rounded: costs are up to {error_text(unscale(coarse.error, scale))} lower"
-            )
-            tell("note", comments[-1])
-        offset = coarse.least(form.offset + reduction.offset)
-        write_cnf(reduction.cnf, out, step=coarse.step, offset=offset, scale=scale, format=format, comments=comments)
+    convert(source.read().formula, out, to, simplified, to_nae)

@@ -1,33 +1,9 @@
 """`satmax explain`"""
 
-import json
-import math
-import os
-from collections.abc import Iterator
-
 import click
-import numpy as np
 
-from satmax.api.explain import Explanation, explain, hardened_cnf
-from satmax.base.budget import Budget
-from satmax.base.errors import ReadStopped
-from satmax.base.text import printable
-from satmax.cli.console import emit, tell
 from satmax.cli.file_options import Source, input_options
 from satmax.cli.lifetime import parse_seconds
-from satmax.formats.document import Document
-from satmax.formats.reading import load
-from satmax.formats.source import open_text
-from satmax.problem.clauses import HARD
-from satmax.problem.formula import store_of
-from satmax.problem.json_results import FORMAT_VERSION
-from satmax.problem.result import Status
-
-_LONGEST_SHOWN = 100
-_VERDICTS = {
-    Status.FEASIBLE: "feasible: the hard constraints can all hold",
-    Status.UNKNOWN: "unknown: stopped before a conflict was found or ruled out",
-}
 
 
 @click.command()
@@ -44,76 +20,6 @@ def command(
 
     The clauses of a CNF file count as hard. The time limit and Ctrl-C end the search with the smallest conflict so far.
     """
-    limit = Budget(started + (math.inf if time_limit is None else time_limit))
-    found, rows = Explanation(Status.UNKNOWN, [], False), list[tuple[int, str]]()
-    verdicts = _VERDICTS
-    try:
-        document = load(source.file, nae=source.nae, format=source.format, budget=limit, lines=True)
-    except ReadStopped:
-        pass
-    else:
-        for warning in document.warnings:
-            tell("warning", warning)
-        document = document._replace(formula=hardened_cnf(document.formula))
-        found, rows = _explained(document, source.file, limit.seconds_left(), list(assume), soft)
-        if soft:
-            verdicts = verdicts | {Status.FEASIBLE: "feasible: the hard and soft constraints can all hold"}
-        elif not document.formula.hard_count:
-            verdicts = verdicts | {
-                Status.FEASIBLE: "feasible: the file has no hard constraints; --soft asks about the rest"
-            }
-    if as_json:
-        answer = {"status": found.status, "minimal": found.minimal, "lines": [line for line, _ in rows]}
-        emit(json.dumps({"format_version": FORMAT_VERSION, **answer, "assumptions": found.assumptions}))
-        return
-    kind = "constraint" if found.soft else "hard constraint"
-    count = f"this {kind} cannot hold" if len(rows) == 1 else f"these {len(rows)} {kind}s conflict"
-    if found.assumptions:
-        count = f"{count} with" if rows else "these assumptions conflict:"
-        count += " " + " ".join(map(str, found.assumptions))
-    remark = "" if found.minimal else " (stopped early: some may not be needed)"
-    emit(verdicts.get(found.status, f"infeasible: {count}{remark}"))
-    if rows:
-        emit(
-            "\n".join(
-                f"{document.name}:{f'{line}:' if line else ''} {_shortened(text)}".rstrip() for line, text in rows
-            )
-        )
+    from satmax.cli.conflict_listing import list_conflict
 
-
-def _explained(
-    document: Document, file: str, seconds: float | None, assumed: list[int], soft: bool
-) -> tuple[Explanation, list[tuple[int, str]]]:
-    """The conflict, and the line and text of each of its constraints."""
-    store, lines = store_of(document.formula), document.hard_lines()
-    found = explain(document.formula, seconds, assumptions=assumed, soft=soft)
-    literals, starts, _, flags = store.clauses
-    clauses = dict(zip(store.clause_places.tolist(), np.flatnonzero(flags & HARD).tolist(), strict=True))
-    soft_lines, places = document.soft_lines()[found.soft].tolist(), found.conflict
-    texts = dict(
-        _source_lines(file, {*(int(lines[place]) for place in places if place not in clauses), *soft_lines} - {0})
-    )
-
-    def clause(index: int) -> str:
-        return " ".join(map(str, [*literals[starts[index] : starts[index + 1]].tolist(), 0]))
-
-    def shown(place: int) -> str:
-        if document.row_names is not None:
-            return document.row_names[place]
-        return clause(clauses[place]) if place in clauses else texts.get(lines[place], "")
-
-    wishes = zip(soft_lines, np.flatnonzero(flags & HARD == 0)[found.soft], strict=True)
-    rows = [(line, f"soft: {texts.get(line) or clause(index)}") for line, index in wishes]
-    return found, sorted([*((int(lines[place]), shown(place)) for place in places), *rows], key=lambda row: row[0])
-
-
-def _source_lines(file: str, wanted: set[int]) -> Iterator[tuple[int, str]]:
-    """Nothing, if the file is a pipe that cannot be read again."""
-    if wanted and os.path.isfile(file):
-        with open_text(file) as text:
-            lines = b"".join(text.blocks()).split(b"\n")
-        yield from ((line, lines[line - 1].decode().strip()) for line in wanted if line <= len(lines))
-
-
-def _shortened(text: str) -> str:
-    return printable(text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]} ...")
+    list_conflict(started, source, time_limit, soft, assume, as_json)

@@ -2,16 +2,21 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
+from satmax.cli import completion
 from satmax.cli.console import tell
-from satmax.formats.document import Document
-from satmax.formats.reading import load
 from satmax.formats.registry import FORMATS
 
+if TYPE_CHECKING:
+    from satmax.formats.document import Document
+
 Command = Callable[..., Any]
+
+# The keys of `formats.writing.WRITERS`, which would load NumPy.
+WRITTEN_FORMATS = click.Choice(["wcnf", "wcnf-old", "wcnf-strict", "opb", "cnf", "rudy"])
 
 
 class Source(NamedTuple):
@@ -19,8 +24,10 @@ class Source(NamedTuple):
     nae: bool
     format: str | None
 
-    def read(self, *, lines: bool = False) -> Document:
+    def read(self, *, lines: bool = False) -> "Document":
         """Reads the file, and prints its warnings."""
+        from satmax.formats.reading import load
+
         document = load(self.file, nae=self.nae, format=self.format, lines=lines)
         for warning in document.warnings:
             tell("warning", warning)
@@ -30,7 +37,7 @@ class Source(NamedTuple):
 def format_options(command: Command) -> Command:
     """Adds --nae and --format."""
     formats = f"One of {', '.join(FORMATS)}. By default the content tells."
-    command = click.option("--format", metavar="F", help=formats)(command)
+    command = click.option("--format", metavar="F", shell_complete=completion.formats, help=formats)(command)
     return click.option("--nae", is_flag=True, help="Every clause needs a false literal as well as a true one.")(
         command
     )

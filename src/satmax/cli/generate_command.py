@@ -5,14 +5,10 @@ from typing import Any
 
 import click
 
+import satmax
+from satmax.cli import completion
 from satmax.cli.console import check_output, tell
-from satmax.cli.file_options import Command
-from satmax.formats.detection import format_by_suffix
-from satmax.formats.source import suffix_of
-from satmax.formats.writing import WRITERS, write
-from satmax.generate import random_formula, random_graph, sparse_formula, toroidal_graph
-from satmax.problem.formula import Formula
-from satmax.problem.not_all_equal import without_nae_marks
+from satmax.cli.file_options import WRITTEN_FORMATS, Command
 
 
 def _numbers(text: str) -> list[int]:
@@ -36,10 +32,22 @@ def _written(default_format: str) -> Command:
     def decorate(make: Command) -> Command:
         @click.option("-w", "--max-weight", type=int, default=1, metavar="W", help="Weights are uniform from 1 to W.")
         @click.option("--seed", type=int, default=0, metavar="K", help="The same seed gives the same file.")
-        @click.option("-o", "--output", default="-", metavar="FILE", help="[default: standard output]")
-        @click.option("--to", type=click.Choice(list(WRITERS)), help=f"[default: by suffix, or else {default_format}]")
+        @click.option(
+            "-o",
+            "--output",
+            default="-",
+            metavar="FILE",
+            shell_complete=completion.paths,
+            help="[default: standard output]",
+        )
+        @click.option("--to", type=WRITTEN_FORMATS, help=f"[default: by suffix, or else {default_format}]")
         @functools.wraps(make)
         def written(output: str, to: str | None, **shape: Any) -> None:
+            from satmax.formats.detection import format_by_suffix
+            from satmax.formats.source import suffix_of
+            from satmax.formats.writing import write
+            from satmax.problem.not_all_equal import without_nae_marks
+
             check_output(output)
             formula = make(**shape)
             format = to or format_by_suffix(suffix_of(output)) or default_format
@@ -66,9 +74,9 @@ def command() -> None:
 @click.option("--hard", type=int, default=0, metavar="H", help="Add H hard clauses that can all hold.")
 @click.option("--planted", is_flag=True, help="Make all clauses hold under a hidden assignment.")
 @_written("wcnf-old")
-def _random(**shape: Any) -> Formula:
+def _random(**shape: Any) -> "satmax.Formula":
     """Random k-SAT: of mixed lengths, NAE, weighted, partial or planted."""
-    return random_formula(**shape)
+    return satmax.generate.random_formula(**shape)
 
 
 @command.command("sparse")
@@ -77,9 +85,9 @@ def _random(**shape: Any) -> Formula:
 @_lengths
 @_nae
 @_written("wcnf-old")
-def _sparse(**shape: Any) -> Formula:
+def _sparse(**shape: Any) -> "satmax.Formula":
     """A formula in which each variable occurs only a few times."""
-    return sparse_formula(**shape)
+    return satmax.generate.sparse_formula(**shape)
 
 
 @command.command("graph")
@@ -87,15 +95,15 @@ def _sparse(**shape: Any) -> Formula:
 @click.option("-m", "--edges", type=int, required=True, metavar="M", help="How many edges.")
 @_signed
 @_written("rudy")
-def _graph(**shape: Any) -> Formula:
+def _graph(**shape: Any) -> "satmax.Formula":
     """A uniformly random simple graph."""
-    return random_graph(**shape)
+    return satmax.generate.random_graph(**shape)
 
 
 @command.command("torus")
 @click.option("--sides", type=_numbers, required=True, metavar="A,B[,C...]", help="The length in each dimension.")
 @_signed
 @_written("rudy")
-def _torus(**shape: Any) -> Formula:
+def _torus(**shape: Any) -> "satmax.Formula":
     """A grid that wraps round. With --signed, a spin glass."""
-    return toroidal_graph(**shape)
+    return satmax.generate.toroidal_graph(**shape)

@@ -4,13 +4,11 @@ import sys
 import time
 from typing import TYPE_CHECKING, Self
 
-from satmax.api.inputs import Plain
-from satmax.formats.document import Document
-from satmax.problem.result import Progress
-from satmax.problem.weights import number_text
-
 if TYPE_CHECKING:
     from rich.live import Live
+
+    from satmax.formats.document import Document
+    from satmax.problem.result import Progress
 
 # A solve that ends sooner never loads Rich, which would double its time.
 _DELAY_SECONDS = 0.5
@@ -34,7 +32,7 @@ class LiveLine:
         if self._live is not None:
             self._live.stop()
 
-    def update(self, progress: Progress | None) -> None:
+    def update(self, progress: "Progress | None") -> None:
         self._latest = progress or self._latest
         if time.monotonic() < self._due:
             return
@@ -54,6 +52,9 @@ class LiveLine:
     def _state(self) -> list[str | tuple[str, str]]:
         if self.document is None or self._latest is None:
             return ["reading" if self.document is None else "no assignment yet"]
+        from satmax.api.inputs import Plain
+        from satmax.problem.weights import number_text
+
         name, sign, cost, bound = Plain(self.document.formula, self.document.maximised).standing(self._latest)
         found, proved = f"{name} ", f"  {'lower' if sign > 0 else 'upper'} bound "
         best = [found, (number_text(cost), "bold")] if cost is not None else ["no assignment yet"]

@@ -6,19 +6,22 @@ import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import click
 
 from satmax.base.text import printable
 from satmax.base.version import VERSION
-from satmax.cli import lifetime
+from satmax.cli import completion, lifetime
 from satmax.cli.console import exit_code_of, tell
+
+if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
 
 # Each is the Click command `command` of the module `satmax.cli.NAME_command`, which loads only when it is called.
 _COMMANDS = {
     "solve": "Find the best assignment, and a proved bound.",
-    "verify": "Check a solution against a formula.",
+    "verify": "Check a solution, or a proof, against a formula.",
     "explain": "Show which hard constraints conflict.",
     "info": "Describe a formula and how it would be solved.",
     "convert": "Write a formula in another format, or simplified.",
@@ -50,6 +53,10 @@ class _LazyGroup(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl(list(_COMMANDS.items()))
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> "list[CompletionItem]":
+        # Click's own would load every command for its summary.
+        return completion.offer(_COMMANDS.items(), incomplete) + click.Command.shell_complete(self, ctx, incomplete)
 
     # Click would count a reader that has left, as `head` does, as a failure.
 

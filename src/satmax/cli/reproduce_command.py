@@ -45,7 +45,7 @@ def command(experiment: str, folder: Path | None, quick: bool, seed: int, plots:
 def _prepare_plots(directory: Path) -> None:
     """Fails now rather than after the experiment."""
     if find_spec("matplotlib") is None:
-        raise InputError("--plot needs matplotlib: pip install 'satmax[plot]'")
+        raise InputError("--plot needs matplotlib: pip install matplotlib")
     try:
         directory.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -9,9 +9,10 @@ from typing import Any, get_args
 
 import click
 
+from satmax.cli import completion
 from satmax.cli.file_options import Command
 from satmax.cli.lifetime import parse_seconds
-from satmax.contract.task import Options, Rounding
+from satmax.contract.options import Options, Rounding
 from satmax.portfolio.settings import Settings
 
 _UNITS = {"k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
@@ -49,10 +50,17 @@ def settings_options(threads: str) -> Callable[[Command], Command]:
         click.option("--seed", type=click.IntRange(min=0), default=0, metavar="K", help="Seeds every random choice."),
         click.option("--memory-limit", type=_size, metavar="SIZE", help="Such as 4G. Stops the hungriest engine."),
         click.option("--cluster", metavar="ADDRESS", help="Work on the Dask cluster with this scheduler."),
-        click.option("-m", "--method", default="auto", metavar="M", help="See `satmax methods`. [default: auto]"),
+        click.option(
+            "-m",
+            "--method",
+            default="auto",
+            metavar="M",
+            shell_complete=completion.methods,
+            help="See `satmax methods`. [default: auto]",
+        ),
         click.option("--rounding", type=roundings, default="greedy", help="For Hori and Asano's methods."),
         click.option("--polish", is_flag=True, help="End an approximation by flipping variables while that gains."),
-        click.option("--no-prune", is_flag=True, help="Run formula-length or width-reduction as in its paper."),
+        click.option("--no-prune", is_flag=True, help="Turn off pruning in formula-length or width-reduction."),
         click.option("--width", type=count, metavar="K", help="The width to which width-reduction cuts clauses."),
     ]
 

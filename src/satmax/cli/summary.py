@@ -1,12 +1,13 @@
 """A result as a few lines for a person."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from satmax.base.arrays import bits, literals_of
 from satmax.formats.document import Document
 from satmax.formats.solutions import named_values
-from satmax.problem.result import Result, Status, StopReason
+from satmax.problem.result import Result, Status
+from satmax.problem.stop_reason import StopReason
 from satmax.problem.weights import Number, error_text, number_text
 
 # A longer assignment is left to --output and --json.
@@ -40,7 +41,9 @@ def summary(result: Result, document: Document, saved: str | None) -> Iterator[t
     yield "guarantee", _rounded_down(result.guarantee)
     yield "expectation", None if result.expectation is None else f"{result.expectation:.10g}"
     yield "method", result.method
+    yield "branchings", _branchings(result.statistics)
     yield "time", f"{result.seconds:.2f} s"
+    yield "proof", result.proof and f"{result.proof}, about {result.proof_formula or 'a formula that was not written'}"
     if saved is not None:
         yield "solution", saved
     elif result.assignment is not None and len(result.assignment):
@@ -66,6 +69,17 @@ def _assignment(result: Result, document: Document) -> Iterator[tuple[str, str]]
             yield from lines.items()
             return
     yield "assignment", "too long to show; use --output or --json"
+
+
+def _branchings(statistics: Mapping[str, int | float]) -> str | None:
+    if "within_published_base" not in statistics:
+        return None
+    # No other method should pay for loading this one's kernel.
+    from satmax.algorithms.worst_case.formula_length.branching_cases import PUBLISHED_BASE
+
+    if statistics["within_published_base"]:
+        return f"all within {PUBLISHED_BASE}, so at most {PUBLISHED_BASE}^{statistics['length']} leaves"
+    return f"not all within {PUBLISHED_BASE}; the worst was {statistics['worst_branching']:.5f}"
 
 
 def _exact(number: Number | None) -> str | None:

@@ -22,9 +22,8 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _WAKE_SECONDS = 0.04
 # How long past the time limit a solve may take to return by itself.
 _GRACE_SECONDS = 0.12
-# If starting up has used the grace, a small file is still read and answered: in this time, unless that would end too
-# far past the limit, and at least in the shorter one.
-_LATE_SECONDS, _LATEST_SECONDS, _LEAST_SECONDS = 0.07, 0.24, 0.025
+# Starting up can use the grace. A small file is then still read and answered, until this long past the limit.
+_STARTING_SECONDS, _LATEST_SECONDS = 0.25, 0.25
 
 
 class Supervisor:
@@ -64,9 +63,8 @@ class Supervisor:
         threading.Thread(
             target=self._work, args=(prepare, on_solution is not None), name="satmax-solve", daemon=True
         ).start()
-        now = time.monotonic()
-        late = max(min(now + _LATE_SECONDS, deadline + _LATEST_SECONDS), now + _LEAST_SECONDS * is_small)
-        give_up = max(deadline + _GRACE_SECONDS, late)
+        answered_by = time.monotonic() + _STARTING_SECONDS * is_small
+        give_up = min(max(deadline + _GRACE_SECONDS, answered_by), deadline + _LATEST_SECONDS)
         while (left := give_up - time.monotonic()) > 0:
             finished = self._result is not None or self._failure is not None
             event = None

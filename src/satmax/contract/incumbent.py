@@ -11,6 +11,7 @@ import numpy as np
 from satmax.base.arrays import Assignment
 from satmax.base.errors import ContradictionError, RewriteError
 from satmax.contract.cnf import Cnf
+from satmax.contract.proof import Claim, Proof
 from satmax.contract.witness import Witness, require
 
 
@@ -41,6 +42,8 @@ class Incumbent:
     `cutoff` is the cost to beat: that of `assignment`, a lower one known from elsewhere, or at first one more
     than all soft weight. The search is over when `bound` reaches it. With no cost known at all, that means
     the hard clauses cannot be satisfied.
+
+    In a certified run it has `premises`, and a bound then counts only with its claim (proof.py).
     """
 
     def __init__(
@@ -49,12 +52,14 @@ class Incumbent:
         on_change: Callable[[str], None] | None = None,
         cutoff: int | None = None,
         witness: Witness | None = None,
+        premises: Proof | None = None,
     ) -> None:
         self.cnf = cnf
         self.witness = witness  # Only tests give one.
         self.assignment: Assignment | None = None
         self.cost: int | None = None
         self.bound = 0
+        self.premises, self.claim = premises, None if premises is None else premises.claim()
         self.finder = self.prover = ""  # The engines behind the assignment and the bound.
         self.cutoff = cnf.total + 1 if cutoff is None else min(cutoff, cnf.total + 1)
         # Literals that are true in every feasible assignment cheaper than the cutoff. The list only grows.
@@ -84,7 +89,7 @@ class Incumbent:
         self._keep(values, cost, engine)
         return cost
 
-    def prove(self, bound: int, engine: str) -> None:
+    def prove(self, bound: int, engine: str, claim: Claim | None = None) -> None:
         """Records that no feasible assignment costs less than `bound`.
 
         An engine that pruned against a cutoff has proved no more than that cutoff. It must not lower its bound to
@@ -95,11 +100,13 @@ class Incumbent:
         with self.lock:
             if self.cost is not None and bound > self.cost:
                 raise ContradictionError(f"{engine} claimed the bound {bound}, above the known cost {self.cost}")
+            if self.premises is not None and claim is None:
+                return
             if (bound := min(int(bound), self.cnf.total + 1)) > self.bound:
                 suspects = self._contributors | {engine} if bound >= self.cutoff else {engine}
                 self._check_reliances(suspects, self.assignment, self.cost)
                 self._contributors.add(engine)
-                self.bound, self.prover = bound, engine
+                self.bound, self.prover, self.claim = bound, engine, claim
                 self._changed(engine)
 
     def fix(self, literals: Iterable[int], engine: str) -> None:
@@ -117,7 +124,7 @@ class Incumbent:
             self._keep(other.assignment, other.cost, other.finder)
         self.lower_cutoff(other.cutoff)
         if not only_assignment:
-            self.prove(other.bound, other.prover)
+            self.prove(other.bound, other.prover, other.claim)
             if other.fixed and other.fixed != self.fixed:
                 known = set(self.fixed)
                 self.fixed += [literal for literal in other.fixed if literal not in known]

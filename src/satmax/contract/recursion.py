@@ -36,10 +36,10 @@ def unwind(call: Call[_Result], task: Task) -> Generator[None, None, _Result]:
 
 
 def explore(search: Call[Any], task: Task, report: Callable[[], None]) -> Turns:
-    """Runs a search as an engine, reporting at each pause. Unpruned, it goes on after the optimum is proved."""
+    """Runs a search as an engine, reporting at each pause. It ends at the first one with the optimum proved."""
     for _ in unwind(search, task):
         report()
-        if task.options.prune and task.best.closed:
+        if task.best.closed and not task.exhaustive:
             return
         yield
     report()

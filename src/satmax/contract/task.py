@@ -16,23 +16,14 @@ from satmax.base.budget import Budget
 from satmax.base.work import work_done
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent, Rewrite
+from satmax.contract.options import Options
+from satmax.contract.proof import Claim, Proof
 from satmax.contract.team import Team
 
 Turns: TypeAlias = Generator[None, None, None]
-Rounding: TypeAlias = Literal["greedy", "in-order", "random"]
 # What the user's clauses were, which decides the guarantee that applies. In "nae", clause 2i + 1 of the normal form is
 # the mirror image of clause 2i. "mixed" has both kinds of clause, or negative weights.
 Kind: TypeAlias = Literal["sat", "nae", "mixed"]
-
-
-@dataclass(frozen=True)
-class Options:
-    """The choices that the papers' methods leave to the user."""
-
-    rounding: Rounding = "greedy"
-    polish: bool = False
-    prune: bool = True
-    width: int | None = None
 
 
 @dataclass
@@ -45,8 +36,7 @@ class Report:
     statistics: dict[str, int | float] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # What went wrong without spoiling the answer.
     bound: int = 0  # The highest that this engine proved, even if another is ahead.
-    improvements: int = 0  # How many of its assignments were the best so far.
-    saved: int = 0  # What those took off the best cost. A first assignment counts as 1.
+    saved: int = 0  # What its assignments took off the best cost. A first assignment counts as 1.
     worker: int | None = None  # The id of the process that the engine runs in, if it has one of its own.
     next_step: float = 0.0  # The work expected of its next turn, if that cannot be cut short.
     is_waiting: bool = False  # Its last turn ended because the rest of its team has all the work.
@@ -70,7 +60,8 @@ class Task:
     team: Team = field(default_factory=Team)
     member: int = 0  # Its place among the copies of this engine.
     kind: Kind = "mixed"
-    options: Options = Options()
+    options: Options = field(default_factory=Options)
+    exhaustive: bool = False  # An unpruned search goes on even after a cost of 0, so that its tree can be counted.
     report: Report = field(default_factory=Report)
 
     @property
@@ -82,14 +73,18 @@ class Task:
         """See `Incumbent.offer`. It takes a pass over the formula, so offer about once a turn."""
         before = self.best.cost
         if improved := self.best.offer(assignment, self.name):
-            self.report.improvements += 1
             self.report.saved += 1 if before is None else before - (self.best.cost or 0)
         return improved
 
-    def prove(self, bound: int) -> None:
+    def prove(self, bound: int, claim: Claim | None = None) -> None:
         """See `Incumbent.prove`."""
-        self.best.prove(bound, self.name)
-        self.report.bound = max(self.report.bound, min(bound, self.cnf.total + 1))
+        self.best.prove(bound, self.name, claim)
+        if claim is not None or self.best.premises is None:
+            self.report.bound = max(self.report.bound, min(bound, self.cnf.total + 1))
+
+    def open_proof(self) -> Proof | None:
+        """In a certified run, a new proof of this engine's own."""
+        return None if self.best.premises is None else self.best.premises.fork()
 
     def wait_for_team(self) -> None:
         """Ends the turn, so that another engine can use the thread."""

@@ -19,8 +19,8 @@ from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF
 from satmax.formats.source import Text
 from satmax.formats.text_encodings import as_typed
+from satmax.problem.exact_numbers import exact_weight
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.weights import exact_weight
 
 Exact = int | Fraction
 

@@ -12,7 +12,7 @@ from satmax.formats.quoting import quoted
 from satmax.formats.scanning import NUMBER
 from satmax.formats.source import Text
 from satmax.formats.text_encodings import as_typed
-from satmax.problem.weights import OUT_OF_RANGE, exact_weight
+from satmax.problem.exact_numbers import OUT_OF_RANGE, exact_weight
 
 _OTHER_MARK = {".": ",", ",": "."}
 _PLAIN = re.compile(NUMBER)

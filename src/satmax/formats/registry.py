@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from importlib import import_module
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from satmax.formats.document import Document, Request
-from satmax.formats.source import Text
+if TYPE_CHECKING:  # A command lists the formats before NumPy has loaded.
+    from satmax.formats.document import Document, Request
+    from satmax.formats.source import Text
 
 
 class Format(NamedTuple):
@@ -16,7 +17,7 @@ class Format(NamedTuple):
     options: tuple[str, ...] = ()
 
     @property
-    def reader(self) -> Callable[[Text, Request], Document]:
+    def reader(self) -> "Callable[[Text, Request], Document]":
         module, function = self.home.split(".")
         reader: Callable[[Text, Request], Document] = getattr(import_module(f"satmax.formats.{module}"), function)
         return reader

@@ -14,8 +14,9 @@ from satmax.formats.quoting import quoted
 from satmax.formats.source import Text
 from satmax.formats.text_encodings import as_typed
 from satmax.problem.clauses import NAE, Clauses
+from satmax.problem.exact_numbers import OUT_OF_RANGE
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.weights import OUT_OF_RANGE, Units, in_lowest_terms, in_places, narrowed
+from satmax.problem.weights import Units, in_lowest_terms, in_places, narrowed
 
 NUMBER = r"[-+]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 CUT_OFF = "it looks cut off, perhaps by an incomplete download"

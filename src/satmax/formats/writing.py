@@ -99,7 +99,7 @@ def _wcnf(content: Content, *, header: bool) -> Iterator[bytes]:
     )
 
 
-def _positive(content: Content) -> tuple[Content, int]:
+def positive(content: Content) -> tuple[Content, int]:
     """Rewritten as the normal form does it, with new variables, and the units of cost that this leaves out."""
     given = content.clauses
     form = normalise_clauses(_indexed(given) if given.weights.dtype == object else given, content.variables)
@@ -126,7 +126,7 @@ def _cost(clauses: Clauses, assignment: Assignment) -> int:
 
 
 def _opb(content: Content) -> Iterator[bytes]:
-    (variables, clauses, scale, rows), offset = _positive(content)
+    (variables, clauses, scale, rows), offset = positive(content)
     return print_opb(variables, clauses, rows, offset, scale)
 
 
@@ -135,7 +135,7 @@ def _strict_wcnf(content: Content) -> Iterator[bytes]:
     is_signed = (content.clauses.flags & NEGATIVE).any()
     if is_signed or total_of(content.clauses.weights) > MAX_TOTAL_WEIGHT // 2:
         # Mirror images count towards the total too.
-        (variables, clauses, scale, _), offset = _positive(content)
+        (variables, clauses, scale, _), offset = positive(content)
     else:
         (variables, clauses, scale, _), offset = content, 0
     store = Store()

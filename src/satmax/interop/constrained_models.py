@@ -17,8 +17,9 @@ from satmax.modelling.model import Model
 from satmax.modelling.model_result import ModelResult
 from satmax.modelling.translation import Translation
 from satmax.portfolio.settings import Settings
-from satmax.problem.result import Status, StopReason
-from satmax.problem.weights import exact_weight
+from satmax.problem.exact_numbers import exact_weight
+from satmax.problem.result import Status
+from satmax.problem.stop_reason import StopReason
 
 # Rounded biases add up to about 2 to this power, which leaves the engines' floating-point bounds some digits to spare.
 _TOTAL_BITS = 44

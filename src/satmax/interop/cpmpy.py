@@ -35,7 +35,7 @@ try:
     from cpmpy.transformations.normalize import toplevel_list
     from cpmpy.transformations.safening import no_partial_functions, safen_objective
 except ImportError as error:
-    raise ImportError("this solver needs CPMpy 1.1 or later: pip install 'satmax[cpmpy]'") from error
+    raise ImportError("this solver needs CPMpy 1.1 or later: pip install 'cpmpy<2'") from error
 
 from satmax.interop.cpmpy_expressions import NATIVE_FUNCTIONS, Converter
 

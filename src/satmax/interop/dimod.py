@@ -16,14 +16,16 @@ from satmax.formats.edges import Edges
 from satmax.formats.quadratic_terms import quadratic_document
 from satmax.interop.low_states import ranked_states, with_neighbours
 from satmax.portfolio.settings import Settings, check_whole
+from satmax.problem.exact_numbers import exact_weight
 from satmax.problem.formula import Formula
-from satmax.problem.result import Progress, Result, Standing, Status, StopReason
-from satmax.problem.weights import exact_weight, unscale
+from satmax.problem.result import Progress, Result, Standing, Status
+from satmax.problem.stop_reason import StopReason
+from satmax.problem.weights import unscale
 
 try:
     import dimod
 except ImportError as error:
-    raise ImportError("the sampler needs dimod: pip install 'satmax[dimod]'") from error
+    raise ImportError("the sampler needs dimod: pip install dimod") from error
 
 from satmax.interop.constrained_models import Program, Search
 

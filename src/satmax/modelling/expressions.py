@@ -11,7 +11,8 @@ import numpy as np
 
 from satmax.base.errors import InputError
 from satmax.modelling.array_operations import elementwise
-from satmax.problem.weights import WeightLike, exact_weight
+from satmax.problem.exact_numbers import exact_weight
+from satmax.problem.weights import WeightLike
 
 Kind: TypeAlias = Literal["variable", "not", "and", "or", "xor", "at least"]
 Exact: TypeAlias = int | Fraction

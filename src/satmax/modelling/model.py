@@ -13,7 +13,8 @@ from satmax.modelling.array_operations import Array, item_names
 from satmax.modelling.expressions import Addend, Expression, Linear, Operand, Quantity, as_sum, checked_expression
 from satmax.modelling.goal import encode_objective
 from satmax.modelling.statement import Constraint, Level, SoftConstraint, Statement, priority_factors, with_objectives
-from satmax.problem.weights import WeightLike, exact_weight
+from satmax.problem.exact_numbers import exact_weight
+from satmax.problem.weights import WeightLike
 
 Wish = SoftConstraint  # Its name in the pickles of 0.1.0.
 

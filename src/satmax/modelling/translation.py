@@ -24,7 +24,8 @@ from satmax.oracle.blocking import complete, turns_of
 from satmax.oracle.loading import NO_LITERALS, decide, load
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.normal_form import normalise_clauses
-from satmax.problem.result import Progress, Result, Standing, Status, StopReason
+from satmax.problem.result import Progress, Result, Standing, Status
+from satmax.problem.stop_reason import StopReason
 
 # Propagation settles nearly every helper, so completing a start is worth this much even past the time limit.
 _LEAST_COMPLETING_WORK = 0.05

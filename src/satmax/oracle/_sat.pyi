@@ -4,6 +4,7 @@ from numpy.typing import NDArray
 from satmax.base.arrays import Assignment, Indices, Literals
 from satmax.base.budget import Budget
 from satmax.contract.cnf import Cnf
+from satmax.contract.proof import Proof
 from satmax.contract.rows import Rows
 
 class Oracle:
@@ -45,8 +46,11 @@ class Oracle:
     def model(self) -> Assignment:
         """The last assignment that any call found."""
 
-    def limit_cost(self, selectors: Literals, weights: Indices, allowance: int, /) -> None:
-        """From now on the false `selectors` weigh `allowance` at most. What earlier limits taught still holds."""
+    def limit_cost(self, selectors: Literals, weights: Indices, allowance: int, ids: list[int] = ...) -> None:
+        """From now on the false `selectors` weigh `allowance` at most. What earlier limits taught still holds.
+
+        In a proof, `ids` are the constraints that say so. The oracle has them forgotten when the limit is replaced.
+        """
 
     def assume_until(self, literals: Literals, free: int, /) -> int:
         """Propagates literals until one conflicts or only `free` variables are open, and returns how many."""
@@ -63,6 +67,11 @@ class Oracle:
     def set_phases(self, values: Assignment, overrides: Literals, held: bool, /) -> None:
         """The values that decisions try. Unless `held`, the search may replace them."""
 
+    def set_proof(self, proof: Proof, /) -> None:
+        """Before `load`. It gets all that is learnt, and each core. Whoever adds a clause must have derived it."""
+
+    @property
+    def proof(self) -> Proof | None: ...
     def set_witness(self, assignment: Assignment, cost: int, /) -> None:
         """Before `load`. Every clause that is added or learnt, and every core, must keep it (witness.py)."""
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Literals
 from satmax.base.budget import Budget
+from satmax.contract.proof import Claim
 from satmax.contract.task import Turns
 from satmax.oracle._sat import Oracle
 from satmax.oracle.loading import decide
@@ -52,6 +53,10 @@ class CoreSearch:
     def proved(self, infeasible: int) -> int:
         """The bound that holds for every assignment. `infeasible` stands for a refutation of the hard clauses."""
         return int(min(infeasible if self._refuted else self.objective.bound, self.objective.valid_below))
+
+    def claim(self) -> Claim | None:
+        """In a proof, what certifies the bound. The oracle has written its own refutation, if there is one."""
+        return None if self.objective.ledger is None else self.objective.ledger.claim()
 
     def merge_exclusive_selectors(self, budget: Budget) -> None:
         """Finds at-most-one groups among the selectors, each of which stands for many cores."""

@@ -8,6 +8,7 @@ import numpy as np
 from satmax.base.arrays import Literals, Weights
 from satmax.base.budget import Budget
 from satmax.contract.cnf import Cnf
+from satmax.contract.proof import Proof
 from satmax.contract.rows import Rows
 from satmax.contract.witness import Witness
 from satmax.oracle._sat import Oracle
@@ -23,11 +24,15 @@ class Loaded(NamedTuple):
     weights: Weights
 
 
-def load(cnf: Cnf, turn: Callable[[], Budget], witness: Witness | None = None) -> Generator[None, None, Loaded]:
+def load(
+    cnf: Cnf, turn: Callable[[], Budget], witness: Witness | None = None, proof: Proof | None = None
+) -> Generator[None, None, Loaded]:
     """Yields whenever the turn ends."""
     oracle, selectors, loaded = Oracle(), np.zeros(len(cnf), np.int32), 0
     if witness is not None:
         oracle.set_witness(*witness)
+    if proof is not None:
+        oracle.set_proof(proof)
     while (loaded := oracle.load(cnf.clause_part, loaded, selectors, turn())) < len(
         cnf
     ) or oracle.variables < cnf.variables:

@@ -11,6 +11,7 @@ from satmax.base.arrays import Assignment, Literals
 from satmax.base.work import spend
 from satmax.contract.witness import require
 from satmax.oracle._sat import Oracle
+from satmax.oracle.ledger import Ledger
 from satmax.oracle.loading import add_units
 from satmax.oracle.totalizer import Counter, Totalizers
 
@@ -41,6 +42,7 @@ class Objective:
         self._waiting: list[tuple[list[int], int]] = []  # Cores, each with the weight that it took.
         self._oracle = oracle
         self._totalizers = Totalizers(oracle)
+        self.ledger = None if oracle.proof is None else Ledger(oracle.proof)
         self._successors: dict[int, list[Term]] = {}  # The terms that fall due when a selector fails.
 
     def add(self, selectors: Iterable[int], weights: Iterable[int]) -> None:
@@ -79,6 +81,8 @@ class Objective:
         for selector in core:
             self._lighten(selector, weight)
         self._waiting.append((sorted(core, key=abs), weight))
+        if self.ledger is not None:
+            self.ledger.pay(core, weight)
         self._check("paying for a core")
 
     def pay_for_group(self, group: list[int]) -> None:
@@ -90,13 +94,15 @@ class Objective:
         for selector, weight in zip(group, weights, strict=True):
             self._lighten(selector, min(weight, weights[1]))
         # What is left is, for each step down in weight, that step unless one of the heavier selectors holds.
-        either = group[:1]
-        for selector, weight, lighter in zip(group[1:], weights[1:], [*weights[2:], 0], strict=True):
-            either.append(selector)
+        either, exclusions = group[:1], [] if self.ledger is None else self.ledger.exclude(group)
+        for last, (weight, lighter) in enumerate(itertools.pairwise([*weights[1:], 0]), 1):
+            either.append(group[last])
             if weight > lighter:
                 some = self._oracle.add_variables(1)
                 if self._oracle.witness_cost is not None:
                     self._oracle.extend_witness(some, any(map(self._oracle.witness_holds, either)))
+                if self.ledger is not None:
+                    self.ledger.pay_for_layer(group[: last + 1], exclusions[last], some, either, weight - lighter)
                 self._oracle.add_clauses([-some, *either, 0])
                 self.weights[some], either = weight - lighter, [some]
         self._check("paying for an at-most-one group")
@@ -107,6 +113,8 @@ class Objective:
             self._oracle.add_clauses([*(-selector for selector in core), 0])
             if len(core) > 1:
                 self.due.append(Term(self._totalizers.count([-selector for selector in core]), 1, weight, fresh=True))
+            if self.ledger is not None:
+                self.ledger.count(self.due[-1].counter if len(core) > 1 else None, weight)
         self._waiting = []
         self._check("the counter of a core")
         return bool(self.due)
@@ -125,6 +133,8 @@ class Objective:
         elif (selector := self.at_most(term)) is not None:
             self.add([selector], [term.weight])
             self._successors.setdefault(selector, []).append(following)
+        if self.ledger is not None and term.free < term.counter.size:
+            self.ledger.settle(term.counter, term.free, term.weight, refuted)
         self._check("the next output of a counter")
 
     def look_behind(self, model: Assignment) -> None:
@@ -138,6 +148,8 @@ class Objective:
         sure = [selector for selector, weight in self.weights.items() if weight >= room]
         for selector in sure:
             del self.weights[selector]
+        if self.ledger is not None and sure:
+            self.ledger.harden(sure, cutoff)
         self.confine(sure, cutoff, "hardening")
 
     def hold_below(self, cutoff: int) -> None:
@@ -160,7 +172,9 @@ class Objective:
         shift = max(0, max(sum(weights), cutoff).bit_length() - _WEIGHT_BITS)
         allowance = max(-1, (cutoff - 1 - self.bound) >> shift)
         self.hold_below(cutoff)
-        self._oracle.limit_cost(selectors, np.array([weight >> shift for weight in weights], np.int64), allowance)
+        rounded = np.array([weight >> shift for weight in weights], np.int64)
+        ids = [] if self.ledger is None else self.ledger.limits(cutoff, guard, step)
+        self._oracle.limit_cost(selectors, rounded, allowance, ids)
         return selectors
 
     def confine(self, literals: list[int], cutoff: int, step: str) -> None:

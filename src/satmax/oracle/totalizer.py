@@ -4,6 +4,7 @@ import heapq
 from dataclasses import dataclass, field
 
 from satmax.base.work import spend
+from satmax.contract.proof import Proof
 from satmax.oracle._sat import Oracle
 
 
@@ -15,13 +16,18 @@ class Counter:
     outputs: list[int]
     children: "tuple[Counter, Counter] | None" = None
     parents: "list[tuple[int, int]]" = field(default_factory=list)  # The numbers of a sibling and of the parent.
+    # In a proof, for each output of an inner node: that it implies its count, and the converse.
+    definitions: list[tuple[int, int]] = field(default_factory=list)
+
+    def inputs(self) -> list[int]:
+        return self.outputs[:1] if self.children is None else self.children[0].inputs() + self.children[1].inputs()
 
 
 class Totalizers:
     """The counters of one oracle. Counters over overlapping inputs share the subtrees that they have in common."""
 
     def __init__(self, oracle: Oracle) -> None:
-        self._oracle = oracle
+        self._oracle, self._proof = oracle, oracle.proof
         self._nodes: list[Counter] = []
         self._leaves: dict[int, int] = {}
 
@@ -77,8 +83,29 @@ class Totalizers:
             counter.outputs.append(output)
             if self._oracle.witness_cost is not None:
                 self._oracle.extend_witness(output, self.witnessed(counter) >= total)
+            if self._proof is not None:
+                _derive_output(self._proof, counter, *counter.children)
             for side in left, right:
                 if total <= len(side):
                     clauses += (-side[total - 1], output, 0)
             for from_left in range(max(1, total - len(right)), min(len(left), total - 1) + 1):
                 clauses += (-left[from_left - 1], -right[total - from_left - 1], output, 0)
+
+
+def _derive_output(proof: Proof, counter: Counter, *children: Counter) -> None:
+    """Defines the newest output by the inputs. Each of its clauses is then a sum of definitions, in which they cancel.
+
+    The definition itself propagates from a child that is an input.
+    """
+    total, output = len(counter.outputs), counter.outputs[-1]
+    spend(10_000 + 300 * counter.size + 4000 * total)
+    counter.definitions.append(proof.define(output, [(1, literal) for literal in counter.inputs()], total))
+    forced = (1, counter.definitions[-1][1])
+    left, right = ([(1, implying) for implying, _ in child.definitions] or [(1, 0)] for child in children)
+    for child, counts in zip(children, (left, right), strict=True):
+        if total <= len(child.definitions):
+            both = proof.sum([forced, counts[total - 1]])
+            proof.weakened(both, [(1, -child.outputs[total - 1]), (1, output)], 1)
+            proof.forget([both])
+    for from_left in range(max(1, total - len(right)), min(len(left), total - 1) + 1):
+        proof.sum([forced, left[from_left - 1], right[total - from_left - 1]], counter.size)

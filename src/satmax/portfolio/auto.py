@@ -13,7 +13,7 @@ from satmax.contract.task import Task, Turns
 from satmax.contract.team import Team
 from satmax.portfolio.derived import DerivedForm, Reduced, Split
 from satmax.portfolio.methods import METHODS
-from satmax.portfolio.plan import Choice, is_needed_for_an_answer, plan, plan_for_input
+from satmax.portfolio.plan import Choice, certified, is_needed_for_an_answer, plan, plan_for_input
 from satmax.portfolio.scheduler import Runner, Scheduler
 from satmax.portfolio.steering import Steering
 from satmax.preprocess.components import split
@@ -68,7 +68,7 @@ class _Stage:
         )
         self._steering: dict[Runner, Steering] = {}
         self._hardening_cutoff, self._earlier = 0, dict(task.report.statistics)
-        parts = [task.best]
+        parts, self._is_certified = [task.best], task.best.premises is not None
         needed = _PREPROCESSING_WORK_PER_LITERAL * task.cnf.size
         if needed < preprocessing:
             try:
@@ -79,12 +79,14 @@ class _Stage:
             except RewriteError as failure:  # Nothing has been lifted yet.
                 task.report.notes.append(f"{failure}, which is a fault in satmax; the solve went on without it")
                 parts = [self._best]
-        parts = [part for part in parts if not part.closed and not settle_if_tiny(part)]
+        parts = [part for part in parts if not part.closed and not (settle_if_tiny(part) and part.closed)]
         sizes = [math.sqrt(part.cnf.size) for part in parts]
         for part, size in zip(parts, sizes, strict=True):
-            choices = [choice for choice in plan(part.cnf) if self._can_load(choice, part)]
+            planned = certified(plan(part.cnf), part.cnf) if self._is_certified else plan(part.cnf)
+            choices = [choice for choice in planned if self._can_load(choice, part)]
             self._add_engines(part, choices, size / sum(sizes), len(parts))
-        if parts and task.name == "auto" and (choices := plan_for_input(task.cnf, task.best.cutoff)):
+        takes_input = parts and task.name == "auto" and not self._is_certified
+        if takes_input and (choices := plan_for_input(task.cnf, task.best.cutoff)):
             self._add_engines(task.best, choices, 1.0, 1)
 
     def run(self) -> Turns:
@@ -93,14 +95,15 @@ class _Stage:
 
     def _simplify(self, work: float) -> Incumbent:
         # One above the cutoff, so that the best assignment has to survive, which checks the preprocessor.
-        task, cutoff = self._task, self._best.cutoff + 1
-        reduction = simplify(task.cnf, task.limit.within(work), cutoff=cutoff, witness=task.best.witness)
+        task, cutoff, proof = self._task, self._best.cutoff + 1, self._task.open_proof()
+        reduction = simplify(task.cnf, task.limit.within(work), cutoff=cutoff, witness=task.best.witness, proof=proof)
         _log_reduction(task.cnf, reduction)
-        self._forms.append(form := Reduced(task.best, reduction, cutoff))
+        self._forms.append(form := Reduced(task.best, reduction, cutoff, proof))
         return form.best
 
     def _split(self, best: Incumbent) -> list[Incumbent]:
-        if best.closed or len(parts := split(best.cnf, _MOST_PARTS)) < 2:
+        # The bounds of parts would rest on several proofs.
+        if best.closed or self._is_certified or len(parts := split(best.cnf, _MOST_PARTS)) < 2:
             return [best]
         self._forms.append(form := Split(best, parts))
         return form.bests
@@ -130,7 +133,7 @@ class _Stage:
         """Provers that can work in teams get a member for each thread, and anytime engines copies with other seeds."""
         if METHODS[choice.method].family == "anytime":
             return (threads + 1) // 2
-        if choice.method not in _WORKING_IN_TEAMS or self._scheduler.is_in_lockstep:
+        if choice.method not in _WORKING_IN_TEAMS or self._scheduler.is_in_lockstep or self._is_certified:
             return 1
         return max(1, min(threads, _MOST_LITERALS_IN_A_TEAM // max(cnf.size, 1)))
 

@@ -11,6 +11,7 @@ import numpy as np
 from satmax.base.arrays import Assignment
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent
+from satmax.contract.proof import Proof
 from satmax.contract.witness import Witness, require
 from satmax.preprocess.components import Part
 from satmax.preprocess.simplify import Reduction
@@ -30,36 +31,37 @@ class DerivedForm(Protocol):
 class Reduced:
     """A simplified formula. It may leave out assignments that are no cheaper than `cutoff`."""
 
-    def __init__(self, parent: Incumbent, reduction: Reduction, cutoff: int) -> None:
+    def __init__(self, parent: Incumbent, reduction: Reduction, cutoff: int, premises: Proof | None = None) -> None:
         witness = None
         if parent.witness is not None and parent.witness.cost < cutoff:
             image, at_most = reduction.project(parent.witness.assignment), parent.witness.cost - reduction.offset
             witness = _carried(reduction.cnf, image, at_most, _PREPROCESSOR)
-        self.best = Incumbent(reduction.cnf, witness=witness)
+        self.best = Incumbent(reduction.cnf, witness=witness, premises=premises)
         self._parent, self._reduction, self._cutoff = parent, reduction, cutoff
         self._lifted: Assignment | None = None
         self._lowered: Assignment | None = None
         self.lower()
         if reduction.infeasible:
-            self.best.prove(reduction.cnf.total + 1, "preprocessor")
+            self.best.prove(reduction.cnf.total + 1, "preprocessor", self.best.claim)
 
     def lift(self) -> None:
         parent, best, offset = self._parent, self.best, self._reduction.offset
         with best.lock:
-            assignment, cost, bound = best.assignment, best.cost, best.bound
+            assignment, cost, bound, claim = best.assignment, best.cost, best.bound, best.claim
         if assignment is not None and cost is not None and assignment is not self._lifted:
             before = parent.assignment
             parent.admit(self._reduction.restore(assignment), best.finder, cost + offset, _PREPROCESSOR)
             if parent.assignment is not before:
                 self._lowered = parent.assignment
             self._lifted = assignment
-        infeasible = bound > best.cnf.total
-        parent.prove(self._cutoff if infeasible else min(bound + offset, self._cutoff), best.prover or "preprocessor")
+        bound = self._cutoff if bound > best.cnf.total else min(bound + offset, self._cutoff)
+        parent.prove(bound, best.prover or "preprocessor", claim)
 
     def lower(self) -> None:
         parent, best, offset = self._parent, self.best, self._reduction.offset
         with parent.lock:
             assignment, cost, cutoff, bound = parent.assignment, parent.cost, parent.cutoff, parent.bound
+            claim = parent.claim
         if assignment is not None and cost is not None and assignment is not self._lowered:
             self._lowered = assignment
             if cost < self._cutoff:
@@ -67,7 +69,7 @@ class Reduced:
             else:
                 best.offer(self._reduction.project(assignment), parent.finder)
         best.lower_cutoff(cutoff - offset)
-        best.prove(bound - offset, parent.prover)
+        best.prove(bound - offset, parent.prover, claim)
 
 
 class Split:

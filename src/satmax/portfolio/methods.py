@@ -29,7 +29,17 @@ class Method(NamedTuple):
         # One hard clause shows most objections, and spares the encoding.
         return self.engine.objection(cnf.clause_part.assuming([1])) or self.engine.objection(encoded(cnf))
 
+    def certifies(self, cnf: "Cnf") -> bool:
+        """Whether it writes a proof of its bounds on this formula."""
+        if self.name == "odd-cycle" and cnf.longest > 2:
+            return False
+        return self.name in _CERTIFIED and (cnf.rows is None or self.name in _TAKING_ROWS)
+
     def run(self, task: "Task") -> "Turns":
+        if task.best.premises is not None and not self.certifies(task.cnf):
+            from satmax.portfolio.uncertified import run_uncertified
+
+            return run_uncertified(task, self.run)
         if task.cnf.rows is None or self.name in _TAKING_ROWS:
             return self.engine.run(task)
         from satmax.portfolio.on_clauses import run_on_clauses
@@ -51,13 +61,18 @@ _TABLE = [
     Method(
         "yannakakis-refined", "approximation.yannakakis", "approximation", "the same with finer classes of variables"
     ),
+    Method("two-pass", "approximation.two_pass", "approximation", "three quarters of the optimum in linear time"),
     Method("non-oblivious", "approximation.non_oblivious", "approximation", "Xian and Zhu's local search"),
+    Method("non-oblivious-printed", "approximation.non_oblivious", "approximation", "the same, lengths not rescaled"),
     # Vector relaxations
     Method(
         "goemans-williamson", "approximation.goemans_williamson", "approximation", "vectors for Max-Cut and Max-2-SAT"
     ),
-    Method("ono-hirata-asano", "approximation.ono_hirata_asano", "approximation", "vectors for Max-3-SAT, as printed"),
+    Method("ono-hirata-asano", "approximation.ono_hirata_asano", "approximation", "vectors for Max-3-SAT, or johnson"),
     Method("karloff-zwick", "approximation.karloff_zwick", "approximation", "vectors for Max-3-SAT"),
+    Method("lewin-livnat-zwick", "approximation.lewin_livnat_zwick", "approximation", "vectors for Max-2-SAT"),
+    Method("zwick-nae", "approximation.zwick_nae", "approximation", "vectors for not-all-equal 3-SAT"),
+    Method("hybrid", "approximation.hybrid", "approximation", "vectors for clauses of any length"),
     # Exact algorithms with worst-case bounds
     Method(
         "formula-length",
@@ -82,6 +97,7 @@ _TABLE = [
 ]
 # Any other method gets the clauses that encode the rows.
 _TAKING_ROWS = ("auto", "decoded", "core-guided", "mip", "branch-and-cut", "bisection", "local-search", "oracle-search")
+_CERTIFIED = ("auto", "core-guided", "bisection", "branch-and-bound", "branch-and-cut", "odd-cycle")
 METHODS = {method.name: method for method in _TABLE}
 
 

@@ -18,6 +18,7 @@ from satmax.portfolio.structure import (
     mean_degree,
     unconditional_terms,
 )
+from satmax.preprocess.quadratic import quadratic_objection
 
 # Up to this many variables, a tree search has a chance and flipping finds the optimum within moments.
 _FEW_VARIABLES = 400
@@ -46,6 +47,7 @@ _LARGE_GRAPH_LITERALS = 400_000
 # From this size on, flips find and improve an answer in less time than the other engines take to load.
 _HEAD_START_LITERALS = 1_500_000
 _HEAD_START_WORK_PER_LITERAL = 3e-7
+_NEAREST_CERTIFIED = {"mip": "branch-and-cut", "semidefinite": "odd-cycle"}
 
 
 class Choice(NamedTuple):
@@ -62,8 +64,21 @@ def plan(cnf: Cnf) -> list[Choice]:
     choices = list(_for_clauses(cnf) if cnf.rows is None else _for_rows(cnf, cnf.rows))
     if cnf.size >= _HEAD_START_LITERALS:
         choices = list(_flips_first(choices, _HEAD_START_WORK_PER_LITERAL * cnf.size))
-    total = sum(choice.share for choice in choices)
-    return [choice._replace(share=choice.share / total) for choice in choices]
+    return _adding_up(choices)
+
+
+def certified(choices: list[Choice], cnf: Cnf) -> list[Choice]:
+    """The plan for a certified run. A prover that writes no proof leaves its share to the nearest one that does."""
+    kept: dict[str, Choice] = {}
+    for choice in choices:
+        if (heir := _NEAREST_CERTIFIED.get(choice.method)) is not None:
+            choice = Choice(heir, choice.share, f"it stands in for {choice.method}", min(choice.delay, _CORES_FIRST))
+        if (earlier := kept.get(choice.method)) is not None:
+            kept[choice.method] = earlier._replace(share=earlier.share + choice.share)
+        elif METHODS[choice.method].family == "anytime" or METHODS[choice.method].certifies(cnf):
+            kept[choice.method] = choice
+    kept.setdefault("core-guided", Choice("core-guided", 0.05, "it can certify any optimum"))
+    return _adding_up(list(kept.values()))
 
 
 def plan_for_input(cnf: Cnf, cutoff: int) -> list[Choice]:
@@ -99,7 +114,8 @@ def _for_rows(cnf: Cnf, rows: Rows) -> Iterator[Choice]:
 
 
 def _for_clauses(cnf: Cnf) -> list[Choice]:
-    if cnf.longest <= 2 and not cnf.hard_count:
+    is_graph = not cnf.hard_count and quadratic_objection(cnf) is None
+    if is_graph:
         choices = list(_for_graph(cnf))
     elif cnf.variables <= _FEW_VARIABLES and _is_short_and_soft(cnf):
         choices = list(_for_few_variables(cnf))
@@ -107,9 +123,14 @@ def _for_clauses(cnf: Cnf) -> list[Choice]:
         choices = list(_for_structure(cnf))
     if not cnf.hard_count and len(cnf.literals) <= min(_SPARSE_OCCURRENCES * cnf.variables, LARGE_LITERALS):
         choices.append(Choice("formula-length", 0.15, "variables occur so rarely that the rules do most of the work"))
-    if _has_many_pairs_among_triples(cnf):
+    if not is_graph and _has_many_pairs_among_triples(cnf):
         choices.append(Choice("karloff-zwick", 0.2, "vectors bound the clauses of one and two literals", delay=0.2))
     return choices
+
+
+def _adding_up(choices: list[Choice]) -> list[Choice]:
+    total = sum(choice.share for choice in choices)
+    return [choice._replace(share=choice.share / total) for choice in choices]
 
 
 def _flips_first(choices: list[Choice], head_start: float) -> Iterator[Choice]:

@@ -69,8 +69,9 @@ class Scheduler:
             runner.delay += self._age
             self.runners.append(runner)
             if self.is_in_lockstep:
-                runner.task.best = Incumbent(runner.shared.cnf, witness=runner.shared.witness)
-                runner.task.best.follow(runner.shared)
+                shared = runner.shared
+                runner.task.best = Incumbent(shared.cnf, witness=shared.witness, premises=shared.premises)
+                runner.task.best.follow(shared)
 
     def dismiss(self) -> None:
         """Ends `run` after the turns in progress."""

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any, TypeAlias, get_args
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError
 from satmax.base.work import Meter
-from satmax.contract.task import Options, Rounding
+from satmax.contract.options import Options, Rounding
 from satmax.portfolio.methods import find_method
-from satmax.problem.weights import WeightLike, exact_weight
+from satmax.problem.exact_numbers import exact_weight
 
 if TYPE_CHECKING:
     from distributed import Client
+
+    from satmax.problem.weights import WeightLike
 
 Cluster: TypeAlias = "str | Client"
 
@@ -35,7 +37,7 @@ class Settings:
     cluster: "Cluster | None" = None
     work_limit: float | None = None
     gap: float | None = None
-    target: WeightLike | None = None
+    target: "WeightLike | None" = None
 
     @classmethod
     def of(cls, time_limit: float | None = None, **given: Any) -> "Settings":
@@ -91,7 +93,7 @@ def check_whole(name: str, number: object, least: int) -> None:
 def check_cluster(cluster: object) -> None:
     """Refuses what cannot name a cluster, without the second that importing Dask takes."""
     if find_spec("distributed") is None:
-        raise InputError("a cluster needs Dask: pip install 'satmax[cluster]'")
+        raise InputError("a cluster needs Dask: pip install 'dask[distributed]'")
     # Given no address, Dask would start a cluster of its own, dashboard and all.
     if isinstance(cluster, str) and cluster.strip():
         return

@@ -15,10 +15,15 @@ _LONGEST_CONDITIONAL = 6
 
 
 def mean_degree(cnf: Cnf) -> float:
-    """Neighbours per variable. In a large formula, the clauses are taken to come in mirrored pairs."""
+    """Neighbours per variable, in clauses of up to 3 literals. A large formula is taken to come in mirrored pairs."""
     if len(cnf.literals) > LARGE_LITERALS:
-        return len(cnf) / cnf.variables
-    first, second = (np.abs(cnf.literals[at]).astype(np.int64) for at in (cnf.starts[:-1], cnf.starts[1:] - 1))
+        return (len(cnf) + 2 * int(np.count_nonzero(cnf.lengths == 3))) / cnf.variables
+    starts, triples = cnf.starts[:-1], cnf.starts[:-1][cnf.lengths == 3]
+    places = (
+        np.concatenate([starts, triples, triples + 1]),
+        np.concatenate([cnf.starts[1:] - 1, triples + 1, triples + 2]),
+    )
+    first, second = (np.abs(cnf.literals[at]).astype(np.int64) for at in places)
     pairs = np.sort((np.minimum(first, second) << 32 | np.maximum(first, second))[first != second])
     return 2 * (np.count_nonzero(np.diff(pairs)) + 1) / max(cnf.variables, 1)
 

@@ -12,6 +12,7 @@ from satmax.base.arrays import Assignment, Indices, Literals
 from satmax.base.budget import Budget
 from satmax.base.work import work_done
 from satmax.contract.cnf import HARD_WEIGHT, Cnf
+from satmax.contract.proof import Proof
 from satmax.contract.witness import Witness, require
 from satmax.preprocess._simplifier import Simplifier, take_steps
 from satmax.preprocess.techniques import Technique
@@ -78,21 +79,33 @@ def simplify(
     cutoff: int | None = None,
     techniques: Technique = Technique.DEFAULT,
     witness: Witness | None = None,
+    proof: Proof | None = None,
 ) -> Reduction:
     """Simplifies until little changes or the budget ends.
 
     The `frozen` variables (signs are ignored) are kept, and the promise of `Reduction` holds under any assumptions
     about them. Assignments that cost `cutoff` or more may be lost.
+
+    A `proof` goes from being about the input to being about the result. Some assignment must then be known that costs
+    no more than the cutoff, and the rows must have no numbers.
     """
     held: Indices = np.abs(np.asarray(frozen, np.int64))
     if len(held) and not 1 <= held.min() <= held.max() <= cnf.variables:
         raise ValueError(f"a frozen variable lies outside 1 to {cnf.variables}")
     simplified = _simplify_clauses if cnf.rows is None else _simplify_with_rows
-    return simplified(cnf, budget, held, cutoff, techniques, witness)
+    return simplified(
+        cnf, budget, held, cutoff, techniques if proof is None else techniques & Technique.CERTIFIED, witness, proof
+    )
 
 
 def _simplify_with_rows(
-    cnf: Cnf, budget: Budget, held: Indices, cutoff: int | None, techniques: Technique, witness: Witness | None
+    cnf: Cnf,
+    budget: Budget,
+    held: Indices,
+    cutoff: int | None,
+    techniques: Technique,
+    witness: Witness | None,
+    proof: Proof | None,
 ) -> Reduction:
     """The clauses are simplified with the variables of the rows frozen, and the rows are tightened before and after."""
     tightening = Technique.ROW_TIGHTENING in techniques
@@ -104,7 +117,7 @@ def _simplify_with_rows(
     counts = Removed(0, cnf.constraints - tight.constraints, cnf.size - tight.size)
     removed = {Technique.ROW_TIGHTENING.label: counts} if any(counts) else {}
     if (rows := tight.rows) is None:
-        reduction = _simplify_clauses(tight, budget, held, cutoff, techniques, witness)
+        reduction = _simplify_clauses(tight, budget, held, cutoff, techniques, witness, proof)
         return replace(reduction, removed=removed | reduction.removed)
 
     # The costs of a number's digits stay out of reach, so that engines still see the cost of the number in them.
@@ -114,7 +127,7 @@ def _simplify_with_rows(
     if witness is not None:
         witness = witness._replace(cost=witness.cost - (prices.cost(witness.assignment) or 0))
     frozen = np.union1d(held, np.abs(rows.in_digits().literals))
-    reduction = _simplify_clauses(others, budget, frozen, cutoff, techniques, witness)
+    reduction = _simplify_clauses(others, budget, frozen, cutoff, techniques, witness, proof)
     if reduction.infeasible:
         return _refuted(cnf, held, removed | reduction.removed)
     numbers = np.zeros(cnf.variables, np.int32)
@@ -142,7 +155,13 @@ def _refuted(cnf: Cnf, held: Indices, removed: dict[str, Removed]) -> Reduction:
 
 
 def _simplify_clauses(
-    cnf: Cnf, budget: Budget, held: Indices, cutoff: int | None, techniques: Technique, witness: Witness | None
+    cnf: Cnf,
+    budget: Budget,
+    held: Indices,
+    cutoff: int | None,
+    techniques: Technique,
+    witness: Witness | None,
+    proof: Proof | None,
 ) -> Reduction:
     started = work_done()
     formula = Simplifier(cnf, held, *_longest_allowed(cnf, Technique.RESHAPING in techniques))
@@ -154,10 +173,14 @@ def _simplify_clauses(
         cutoff = None
     if witness is not None and (cutoff is None or witness.cost < cutoff):
         formula.set_witness(witness.assignment)
+    if proof is not None:
+        formula.set_proof(proof, cnf)
     removed = _run_passes(formula, budget, techniques, cutoff)
     if formula.contradiction or (cutoff is not None and formula.offset >= cutoff):
         return _refuted(cnf, held, removed)
     reduced, kept, steps, shifted = formula.finish()
+    if proof is not None:
+        proof.adopt(reduced, proof.names_of(np.concatenate([kept, formula.finish_proof()])))
     return Reduction(reduced, formula.offset, False, kept, cnf.variables, removed, steps, shifted)
 
 

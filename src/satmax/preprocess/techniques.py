@@ -25,6 +25,8 @@ class Technique(Flag):
     ELIMINATION = 1 << 13
     ROW_TIGHTENING = 1 << 14
     DEFAULT = 2 * ROW_TIGHTENING - 1
+    # A proof has no steps for the others.
+    CERTIFIED = DEFAULT - SHARED_LITERALS - SMALL_COMPONENTS - BINARY_SINGLETONS - ROW_TIGHTENING
 
     # Lets the others lengthen the clauses of a formula of short ones, or leave covering form. For SAT-based engines.
     RESHAPING = 1 << 15

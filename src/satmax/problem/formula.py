@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses
+from satmax.problem.exact_numbers import exact_weight
 from satmax.problem.literals import checked_clauses, checked_literals
 from satmax.problem.store import Store
-from satmax.problem.weights import Number, WeightLike, exact_weight, scaled_weights, unscale
+from satmax.problem.weights import Number, WeightLike, scaled_weights, unscale
 
 
 class Formula:

@@ -1,4 +1,4 @@
-"""A result as the JSON object that `solve --json` and `batch` write."""
+"""A result as the JSON object that `solve --json` and `batch` write. A blank one needs no NumPy."""
 
 import json
 import math
@@ -6,9 +6,6 @@ from collections.abc import Hashable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
-
-from satmax.base.arrays import bits
-from satmax.problem.weights import number_text
 
 if TYPE_CHECKING:
     from satmax.problem.result import Result
@@ -29,6 +26,8 @@ def blank_record(status: str, method: str, seconds: float, *notes: str) -> dict[
         "seconds": round(seconds, 4),
         "work": 0,
         "stop_reason": None,
+        "proof": None,
+        "proof_formula": None,
         "warnings": [],
         "notes": list(notes),
         "statistics": {},
@@ -38,9 +37,12 @@ def blank_record(status: str, method: str, seconds: float, *notes: str) -> dict[
 
 
 def result_record(result: "Result") -> dict[str, Any]:
+    from satmax.base.arrays import bits
+
     record = blank_record(result.status.value, result.method, result.seconds, *result.notes)
     record.update({name: getattr(result, name) for name in _NUMBERS}, statistics=dict(result.statistics))
     record.update(work=round(result.work, 4), stop_reason=result.stop_reason)
+    record.update(proof=result.proof, proof_formula=result.proof_formula)
     if result.assignment is not None and result.assignment.dtype == bool:
         record["assignment"] = bits(result.assignment)
     return record
@@ -59,7 +61,7 @@ def to_json(record: Mapping[Any, Any]) -> str:
 
 def _json_value(value: object) -> str:
     if isinstance(value, Decimal):
-        return number_text(value)
+        return f"{value:f}"
     if isinstance(value, Mapping):
         return to_json(value)
     if isinstance(value, Fraction):

@@ -29,6 +29,8 @@ class NormalForm(NamedTuple):
     # The store's number of each variable of `cnf`. Higher ones are digits of `carries`. Helper variables follow these.
     originals: Literals
     helpers: Indices  # The soft clause of negative weight whose truth each helper variable equals.
+    row_origins: Indices  # These two are for a proof. See `RowBuilder::origins` (cpp/contract/row_builder.hpp).
+    refuted_row: Indices
     clauses: Clauses
     variables: int  # The length of the store's assignments.
     carries: "list[Carry]"
@@ -55,14 +57,21 @@ class NormalForm(NamedTuple):
         return np.concatenate([values, ~np.isin(self.helpers, violated)])
 
 
-def normalise(formula: Formula, assumptions: Literals = _NO_LITERALS) -> NormalForm:
-    """The normal form, with each assumption as a hard unit clause at the end. Clauses keep their order."""
+def normalise(formula: Formula, assumptions: Literals = _NO_LITERALS, in_digits: bool = False) -> NormalForm:
+    """The normal form, with each assumption as a hard unit clause at the end. Clauses keep their order.
+
+    With `in_digits`, the rows have literals in place of numbers, as a proof needs them.
+    """
     store = store_of(formula)
-    return normalise_clauses(store.clauses, store.variables, store.stored_literals(assumptions), store.rows)
+    return normalise_clauses(store.clauses, store.variables, store.stored_literals(assumptions), store.rows, in_digits)
 
 
 def normalise_clauses(
-    clauses: Clauses, variables: int, assumptions: Literals = _NO_LITERALS, rows: Rows | None = None
+    clauses: Clauses,
+    variables: int,
+    assumptions: Literals = _NO_LITERALS,
+    rows: Rows | None = None,
+    in_digits: bool = False,
 ) -> NormalForm:
     if len(assumptions):
         variables = max(variables, int(np.abs(assumptions).max()))
@@ -71,6 +80,7 @@ def normalise_clauses(
         from satmax.problem.carries import narrow
 
         rows, carries = narrow(rows, variables)
+        rows = rows.in_digits().typed(np.int64) if in_digits else rows
         in_rows, highest = rows.in_digits().literals, max(variables, rows.last_variable)
     return NormalForm(
         *_normal_form.normalise(clauses, rows, in_rows, assumptions, highest), clauses, variables, carries

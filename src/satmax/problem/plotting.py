@@ -32,7 +32,7 @@ def check_plot(path: str | os.PathLike[str] | None) -> None:
     from importlib.util import find_spec
 
     if find_spec("matplotlib") is None:
-        raise InputError("plots need matplotlib: pip install 'satmax[plot]'")
+        raise InputError("plots need matplotlib: pip install matplotlib")
     if path is not None and not os.fspath(path).lower().endswith(_SUFFIXES):
         raise InputError(f"a plot's name must end in one of {', '.join(_SUFFIXES)}", os.fspath(path))
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from satmax.base.arrays import Assignment, Indices, literals_of
 from satmax.problem.json_results import result_record, to_json
 from satmax.problem.plotting import Chart, plot_gap
+from satmax.problem.stop_reason import StopReason
 from satmax.problem.weights import Number, error_text
 
 if TYPE_CHECKING:
@@ -30,21 +31,6 @@ class Status(StrEnum):
     """No assignment satisfies the hard clauses."""
     UNKNOWN = "unknown"
     """The solve stopped before it satisfied the hard clauses or proved that impossible."""
-
-
-class StopReason(StrEnum):
-    """Why a solve ended."""
-
-    PROOF = "proof"
-    """The optimum, or infeasibility, was proved."""
-    GAP = "gap"
-    TARGET = "target"
-    WORK_LIMIT = "work limit"
-    TIME_LIMIT = "time limit"
-    INTERRUPT = "interrupt"
-    """Ctrl-C, a signal, or a call to `interrupt`."""
-    FINISHED = "finished"
-    """The method had nothing more to give, as an approximation has after its one answer."""
 
 
 class Progress(NamedTuple):
@@ -102,6 +88,10 @@ class Result:
     """What went wrong on the way without spoiling the answer, such as a worker that was killed."""
     statistics: Mapping[str, int | float] = field(default_factory=dict)
     """The method's own counts, such as nodes. The keys may differ between releases."""
+    proof: str | None = None
+    """The file that certifies the cost and the bound. None if none was asked for, or if `notes` say why it failed."""
+    proof_formula: str | None = None
+    """The file that the proof is about, which VeriPB needs beside it."""
     _violated: Indices | None = None
     _is_cut: ClassVar[bool] = False
 
@@ -129,7 +119,7 @@ class Result:
         return to_json(result_record(self) | self._own_fields())
 
     def plot(self, target: "str | os.PathLike[str] | Axes | None" = None) -> "Axes":
-        """Draws the cost and the bound over time. Needs `satmax[plot]`.
+        """Draws the cost and the bound over time. Needs matplotlib.
 
         Args:
             target: A `.png`, `.svg` or `.pdf` file to write, or matplotlib axes. By default, a new pyplot figure.

@@ -13,6 +13,7 @@ from satmax.base.arrays import Mask, exact_sum
 from satmax.base.errors import InputError
 from satmax.base.limits import MAX_DECIMAL_PLACES, MAX_TOTAL_WEIGHT
 from satmax.problem.decimals import MixingDecimal
+from satmax.problem.exact_numbers import exact_weight
 
 Number: TypeAlias = int | Decimal | Fraction
 WeightLike: TypeAlias = int | float | Decimal | Fraction | np.integer | np.floating
@@ -20,31 +21,8 @@ WeightLike: TypeAlias = int | float | Decimal | Fraction | np.integer | np.float
 Units: TypeAlias = NDArray[Any]
 
 _LARGEST = 10**MAX_DECIMAL_PLACES
-OUT_OF_RANGE = f"is outside the range from 1e-{MAX_DECIMAL_PLACES} to 1e{MAX_DECIMAL_PLACES}"
 _EXACTLY = Context(prec=MAX_PREC)
 _MOST_FLOAT_DIGITS = 17
-
-
-def exact_weight(weight: object) -> int | Fraction:
-    """The weight without rounding. A float counts as the shortest decimal that prints it."""
-    if type(weight) is int:
-        return weight
-    if isinstance(weight, bool | np.bool_):
-        raise InputError(f"a weight must be a number, not the bool {weight}")
-    if isinstance(weight, int | np.integer):
-        return int(weight)
-    if isinstance(weight, float | np.floating):
-        weight = Decimal(str(weight))
-    if isinstance(weight, Decimal):
-        if not weight.is_finite():
-            raise InputError(f"a weight must be finite, not {weight}; use add_hard for a clause that must hold")
-        # Expanding 1e999999999 into an integer would take minutes.
-        if weight and abs(weight.adjusted()) > MAX_DECIMAL_PLACES:
-            raise InputError(f"the weight {weight:.3e} {OUT_OF_RANGE}")
-        weight = Fraction(weight) if weight else Fraction(0)
-    if not isinstance(weight, Fraction):
-        raise InputError(f"a weight must be an int, float, Decimal or Fraction, not {type(weight).__name__}")
-    return weight.numerator if weight.denominator == 1 else weight
 
 
 def unscale(units: int, scale: int) -> Number:

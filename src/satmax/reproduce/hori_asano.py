@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.algorithms.approximation import lp
 from satmax.api.solve import solve
 from satmax.base.arrays import Floats
 from satmax.base.budget import Budget
-from satmax.contract.task import Options
+from satmax.contract.options import Options
+from satmax.portfolio.methods import METHODS
 from satmax.problem.formula import Formula
 from satmax.problem.normal_form import normalise
 from satmax.problem.result import Status
 from satmax.relax.linear.clause_lp import relax
 from satmax.relax.rounding import flows
+from satmax.relax.rounding.functions import probabilities
 from satmax.relax.rounding.probabilities import RandomAssignment, round_assignment
 from satmax.reproduce import jnh
 from satmax.reproduce.lab import Lab
@@ -26,10 +27,15 @@ _ROUNDINGS = (Options("in-order"), Options("greedy"), Options("in-order", polish
 _SECONDS_FOR_OPTIMUM = 1.0
 _QUICK_SECONDS_FOR_OPTIMUM = 0.05
 _QUICK_INSTANCES = 3
+_FEWEST_FOR_CORRELATION = 10
+# The paper ends by asking how these would do. Only the first takes clauses of more than three literals.
+_VECTOR_METHODS = ("hybrid", "karloff-zwick", "ono-hirata-asano")
+_VECTOR_FIGURES = ("as rounded", "polished", "value / proved bound")
 
 
 class Measured(NamedTuple):
     ratios: Floats  # By figure and method.
+    by_vectors: Floats  # By vector method and its figure. NaN where the method does not take the formula.
     share: float  # The optimum over the total weight.
     proved: bool  # If not, the best value found stands in for the optimum.
 
@@ -56,6 +62,7 @@ def run(lab: Lab) -> None:
     for figure, means in enumerate(ratios.mean(axis=0).transpose(1, 2, 0)):
         _figure(lab, figure, means)
     _correlations(lab, shares, ratios[:, :, _EXPECTED, _LP])
+    _vector_methods(lab, np.array([[entry.by_vectors for entry in row] for row in measured]).mean(axis=0))
     lab.table("The figures that the paper states in its text", ("", "here", "paper"), _statements(ratios))
 
 
@@ -64,7 +71,7 @@ def measure(formula: Formula, seconds: float) -> Measured:
     point = relax(cnf, endless).point
     all_chances = [
         RandomAssignment.fair(cnf.variables),
-        *(lp.probabilities(method, point) for method in _METHODS[_LP:_ORIGINAL]),
+        *(probabilities(method, point) for method in _METHODS[_LP:_ORIGINAL]),
         *(flows.classify(cnf, variant, endless)[0] for variant in (flows.ORIGINAL, flows.REFINED)),
     ]
     costs = np.zeros((len(_FIGURES), len(_METHODS)))
@@ -72,9 +79,15 @@ def measure(formula: Formula, seconds: float) -> Measured:
         outcomes = [round_assignment(cnf, chances, options, 0, endless) for options in _ROUNDINGS]
         costs[:, method] = outcomes[0].expected_cost, *(cnf.cost(outcome.assignment) for outcome in outcomes)
     costs[:, _BEST] = costs[:, [_JOHNSON, _LP]].min(axis=1)
+    by_vectors = np.full((len(_VECTOR_METHODS), len(_VECTOR_FIGURES)), np.nan)
+    for row, name in zip(by_vectors, _VECTOR_METHODS, strict=True):
+        if METHODS[name].objection(cnf) is None:
+            plain, polished = (solve(formula, method=name, polish=polish) for polish in (False, True))
+            row[:] = plain.value, polished.value, plain.ratio
     best = solve(formula, seconds)
-    optimum = max(float(best.value or 0), cnf.total - costs.min())
-    return Measured((cnf.total - costs) / optimum, optimum / cnf.total, best.status is Status.OPTIMAL)
+    optimum = max(float(best.value or 0), cnf.total - costs.min(), np.nanmax(by_vectors))
+    by_vectors[:, :2] /= optimum
+    return Measured((cnf.total - costs) / optimum, by_vectors, optimum / cnf.total, best.status is Status.OPTIMAL)
 
 
 def _figure(lab: Lab, figure: int, means: Floats) -> None:
@@ -89,11 +102,24 @@ def _figure(lab: Lab, figure: int, means: Floats) -> None:
             axes.set_xticks(places, list(jnh.CLASSES))
 
 
+def _vector_methods(lab: Lab, means: Floats) -> None:
+    rows = [
+        (f"{name}: {figure}", *(None if np.isnan(mean) else mean for mean in row))
+        for name, figures in zip(_VECTOR_METHODS, means.transpose(1, 2, 0), strict=True)
+        for figure, row in zip(_VECTOR_FIGURES, figures, strict=True)
+    ]
+    note = "The paper did not run these. A method has no figure for a class with clauses that are too long for it."
+    lab.table("Vector relaxations. Mean ratio to the optimum", ("method", *jnh.CLASSES), rows, note)
+
+
 def _correlations(lab: Lab, shares: Floats, expectations: Floats) -> None:
     def correlation(first: Floats, second: Floats) -> float | None:
         return float(np.corrcoef(first, second)[0, 1]) if np.ptp(first) and np.ptp(second) else None
 
     title = "Figure 6. The expectation of lp against the optimum's share of all weight"
+    if len(shares) < _FEWEST_FOR_CORRELATION:
+        lab.say(f"Figure 6 is left out: a correlation needs at least {_FEWEST_FOR_CORRELATION} formulas.")
+        return
     row = ["correlation", *map(correlation, shares.T, expectations.T)]
     note = "The paper finds a strong positive correlation, most of all in DATA2, and none to speak of in DATA5."
     lab.table(title, ("", *jnh.CLASSES), [row], note)

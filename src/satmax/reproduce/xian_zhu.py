@@ -93,7 +93,7 @@ def _times(lab: Lab, title: str, shapes: tuple[Row, ...], note: str) -> list[lis
         for seed in range(lab.seed, lab.seed + count):
             formula = random_formula(shape.variables, shape.clauses, shape.lengths, nae=True, seed=seed)
             started = time.process_time()
-            result = solve(formula, method="non-oblivious", seed=seed)
+            result = solve(formula, method="non-oblivious-printed", seed=seed)
             times.append(1000 * (time.process_time() - started))
             shares.append(float(result.value or 0) / shape.clauses)
         ours = [f"{figure:.1f}" for figure in (statistics.mean(times), min(times), max(times))]

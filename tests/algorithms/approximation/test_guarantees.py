@@ -18,7 +18,7 @@ from support.engines import drive
 from support.formulas import SHARED, Problem, needs_shared, problem_of, random_problem
 
 ROUNDED = ("johnson", "lp", "lp-best", "lp-f1", "lp-f2", "lp-f3", "yannakakis", "yannakakis-refined")
-METHODS = (*ROUNDED, "non-oblivious")
+METHODS = (*ROUNDED, "non-oblivious", "non-oblivious-printed")
 HEAVY = 2**61
 
 
@@ -53,14 +53,24 @@ def test_guarantee_bound_and_expectation(method, nae):
             assert result.value >= result.expectation
 
 
-@pytest.mark.parametrize("method", METHODS)
+def test_two_passes_give_three_quarters_and_a_bound():
+    bounds = 0
+    for seed in range(300):
+        problem = random_problem(seed, hard=0, lengths=[(1, 2, 3), (1, 2, 5), (1, 2), (1,)][seed % 4])
+        result = check(problem, "two-pass", rounding=("greedy", "in-order")[seed % 3 % 2])
+        assert result.guarantee == 0.75 <= result.ratio
+        bounds += result.lower_bound > 0
+    assert bounds > 100
+
+
+@pytest.mark.parametrize("method", [*METHODS, "two-pass"])
 def test_messy_and_mixed_input_gets_true_answers(method):
     for seed in range(25):
         check(random_problem(seed, hard=0, nae=0.3, lengths=(1, 2), messy=True), method)
     assert solve(Formula(), method=method).cost == 0
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "two-pass"])
 def test_a_difference_of_one_between_huge_weights(method):
     for sign in (1, -1):
         units = Problem(1, [([sign], 4 * HEAVY, False), ([-sign], 4 * HEAVY - 2, False)])
@@ -82,6 +92,8 @@ def test_a_difference_of_one_between_huge_weights(method):
         ("lp-best", 1, False, 0.75),
         ("lp-f1", 3, False, 0.75),
         ("lp-f2", 2, False, 0.75),
+        ("lp-f3", 3, False, 103 / 128),
+        ("two-pass", 1, False, 0.75),
         ("yannakakis", 1, False, 0.75),
         ("non-oblivious", 4, False, 15 / 16),
         ("non-oblivious", 4, True, 7 / 8),
@@ -91,13 +103,13 @@ def test_published_guarantees(method, length, nae, expected):
     assert solve(random_formula(12, 60, length, nae=nae), method=method).guarantee == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "two-pass"])
 def test_hard_clauses_are_refused(method):
     with pytest.raises(MethodError, match="hard clauses"):
         solve(random_formula(5, 5, hard=1), method=method)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "two-pass"])
 def test_a_stopped_run_has_an_assignment_and_no_guarantee(method):
     cnf = normalise(random_formula(5000, 30000, [1, 2, 3])).cnf
     task = drive(method, cnf, limit=Budget(0), kind="sat")

@@ -1,4 +1,4 @@
-"""goemans-williamson, ono-hirata-asano and karloff-zwick."""
+"""The approximations that round vectors."""
 
 import itertools
 import math
@@ -8,16 +8,24 @@ import numpy as np
 import pytest
 
 import satmax
-from satmax.algorithms.approximation.karloff_zwick import canonical_relaxation
+from satmax.algorithms.approximation import hybrid, zwick_nae
 from satmax.algorithms.approximation.ono_hirata_asano import problem_q
 from satmax.base.errors import MethodError
 from satmax.contract.cnf import Cnf
 from satmax.relax.rounding import hyperplanes
-from satmax.relax.vectors import certificate, root_bound
+from satmax.relax.vectors import root_bound
+from satmax.relax.vectors.clause_vectors import canonical_relaxation
+from satmax.relax.vectors.cut_bound import CutBound
 from support.engines import drive
-from support.formulas import problem_of, random_problem
+from support.formulas import Problem, problem_of, random_problem
 
-METHODS = {"goemans-williamson": (2, 0.878), "ono-hirata-asano": (3, 0.627), "karloff-zwick": (3, 0.875)}
+METHODS = {
+    "goemans-williamson": (2, 0.878),
+    "ono-hirata-asano": (3, 0.658),
+    "karloff-zwick": (3, 0.875),
+    "lewin-livnat-zwick": (2, 0.94),
+    "hybrid": (6, 0.778),
+}
 
 
 def graph(vertices, edges):
@@ -65,7 +73,7 @@ def test_an_early_stop_claims_only_what_it_proved(method, seed):
         assert cnf.total - task.best.cost >= task.report.guarantee * (cnf.total - task.best.bound)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ["goemans-williamson", "karloff-zwick"])
 def test_rounding_that_ignores_the_vectors_earns_no_guarantee(method, monkeypatch):
     cnf = Cnf.from_lists(400, [([variable * (-1) ** variable], 1) for variable in range(1, 401)])
     assert drive(method, cnf, kind="sat").best.cost == 0
@@ -73,10 +81,32 @@ def test_rounding_that_ignores_the_vectors_earns_no_guarantee(method, monkeypatc
     assert drive(method, cnf, kind="sat").report.guarantee is None
 
 
-@pytest.mark.parametrize("method", METHODS)
+def test_ono_hirata_asano_also_tries_johnsons_assignment(monkeypatch):
+    cnf = cnf_of(random_problem(0, variables=60, clauses=500, lengths=(3,), hard=0, weights="small"))
+    monkeypatch.setattr(hyperplanes, "hyperplane", lambda point, random: np.ones(len(point), np.bool_))
+    assert drive("ono-hirata-asano", cnf).best.cost == drive("johnson", cnf).best.cost
+
+
+@pytest.mark.parametrize("lengths, ratio", [((3,), 0.9087), ((2, 3, 3), 0.878)])
+@pytest.mark.parametrize("seed", range(20))
+def test_zwicks_guarantee_and_bound_hold(lengths, ratio, seed):
+    problem = random_problem(seed, variables=3 + seed % 8, clauses=30, lengths=lengths, hard=0, nae=1)
+    result = satmax.solve(problem.formula(), method="zwick-nae", seed=seed)
+    problem.check(result)
+    assert result.guarantee == ratio <= result.ratio
+
+
+def test_very_long_clauses_keep_the_guarantee_of_hybrid():
+    units = [([-variable], 1) for variable in range(1, 3001)]
+    task = drive("hybrid", Cnf.from_lists(3000, [*units, (list(range(1, 3001)), 5)]), kind="sat")
+    assert (task.best.cost, task.report.guarantee) == (1, 0.778)
+
+
+@pytest.mark.parametrize("method", [*METHODS, "zwick-nae"])
 def test_objections(method):
-    for add in (lambda formula: formula.add_hard([1, 2]), lambda formula: formula.add_soft([1, 2, 3, 4])):
-        add(formula := satmax.Formula())
+    too_long = [] if method == "hybrid" else [([1, 2, 3, 4], 1)]
+    for clause, weight in [([1, 2], None), *too_long, *[([1, 2, 3], 1)] * (method == "zwick-nae")]:
+        formula = Problem(4, [(clause, weight, False)]).formula()
         with pytest.raises(MethodError, match="it takes"):
             satmax.solve(formula, method=method)
     assert drive(method, Cnf.from_lists(0, [])).best.cost == 0
@@ -105,27 +135,45 @@ def test_beside_other_engines_the_bound_is_tightened(side):
     assert 0.95 * side**2 <= drive("goemans-williamson", cnf, alone=False, cutoff=int(0.96 * side**2) + 1).best.bound
 
 
-def test_a_certificate_that_is_too_large_is_made_in_pieces(monkeypatch):
-    monkeypatch.setattr(certificate, "_LARGEST_BLOCK", 40)
+@pytest.mark.parametrize("alone", [True, False])
+@pytest.mark.parametrize("length, size, relaxed", [(2, 5, 3.75), (3, 6, 2)])
+def test_a_certificate_that_is_too_large_is_made_in_pieces(length, size, relaxed, alone, monkeypatch):
+    """Twenty cliques of not-all-equal clauses, each of which loses `relaxed`, rounded up."""
+    pieces, certify = [], CutBound.certify
+
+    def certify_if_small(bound, *arguments):
+        if bound.relaxation.vertices > 31:
+            return False
+        pieces.append(bound)
+        return (yield from certify(bound, *arguments))
+
+    monkeypatch.setattr(CutBound, "certify", certify_if_small)
     monkeypatch.setattr(root_bound, "_LARGEST_PIECE", 30)
-    cnf = graph(100, [(u, v, 1) for u in range(100) for v in range(u - u % 5, u)])  # Twenty cliques, 4 lost in each.
-    for alone in (True, False):
-        assert 60 <= drive("goemans-williamson", cnf, alone=alone).best.bound <= 80
+    cliques = [range(first, first + size) for first in range(1, 20 * size, size)]
+    rng = random.Random(0)
+    scopes = [rng.sample(scope, length) for clique in cliques for scope in itertools.combinations(clique, length)]
+    cnf = Cnf.from_lists(20 * size, [([sign * at for at in scope], 1) for scope in scopes for sign in (1, -1)])
+    assert 20 * relaxed - 4 <= drive("goemans-williamson", cnf, alone=alone).best.bound <= 20 * math.ceil(relaxed)
+    assert len(pieces) == 4
 
 
-@pytest.mark.parametrize("relax", [problem_q, canonical_relaxation])
+@pytest.mark.parametrize("relax", [problem_q, canonical_relaxation, hybrid.relaxation, zwick_nae.relaxation])
 @pytest.mark.parametrize("seed", range(5))
 def test_the_relaxed_cost_of_an_assignment_is_its_cost(relax, seed):
-    cnf = cnf_of(random_problem(seed, variables=5, hard=0, weights="small"))
+    lengths, nae = range(1, 6 if relax is hybrid.relaxation else 4), relax is zwick_nae.relaxation
+    cnf = cnf_of(random_problem(seed, variables=5, lengths=lengths, hard=0, weights="small"))
+    cnf = cnf.extended(-cnf.literals, cnf.starts, cnf.weights) if nae else cnf
     for values in itertools.product([False, True], repeat=5):
         point = np.where([True, *values], 1, -1).astype(np.float32)[:, None]
         assert relax(cnf).cost(point) == pytest.approx(cnf.cost(np.array(values)))
 
 
-@pytest.mark.parametrize("method", ["ono-hirata-asano", "karloff-zwick"])
+@pytest.mark.parametrize("method", ["ono-hirata-asano", "karloff-zwick", "hybrid", "zwick-nae"])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_bound_meets_the_relaxed_cost(method, seed):
-    cnf = cnf_of(random_problem(seed, variables=40, clauses=400, lengths=(2, 2, 3), hard=0, weights="small"))
+    lengths = (1, 2, 2, 3, 5) if method == "hybrid" else (2, 2, 3)
+    cnf = cnf_of(random_problem(seed, variables=40, clauses=400, lengths=lengths, hard=0, weights="small"))
+    cnf = cnf.extended(-cnf.literals, cnf.starts, cnf.weights) if method == "zwick-nae" else cnf
     task = drive(method, cnf)
     relaxed = task.report.statistics["relaxed_cost"]
     assert 0 < relaxed - 5e-4 * cnf.total <= task.best.bound <= math.ceil(relaxed)

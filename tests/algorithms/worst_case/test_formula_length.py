@@ -17,7 +17,7 @@ from satmax.algorithms.worst_case.formula_length.branching_cases import (
 from satmax.algorithms.worst_case.formula_length.singletons import solve_singletons
 from satmax.base.budget import Budget
 from satmax.contract.cnf import Cnf
-from satmax.contract.task import Options
+from satmax.contract.options import Options
 from satmax.preprocess._search_formula import SearchFormula
 from support.engines import drive
 from support.sparse import draw_weight, optimum_of, regular_clauses, sparse_cnf

@@ -9,7 +9,10 @@ from satmax import solve
 from satmax.algorithms.worst_case import width_reduction
 from satmax.algorithms.worst_case.formula_length import engine as formula_length
 from satmax.contract.cnf import Cnf
-from satmax.contract.task import Options
+from satmax.contract.options import Options
+from satmax.generate import random_formula
+from satmax.problem.normal_form import normalise
+from satmax.reproduce.unpruned import whole_tree
 from support.engines import drive
 from support.formulas import random_problem
 from support.sparse import optimum_of, sparse_cnf
@@ -59,6 +62,28 @@ def test_the_bound_holds_at_every_stop_and_under_a_cutoff(method, width, monkeyp
             best = drive(method, cnf, turn_seconds=0, cutoff=optimum + seed % 2, options=options).best
             assert best.bound == optimum
             assert best.cost == optimum or seed % 2 == 0
+
+
+@pytest.mark.parametrize(("method", "variables"), [("formula-length", 30), ("width-reduction", 10)])
+def test_without_pruning_a_cost_of_zero_ends_a_solve_but_not_a_count(method, variables):
+    formula = random_formula(variables, 3 * variables, 3)
+    result = solve(formula, method=method, prune=False)
+    assert (result.status, result.cost) == ("optimal", 0)
+    assert 0 < result.statistics["nodes"] < whole_tree(method, formula)["nodes"]
+
+
+def test_width_reduction_visits_no_leaf_after_one_of_cost_zero():
+    """False comes first, so the first leaf satisfies this chain."""
+    cnf = Cnf.from_lists(13, [([-x, -x - 1], 1) for x in range(1, 12)] + [([13], 1)])
+    task = drive("width-reduction", cnf, turn_seconds=60, options=Options(prune=False))
+    assert (task.best.cost, task.report.statistics["leaves"]) == (0, 1)
+
+
+def test_a_satisfied_component_does_not_hold_up_the_next():
+    parts = [normalise(random_formula(80, 240, 3, seed=seed)).cnf for seed in range(2)]
+    clauses = [*parts[0], *(([x + 80 if x > 0 else x - 80 for x in clause], weight) for clause, weight in parts[1])]
+    task = drive("formula-length", Cnf.from_lists(160, clauses), turns=40, options=Options(prune=False))
+    assert task.best.cost == 0
 
 
 @pytest.mark.parametrize("method", ["formula-length", "width-reduction"])

@@ -1,6 +1,6 @@
 from satmax.algorithms.worst_case.width_reduction import default_width
 from satmax.contract.cnf import Cnf
-from satmax.contract.task import Options
+from satmax.contract.options import Options
 from support.engines import drive
 
 AS_PRINTED = Options(prune=False)
@@ -18,11 +18,12 @@ def test_unit_clauses_are_not_enumerated():
 
 def test_greedy_restriction_takes_the_most_frequent_variable():
     star = Cnf.from_lists(31, [([x, 31 if x % 2 else -31], 1) for x in range(1, 31)])
-    assert drive("width-reduction", star, options=AS_PRINTED).report.statistics["leaves"] == 2
+    assert drive("width-reduction", star, options=AS_PRINTED, exhaustive=True).report.statistics["leaves"] == 2
 
 
 def test_a_long_clause_is_cut_a_prefix_at_a_time():
-    task = drive("width-reduction", Cnf.from_lists(10, [(range(1, 11), 1)]), options=Options(prune=False, width=3))
+    cnf = Cnf.from_lists(10, [(range(1, 11), 1)])
+    task = drive("width-reduction", cnf, options=Options(prune=False, width=3), exhaustive=True)
     assert task.report.statistics["width_reductions"] == 3
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from satmax.base.budget import Budget
 from satmax.contract.cnf import HARD_WEIGHT, Cnf
-from satmax.contract.task import Options
+from satmax.contract.options import Options
 from satmax.flips.polish import polish
 from satmax.generate import random_formula
 from satmax.problem.normal_form import normalise

@@ -13,6 +13,13 @@ void bind(nb::module_& module, const char* name) {
       .def(nb::init<const Cnf&, bool>(), ReleaseGil())
       .def("start", [](Bound& tree, Wide target, Input<std::int32_t> cube) { tree.start(target, to_span(cube)); })
       .def("set_witness", [](Bound& tree, const Input<bool>& assignment) { tree.witness.emplace(assignment); })
+      .def("set_proof", [](Bound& tree, ProofWriter& writer, const Cnf& cnf) { tree.proof.emplace(writer, cnf); })
+      .def("proved",
+           [](const Bound& tree) {
+             const PassProof& proof = tree.proof.value();
+             return nb::make_tuple(nb::make_tuple(1, proof.reached), nb::make_tuple(proof.target, proof.refutation));
+           })
+      .def_rw("is_certified", &Bound::is_certified)
       .def("search", &Bound::search, ReleaseGil())
       .def("first_choice", &Bound::first_choice, ReleaseGil())
       .def("donate",

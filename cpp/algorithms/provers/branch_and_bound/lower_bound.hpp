@@ -3,6 +3,7 @@
 
 #include <utility>
 
+#include "algorithms/provers/branch_and_bound/pass_proof.hpp"
 #include "algorithms/provers/branch_and_bound/wave_propagator.hpp"
 #include "base/budget.hpp"
 
@@ -22,6 +23,8 @@ struct LowerBound {
   bool is_packing = false;           // The formula is mostly unit clauses that exclude each other.
   const Witness* witness = nullptr;  // Given only where its values of the free variables beat the cutoff.
   Wide witness_cost = 0;
+  bool is_certified = false;   // The bound is to rest on cores and groups alone.
+  Reasons* reasons = nullptr;  // Receives them.
 };
 
 // Invariant: no assignment cheaper than the cutoff costs less than `cost_` plus the weights that it falsifies.
@@ -30,8 +33,9 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
   using Base = WavePropagator<Cost, kWords>;
   using Base::add_binary, Base::add_ternary, Base::add_unit, Base::binary, Base::cost_, Base::false_,
       Base::is_complete_, Base::kLiterals, Base::kNone, Base::literals_, Base::long_end_, Base::mark, Base::members,
-      Base::node_, Base::partners_, Base::propagate, Base::reason, Base::reduce, Base::restart, Base::return_to_mark,
-      Base::room_for_long, Base::singles_, Base::units_, Base::wave_count_, Base::waves_, Base::weights_;
+      Base::node_, Base::partners_, Base::propagate, Base::reason, Base::reduce, Base::resolves_, Base::restart,
+      Base::return_to_mark, Base::room_for_long, Base::singles_, Base::units_, Base::wave_count_, Base::waves_,
+      Base::weights_;
   using typename Base::Set;
 
   static constexpr int kShortProbe = 4;         // The literals that `derive_units` propagates from each.
@@ -52,11 +56,15 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
   std::vector<std::uint64_t> stamps_;
   std::uint64_t stamp_ = 0, doubts_ = 0;
   std::vector<Set> excluded_;
+  std::vector<std::pair<unsigned, Set>>
+      supports_;  // For `reasons`: each failed literal, and those that its lemma uses.
+  Set used_lemmas_;
   std::vector<float> chances_ = std::vector<float>(4096, 1);  // By stage, and by the leading bits of the gap.
 
  public:
   Cost compute(const NodeFormula<Cost>& parent, std::span<const Literal> decided, Cost cutoff, Budget& budget,
                NodeFormula<Cost>& child, std::vector<Literal>& forced) override {
+    resolves_ = !this->is_certified;
     this->load(parent, decided, child);
     cutoff_ = cutoff;
     budget_ = &budget;
@@ -69,7 +77,7 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
     const bool is_passing = forced.size() > kFewForced;
     // Chains and triangles keep the cost of every assignment, so the whole subtree can inherit their work. In a packing
     // they would tie up units that larger groups put to better use.
-    if (!is_passing && !this->is_packing) {
+    if (!is_passing && !this->is_packing && resolves_) {
       resolve_chains();
       resolve_triangles();
     }
@@ -80,12 +88,12 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
     if (is_passing) return cost_;
     if (this->is_packing) {
       group_units();
-      resolve_chains();
+      if (resolves_) resolve_chains();
     }
 
     // The rest gives up what it cannot express in short clauses. Small cores come first.
     float* const early = chance_to_prune(0);
-    if (gap() > kTightGap) derive_units();
+    if (gap() > kTightGap && resolves_) derive_units();
     refute_units();
     float* const late = chance_to_prune(1);
     refute_failed_literals();
@@ -126,7 +134,7 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
     excluded_.assign(literals_, {});
     for (int index = node_->binary_start; index < std::ssize(weights_); ++index) {
       const unsigned a = node_->clauses[index].literals[0] ^ 1, b = node_->clauses[index].literals[1] ^ 1;
-      if (weights_[index] >= gap()) {
+      if (weights_[index] >= (resolves_ ? gap() : cutoff_)) {
         excluded_[a].insert(b);
         excluded_[b].insert(a);
       }
@@ -154,7 +162,8 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
       }
       for (Literal unit : std::span(group, size)) reduce(unit, weight);
       cost_ += Cost(size - 1) * weight;
-      this->add_long({group, size}, weight);
+      if (resolves_) this->add_long({group, size}, weight);
+      if (this->reasons) note_group({group, size}, weight);
       check("a group of unit clauses");
     }
   }
@@ -274,7 +283,7 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
   // stands for a lemma, the clauses that refuted the literal, and a core that rests on it includes these.
   void refute_failed_literals() {
     Set safe;
-    lemmas_.clear();
+    lemmas_.clear(), supports_.clear();
     for (int literal = 0; literal < literals_; ++literal) {
       // A literal with one consequence seldom fails unless that does, and then propagation finds it.
       while ((gap() > kTightGap ? partners_[literal].has_several() : bool(partners_[literal])) && !safe.has(literal) &&
@@ -288,6 +297,7 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
         lemma_starts_[literal ^ 1] = lemmas_.size();
         collect(conflict, singles_[literal]);
         lemmas_.push_back(kNone);
+        if (this->reasons) supports_.emplace_back(literal ^ 1, used_lemmas_);
         return_to_mark();
         conflict = propagate(singles_[literal ^ 1]);
         if (conflict == kNone) {
@@ -296,10 +306,11 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
         }
         const std::span<const int> clauses = collect(conflict, {});
         const Cost weight = lightest(clauses);
+        if (this->reasons) note_core(clauses, {}, weight, used_lemmas_);
         for (int index : clauses) reduce(index, weight);
         cost_ += weight;
         check("a core from failed literals");
-        lemmas_.clear();
+        lemmas_.clear(), supports_.clear();
         refute_units();
       }
     }
@@ -315,6 +326,7 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
       restart();
       if (propagate(units_.negated()) != kNone) cost_ = cutoff_;
     }
+    if (this->reasons) note_implied();
     forced.clear();
     false_.for_each([&](unsigned literal) { forced.push_back(literal ^ 1); });
   }
@@ -352,7 +364,7 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
     const std::size_t start = lemmas_.size();
     lemmas_.insert(lemmas_.end(), core_, core_ + core_size_);
     for (Set units = given & waves_[0].literals; units;) lemmas_.push_back(units.pop() ^ 1);
-    if (Set used = given - waves_[0].literals) {
+    if (Set used = used_lemmas_ = given - waves_[0].literals) {
       stamps_.resize(std::max(stamps_.size(), weights_.size()));
       ++stamp_;
       for (std::size_t at = start; at < lemmas_.size(); ++at) stamps_[lemmas_[at]] = stamp_;
@@ -376,9 +388,39 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
     Cost weight = lightest(core());
     for (Set rest = given; rest;) weight = std::min(weight, weights_[rest.pop() ^ 1]);
     cost_ += weight;
+    if (this->reasons) note_core(core(), given, weight, {});
     if (cost_ >= cutoff_) return;
     for (Set rest = given; rest;) reduce(rest.pop() ^ 1, weight);
     resolve(weight, given - used_twice_);
+  }
+
+  int in_cnf(unsigned literal) const { return signed_literal(node_->original(literal)); }
+  SATMAX_PROOF void note_group(std::span<const Literal> group, Cost weight) {
+    auto& members = this->reasons->groups.emplace_back(weight, Reasons::Literals()).second;
+    for (Literal unit : group) members.push_back(in_cnf(unit));
+  }
+  // Unit clauses may be among the `clauses`, or be given by the literals that they falsify, as the lemmas are.
+  SATMAX_PROOF void note_core(std::span<const int> clauses, Set falsified, Cost weight, Set lemmas) {
+    Reasons::Core core{weight, {}, {}, {}};
+    for (int index : clauses) {
+      if (index < literals_) {
+        falsified.insert(index ^ 1);
+        continue;
+      }
+      for (Literal literal : node_->literals_of(node_->clauses[index])) core.others.push_back(in_cnf(literal));
+      core.others.push_back(0);
+    }
+    while (falsified) core.units.push_back(-in_cnf(falsified.pop()));
+    for (auto lemma = supports_.rbegin(); lemma != supports_.rend(); ++lemma) {
+      if (!lemmas.has(lemma->first)) continue;
+      lemmas = lemmas | lemma->second;
+      core.lemmas.insert(core.lemmas.begin(), -in_cnf(lemma->first));
+    }
+    this->reasons->cores.push_back(std::move(core));
+  }
+  SATMAX_PROOF void note_implied() {
+    for (int wave = 0; wave < wave_count_; ++wave)
+      for (Set rest = waves_[wave].literals; rest;) this->reasons->implied.push_back(-in_cnf(rest.pop()));
   }
 
   // Local max-resolution (Abrame and Habet 2015): replaces `core()` by the compensation clauses of its resolution
@@ -386,6 +428,7 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
   // they lose nothing. `leaves` are the literals that a unit clause falsifies for the sake of only one other clause.
   void resolve(Cost weight, Set leaves) {
     for (int index : core()) reduce(index, weight);
+    if (!resolves_) return;
     int count = 0;
     Literal pivots[kLiterals / 2 + 1];
     for (int at = core_size_ - 1; at >= 0; --at) {

@@ -39,6 +39,9 @@ class Tree : Pinned {
   std::vector<std::uint8_t> best;
   // At every node it gives values to the free variables, so it checks also the branches that it is not in.
   std::optional<Witness> witness;
+  // It then neither trades clauses nor follows dominating units, for which a proof has no steps.
+  bool is_certified = false;
+  std::optional<PassProof> proof;  // Of one pass over the whole formula.
 
   Tree(const Cnf& cnf, bool is_packing) : values_(cnf.variables), path_(cnf.variables + 3), is_packing_(is_packing) {
     path_[0].formula = NodeFormula<Cost>(cnf);
@@ -97,7 +100,10 @@ class Tree : Pinned {
   // Visits the next node, unless there is none. Before and after: each assignment below the cutoff lies under a branch
   // that some node on the path has still to enter.
   bool advance(Budget& limit) {
-    while (depth_ >= 0 && (!path_[depth_].branches || path_[depth_].bound >= cutoff)) --depth_;
+    if (proof && depth_ >= 0) proof->aim_below(cutoff);
+    // The reasons for a bound are not kept, so a proof has to find it again once the cutoff has fallen to it.
+    for (; depth_ >= 0 && (!path_[depth_].branches || (path_[depth_].bound >= cutoff && !proof)); --depth_)
+      if (proof) proof->leave(false);
     if (depth_ < 0) return false;
     Node &parent = path_[depth_], &child = path_[depth_ + 1];
     --parent.branches;
@@ -111,6 +117,7 @@ class Tree : Pinned {
     const std::size_t free = parent.formula.names.size() - parent.decided.size();
     LowerBound<Cost>& lower = bounder(free);
     if (witness) show_witness(lower, parent);
+    if (proof) proof->enter(parent.formula, parent.decided, parent.is_split);
     const Cost bound = lower.compute(parent.formula, parent.decided, cutoff, limit, child.formula, child.decided);
     if (witness) check_bound(bound, lower.witness_cost, child);
     if (!free && bound < cutoff) {
@@ -118,6 +125,7 @@ class Tree : Pinned {
       best = values_;
       ++solutions;
     }
+    if (proof) limit.spend(justify(child, bound >= cutoff));
     if (bound >= cutoff) {
       done += child.share;
       return true;
@@ -130,6 +138,17 @@ class Tree : Pinned {
     if (top_ == depth_ && is_last) ++top_;
     ++depth_;
     return true;
+  }
+
+  SATMAX_PROOF std::int64_t justify(const Node& node, bool is_pruned) {
+    std::vector<int> forced;
+    if (!is_pruned)
+      for (Literal literal : node.decided) forced.push_back(signed_literal(node.formula.original(literal)));
+    if (!is_pruned && forced.empty()) return 0;
+    proof->aim_below(cutoff);
+    const std::int64_t work = proof->justify(forced);
+    if (is_pruned) proof->leave(true);
+    return work;
   }
 
   SATMAX_CHECK void show_witness(LowerBound<Cost>& lower, const Node& parent) const {
@@ -199,12 +218,13 @@ class Tree : Pinned {
     for (int literal = 0; literal < formula.literals(); literal += 2) {
       const double positive = scores_[literal], negative = scores_[literal + 1];
       if (totals_[literal] < 0) continue;
-      if (formula.weights[literal] >= totals_[literal + 1]) {
+      const double merit = positive * negative + is_certified * 1e-6 * (positive + negative);
+      if (!is_certified && formula.weights[literal] >= totals_[literal + 1]) {
         node.decided.push_back(literal);
-      } else if (formula.weights[literal + 1] >= totals_[literal]) {
+      } else if (!is_certified && formula.weights[literal + 1] >= totals_[literal]) {
         node.decided.push_back(literal + 1);
-      } else if (chosen < 0 || positive * negative > highest) {
-        highest = positive * negative;
+      } else if (chosen < 0 || merit > highest) {
+        highest = merit;
         chosen = literal + (negative > positive);
       }
     }
@@ -227,6 +247,8 @@ class Tree : Pinned {
   LowerBound<Cost>& bounder(int slot) {
     if (!bounders_[slot]) bounders_[slot] = std::make_unique<CoreBound<Cost, kWords>>();
     bounders_[slot]->is_packing = is_packing_;
+    bounders_[slot]->is_certified = is_certified;
+    bounders_[slot]->reasons = proof ? &proof->reasons : nullptr;
     return *bounders_[slot];
   }
 };

@@ -36,6 +36,7 @@ class WavePropagator {
   Wave waves_[kLiterals / 2 + 1];
   int wave_count_ = 0;
   std::int64_t wave_work_ = 0;  // Not yet on the work clock.
+  bool resolves_ = true;        // Clauses may be traded for others. A proof has steps only for cores.
   bool is_complete_ = false;    // The last propagation that found no conflict left nothing to do.
 
   WavePropagator() {
@@ -119,7 +120,7 @@ class WavePropagator {
   // (a b) and (a -b) make (a).
   void add_binary(unsigned a, unsigned b, Cost weight) {
     if (partners_[a].has(b) || partners_[a].has(b ^ 1) || partners_[a ^ 1].has(b)) [[unlikely]] {
-      for (int side = 0; side < 2; ++side) {
+      for (int side = 0; side < 2 * resolves_; ++side) {
         const unsigned kept = side ? b : a, resolved = side ? a : b;
         if (!partners_[kept].has(resolved ^ 1)) continue;
         const Cost both = std::min(weight, weights_[binary(kept, resolved ^ 1)]);

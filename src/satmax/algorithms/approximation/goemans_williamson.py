@@ -4,21 +4,18 @@ Beside other engines it is there for its bound, which it goes on to tighten with
 """
 
 import math
-from fractions import Fraction
 
 import numpy as np
 
 from satmax.contract.cnf import Cnf
 from satmax.contract.task import Task, Turns
 from satmax.preprocess.quadratic import quadratic_objection
-from satmax.relax.rounding.hyperplanes import Hyperplanes
+from satmax.relax.rounding.hyperplanes import PLAIN_RATIO, Hyperplanes
 from satmax.relax.vectors.cut_bound import CutBound
 from satmax.relax.vectors.landscape import Landscape
 from satmax.relax.vectors.low_rank import inner_products
 from satmax.relax.vectors.merged_graph import MergedGraph
 from satmax.relax.vectors.root_bound import FIRST_SWEEPS, bound_root, prove_by_pieces, too_late_to_start
-
-RATIO = Fraction(878, 1000)
 
 _TOLERANCE = 4e-4  # Between the vectors' energy and the proved one, as a share of the energy.
 _EARLY_SWEEPS = (2, 8, 1)  # A hyperplane comes before each, so that a short limit still gets an answer.
@@ -38,7 +35,7 @@ def run(task: Task) -> Turns:
 
 def _as_printed(task: Task) -> Turns:
     random = np.random.default_rng(task.seed)
-    hyperplanes = Hyperplanes(task, None if task.kind == "mixed" else RATIO, random)
+    hyperplanes = Hyperplanes(task, None if task.kind == "mixed" else PLAIN_RATIO, random)
     landscape = Landscape.of(task, random, reducing=None)
     root, rows = CutBound(task, landscape, landscape.root, random), landscape.root.labels >> 1
     for sweeps in _EARLY_SWEEPS:

@@ -1,12 +1,8 @@
 """Johnson's algorithm (1974), as in Hori and Asano's section 3: every variable is true with probability 1/2."""
 
-from satmax.contract.cnf import Cnf
 from satmax.contract.task import Task, Turns
 from satmax.relax.rounding.probabilities import RandomAssignment, fair_guarantee, round_and_offer
-
-
-def objection(cnf: Cnf) -> str | None:
-    return "it takes no hard clauses" if cnf.hard_count else None
+from satmax.relax.rounding.probabilities import objection as objection
 
 
 def run(task: Task) -> Turns:

@@ -1,15 +1,15 @@
 """Goemans and Williamson's algorithms from the linear relaxation (1994), as in Hori and Asano's section 4."""
 
-from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
 
-from satmax.base.arrays import Floats, float_below
+from satmax.base.arrays import float_below
 from satmax.contract.cnf import Cnf
 from satmax.contract.task import Kind, Task, Turns
 from satmax.relax.linear.clause_lp import proved_bound, relax
 from satmax.relax.rounding import flows
+from satmax.relax.rounding.functions import probabilities
 from satmax.relax.rounding.probabilities import (
     RandomAssignment,
     budget_before_rounding,
@@ -17,34 +17,12 @@ from satmax.relax.rounding.probabilities import (
     offer_rounded,
     round_assignment,
 )
+from satmax.relax.rounding.probabilities import objection as objection
 
 _THREE_QUARTERS = Fraction(3, 4)
 # Just below 1 - 1/e, which the coefficients of `lp` approach from above.
 _LIMIT_OF_LP = Fraction(6321, 10000)
 _LONGEST_WORKED_OUT = 64
-# Probabilities are multiples of 1 / this, so the small fractions that a vertex has come out exactly.
-_DENOMINATOR = 720720 * 2**12
-
-
-def f1(y: Floats) -> Floats:
-    """Any function between 1 - 4^-y and 4^(y - 1) will do. This one is Hori and Asano's choice."""
-    return np.where(y <= 0.5, 1 - 4.0**-y, 4.0 ** (y - 1))
-
-
-def f2(y: Floats) -> Floats:
-    """With alpha = 1/4."""
-    return 0.25 + 0.5 * y
-
-
-def f3(y: Floats) -> Floats:
-    return np.where(y <= 1 / 3, 0.75 * y + 0.25, np.maximum(0.5, 0.75 * y))
-
-
-_FUNCTIONS: dict[str, Callable[[Floats], Floats]] = {"lp-f1": f1, "lp-f2": f2, "lp-f3": f3}
-
-
-def objection(cnf: Cnf) -> str | None:
-    return "it takes no hard clauses" if cnf.hard_count else None
 
 
 def run(task: Task) -> Turns:
@@ -71,13 +49,13 @@ def run(task: Task) -> Turns:
     yield
 
 
-def probabilities(method: str, point: Floats) -> RandomAssignment:
-    chances = _FUNCTIONS[method](point) if method in _FUNCTIONS else point
-    return RandomAssignment(np.rint(chances * _DENOMINATOR).astype(np.int64), _DENOMINATOR)
-
-
 def coefficient(method: str, length: int) -> Fraction:
     """A clause of this length holds with a probability of at least this times its value z in the relaxation."""
+    if method == "lp-f3" and length > 1:
+        length = min(length, _LONGEST_WORKED_OUT)  # The coefficients rise with the length.
+        # The worst cases have one y at 2/3 and the others equal, or all equal.
+        uneven = (_THREE_QUARTERS * (1 - Fraction(1, 3 * (length - 1)))) ** (length - 1) / 2
+        return 1 - max(uneven, (_THREE_QUARTERS * (1 - Fraction(1, length))) ** length)
     if method not in ("lp", "lp-best", "lp-f2") or (method != "lp" and length > _LONGEST_WORKED_OUT):
         return _THREE_QUARTERS
     if method == "lp-f2":

@@ -1,8 +1,9 @@
 """Xian and Zhu's non-oblivious local search (2015), with weights and clauses of any length.
 
-A clause of length b with i true literals adds `weight * alpha(b, i) / 2^(b - 1)` to the objective. The division is
-ours. For one length it changes nothing. For several, it makes every local optimum lose at most the sum of
-`weight / 2^(b - 1)`, where the paper's objective promises that only with the shortest length in place of b.
+In formula (14), which `non-oblivious-printed` follows, a clause of length b with i true literals adds
+`weight * alpha(b, i)` to the objective. `non-oblivious` divides that term by 2^(b - 1). For one length this changes
+nothing. For several, it makes every local optimum lose at most the sum of `weight / 2^(b - 1)`, where the printed
+objective promises that only with the shortest length in place of b.
 """
 
 import math
@@ -16,10 +17,12 @@ import numpy as np
 from satmax.base.arrays import Assignment, Indices, exact_sum, float_below, starts_of
 from satmax.base.budget import Budget
 from satmax.contract.cnf import Cnf
-from satmax.contract.task import Options, Task, Turns
+from satmax.contract.options import Options
+from satmax.contract.task import Task, Turns
 from satmax.flips import _climbing
 from satmax.flips.polish import polish
 from satmax.relax.rounding.probabilities import RandomAssignment, fair_guarantee, round_assignment
+from satmax.relax.rounding.probabilities import objection as objection
 
 # The steps of the objective are at most 1/4 and are scaled by at most this, which keeps gains within 128 bits.
 _LARGEST_SCALE = 2**61
@@ -33,22 +36,19 @@ class Climbed(NamedTuple):
     finished: bool  # It is a local optimum.
 
 
-def objection(cnf: Cnf) -> str | None:
-    return "it takes no hard clauses" if cnf.hard_count else None
-
-
 def run(task: Task) -> Turns:
-    cnf, start = task.cnf, task.best.assignment
+    cnf, start, printed = task.cnf, task.best.assignment, task.name == "non-oblivious-printed"
     if start is None:
         start = np.random.default_rng(task.seed).integers(2, size=cnf.variables, dtype=np.bool_)
     if task.limit.expired():
         assignment, flips, finished = start, 0, False
     elif task.kind == "nae":
-        assignment, flips, finished = max_nae_sat(_without_mirror_images(cnf), start, task.limit)
+        assignment, flips, finished = max_nae_sat(_without_mirror_images(cnf), start, task.limit, printed=printed)
     else:
-        assignment, flips, finished = max_sat(cnf, start, task.limit)
-    if finished and not _within_promise(cnf, assignment):
-        # Only rounded steps can cause this, with very long clauses. Conditional expectations keep the same promise.
+        assignment, flips, finished = max_sat(cnf, start, task.limit, printed=printed)
+    within_promise = _within_printed_promise if printed else _within_promise
+    if finished and not within_promise(cnf, assignment):
+        # Only rounded steps can cause this, with very long clauses. Conditional expectations keep either promise.
         fair = RandomAssignment.fair(cnf.variables)
         assignment, _, finished = round_assignment(cnf, fair, Options("in-order"), task.seed, task.limit)
     task.report.statistics["flips"] = flips
@@ -58,19 +58,19 @@ def run(task: Task) -> Turns:
     yield
 
 
-def max_nae_sat(clauses: Cnf, start: Assignment, budget: Budget) -> Climbed:
+def max_nae_sat(clauses: Cnf, start: Assignment, budget: Budget, *, printed: bool = False) -> Climbed:
     """Algorithms 1 and 2: flips any variable that raises the objective. Each clause counts as not-all-equal."""
     lengths = np.flatnonzero(np.bincount(clauses.lengths))
-    steps = _steps(lengths.tolist())
+    steps = _steps(lengths.tolist(), printed)
     origins = np.zeros(clauses.longest + 1, np.int64)
     origins[lengths] = starts_of(lengths + 1)[:-1] + 1
     narrow = int(steps.max(initial=1)) * clauses.total < 2**61
     return Climbed(*_climbing.climb(clauses, start, steps, origins, 0, narrow, budget))
 
 
-def max_sat(cnf: Cnf, start: Assignment, budget: Budget) -> Climbed:
+def max_sat(cnf: Cnf, start: Assignment, budget: Budget, *, printed: bool = False) -> Climbed:
     """Algorithm 3: Algorithm 2, then the complement if more weight is all false than all true."""
-    climbed = max_nae_sat(cnf, start, budget)
+    climbed = max_nae_sat(cnf, start, budget, printed=printed)
     if not climbed.finished:
         return climbed
     better = min(climbed.assignment, ~climbed.assignment, key=lambda assignment: cnf.cost(assignment) or 0)
@@ -100,16 +100,18 @@ def _differences(length: int) -> Iterator[tuple[int, int]]:
         numerator -= binomial
 
 
-def _steps(lengths: list[int]) -> Indices:
+def _steps(lengths: list[int], printed: bool) -> Indices:
     """The scaled differences of each length in turn, between zeros. They are exact if 61 bits can hold them."""
-    scale = _LARGEST_SCALE
-    if max(lengths, default=0) <= _LONGEST_EXACT:
-        scale = min(scale, math.lcm(*(beta(length) << length - 1 for length in lengths)))
+    scale, longest = _LARGEST_SCALE, max(lengths, default=0)
+    # Dividing every length's terms by the same power of 2 leaves the printed objective's flips as they are.
+    shifts = {length: (longest if printed else length) - 1 for length in lengths}
+    if longest <= _LONGEST_EXACT:
+        scale = min(scale, math.lcm(*(beta(length) << shifts[length] for length in lengths)))
     steps, first = np.zeros(sum(lengths) + len(lengths) + 1, np.int64), 1
     for length in lengths:
         # The differences shrink towards the middle, and mirror with the opposite sign beyond it.
         for index, (numerator, denominator) in zip(range(length // 2), _differences(length), strict=False):
-            if not (step := (numerator * scale >> length - 1) // denominator):
+            if not (step := (numerator * scale >> shifts[length]) // denominator):
                 break
             steps[first + index], steps[first + length - 1 - index] = step, -step
         first += length + 1
@@ -122,6 +124,11 @@ def _without_mirror_images(cnf: Cnf) -> Cnf:
         return cnf.select(np.arange(len(cnf)) % 2 == 0)
     literals = cnf.literals.reshape(len(cnf), cnf.longest)[::2].ravel()
     return Cnf(cnf.variables, literals, starts_of(lengths), cnf.weights[::2].copy())
+
+
+def _within_printed_promise(cnf: Cnf, assignment: Assignment) -> bool:
+    """Theorems 2 and 3: whether the cost is at most all weight of the normal form over 2^k, for the least length k."""
+    return (cnf.cost(assignment) or 0) << int(cnf.lengths.min(initial=cnf.longest)) <= cnf.total
 
 
 def _within_promise(cnf: Cnf, assignment: Assignment) -> bool:

@@ -1,7 +1,8 @@
 """Ono, Hirata and Asano's algorithm for Max-3-SAT, as printed: a convex relaxation, then a random hyperplane.
 
 Their ratio of 0.770 rests on Lemma 8, which treats two products of signs from one hyperplane as independent. Without
-that lemma, the rest of their argument gives 5/7 of Goemans and Williamson's 0.878.
+that lemma, their argument gives 3/4 of Goemans and Williamson's 0.878: see docs/vectors.md. Johnson's assignment is
+tried too, since it is strongest on the long clauses, where the hyperplane is weakest.
 """
 
 import itertools
@@ -11,15 +12,21 @@ import numpy as np
 
 from satmax.contract.cnf import Cnf
 from satmax.contract.task import Task, Turns
+from satmax.relax.rounding.probabilities import RandomAssignment, round_assignment
 from satmax.relax.vectors.clause_vectors import ClauseProgram, members_of, solve_and_round
 from satmax.relax.vectors.clause_vectors import objection as objection
 from satmax.relax.vectors.low_rank import Edges
 
-RATIO = Fraction(627, 1000)
+RATIO = Fraction(658, 1000)
 
 
 def run(task: Task) -> Turns:
-    yield from solve_and_round(task, problem_q, RATIO)
+    task.offer(
+        round_assignment(
+            task.cnf, RandomAssignment.fair(task.cnf.variables), task.options, task.seed, task.limit
+        ).assignment
+    )
+    yield from solve_and_round(task, problem_q, RATIO if task.kind == "sat" else None)
 
 
 def problem_q(cnf: Cnf) -> ClauseProgram:

@@ -1,13 +1,9 @@
 """Yannakakis's algorithm (1994) and its refinement (Asano, Hori, Ono and Hirata 1996). The stages are in flows.py."""
 
-from satmax.contract.cnf import Cnf
 from satmax.contract.task import Task, Turns
 from satmax.relax.rounding import flows
 from satmax.relax.rounding.probabilities import budget_before_rounding, round_and_offer
-
-
-def objection(cnf: Cnf) -> str | None:
-    return "it takes no hard clauses" if cnf.hard_count else None
+from satmax.relax.rounding.probabilities import objection as objection
 
 
 def run(task: Task) -> Turns:

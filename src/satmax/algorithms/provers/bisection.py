@@ -25,7 +25,7 @@ def objection(cnf: Cnf) -> str | None:
 
 def run(task: Task) -> Turns:
     cnf, best = task.cnf, task.best
-    oracle, selectors, weights = yield from load(cnf, lambda: task.turn, best.witness)
+    oracle, selectors, weights = yield from load(cnf, lambda: task.turn, best.witness, proof := task.open_proof())
     objective = Objective(oracle)
     objective.add(selectors.tolist(), weights.tolist())
     oracle.order_by_activity(True)
@@ -37,7 +37,8 @@ def run(task: Task) -> Turns:
         # Every other call is bold: it aims near the bound, and the more so the more of them stall.
         is_bold = attempt % 2 == 1 and best.assignment is not None
         target = cutoff - int(gap * (1 - reach)) if is_bold else cutoff
-        add_units(oracle, [-guard] if guard else [])
+        # A proof defines the guard by the cost, so there it cannot simply be made false.
+        add_units(oracle, [-guard] if guard and proof is None else [])
         objective.limit_below(cutoff, guard := oracle.add_variables(1), cutoff - target)
         if best.assignment is not None:
             oracle.set_phases(best.assignment, selectors if attempt % 4 < 2 else NO_LITERALS, False)
@@ -47,9 +48,13 @@ def run(task: Task) -> Turns:
         if satisfiable:
             model = oracle.model()[: cnf.variables]
             if not task.offer(model) and best.cutoff == cutoff:  # The gain was lost in the rounding of huge weights.
-                oracle.add_clauses([*{int(selector) for selector in _failed(oracle.model(), selectors)}, 0])
+                clause = list({int(selector) for selector in _failed(oracle.model(), selectors)})
+                if proof is not None:
+                    proof.clause(clause)
+                oracle.add_clauses([*clause, 0])
         elif satisfiable is False:
-            task.prove(target if oracle.core() else cutoff)
+            claim = None if objective.ledger is None else objective.ledger.claim_against(guard)
+            task.prove(target if oracle.core() else cutoff, claim)
         elif is_bold:
             reach /= 2
         else:

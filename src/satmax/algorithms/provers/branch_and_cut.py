@@ -15,11 +15,12 @@ def objection(cnf: Cnf) -> str | None:
 
 def run(task: Task) -> Turns:
     budget = task.limit.within(_CLIQUE_WORK)
-    if task.cnf.rows is None:
+    if task.cnf.rows is None and task.best.premises is None:
         # One above the cutoff, so that the best assignment has to obey the model, which checks it.
         model, _ = build_model(task.cnf, task.best.cutoff + 1, budget, task.best.witness)
-        formulation = model.formulation(model.rows)
-    else:
-        formulation = RowModel(task.cnf, budget).formulation
+        formulation, proof = model.formulation(model.rows), None
+    else:  # A proof has no steps for domains and tables.
+        rows = RowModel(task.cnf, budget, task.open_proof())
+        formulation, proof = rows.formulation, rows.proof
     task.rely_on(formulation.rewrite)
-    yield from search_tree(task, formulation)
+    yield from search_tree(task, formulation, proof)

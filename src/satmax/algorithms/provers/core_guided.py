@@ -24,10 +24,14 @@ def objection(cnf: Cnf) -> str | None:
 
 def run(task: Task) -> Turns:
     cnf, best = task.cnf, task.best
-    oracle, selectors, weights = yield from load(cnf, lambda: task.turn, best.witness)
+    oracle, selectors, weights = yield from load(cnf, lambda: task.turn, best.witness, task.open_proof())
 
     def offer(model: Assignment) -> None:
         task.offer(model[: cnf.variables])
+
+    def prove() -> None:
+        bound = search.proved(cnf.total + 1)
+        task.prove(bound, search.claim() if bound > task.report.bound else None)
 
     def known_cost() -> int | None:
         # Over numbers, `bisection` does the same with a row for the cost.
@@ -44,7 +48,7 @@ def run(task: Task) -> Turns:
     with closing(search.run(lambda: best.cutoff, refutation.take_turn)) as turns:
         for _ in turns:
             task.report.statistics.update(cores=search.cores, conflicts=oracle.conflicts)
-            task.prove(search.proved(cnf.total + 1))
+            prove()
             teamwork.give()
             yield
             teamwork.take()
@@ -52,4 +56,4 @@ def run(task: Task) -> Turns:
             if is_due and best.assignment is not None and best.assignment is not guide:
                 guide, guided_at = best.assignment, oracle.work
                 oracle.set_phases(guide, NO_LITERALS, False)
-    task.prove(search.proved(cnf.total + 1))
+    prove()

@@ -23,6 +23,7 @@ from satmax.contract.witness import require
 from satmax.preprocess.graph_reduction import Graph, GraphReduction, blocks
 from satmax.preprocess.quadratic import CutProblem, as_cut_problem, quadratic_objection
 from satmax.relax.linear.cycle_cuts import CycleCutter
+from satmax.relax.linear.cycle_proof import CycleProof
 from satmax.relax.linear.program import Certificate, Inequalities, LinearProgram
 from satmax.relax.linear.proximal import ProximalProgram
 
@@ -47,6 +48,7 @@ _AGREEMENTS = (0.01, 0.003, 0.001)
 _CLIMBS = 6
 # With more components than this, results are gathered only once a turn.
 _FEW_PARTS = 10
+_CLAIM_SPACING = 1.1  # The steps grow by this factor between two claims of a proof.
 
 
 def objection(cnf: Cnf) -> str | None:
@@ -58,6 +60,9 @@ def run(task: Task) -> Turns:
     yield from _pause(task)
     task.report.statistics.update(nodes=0, rounds=0)
     graph = Graph(problem.vertices, problem.tails, problem.heads, problem.weights)
+    if (proof := task.open_proof()) is not None:
+        yield from _certify_root(task, problem, graph, CycleProof(proof, task.cnf, problem))
+        return
     parts = _Parts(task, graph, problem.witness_sides(task.best.witness))
     task.rely_on(parts.rewrite(problem))
     adopted = None
@@ -74,6 +79,21 @@ def run(task: Task) -> Turns:
                 task.offer(problem.assignment(sides))
             task.prove(problem.bound_from_cut(parts.limit))
         if not unfinished or task.best.closed:
+            return
+        yield from _pause(task)
+
+
+def _certify_root(task: Task, problem: CutProblem, graph: Graph, proof: CycleProof) -> Turns:
+    """A proof has steps only for the root, on the graph as it is. Each claim spells out all the cycles in use."""
+    search, due = _Search(task, graph, None, is_certified=True), 0.0
+    while len(graph.weights) and not task.best.closed:
+        is_open = search.advance(problem.cut_to_beat(task.best.cutoff))
+        if not is_open or search.steps >= due:
+            due = search.steps * _CLAIM_SPACING
+            task.offer(problem.assignment(graph.forest(search.crossing, np.arange(len(graph.weights)))[1]))
+            if (claimed := proof.claim_above(task.best.bound, search.root)) is not None:
+                task.prove(*claimed)
+        if not is_open:
             return
         yield from _pause(task)
 
@@ -161,11 +181,13 @@ class _Node(NamedTuple):
 class _Search:
     """Best-first search in one component. No cut is heavier than `limit`, and `crossing` is one of weight `cut`."""
 
-    def __init__(self, task: Task, graph: Graph, witness: Mask | None) -> None:
-        self.graph, self._witness = graph, witness
+    def __init__(self, task: Task, graph: Graph, witness: Mask | None, is_certified: bool = False) -> None:
+        """If it `is_certified`, it only bounds the root, and so `limit` means nothing once that is done."""
+        self.graph, self._witness, self._is_certified = graph, witness, is_certified
+        self.root = ProximalProgram(-graph.weights.astype(np.float64), Inequalities.none(), witness)
         self.crossing, self.cut = np.zeros(len(graph.weights), np.bool_), 0
         self.progress, self.steps = 0.0, 0
-        self._task, self._grain = task, graph.grain()
+        self._task, self._grain = task, 1 if is_certified else graph.grain()
         self.limit = self._floor(int(graph.weights[graph.weights > 0].sum()))
         self._wanted = 0
         self._next_neighbourhood: float = _NEIGHBOURHOOD_PERIOD
@@ -201,14 +223,13 @@ class _Search:
         """Yields the bound of the node in hand."""
         self._cutter = CycleCutter(self.graph, self._task.seed)
         self._random = np.random.default_rng(self._task.seed)
-        root = ProximalProgram(-self.graph.weights.astype(np.float64), Inequalities.none(), self._witness)
-        self._open.append(_Node(-self.limit, next(self._ranks), 1.0, root))
+        self._open.append(_Node(-self.limit, next(self._ranks), 1.0, self.root))
         while self._open or self._deep:
             node = self._deep.pop() if self._deep else heapq.heappop(self._open)
             program = node.program
-            bound = yield from self._bound(program, node.bound, at_root=program is root)
+            bound = yield from self._bound(program, node.bound, at_root=program is self.root)
             self._task.report.statistics["nodes"] += 1
-            if bound is None:
+            if bound is None or self._is_certified:
                 self.progress += node.share
                 continue
             program.drop(program.duals == 0)
@@ -249,8 +270,8 @@ class _Search:
             bound = max(bound, float(certificate.bound))
             if -bound < self._target:
                 return None
-            zeros, ones = program.fix(certificate, -self._target)
-            if (zeros.any() or ones.any()) and not self._propagate(program):
+            has_fixed = not self._is_certified and np.any(program.fix(certificate, -self._target))
+            if has_fixed and not self._propagate(program):
                 return None
             if stalled:
                 return bound

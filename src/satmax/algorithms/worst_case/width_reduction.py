@@ -108,6 +108,8 @@ class _Search:
         formula.settle_units()
         self._keep_if_least()
         formula.undo()
+        if self.least == 0 and not self.task.exhaustive:
+            yield  # The pause reports this cost, which ends the search.
 
     def report(self) -> None:
         task = self.task

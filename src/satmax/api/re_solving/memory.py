@@ -20,7 +20,8 @@ from satmax.base.arrays import Assignment, Indices
 from satmax.base.work import counting_on, spend, work_done
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.result import Progress, Result, Status, StopReason, amended
+from satmax.problem.result import Progress, Result, Status, amended
+from satmax.problem.stop_reason import StopReason
 from satmax.problem.store import Evaluation, Store
 
 _MOST_OF_LIMIT = 0.2

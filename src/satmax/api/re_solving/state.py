@@ -11,7 +11,8 @@ from satmax.base.arrays import Assignment, Indices
 from satmax.base.budget import Budget
 from satmax.base.errors import ContradictionError
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.result import Progress, Result, Status, StopReason
+from satmax.problem.result import Progress, Result, Status
+from satmax.problem.stop_reason import StopReason
 from satmax.problem.store import Evaluation
 from satmax.problem.weights import Number, unscale
 

@@ -1,5 +1,6 @@
 from satmax.base.arrays import Floats, Indices
 from satmax.base.budget import Budget
+from satmax.contract.proof import Proof
 from satmax.relax.linear.integer_program import IntegerProgram
 
 class Tree:
@@ -15,6 +16,14 @@ class Tree:
     def __init__(self, program: IntegerProgram, seed: int, cutting_rounds: int, /) -> None: ...
     def search(self, limit: int, budget: Budget, work_limit: int, /) -> None:
         """Looks for points that cost `limit` or less. Returns early with each one, and when the root is done."""
+
+    def set_proof(
+        self, proof: Proof, ids: Indices, literals: list[int], offset: int, unit: int, settled: int, quota: int, /
+    ) -> None:
+        """Before the search. See `TreeProof::Setting` (cpp/relax/linear/tree_proof.hpp)."""
+
+    def prove_root_above(self, bound: int, /) -> tuple[int, int] | None:
+        """The bound of the root and its constraint in the proof, if it is above this one."""
 
     def set_witness(self, point: Indices, /) -> None: ...
     def best(self) -> Indices: ...

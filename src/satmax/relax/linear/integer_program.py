@@ -32,6 +32,8 @@ class IntegerProgram:
     values: Indices
     lower: Indices
     upper: Indices
+    # For a proof: behind each row's lower and upper end, an end of the first program. Row i had the ends 2i and 2i + 1.
+    origins: Indices | None = None
 
     @property
     def lengths(self) -> Indices:
@@ -68,9 +70,8 @@ class IntegerProgram:
         entries = np.repeat(rows, self.lengths) & entries
         starts = starts_of(sums_of_runs(entries.astype(np.int64), self.starts)[rows])
         columns, values = self.columns[entries], self.values[entries]
-        return replace(
-            self, starts=starts, columns=columns, values=values, lower=self.lower[rows], upper=self.upper[rows]
-        )
+        lower, upper, origins = self.lower[rows], self.upper[rows], None if self.origins is None else self.origins[rows]
+        return replace(self, starts=starts, columns=columns, values=values, lower=lower, upper=upper, origins=origins)
 
     def restricted(self, low: Indices, high: Indices) -> "Restriction":
         """The program within a box that is not empty, without the columns and rows that this settles."""
@@ -113,14 +114,17 @@ class IntegerProgram:
         differing = owners[(columns != columns[theirs]) | (values != values[theirs])]
         twins[differing] = differing
         ends = signs * self.lower, signs * self.upper
-        lower, upper = np.minimum(*ends), np.maximum(*ends)
-        np.maximum.at(lower, twins, lower.copy())
-        np.minimum.at(upper, twins, upper.copy())
+        own_lower, own_upper = np.minimum(*ends), np.maximum(*ends)
+        np.maximum.at(lower := own_lower.copy(), twins, own_lower)
+        np.minimum.at(upper := own_upper.copy(), twins, own_upper)
         if (lower > upper).any():  # The relaxation refutes two rows that contradict each other, but not one such row.
             return self
-        return replace(self, columns=columns, values=values, lower=lower, upper=upper).keeping(
-            twins == np.arange(count)
-        )
+        if (origins := self.origins) is not None:
+            origins = np.where(signs[:, None] > 0, origins, origins[:, ::-1])
+            for side, is_tightest in enumerate((own_lower == lower[twins], own_upper == upper[twins])):
+                origins[twins[is_tightest], side] = origins[is_tightest, side]
+        merged = replace(self, columns=columns, values=values, lower=lower, upper=upper, origins=origins)
+        return merged.keeping(twins == np.arange(count))
 
     def _saturated(self) -> "IntegerProgram":
         """In a row with one side, a step that satisfies the row alone need be no larger than that."""
@@ -152,6 +156,13 @@ class Restriction(NamedTuple):
     def within(self, low: Indices, high: Indices) -> "Restriction":
         inner = self.program.restricted(low, high)
         return Restriction(inner.program, self.columns[inner.columns], self.whole(inner.base))
+
+
+class Quota(NamedTuple):
+    """The end of a row that has left the program, and whose sum is now the cost."""
+
+    most: int
+    origin: int
 
 
 class Formulation(NamedTuple):

@@ -4,32 +4,35 @@ A number's digits are columns too only if something names one apart from the oth
 it. A soft clause of several literals gets a column that must be 1 when it fails. These and their rows come last.
 """
 
+import itertools
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from satmax.base.arrays import Assignment, Indices, Mask, Weights, starts_of, sums_of_runs
+from satmax.base.arrays import Assignment, Indices, Literals, Mask, Weights, starts_of, sums_of_runs
 from satmax.base.budget import Budget
 from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
+from satmax.contract.proof import Proof
 from satmax.contract.rows import Rows, places_within
 from satmax.preprocess.cliques import ConflictGraph
 from satmax.preprocess.groups import Groups
 from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerProgram
+from satmax.relax.linear.program_proof import ProgramProof
 
 
 class RowModel:
-    def __init__(self, cnf: Cnf, budget: Budget) -> None:
+    def __init__(self, cnf: Cnf, budget: Budget, proof: Proof | None = None) -> None:
+        """The budget limits the search for cliques. A proof gets the rows, which must then have no numbers."""
         spend(1_500_000 + 300 * cnf.size)
-        """The budget limits the search for cliques."""
-        assert cnf.rows is not None
+        rows = Rows.from_lists([]) if cnf.rows is None else cnf.rows
         clauses = Groups(cnf.literals, cnf.starts)
         priced = ~cnf.hard & (clauses.lengths == 1)
         self._soft = clauses.select(~cnf.hard & ~priced)
         self.prices: Weights = cnf.weights[~cnf.hard & ~priced]
         self._variables = cnf.variables
-        self._firsts, self._widths = cnf.rows.numbers()
+        self._firsts, self._widths = rows.numbers()
         self._places = places_within(self._widths)
         self._digits = np.repeat(self._firsts, self._widths) + self._places - 1
 
@@ -47,7 +50,7 @@ class RowModel:
 
         named = costs != 0
         named[np.abs(clauses.select(~priced).literals) - 1] = True
-        named[np.abs(cnf.rows.literals[cnf.rows.widths == 1]) - 1] = True
+        named[np.abs(rows.literals[rows.widths == 1]) - 1] = True
         spelt_out = self._any_digit(named[self._digits])
         self._plain = np.ones(cnf.variables, np.bool_)
         self._plain[self._digits] = np.repeat(spelt_out, self._widths)
@@ -58,14 +61,20 @@ class RowModel:
             np.insert(self._soft.literals, self._soft.starts[1:], failures), starts_of(self._soft.lengths + 1)
         )
         parts = [
-            cnf.rows,
+            rows,
             self._ties(spelt_out),
             _at_least(clauses.select(cnf.hard & (clauses.lengths != 2)), 1),
             _at_least(cliques.negated(), cliques.lengths - 1),
             _at_least(excused, 1),
         ]
         all_costs = np.concatenate([costs[self._plain], number_costs, self.prices.astype(kind)])
-        self.program = _with_bounds(self._in_columns(Rows.stack(parts), all_costs, int(weights[literals > 0].sum())))
+        program = self._in_columns(Rows.stack(parts), all_costs, int(weights[literals > 0].sum()))
+        self.proof: ProgramProof | None = None
+        if proof is not None:
+            program = replace(program, origins=np.arange(2 * len(program.lower)).reshape(-1, 2))
+            columns = np.concatenate([np.arange(1, cnf.variables + 1), -failures]).astype(np.int32)
+            self.proof = ProgramProof(proof, program, columns, _derive(proof, parts[2:], columns))
+        self.program = _with_bounds(program)
 
     @property
     def formulation(self) -> Formulation:
@@ -108,6 +117,21 @@ class RowModel:
 def _at_least(groups: Groups, counts: Indices | int) -> Rows:
     ones, bounds = np.ones(len(groups.literals), np.int64), np.zeros(groups.size, np.int64) + counts
     return Rows(groups.starts, groups.literals, ones.astype(np.uint8), ones, bounds, np.zeros(groups.size, np.bool_))
+
+
+def _derive(proof: Proof, parts: list[Rows], columns: Literals) -> Indices:
+    """The constraints for both ends of the formula's rows, and then of these clauses and negated cliques."""
+    rows, ids = Rows.stack(parts), []
+    spend(3000 * rows.size + 300 * len(rows.literals))
+    literals, starts = (np.sign(rows.literals) * columns[np.abs(rows.literals) - 1]).tolist(), rows.starts.tolist()
+    for (start, end), bound in zip(itertools.pairwise(starts), rows.bounds.tolist(), strict=True):
+        if bound == 1:
+            ids.append(proof.clause(literals[start:end]))
+        else:
+            *prefixes, whole = proof.at_most_one([-literal for literal in literals[start:end]])
+            proof.forget(prefixes)
+            ids.append(whole)
+    return np.concatenate([proof.row_ids, np.stack([np.array(ids, np.int64), np.zeros(len(ids), np.int64)], axis=1)])
 
 
 def _with_bounds(program: IntegerProgram) -> IntegerProgram:

@@ -10,7 +10,8 @@ from satmax.base.work import spend
 from satmax.contract.task import Task, Turns
 from satmax.contract.witness import require
 from satmax.relax.linear._tree import Tree
-from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerProgram, Restriction
+from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerProgram, Quota, Restriction
+from satmax.relax.linear.program_proof import ProgramProof
 
 _CUTTING_ROUNDS = 40
 _CUTTING_ROUNDS_IN_NEIGHBOURHOODS = 3
@@ -25,14 +26,14 @@ _ROOT_SHARE = 0.25  # Of the whole proof, as a guess.
 _TOLERANCE = 1e-6
 
 
-def search_tree(task: Task, formulation: Formulation) -> Turns:
+def search_tree(task: Task, formulation: Formulation, proof: ProgramProof | None = None) -> Turns:
     """Runs until the incumbent is closed. The caller has declared that it relies on the formulation."""
-    yield from _Search(task, formulation).run()
+    yield from _Search(task, formulation, proof).run()
 
 
 class _Search:
-    def __init__(self, task: Task, formulation: Formulation) -> None:
-        self._task, self._formulation = task, formulation
+    def __init__(self, task: Task, formulation: Formulation, proof: ProgramProof | None) -> None:
+        self._task, self._formulation, self._proof = task, formulation, proof
         self._random = np.random.default_rng(task.seed)
         self._program, self._quota = _with_an_objective(formulation.program)
         self._effort, self._open_share = _MOST_EFFORT, _FIRST_OPEN_SHARE
@@ -40,6 +41,9 @@ class _Search:
         self._nodes = 0
 
     def run(self) -> Turns:
+        if self._proof is not None:
+            whole = self._formulation.program
+            self._task.prove(whole.cost((whole.costs < 0).astype(np.int64)), self._proof.claim())
         part: Restriction | None = self._program.merged().restricted(self._program.low, self._program.high)
         while part is not None and not self._task.best.closed:
             part = yield from self._search(part)
@@ -49,15 +53,18 @@ class _Search:
         task, program = self._task, part.program
         tree, root_work = self._new_tree(part, _CUTTING_ROUNDS), 0
         self._set_witness(tree, part)
+        if self._proof is not None:
+            self._proof.attach(tree, part, self._program, self._quota)
         while not task.best.closed:
             before = tree.work
             cutoff = self._advance(tree, part, before + max(_LEAST_WORK, root_work))
             task.report.statistics["tree nodes"] = self._nodes + tree.nodes
             if tree.finished:
-                task.prove(cutoff)
+                task.prove(cutoff, None if self._proof is None else self._proof.claim())
                 return None
             if self._quota is None:
                 task.prove(min(program.offset + program.unit * tree.bound, cutoff))
+                self._certify_root(tree, program, cutoff)
             # A relaxation shows its worth only once it is solved, which takes up to a pivot for each row.
             is_early = not tree.has_branched and not self._nodes and tree.pivots < len(program.lower)
             task.report.progress = _ROOT_SHARE * tree.pivots / len(program.lower) if is_early else None
@@ -70,7 +77,10 @@ class _Search:
                 )
                 if np.count_nonzero(low == high) >= share * len(low) and (low <= high).all():
                     self._nodes += tree.nodes
-                    return part.within(low, high)
+                    smaller = part.within(low, high)
+                    if self._proof is not None:
+                        self._proof.fix(smaller)
+                    return smaller
                 while (
                     self._credit > 0 and len(relaxed := tree.relaxed()) and (low <= high).all() and not task.best.closed
                 ):
@@ -78,6 +88,12 @@ class _Search:
             if task.turn.expired():
                 yield
         return None
+
+    def _certify_root(self, tree: Tree, program: IntegerProgram, cutoff: int) -> None:
+        """Until the tree is finished, a proof has only the bound of its root."""
+        known = (self._task.report.bound - program.offset) // program.unit
+        if self._proof is not None and (root := tree.prove_root_above(known)) is not None:
+            self._task.prove(min(program.offset + program.unit * root[0], cutoff), self._proof.claim(root[1]))
 
     def _new_tree(self, part: Restriction, rounds: int) -> Tree:
         spend(600_000 + 300 * len(part.program.values))
@@ -87,7 +103,9 @@ class _Search:
         """Returns the cutoff that the tree has pruned with."""
         task, solutions = self._task, tree.solutions
         cutoff = int(min(task.best.cutoff, self._formulation.cutoff))
-        tree.search(part.program.limit_below(cutoff if self._quota is None else self._quota + 1), task.turn, work_limit)
+        tree.search(
+            part.program.limit_below(cutoff if self._quota is None else self._quota.most + 1), task.turn, work_limit
+        )
         if tree.solutions > solutions:
             point = part.whole(tree.best())
             task.offer(self._formulation.assignment(point))
@@ -107,14 +125,14 @@ class _Search:
         fixed = fixed[(low[fixed] <= guide[fixed]) & (guide[fixed] <= high[fixed])]
         low[fixed] = high[fixed] = guide[fixed]
         inner = part.within(low, high)
-        tree, improvements = self._new_tree(inner, _CUTTING_ROUNDS_IN_NEIGHBOURHOODS), task.report.improvements
+        tree, saved = self._new_tree(inner, _CUTTING_ROUNDS_IN_NEIGHBOURHOODS), task.report.saved
         while not tree.finished and tree.work < work and not task.best.closed:
             self._advance(tree, inner, work)
             if task.turn.expired():
                 yield
         self._credit -= tree.work + _LEAST_WORK / 8 + 30 * len(part.program.values)
         self._open_share = min(0.9, self._open_share * (_GROWTH if tree.finished else 1 / _GROWTH))
-        improved = task.report.improvements > improvements
+        improved = task.report.saved > saved
         self._effort = _MOST_EFFORT if improved else max(_LEAST_EFFORT, self._effort * _FADING)
 
     def _random_keys(self, program: IntegerProgram) -> Floats:
@@ -139,7 +157,7 @@ class _Search:
             tree.set_witness(point)
 
 
-def _with_an_objective(program: IntegerProgram) -> tuple[IntegerProgram, int | None]:
+def _with_an_objective(program: IntegerProgram) -> tuple[IntegerProgram, Quota | None]:
     """Without costs, the relaxation has no direction. The longest inequality then stands in: its sum is the cost, and
     its end is the quota that a point must meet."""
     lengths = np.where((program.lower == -NO_LIMIT) != (program.upper == NO_LIMIT), program.lengths, 0)
@@ -149,5 +167,6 @@ def _with_an_objective(program: IntegerProgram) -> tuple[IntegerProgram, int | N
     entries, sign = slice(*program.starts[row : row + 2]), 1 if program.lower[row] == -NO_LIMIT else -1
     costs = np.zeros(len(program.low), np.int64)
     costs[program.columns[entries]] = sign * program.values[entries]
-    quota = int(program.upper[row] if sign > 0 else -program.lower[row])
+    end = 2 * row + (sign > 0) if program.origins is None else int(program.origins[row, int(sign > 0)])
+    quota = Quota(int(program.upper[row] if sign > 0 else -program.lower[row]), end)
     return replace(program.keeping(np.arange(len(lengths)) != row), costs=costs, offset=0, unit=1), quota

@@ -9,7 +9,8 @@ import numpy as np
 from satmax.base.arrays import Assignment, Floats, Indices, float_below
 from satmax.base.budget import Budget
 from satmax.contract.cnf import Cnf
-from satmax.contract.task import Kind, Options, Task
+from satmax.contract.options import Options
+from satmax.contract.task import Kind, Task
 from satmax.flips.polish import polish
 from satmax.relax.rounding import _probabilities
 
@@ -47,6 +48,11 @@ class Rounded(NamedTuple):
     assignment: Assignment
     expected_cost: float | None  # None if the budget ended before it was known.
     meets_expectation: bool  # The rounding promises a cost of at most the expected one, and this was checked.
+
+
+def objection(cnf: Cnf) -> str | None:
+    """That of every method that rounds probabilities."""
+    return "it takes no hard clauses" if cnf.hard_count else None
 
 
 def round_assignment(cnf: Cnf, chances: RandomAssignment, options: Options, seed: int, budget: Budget) -> Rounded:

@@ -1,18 +1,28 @@
-"""What the two vector relaxations of Max-3-SAT share: solving, proving and rounding."""
+"""What the vector relaxations with a term for each clause share: solving, proving and rounding."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from satmax.base.arrays import Floats
+from satmax.base.arrays import Floats, Literals
 from satmax.contract.cnf import Cnf
 from satmax.contract.task import Task, Turns
-from satmax.relax.rounding.hyperplanes import Hyperplanes
+from satmax.relax.rounding.hyperplanes import Hyperplanes, VectorRounding, by_hyperplanes
 from satmax.relax.vectors.certificate import Certifier
-from satmax.relax.vectors.low_rank import RANK, Edges, Members, Point, Relaxation, inner_products, random_point, shaken
+from satmax.relax.vectors.low_rank import (
+    RANK,
+    Edges,
+    Losses,
+    Members,
+    Point,
+    Relaxation,
+    inner_products,
+    random_point,
+    shaken,
+)
 from satmax.relax.vectors.root_bound import too_late_to_start
 
 FALSE = 1  # As a signed vertex: the opposite of vertex 0.
@@ -28,18 +38,21 @@ _TOLERANCE = 2e-4  # Between the relaxed cost and the proved one, as a share of 
 
 
 class ClauseProgram(NamedTuple):
-    """The relaxed cost: a constant, the energy of the edges, and a term for each row of four signed vertices."""
+    """The relaxed cost: a constant, the edges' energy, a term for each row of four signed vertices, and losses."""
 
-    constant: float
-    edges: Edges
-    members: Members
-    weights: Floats
-    squared: bool  # Which term: see `ClauseTerm` in cpp/relax/vectors/terms.hpp.
+    constant: float = 0.0
+    edges: Edges = Edges(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
+    members: Members = np.zeros((0, 4), np.int32)
+    weights: Floats = np.zeros(0)
+    squared: bool = False  # Which term: see `ClauseTerm` in cpp/relax/vectors/terms.hpp.
+    losses: Sequence[Losses] = ()
 
     def relaxation(self, start: Point, task: Task) -> Relaxation:
-        sizes = np.abs(np.concatenate([self.edges.weights, self.weights]))
+        sizes = np.abs(np.concatenate([self.edges.weights, self.weights, *(group.weights for group in self.losses)]))
         relaxation = Relaxation(self.edges, start, task, task.seed, float(sizes.mean()) if len(sizes) else 1.0)
         relaxation.add_clauses(self.members, self.weights, squared=self.squared)
+        for group in self.losses:
+            relaxation.add_losses(group)
         return relaxation
 
     def cost(self, point: Point) -> float:
@@ -54,30 +67,56 @@ class ClauseProgram(NamedTuple):
         splits = [(first, second, third), (second, first, third), (third, first, second)]
         sums = np.array([products(false, alone) + products(*pair) for alone, *pair in splits])
         terms = sums[0] ** 2 if self.squared else np.maximum((sums.sum(axis=0) - sums.min(axis=0)) / 4, 0)
-        return self.constant + float((weights * products(2 * tails, 2 * heads)).sum() + (self.weights * terms).sum())
+        lost = sum(group.cost(point) for group in self.losses)
+        return (
+            self.constant
+            + lost
+            + float((weights * products(2 * tails, 2 * heads)).sum() + (self.weights * terms).sum())
+        )
 
 
 def objection(cnf: Cnf) -> str | None:
+    return length_objection(cnf, 3)
+
+
+def length_objection(cnf: Cnf, longest: int) -> str | None:
     if cnf.hard_count:
         return "it takes no hard clauses"
-    return f"it takes clauses of at most 3 literals, and one has {cnf.longest}" if cnf.longest > 3 else None
+    return (
+        f"it takes clauses of at most {longest} literals, and one has {cnf.longest}" if cnf.longest > longest else None
+    )
+
+
+def signed_vertices(literals: Literals) -> Members:
+    vertices: Members = 2 * np.abs(literals) + (literals < 0)
+    return vertices
 
 
 def members_of(cnf: Cnf) -> Members:
     """For each clause: false, then its literals in the order of their variables, then false again to make four."""
     members = np.full((len(cnf), 4), FALSE, np.int32)
     literals = np.full((len(cnf), 3), last := np.iinfo(np.int32).max, np.int32)
-    literals[np.arange(3) < cnf.lengths[:, None]] = 2 * np.abs(cnf.literals) + (cnf.literals < 0)
+    literals[np.arange(3) < cnf.lengths[:, None]] = signed_vertices(cnf.literals)
     literals.sort()
     members[:, 1:] = np.where(literals == last, FALSE, literals)
     return members
 
 
-def solve_and_round(task: Task, relax: Callable[[Cnf], ClauseProgram], ratio: Fraction) -> Turns:
+def canonical_relaxation(cnf: Cnf) -> ClauseProgram:
+    """Karloff and Zwick's: with f for false, a clause loses the greatest of 0 and (f + a).(b + c) / 4, for any a."""
+    return ClauseProgram(members=members_of(cnf), weights=cnf.weights.astype(np.float64))
+
+
+def solve_and_round(
+    task: Task,
+    relax: Callable[[Cnf], ClauseProgram],
+    ratio: Fraction | None,
+    roundings: Sequence[VectorRounding] = (by_hyperplanes,),
+) -> Turns:
     if too_late_to_start(task):
         return
     program, random, total = relax(task.cnf), np.random.default_rng(task.seed), task.cnf.total
-    hyperplanes = Hyperplanes(task, ratio if task.kind == "sat" else None, random)
+    hyperplanes = Hyperplanes(task, ratio, random, roundings)
     point = random_point(task.cnf.variables + 1, random)
     yield from hyperplanes.round(point, 1)  # An answer, however soon the time ends.
     relaxation, proved, previous = program.relaxation(point, task), 0.0, math.inf

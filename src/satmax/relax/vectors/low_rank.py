@@ -41,11 +41,45 @@ def inner_products(point: Point, rows: NDArray[np.int32], others: NDArray[np.int
     return products
 
 
-def hyperplane(point: Point, random: np.random.Generator) -> Mask:
-    """The sides of a random hyperplane through the origin. Like all of this solver, it stays clear of BLAS threads."""
+def projections(point: Point, random: np.random.Generator) -> NDArray[np.float32]:
+    """The inner products with one Gaussian vector. Like all of this solver, it stays clear of BLAS threads."""
     spend(50_000 + point.size)
-    sides: Mask = np.einsum("ij,j->i", point, random.standard_normal(point.shape[1], np.float32)) > 0
-    return sides
+    found: NDArray[np.float32] = np.einsum("ij,j->i", point, random.standard_normal(point.shape[1], np.float32))
+    return found
+
+
+def hyperplane(point: Point, random: np.random.Generator) -> Mask:
+    """The sides of a random hyperplane through the origin."""
+    return projections(point, random) > 0
+
+
+def truths(point: Point) -> NDArray[np.float32]:
+    """From -1 to 1, how far each vector after the first points its way."""
+    found: NDArray[np.float32] = np.einsum("ij,j->i", point[1:], point[0]).clip(-1, 1)
+    return found
+
+
+class Losses(NamedTuple):
+    """Clauses of one shape, as rows of signed vertices. Each loses its weight times the greatest of 0 and its pieces.
+
+    With the row's vectors v, piece p is `constants[p] + (left[p] @ v) . (right[p] @ v)`. There are at most four.
+    """
+
+    members: Members
+    weights: Floats
+    constants: Floats
+    left: Floats
+    right: Floats
+
+    def cost(self, point: Point) -> float:
+        total, step = 0.0, _GATHERED // self.members.shape[1] + 1
+        for start in range(0, len(self.members), step):
+            members = self.members[start : start + step]
+            vectors = point[members >> 1] * (1.0 - 2 * (members & 1))[:, :, None]
+            left, right = (np.einsum("pm,cmr->cpr", side, vectors) for side in (self.left, self.right))
+            pieces = self.constants + (left * right).sum(axis=2)
+            total += float((self.weights[start : start + step] * pieces.max(axis=1, initial=0)).sum())
+        return total
 
 
 class Inequalities(NamedTuple):
@@ -101,6 +135,10 @@ class Relaxation:
     def add_clauses(self, members: Members, weights: Floats, *, squared: bool) -> None:
         """Rows of four signed vertices: see `ClauseTerm` in cpp/relax/vectors/terms.hpp."""
         self._kernel.add_clauses(members.ravel(), weights / self._scale, squared)
+
+    def add_losses(self, losses: Losses) -> None:
+        members, weights, constants, left, right = losses
+        self._kernel.add_losses(members.ravel(), weights / self._scale, constants, left.ravel(), right.ravel())
 
     def inequalities(self, *, tight: bool = False) -> Inequalities:
         """Those that bind."""

@@ -105,14 +105,17 @@ def _pieces(cnf: Cnf, size: int) -> Generator[Cnf, None, None]:
 
     spend(200_000_000 + 200 * len(cnf))  # Mostly the loading of SciPy.
     soft = cnf.select(~cnf.hard)
-    pairs = np.stack([soft.literals[soft.starts[:-1]], soft.literals[soft.starts[1:] - 1]], axis=1)
-    ends = np.abs(pairs) - 1
-    graph = csr_array((np.ones(len(ends), np.bool_), (ends[:, 0], ends[:, 1])), shape=(cnf.variables,) * 2)
+    # Three literals of each clause, of which a shorter one repeats its last.
+    rows = soft.literals[soft.starts[:-1, None] + np.minimum(np.arange(3), soft.lengths[:, None] - 1)]
+    ends = np.abs(rows) - 1
+    links = np.repeat(ends[:, 0], 2), ends[:, 1:].ravel()
+    graph = csr_array((np.ones(2 * len(ends), np.bool_), links), shape=(cnf.variables,) * 2)
     size = math.ceil(cnf.variables / math.ceil(cnf.variables / size))
     runs, numbers = np.divmod(np.argsort(reverse_cuthill_mckee(graph))[ends], size)
-    renamed = (np.sign(pairs) * (numbers + 1)).astype(np.int32)
-    inside = np.flatnonzero(runs[:, 0] == runs[:, 1])
+    renamed = (np.sign(rows) * (numbers + 1)).astype(np.int32)
+    inside = np.flatnonzero(np.ptp(runs, axis=1) == 0)
     inside = inside[np.argsort(runs[inside, 0], kind="stable")]
+    all_lengths = soft.lengths
     for chosen in np.split(inside, np.flatnonzero(np.diff(runs[inside, 0])) + 1):
-        lengths = 1 + (ends[chosen, 0] != ends[chosen, 1])
-        yield Cnf(size, renamed[chosen][np.arange(2) < lengths[:, None]], starts_of(lengths), soft.weights[chosen])
+        lengths = all_lengths[chosen]
+        yield Cnf(size, renamed[chosen][np.arange(3) < lengths[:, None]], starts_of(lengths), soft.weights[chosen])

@@ -46,7 +46,7 @@ def search_rows(task: Task) -> Turns:
             kernel.start(np.where(program.costs < 0, program.high, program.low) if fruitless % 2 else program.low)
         else:
             kernel.start(model.point(best.assignment)[:count])
-        improvements, until = task.report.improvements, kernel.work + int(patience)
+        saved, until = task.report.saved, kernel.work + int(patience)
         while kernel.work < until:
             solutions, moves = kernel.solutions, kernel.moves
             cutoff = task.cnf.total + 1 if best.cost is None else best.cost
@@ -58,6 +58,6 @@ def search_rows(task: Task) -> Turns:
                 return
             if task.turn.expired():
                 yield
-        fruitless = 0 if task.report.improvements > improvements else fruitless + 1
+        fruitless = 0 if task.report.saved > saved else fruitless + 1
         if fruitless:
             fading, patience = next(fadings), patience * _PATIENCE_GROWTH

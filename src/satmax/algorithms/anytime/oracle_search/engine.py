@@ -37,6 +37,7 @@ class _Move:
     name: str
     share: float  # Of the time, relative to the other moves.
     play: Callable[[], Turns]
+    is_linear: bool = False  # It needs the linear search loaded.
     credit: float = 0.0
     due: float = 0.0
 
@@ -79,13 +80,15 @@ class _Search:
             _Move("polosat", 1.0, guided.polosat),
             _Move("descent", 0.8, guided.descend),
             _Move("walk", 1.3, guided.walk),
-            _Move("linear windows", 1.8, partial(self._explore, orders.windows, linear, _Size())),
-            _Move("linear failures", 3.0, partial(self._explore, orders.around_failures, linear, _Size())),
-            _Move("linear scattered", 1.5, partial(self._explore, orders.scattered, linear, _Size())),
+            _Move("linear windows", 1.8, partial(self._explore, orders.windows, linear, _Size()), is_linear=True),
+            _Move(
+                "linear failures", 3.0, partial(self._explore, orders.around_failures, linear, _Size()), is_linear=True
+            ),
+            _Move("linear scattered", 1.5, partial(self._explore, orders.scattered, linear, _Size()), is_linear=True),
             _Move("cores windows", 0.8, partial(self._explore, orders.windows, cores, _Size())),
             _Move("cores failures", 0.7, partial(self._explore, orders.around_failures, cores, _Size())),
             _Move("cores scattered", 0.5, partial(self._explore, orders.scattered, cores, _Size())),
-            _Move("linear", 1.0, self._search_whole),
+            _Move("linear", 1.0, self._search_whole, is_linear=True),
         ]
 
     def run(self) -> Turns:
@@ -94,14 +97,14 @@ class _Search:
             if (known := task.best.assignment) is not None and known is not adopted:
                 yield from guided.adopt(adopted := known)
             move = min(self._moves, key=lambda move: move.due)
-            if move.name.startswith("linear") and self._linear is None:  # No one move is to pay for this.
+            if move.is_linear and self._linear is None:  # No one move is to pay for this.
                 yield from self._load_linear_search()
                 continue
-            improvements = task.report.improvements
+            saved = task.report.saved
             work = yield from counted(move.play())
             for other in self._moves:
                 other.credit *= math.exp(-1 / _CREDIT_MOVES)
-            if task.report.improvements > improvements:
+            if task.report.saved > saved:
                 move.credit = min(move.credit + 1, _MOST_CREDIT)
                 self._conflicts = max(_LEAST_CONFLICTS, self._conflicts * 3 // 4)
                 task.report.statistics[move.name] = task.report.statistics.get(move.name, 0) + 1

@@ -61,7 +61,8 @@ def run(task: Task) -> Turns:
 
 
 def _lead(task: Task, tree: Tree) -> Turns:
-    best, half = task.best, _one_half(task.cnf)
+    best, tree.is_certified = task.best, task.best.premises is not None
+    half = _as_array(()) if tree.is_certified else _one_half(task.cnf)
     if len(half):
         task.rely_on(Rewrite("the symmetry of mirrored clauses", lambda assignment: task.cnf.cost(~assignment)))
     tree.start(best.cutoff, half)
@@ -70,9 +71,13 @@ def _lead(task: Task, tree: Tree) -> Turns:
     task.prove(tree.bound)
     if task.alone and best.assignment is None and not best.closed:
         yield from _flip(task)
-    targets = Targets(tree.bound)
+    targets, root = Targets(tree.bound), tree.bound
     while not best.closed:
-        current = task.team.shared = Pass(task.team, targets.begin(best.bound, best.cutoff, task.work_left), half)
+        # In a certified run, the root's bound counts only after a pass that aims at it.
+        target = root if best.bound < root else targets.begin(best.bound, best.cutoff, task.work_left)
+        current = task.team.shared = Pass(task.team, target, half)
+        if (proof := task.open_proof()) is not None:
+            tree.set_proof(proof, task.cnf)
         nodes = 0
         with closing(current.work(task, tree, lambda: _node_limit(task))) as steps:
             while not current.is_finished and best.bound < min(targets.target, best.cutoff):
@@ -87,7 +92,7 @@ def _lead(task: Task, tree: Tree) -> Turns:
                 if task.turn.expired() and not best.closed:
                     yield
         if current.is_finished:
-            task.prove(current.proved)
+            task.prove(current.proved, None if proof is None else proof.claim(tree.proved()))
 
 
 def _help(task: Task, tree: Tree) -> Turns:

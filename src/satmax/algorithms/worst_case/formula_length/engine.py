@@ -1,16 +1,18 @@
 """Alferov's (2020) exact algorithm, whose time is exponential in the length of the formula.
 
 Reduce (cpp/preprocess/rules.hpp), split into components, branch on a variable of the greatest degree
-(branching_cases.py), and finish by matching where only singletons are left (singletons.py). docs/exact.md says which
-parts are printed, which are reconstructed, and which bounds hold.
+(branching_cases.py), and finish by matching where only singletons are left (singletons.py). Each run checks its
+branchings against the published base (base_check.py). docs/exact.md says which parts are printed, which are
+reconstructed, and which bounds hold.
 """
 
 import random
-from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
+from satmax.algorithms.worst_case.formula_length.base_check import BaseCheck
 from satmax.algorithms.worst_case.formula_length.branching_cases import (
     PUBLISHED_BASE,
     branch,
@@ -44,26 +46,33 @@ def run(task: Task) -> Turns:
         search.report()
 
 
-class Child(NamedTuple):
+@dataclass
+class Child:
     cost: int  # The weight that the child has lost once it is reduced.
     decrease: int  # Of the measure.
     literals: list[int]
     then: "Branching | None" = None  # The next branching, if the look-ahead has settled it.
 
 
-class Branching(NamedTuple):
-    number: float
+@dataclass
+class Branching:
+    """The search overwrites what was planned with what it executes, since the rules may meet in another order then."""
+
     literal: int
     children: list[Child]
 
-    @classmethod
-    def of(cls, literal: int, children: list[Child]) -> "Branching":
-        vector = [
+    @property
+    def vector(self) -> tuple[int, ...]:
+        decreases = [
             child.decrease + further
-            for child in children
+            for child in self.children
             for further in ([0] if child.then is None else [inner.decrease for inner in child.then.children])
         ]
-        return cls(branching_number(tuple(sorted(vector))), literal, children)
+        return tuple(sorted(decreases))
+
+    @property
+    def number(self) -> float:
+        return branching_number(self.vector)
 
 
 @dataclass
@@ -87,7 +96,8 @@ class Search:
         self.formula = SearchFormula(task.cnf)
         self.prune = task.options.prune
         self.nodes = self.matchings = self.bound = 0
-        self.worst_branching = 1.0
+        self._finished = BaseCheck()
+        self._unfinished: list[Branching] = []  # Their vectors may still change.
         self._pruned_at = INFINITE  # The lowest of the incumbent's cutoffs that a child had to beat.
         self._open: list[_Best] = []
         self._unreported = False
@@ -96,6 +106,8 @@ class Search:
     def solve_formula(self) -> Call[None]:
         formula, task = self.formula, self.task
         self._offer()  # All false: on a large formula, anything better is seconds away.
+        if task.best.cost == 0 and not task.exhaustive:
+            return
         while not formula.load(task.turn):
             yield
         if task.best.witness is not None:
@@ -104,6 +116,8 @@ class Search:
         self.bound = formula.cost
         if formula.cost >= INFINITE:
             return
+        # The check counts from the reduced formula's measure, and its claim is about the length of the input.
+        self._finished = self._finished.including((len(task.cnf.literals) - formula.measure((0, task.cnf.variables)),))
         parts = []
         for scope in self._components((0, task.cnf.variables)):
             best, floor = _Best(formula.steps), 0
@@ -126,28 +140,37 @@ class Search:
         self.nodes += 1
         if plan is not None:
             # The rules may have met in another order this time, so only the plan's literal is sure to be valid.
-            branching = yield from self.try_branching(scope, plan.literal)
+            plan.children = (yield from self.try_branching(scope, plan.literal)).children
+            branching = plan
         elif (chosen := (yield from self.choose_branching(scope))) is not None:
             branching = chosen
-            self.worst_branching = max(self.worst_branching, branching.number)
         else:
             self.matchings += 1
             variables = np.abs(formula.solution(scope, formula.steps)).tolist()
-            branching = Branching(1.0, 0, [Child(0, 0, solve_singletons(formula, variables, self.task.limit))])
+            branching = Branching(0, [Child(0, 0, solve_singletons(formula, variables, self.task.limit))])
         self._open.append(best)
+        if plan is None:  # A second level is checked as a part of the first.
+            self._unfinished.append(branching)
+        measure = formula.measure(scope)
         for child in sorted(branching.children, key=lambda child: (child.cost, -child.decrease)):
+            if best.cost == 0 and not self.task.exhaustive:
+                break
             if self.prune:
                 self._pruned_at = self.task.best.cutoff
             cutoff = min(cutoff, outside + best.cost, self._pruned_at)
             if self.prune and outside + child.cost >= cutoff:
                 continue
             cost = yield from self._enter(child.literals)
+            if cost < INFINITE:  # Otherwise the rules stopped halfway, and no node follows.
+                child.decrease = measure - formula.measure(scope)
             cost += yield self.solve_parts(scope, outside + cost, cutoff, child.then)
             if cost < best.cost:
                 best.cost, best.solution = cost, formula.solution(scope, best.steps)
                 self._unreported = True
             formula.undo()
         self._open.pop()
+        if plan is None:
+            self._finished = self._finished.including(self._unfinished.pop().vector)
         if (witnessed := formula.witness_cost(scope)) < best.cost:
             step = "the search of a component" if branching.literal else "the matching of singletons"
             require(outside + witnessed >= min(cutoff, self._pruned_at), step)
@@ -190,9 +213,9 @@ class Search:
         children = []
         for child in best.children:
             yield from self._enter(child.literals)
-            children.append(child._replace(then=(yield from self.choose_branching(scope, depth - 1))))
+            children.append(replace(child, then=(yield from self.choose_branching(scope, depth - 1))))
             self.formula.undo()
-        return min(best, Branching.of(best.literal, children), key=lambda branching: branching.number)
+        return min(best, Branching(best.literal, children), key=lambda branching: branching.number)
 
     def try_branching(self, scope: Scope, literal: int) -> Call[Branching]:
         """Reduces both children to measure them, and drops any in which a hard clause fails."""
@@ -204,20 +227,23 @@ class Search:
                 witnessed = min(witnessed, cost + self.formula.witness_cost(scope))
             self.formula.undo()
         require(witnessed <= self.formula.witness_cost(scope), "the literals that a branching forces")
-        return Branching.of(literal, children)
+        return Branching(literal, children)
 
     def reduce(self) -> Call[None]:
         while not self.formula.reduce(self.task.turn):
             yield
 
     def report(self) -> None:
-        length = len(self.task.cnf.literals)
+        length, check = len(self.task.cnf.literals), self._finished
+        for branching in self._unfinished:
+            check = check.including(branching.vector)
         self.task.report.statistics.update(
             nodes=self.nodes,
             matchings=self.matchings,
             length=length,
             base=max(1, self.nodes) ** (1 / max(1, length)),
-            worst_branching=self.worst_branching,
+            worst_branching=check.worst,
+            within_published_base=int(check.passed),
         )
         if self._unreported:
             self._unreported = False

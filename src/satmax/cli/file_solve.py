@@ -1,0 +1,79 @@
+"""The part of `satmax solve` that follows the reading: the run, and the printing of its result."""
+
+import io
+import os
+
+from satmax.api.inputs import Plain
+from satmax.api.run_choice import AnyRun, prepare_run
+from satmax.api.watching import Watcher
+from satmax.base.errors import InputError
+from satmax.cli import lifetime
+from satmax.cli.console import check_output, emit, emit_fields, tell
+from satmax.cli.summary import summary
+from satmax.formats.document import Document
+from satmax.formats.solutions import file_record, read_solution, write_solution
+from satmax.portfolio.settings import Settings
+from satmax.problem.json_results import to_json
+from satmax.problem.plotting import plot_gap
+from satmax.problem.result import Progress, Result, chart_of
+
+
+class FileSolve:
+    def __init__(self, document: Document, settings: Settings, started: float) -> None:
+        self._document, self._settings, self._started = document, settings, started
+        self._is_certified = False
+        self._watcher = Watcher(Plain(document.formula, document.maximised), settings)
+
+    def prepare(self, initial: str | None, proof: str | None, file: str) -> AnyRun:
+        document = self._document
+        start = None if initial is None else read_solution(initial, document.formula, document.columns).assignment
+        if initial is not None and start is None:
+            raise InputError("the file holds no assignment to start from", initial)
+        request, self._is_certified = None, proof is not None
+        if proof is not None:
+            from satmax.api.certificate import ProofRequest
+            from satmax.formats.plain_formula import own_file
+
+            request = ProofRequest.of(proof, own_file(file, document))
+            for plain in (f"{proof}.wcnf", f"{proof}.opb") if request.own_file is None else ():
+                check_output(plain if os.path.isfile(plain) else None, file)
+        return prepare_run(
+            document.formula, self._settings, start, (), self._started, self._watcher.judge, proof=request
+        )
+
+    def hear(self, step: Progress) -> None:
+        if self._watcher.on_progress is not None:
+            self._watcher.on_progress(step)
+
+    def print_json(self, result: Result) -> None:
+        emit(to_json(file_record(result, self._document)))
+
+    def report(self, result: Result, output: str | None, plot: str | None, as_json: bool) -> int:
+        """Returns the exit code."""
+        lacks_proof = self._is_certified and result.proof is None  # The last note then says why.
+        for place, note in enumerate(result.notes, 1):
+            tell("error" if lacks_proof and place == len(result.notes) else "warning", note)
+        code = _report(self._watcher.conclude(result), self._document, output, as_json)
+        if plot is not None:  # After the answer, which must not wait for matplotlib.
+            plot_gap(chart_of(result, is_cut=self._document.vertices is not None), plot)
+        return lifetime.FAILURE if lacks_proof else code
+
+
+def _report(result: Result, document: Document, output: str | None, as_json: bool) -> int:
+    """The file is written first, so that the answer survives a failure of either it or standard output."""
+    failed = False
+    if output not in (None, "-"):
+        try:
+            write_solution(result, output, document)
+        except (OSError, InputError) as error:
+            failed = True
+            reason = error.message if isinstance(error, InputError) else error.strerror
+            tell("error", f"{output}: {reason}; the solution is on standard output")
+    if as_json:
+        emit(to_json(file_record(result, document)))
+    elif failed or output == "-":
+        write_solution(result, text := io.StringIO(), document)
+        emit(text.getvalue().removesuffix("\n"))
+    else:
+        emit_fields(summary(result, document, output))
+    return lifetime.FAILURE if failed else 0
