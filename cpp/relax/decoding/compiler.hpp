@@ -40,10 +40,22 @@ class Compiler {
     places_.resize(mains_.size());
   }
 
-  // Nothing if the clauses cannot hold, if they are unlike a sum, or if the budget ends first.
+  // Only such clauses may be compiled.
+  static bool is_like_a_sum(const Cnf& cnf, std::span<const std::int32_t> clauses, std::span<const std::int8_t> roles) {
+    std::vector<bool> is_counted(cnf.variables);
+    std::size_t mains = 0;
+    for (int clause : clauses) {
+      for (int literal : cnf.clause(clause)) {
+        const int variable = variable_index(literal);
+        mains += roles[variable] != kHelper && !is_counted[variable];
+        is_counted[variable] = true;
+      }
+    }
+    return mains && mains <= kMostLevels && clauses.size() <= kMostClausesPerLevel * mains;
+  }
+
+  // Nothing if the clauses cannot hold, or if the budget ends first.
   std::optional<Diagram> compile(Budget& budget) && {
-    if (mains_.empty() || mains_.size() > kMostLevels || clauses_.size() > kMostClausesPerLevel * mains_.size())
-      return std::nullopt;
     for (int clause = 0; clause < std::ssize(clauses_); ++clause) {
       if (clauses_[clause].size == 1) shortened_.push_back(clause);
     }

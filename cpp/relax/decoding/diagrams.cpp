@@ -11,14 +11,18 @@ namespace satmax {
 namespace {
 
 nb::list find_pieces(const Cnf& cnf, const Input<bool>& is_helper, bool by_cones) {
-  Pieces pieces(cnf, to_span(is_helper), by_cones);
+  auto pieces = [&] {
+    const nb::gil_scoped_release released;
+    return Pieces(cnf, to_span(is_helper), by_cones).found;
+  }();
   nb::list found;
-  for (auto& piece : pieces.found) found.append(to_array(std::move(piece)));
+  for (auto& piece : pieces) found.append(to_array(std::move(piece)));
   return found;
 }
 
 std::optional<Diagram> compile(const Cnf& cnf, const Input<std::int32_t>& clauses, const Input<std::int8_t>& roles,
                                bool by_number, Budget budget) {
+  if (!Compiler::is_like_a_sum(cnf, to_span(clauses), to_span(roles))) return std::nullopt;
   return Compiler(cnf, to_span(clauses), to_span(roles), by_number).compile(budget);
 }
 

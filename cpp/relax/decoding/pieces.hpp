@@ -30,7 +30,8 @@ class Pieces {
 
  private:
   // Cones that share more than this are parts of one constraint, such as the outputs of a sorter.
-  static constexpr std::size_t kMostOverlap = 8;
+  static constexpr double kMostOverlap = 8;
+  static constexpr double kEarlyOverlap = 1.5;   // How far the first cones may be ahead of that pace.
   static constexpr std::size_t kFewMissed = 10;  // One clause in so many may lie in no cone.
 
   struct Split {
@@ -84,19 +85,23 @@ class Pieces {
   // Encoders that reuse equal gates join their constraints. Each is still the cone of the unit clause that asserts it.
   // Of the two ways to find cones, the one that leaves out fewer clauses wins, and then the one that repeats fewer.
   bool split_by_roots(const std::vector<std::int32_t>& group) {
-    Split loose = split(group, false), strict = split(group, true);
+    std::vector<std::int32_t> roots;
+    std::ranges::copy_if(group, std::back_inserter(roots), [&](int clause) { return cnf_.clause(clause).size() == 1; });
+    if (roots.size() < 2) return false;
+    Split loose = split(group, roots, false), strict = split(group, roots, true);
     Split& best = std::pair(strict.missed, strict.size) < std::pair(loose.missed, loose.size) ? strict : loose;
     if (best.cones.size() < 2 || best.missed * kFewMissed > group.size()) return false;
     std::ranges::move(best.cones, std::back_inserter(found));
     return true;
   }
 
-  Split split(const std::vector<std::int32_t>& group, bool strictly) {
+  Split split(const std::vector<std::int32_t>& group, const std::vector<std::int32_t>& roots, bool strictly) {
     Split result{.cones = {}, .missed = group.size(), .size = 0};
-    for (int clause : group) {
-      if (cnf_.clause(clause).size() > 1) continue;
-      std::vector<std::int32_t>& cone = result.cones.emplace_back(cone_of(clause, strictly));
-      if ((result.size += cone.size()) >= kMostOverlap * group.size()) return result;
+    for (int root : roots) {
+      std::vector<std::int32_t>& cone = result.cones.emplace_back(cone_of(root, strictly));
+      const double done = double(result.cones.size()) / double(roots.size());
+      const double overlap = double(result.size += cone.size()) / double(group.size());
+      if (overlap >= std::min(kMostOverlap, kEarlyOverlap + kMostOverlap * done)) return result;
       drop_strays(cone);
     }
     ++stamp_;
@@ -127,27 +132,25 @@ class Pieces {
   }
 
   // A gate of another constraint gets in if it uses a shared one. Nothing in the cone asks for it, so it is pure there.
+  // The cone's clauses must still bear its stamp.
   void drop_strays(std::vector<std::int32_t>& cone) {
-    for (std::size_t size = 0; size != cone.size();) {
-      size = cone.size();
-      for (int clause : cone)
-        for (int literal : cnf_.clause(clause)) ++counts_[literal_index(literal)];
-      std::vector<std::int32_t> needed;
-      for (int clause : std::views::reverse(cone)) {
-        const auto literals = cnf_.clause(clause);
-        const auto is_pure = [&](int literal) {
-          return is_helper_[variable_index(literal)] && !counts_[literal_index(-literal)];
-        };
-        if (std::ranges::none_of(literals, is_pure)) {
-          needed.push_back(clause);
-        } else {
-          for (int literal : literals) --counts_[literal_index(literal)];
-        }
-      }
-      cone.assign(needed.rbegin(), needed.rend());
-      for (int clause : cone)
-        for (int literal : cnf_.clause(clause)) --counts_[literal_index(literal)];
-    }
+    for (int clause : cone)
+      for (int literal : cnf_.clause(clause)) ++counts_[literal_index(literal)];
+    const auto is_pure = [&](int literal) {
+      return is_helper_[variable_index(literal)] && !counts_[literal_index(-literal)];
+    };
+    std::vector<std::int32_t> strays;
+    const auto drop = [&](int clause) {
+      if (clause_stamps_[clause] == stamp_) clause_stamps_[strays.emplace_back(clause)] = 0;
+    };
+    for (int clause : cone)
+      if (std::ranges::any_of(cnf_.clause(clause), is_pure)) drop(clause);
+    for (std::size_t next = 0; next < strays.size(); ++next)
+      for (int literal : cnf_.clause(strays[next]))
+        if (!--counts_[literal_index(literal)]) std::ranges::for_each(occurrences_[literal_index(-literal)], drop);
+    std::erase_if(cone, [&](int clause) { return clause_stamps_[clause] != stamp_; });
+    for (int clause : cone)
+      for (int literal : cnf_.clause(clause)) --counts_[literal_index(literal)];
   }
 };
 
