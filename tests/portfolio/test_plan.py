@@ -38,6 +38,13 @@ def test_the_specialist_gets_the_most_time_for_proving(make, prover):
     assert all(METHODS[choice.method].engine.objection(cnf) is None for choice in choices)
 
 
+def test_a_table_of_costs_over_few_variables_also_goes_to_branch_and_cut():
+    rng, formula = random.Random(0), Formula()
+    formula.add_hard_clauses([[first, first + 1, first + 2] for first in range(1, 90, 3)])
+    formula.add_soft_clauses([[-value for value in rng.sample(range(1, 91), 2)] for _ in range(600)], range(1, 601))
+    assert {"branch-and-bound", "branch-and-cut"} <= {choice.method for choice in plan(normalise(formula).cnf)}
+
+
 def test_a_packing_goes_to_the_integer_program_before_the_preprocessor_can_hide_it():
     def planned(sign, exclusions):
         rng, formula = random.Random(0), Formula()

@@ -184,7 +184,16 @@ def _for_few_variables(cnf: Cnf) -> Iterator[Choice]:
     if cnf.longest <= 2:
         yield Choice("semidefinite", 0.9, "no clause has more than two literals")
     if (promise := linear_promise(cnf)) >= _LEAST_PROMISE:
-        yield Choice("mip", promise / 2, "the objective pulls most variables one way", delay=0.05)
+        yield from _for_one_sided_objective(cnf, promise)
+
+
+def _for_one_sided_objective(cnf: Cnf, promise: float) -> Iterator[Choice]:
+    reason = "the objective pulls most variables one way, as in covering"
+    if len(cnf.literals) <= _MOST_LITERALS_FOR_OWN_SIMPLEX:
+        yield Choice("branch-and-cut", 0.7 * promise, reason, delay=_CORES_FIRST / 2)
+        yield Choice("mip", 0.5 * promise, "HiGHS has more kinds of cut and reduction", delay=_HIGHS_LATER)
+    else:
+        yield Choice("mip", 0.7 * promise, reason, delay=_CORES_FIRST)
 
 
 def _for_structure(cnf: Cnf) -> Iterator[Choice]:
@@ -198,12 +207,7 @@ def _for_structure(cnf: Cnf) -> Iterator[Choice]:
         yield Choice("oracle-search", 0.45, "SAT calls keep to the hard clauses", delay=_CORES_FIRST)
         yield Choice("local-search", 0.15, "flips polish what the SAT calls find", delay=_CORES_FIRST)
     if promise >= _LEAST_PROMISE:
-        reason = "the objective pulls most variables one way, as in covering"
-        if len(cnf.literals) <= _MOST_LITERALS_FOR_OWN_SIMPLEX:
-            yield Choice("branch-and-cut", 0.7 * promise, reason, delay=_CORES_FIRST / 2)
-            yield Choice("mip", 0.5 * promise, "HiGHS has more kinds of cut and reduction", delay=_HIGHS_LATER)
-        else:
-            yield Choice("mip", 0.7 * promise, reason, delay=_CORES_FIRST)
+        yield from _for_one_sided_objective(cnf, promise)
     elif promise >= _FAINT_PROMISE:
         yield Choice("mip", 0.06, "the linear relaxation may be tight", delay=0.3)
     if not flips_suffice and len(cnf) - cnf.hard_count <= _MOST_SOFT_CLAUSES_TO_LIMIT:
