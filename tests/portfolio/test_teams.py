@@ -3,6 +3,7 @@
 import random
 from contextlib import ExitStack, closing
 
+import numpy as np
 import pytest
 
 from satmax.api.run import Run
@@ -11,11 +12,14 @@ from satmax.contract.task import Task
 from satmax.contract.team import Team
 from satmax.oracle.teamwork import Teamwork
 from satmax.portfolio.methods import METHODS
+from satmax.portfolio.scheduler import Scheduler
 from satmax.portfolio.settings import Settings
-from soundness.cases import solved
+from soundness.cases import Case, solved
 from soundness.round import NO_GUESSING, SQUEEZED
-from support.formulas import random_problem
+from support.encodings import Encoder
+from support.formulas import Problem, random_problem
 
+ITEMS = 18
 SHAPES = {
     "branch-and-bound": {"variables": 28, "clauses": 250, "lengths": (3,), "hard": 0.1},
     "semidefinite": {"variables": 30, "clauses": 300, "lengths": (2,), "hard": 0.03},
@@ -29,32 +33,80 @@ def small_steps(monkeypatch):
         monkeypatch.setattr(name, value)
 
 
+def solve_as_a_team(method, case, rng):
+    """Returns the members' tasks. The last member may leave early."""
+    run = Run(case.problem.formula(), Settings(), case.poor, witness=case.witness)
+    best, team = run.best, Team(3)
+    tasks = [Task(method, best.cnf, best, alone=False, seed=member, team=team, member=member) for member in range(3)]
+    with ExitStack() as stack:
+        members = [(task, stack.enter_context(closing(METHODS[method].run(task)))) for task in tasks]
+        while not best.closed:
+            task, turns = rng.choice(members)
+            task.turn = Budget().within(rng.choice([0, 0.0002]))
+            if next(turns, "ended") == "ended" or (task.member == 2 and rng.random() < 0.02):
+                assert task.member or best.closed, "the leader ended without a proof"
+                turns.close()
+                members.remove((task, turns))
+    assert not run.result().notes and not any(task.report.notes for task in tasks)
+    assert run.result().cost <= case.cost
+    assert not case.referenced or run.result().cost == case.cost
+    return tasks
+
+
+def count_calls(monkeypatch, owner, name):
+    """Returns the list that gets what each call returns."""
+    returned, method = [], getattr(owner, name)
+
+    def counted(*given):
+        returned.append(outcome := method(*given))
+        return outcome
+
+    monkeypatch.setattr(owner, name, counted)
+    return returned
+
+
 @pytest.mark.parametrize("weights", ["small", "extreme"])
 @pytest.mark.parametrize("method", SHAPES)
 def test_a_team_proves_the_optimum_even_if_a_helper_leaves(method, weights, monkeypatch):
-    helped, refuted_cubes, rule_out = 0, [], Teamwork.rule_out
-    monkeypatch.setattr(Teamwork, "rule_out", lambda *given: refuted_cubes.append(rule_out(*given)))
+    helped, refuted_cubes = 0, count_calls(monkeypatch, Teamwork, "rule_out")
     for seed in range(12):
-        rng, case = random.Random(seed), solved(random_problem(seed, weights=weights, **SHAPES[method]))
-        if case.witness is None:
-            continue
-        run = Run(case.problem.formula(), Settings(), case.poor, witness=case.witness)
-        best, team = run.best, Team(3)
-        tasks = [
-            Task(method, best.cnf, best, alone=False, seed=member, team=team, member=member) for member in range(3)
-        ]
-        with ExitStack() as stack:
-            members = [(task, stack.enter_context(closing(METHODS[method].run(task)))) for task in tasks]
-            while not best.closed:
-                task, turns = rng.choice(members)
-                task.turn = Budget().within(rng.choice([0, 0.0002]))
-                if next(turns, "ended") == "ended" or (task.member == 2 and rng.random() < 0.02):
-                    assert task.member or best.closed, "the leader ended without a proof"
-                    turns.close()
-                    members.remove((task, turns))
-        assert run.result().cost <= case.cost
-        assert not case.referenced or run.result().cost == case.cost
-        statistics = tasks[1].report.statistics
-        helped += statistics.get("nodes", 0) + statistics.get("conflicts", 0) > 1
+        case = solved(random_problem(seed, weights=weights, **SHAPES[method]))
+        if case.witness is not None:
+            statistics = solve_as_a_team(method, case, random.Random(seed))[1].report.statistics
+            helped += statistics.get("nodes", 0) + statistics.get("conflicts", 0) > 1
     assert helped >= 4
     assert len(refuted_cubes) >= 10 or method != "core-guided"
+
+
+def knapsacks(rng, count, unit):
+    """Sizes and capacities, and worths that follow the sizes, so that the relaxation leaves much to branching."""
+    sizes = [[rng.randint(20, 99) for _ in range(ITEMS)] for _ in range(count)]
+    worths = [(sum(column) + rng.randint(0, 9)) * unit + rng.randrange(unit) for column in zip(*sizes, strict=True)]
+    sums = [([(size, item) for item, size in enumerate(row, 1)], sum(row) // 2) for row in sizes]
+    return sums, [([item], worth, False) for item, worth in enumerate(worths, 1)]
+
+
+@pytest.mark.parametrize("unit", [1, 2**48])
+def test_a_team_shares_the_tree_of_branch_and_cut(unit, monkeypatch):
+    helped, points = 0, (np.arange(2**ITEMS)[:, None] >> np.arange(ITEMS) & 1).astype(np.bool_)
+    for seed in range(24):
+        sums, clauses = knapsacks(rng := random.Random(seed), 3, unit)
+        monkeypatch.setattr("satmax.relax.linear.tree_search._CUTTING_ROUNDS", rng.choice([0, 3]))
+        monkeypatch.setattr("satmax.relax.linear.tree_search._LATE_RESTARTING_SHARE", rng.choice([0.03, 0.5]))
+        rows = [([(-size, item, 1) for size, item in terms], -most, False) for terms, most in sums]
+        fitting = points[np.all([points @ [size for size, _ in terms] <= most for terms, most in sums], axis=0)]
+        best = fitting[np.argmax(fitting @ [worth for _, worth, _ in clauses])]
+        tasks = solve_as_a_team("branch-and-cut", Case("", Problem(ITEMS, clauses, rows), best, points[0], True), rng)
+        helped += tasks[1].report.statistics.get("tree nodes", 0) > 5
+    assert helped >= 12
+
+
+def test_the_team_of_decoded_lends_its_turns_to_the_engines_on_the_rows(monkeypatch):
+    lent = count_calls(monkeypatch, Scheduler, "_give_lent_turn")
+    for seed in range(4):
+        (sums, clauses), encoder = knapsacks(rng := random.Random(seed), 3, 1), Encoder(ITEMS)
+        for terms, most in sums:
+            encoder.at_most("adders", terms, most)
+        clauses += [(clause, None, False) for clause in encoder.clauses]
+        solve_as_a_team("decoded", solved(Problem(encoder.variables, clauses)), rng)
+    assert sum(lent) >= 10

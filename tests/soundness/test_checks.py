@@ -15,10 +15,12 @@ from satmax.base.errors import ContradictionError, RewriteError, WitnessError
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent, Rewrite
 from satmax.contract.task import Task
+from satmax.contract.team import Team
 from satmax.generate import random_formula
 from satmax.oracle.objective import Objective
 from satmax.portfolio import auto
 from satmax.portfolio.plan import Choice
+from satmax.portfolio.scheduler import Runner, Scheduler
 from satmax.portfolio.settings import Settings
 from satmax.preprocess.graph_reduction import GraphReduction
 from satmax.problem.normal_form import NormalForm
@@ -70,6 +72,27 @@ def test_no_search_closes_on_a_rewrite_that_loses_the_answer(closer):
     with pytest.raises(ContradictionError, match="what prover proved cannot be trusted") as raised:
         last()
     assert not best.closed and not isinstance(raised.value, RewriteError)
+
+
+def test_a_team_is_still_checked_after_one_member_has_failed():
+    def lead(task):
+        task.rely_on(LOSES_FALSE_FIRST)
+        while not notes:
+            yield
+        task.offer([False, True])
+        task.prove(1)
+
+    def fail():
+        raise MemoryError
+        yield
+
+    best, team, notes = Incumbent(two_units()), Team(2), []
+    leader, helper = (Task("prover", best.cnf, best, team=team, member=member) for member in range(2))
+    scheduler = Scheduler(notes)
+    scheduler.add(Runner(leader, lead(leader)))
+    scheduler.add(Runner(helper, fail()))
+    finish(scheduler.run(Task("auto", best.cnf, best)))
+    assert best.bound == 0 and "lost a known assignment" in notes[1]
 
 
 def test_a_rewrite_may_lose_what_reaches_its_cutoff_but_not_raise_a_cost():

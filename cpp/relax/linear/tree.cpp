@@ -12,6 +12,7 @@
 #include "base/pinned.hpp"
 #include "relax/linear/branching.hpp"
 #include "relax/linear/root_cuts.hpp"
+#include "relax/linear/tree_nodes.hpp"
 
 namespace satmax {
 namespace {
@@ -92,8 +93,37 @@ class Tree : Pinned {
     }
     if (!is_node_open_) entered_.node.reset();
     fix_at_root();
-    if (witness && program_.cost(*witness) <= limit_)
+    if (witness && owes_witness_ && program_.cost(*witness) <= limit_)
       require(!finished() && bound() <= program_.cost(*witness), "the bound of the tree");
+  }
+
+  // Gives up about half of the waiting nodes, or with too few the highest sibling of the dive. Never in a proof.
+  std::optional<Gift> donate() {
+    std::vector<Waiting> given, kept;
+    for (Waiting& node : open_)
+      if (node.child.bound <= limit_) (kept.size() > given.size() ? given : kept).push_back(std::move(node));
+    if (given.empty() && frames_.size() > 1) {
+      given.push_back(waiting(frames_.front()));
+      frames_.erase(frames_.begin());
+    }
+    set_open(std::move(kept));
+    if (given.empty()) return std::nullopt;
+    Gift gift{.bound = limit_ + 1, .nodes = {}};
+    for (Waiting& node : given) {
+      node.basis = {};  // Another tree has other cuts.
+      gift.bound = std::min(gift.bound, node.child.bound);
+      owes_witness_ &= !has_witness(node);
+    }
+    gift.nodes = std::move(given);
+    return gift;
+  }
+
+  // Drops all nodes for these, and keeps the cuts and the pseudo-costs. The tree must have branched.
+  void adopt(const Gift& gift) {
+    is_node_open_ = false;
+    frames_.clear();
+    set_open(gift.nodes);
+    owes_witness_ = std::ranges::any_of(open_, [&](const Waiting& node) { return has_witness(node); });
   }
 
  private:
@@ -102,39 +132,30 @@ class Tree : Pinned {
   static constexpr double kUpwardFrom = 0.3;  // Raising a column settles more than lowering it, so dives lean that way.
   static constexpr std::size_t kMostStoredBytes = 1 << 27;
 
-  // A node, as its parent made it.
-  struct Child {
-    Box::Change change;
-    Wide bound;
-    double parent_objective, distance;  // A distance of 0 teaches the pseudo-costs nothing.
-    double estimate;
-    bool upward;
-    std::shared_ptr<TreeProof::Node> node;  // In a proof.
-  };
-  // A sibling of a node on the present path.
-  struct Frame {
-    Child child;
-    std::size_t trail_size, depth;
-    Simplex::Basis basis;  // Of its parent.
-  };
-  struct Waiting {
-    Child child;
-    std::vector<Box::Change> path;  // To its parent.
-    Simplex::Basis basis;
-    std::size_t bytes() const {
-      return sizeof(Waiting) + path.size() * sizeof(path[0]) + basis.size() * sizeof(basis[0]);
-    }
-    bool operator<(const Waiting& other) const {
-      return std::pair(child.bound, child.estimate) > std::pair(other.child.bound, other.child.estimate);
-    }
-  };
-
   double float_limit() const { return limit_ < highest_cost_ ? double(limit_) + kLimitMargin : Simplex::kInfinity; }
   const std::vector<Whole>* live_witness() const {
     if (!witness || program_.cost(*witness) > limit_) return nullptr;
     for (int column = 0; column < program_.width(); ++column)
       if ((*witness)[column] < box_.low[column] || (*witness)[column] > box_.high[column]) return nullptr;
     return &*witness;
+  }
+
+  bool has_witness(const Waiting& node) const {
+    const auto has = [&](const Box::Change& change) { return has_witness(change); };
+    return witness && has(node.child.change) && std::ranges::all_of(node.path, has);
+  }
+  bool has_witness(const Box::Change& change) const {
+    return change.low <= (*witness)[change.column] && (*witness)[change.column] <= change.high;
+  }
+
+  Waiting waiting(Frame& frame) const {
+    return {frame.child, {path_.begin(), path_.begin() + frame.depth}, std::move(frame.basis)};
+  }
+  void set_open(std::vector<Waiting> waiting) {
+    open_ = std::move(waiting);
+    std::make_heap(open_.begin(), open_.end());
+    stored_bytes_ = 0;
+    for (const Waiting& node : open_) stored_bytes_ += node.bytes();
   }
 
   // One solve of the relaxation, and what follows from it.
@@ -321,8 +342,7 @@ class Tree : Pinned {
   }
 
   void enter(const Child& child) {
-    const bool held = live_witness() && child.change.low <= (*witness)[child.change.column] &&
-                      (*witness)[child.change.column] <= child.change.high;
+    const bool held = live_witness() && has_witness(child.change);
     ++nodes;
     entered_ = child;
     node_bound_ = child.bound;
@@ -347,7 +367,7 @@ class Tree : Pinned {
   void jump() {
     for (Frame& frame : frames_) {
       if (frame.child.bound > limit_) continue;
-      open_.push_back({frame.child, {path_.begin(), path_.begin() + frame.depth}, std::move(frame.basis)});
+      open_.push_back(waiting(frame));
       stored_bytes_ += open_.back().bytes();
       std::push_heap(open_.begin(), open_.end());
     }
@@ -426,6 +446,7 @@ class Tree : Pinned {
   std::size_t stored_bytes_ = 0;
   std::int64_t backtracks_ = 0, patience_ = 0, jumped_at_ = 0, jumping_work_ = 0, dive_began_at_ = 0;
   bool has_jumped_ = false;
+  bool owes_witness_ = true;  // False while the witness lies in the nodes of another tree.
 };
 
 }  // namespace
@@ -434,6 +455,7 @@ class Tree : Pinned {
 NB_MODULE(_tree, module) {
   satmax::Budget::price = 2.8;
   using namespace satmax;
+  nb::class_<Gift>(module, "Gift").def_ro("bound", &Gift::bound);
   nb::class_<Tree>(module, "Tree")
       .def(nb::init<nb::handle, std::uint64_t, int>())
       .def("search", &Tree::search, ReleaseGil())
@@ -447,6 +469,8 @@ NB_MODULE(_tree, module) {
              Id settled,
              Id quota) { tree.set_proof(writer, {std::move(literals), offset, unit, settled, quota}, to_span(ids)); },
           nb::keep_alive<1, 2>())
+      .def("donate", &Tree::donate)
+      .def("adopt", &Tree::adopt)
       .def("prove_root_above", &Tree::prove_root_above)
       .def("best", [](const Tree& tree) { return to_array(tree.best); })
       .def("relaxed", [](const Tree& tree) { return to_array(tree.relaxed); })

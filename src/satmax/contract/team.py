@@ -1,6 +1,8 @@
 """Copies of one engine that work on one proof, each on a thread of its own."""
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,3 +15,12 @@ class Team:
     shared: Any = None
     is_dismissed: bool = False  # The first member has left.
     lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @contextmanager
+    def joined_by(self, member: int) -> Iterator[None]:
+        """When the first member leaves, for whatever reason, the others find nothing shared and are dismissed."""
+        try:
+            yield
+        finally:
+            if not member:
+                self.shared, self.is_dismissed = None, True

@@ -17,6 +17,7 @@ from satmax.contract.task import Report, Task, Turns
 from satmax.contract.witness import Witness
 from satmax.oracle.loading import Loaded, decide, load
 from satmax.portfolio.methods import METHODS
+from satmax.portfolio.scheduler import lend_turns
 from satmax.portfolio.structure import hardened
 from satmax.problem.clauses import HARD, Clauses
 from satmax.problem.normal_form import NormalForm, normalise_clauses
@@ -31,6 +32,11 @@ def objection(cnf: Cnf) -> str | None:
 
 
 def run(task: Task) -> Turns:
+    with task.team.joined_by(task.member):
+        yield from (lend_turns if task.member else _lead)(task)
+
+
+def _lead(task: Task) -> Turns:
     cnf, cutoff = task.cnf, task.best.cutoff + 1  # The best assignment has to survive, which checks the rows.
     is_hardened, has_cost = hardened(cnf, cutoff)
     if cnf.rows is None and (decoding := (yield from decode(cnf.select(is_hardened), has_cost, lambda: task.turn))):
@@ -63,6 +69,7 @@ class _Search:
         if (witness := task.best.witness) is not None and witness.cost < self._cutoff:
             best.witness = Witness(form.project(witness.assignment), witness.cost - form.offset)
         inner = replace(task, cnf=form.cnf, best=best, report=Report(notes=task.report.notes))
+        inner.threads = max(task.threads, task.team.size)
         given, taken, known_rows = None, None, len(self._decoding.rows)
         with closing(METHODS["auto"].run(inner)) as turns:
             is_running = True

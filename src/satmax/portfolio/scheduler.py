@@ -4,12 +4,12 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from satmax.base.errors import ContradictionError, EngineError, RewriteError
 from satmax.base.machine import resident_bytes
-from satmax.base.work import Meter, counting_on
+from satmax.base.work import Meter, counting_on, current_meter
 from satmax.contract.incumbent import Incumbent
 from satmax.contract.task import Task, Turns
 
@@ -31,7 +31,7 @@ class Runner:
     task: Task
     turns: Turns
     weight: float = 1.0
-    delay: float = 0.0  # It starts this late, unless a thread would be idle.
+    delay: float = 0.0  # It starts once all threads together have done this much work, or one would be idle.
     used: float = 0.0  # Work.
     seconds: float = 0.0  # On the wall clock, for the user's eyes only.
     due: float = 0.0  # The runner for which this, with its next step, is least goes next.
@@ -43,6 +43,15 @@ class Runner:
 
     def __post_init__(self) -> None:
         self.meter, self.shared = Meter(self.task.cnf.size), self.task.best
+
+
+def lend_turns(task: Task) -> Turns:
+    """For a member of a team whose first one runs a scheduler: gives each of its turns to that scheduler's engines."""
+    while not task.team.is_dismissed:
+        if (give_turn := task.team.shared) is None or not give_turn():
+            task.wait_for_team()
+        if task.turn.expired():
+            yield
 
 
 class Scheduler:
@@ -66,7 +75,7 @@ class Scheduler:
 
     def add(self, runner: Runner) -> None:
         with self._lock:
-            runner.delay += self._age
+            runner.delay = self._age + runner.delay / self.threads
             self.runners.append(runner)
             if self.is_in_lockstep:
                 shared = runner.shared
@@ -80,12 +89,17 @@ class Scheduler:
     def run(self, task: Task, after_turn: Callable[[Runner], None] = lambda runner: None) -> Turns:
         """Works through the turns of `task` until it is closed or no engine is left.
 
-        Further threads work without pause meanwhile. `after_turn` is called by one thread at a time.
+        Further threads work without pause meanwhile, unless the task has a team, whose members then `lend_turns`.
+        `after_turn` is called by one thread at a time.
         """
-        finished = threading.Event()
+        finished, lenders = threading.Event(), task.team.size - 1
+        permits = threading.Semaphore(lenders)
+        idle = task.wait_for_team if lenders else partial(time.sleep, _IDLE_SECONDS)
+        if lenders:
+            task.team.shared = partial(self._give_lent_turn, task, after_turn, permits)
         helpers = [
             threading.Thread(target=self._help, args=(task, after_turn, finished), name="satmax", daemon=True)
-            for _ in range(0 if self.is_in_lockstep else self.threads - 1)
+            for _ in range(0 if self.is_in_lockstep else self.threads - 1 - lenders)
         ]
         for helper in helpers:
             helper.start()
@@ -94,13 +108,15 @@ class Scheduler:
                 if self.is_in_lockstep:
                     self._give_round(task, after_turn)
                 elif not self._give_turn(task, after_turn):
-                    time.sleep(_IDLE_SECONDS)
+                    idle()
                 if task.turn.expired():
                     yield
         finally:
             finished.set()
             for helper in helpers:
                 helper.join()
+            for _ in range(lenders):
+                permits.acquire()
             with ExitStack() as closing:
                 for runner in self.runners:
                     closing.callback(runner.turns.close)
@@ -115,6 +131,15 @@ class Scheduler:
         except BaseException as failure:
             self._fatal = failure
 
+    def _give_lent_turn(self, whole: Task, after_turn: Callable[[Runner], None], permits: threading.Semaphore) -> bool:
+        """`run` takes all the permits before it closes the engines."""
+        if not permits.acquire(blocking=False):
+            return False
+        try:
+            return self._give_turn(replace(whole, limit=whole.limit.on(current_meter())), after_turn)
+        finally:
+            permits.release()
+
     def _give_turn(self, whole: Task, after_turn: Callable[[Runner], None]) -> bool:
         """False if every engine is busy on another thread, or waits for one that is."""
         with self._lock:
@@ -123,7 +148,7 @@ class Scheduler:
             threads = min(self.threads, len(self.runners))
         self._advance(runner)
         with self._lock:
-            self._pass(whole, self._end_turn(runner) / threads)
+            self._pass(whole, self._end_turn(runner), threads)
             self._tidy(runner, after_turn)
             return not all(other.busy or other.task.report.is_waiting for other in self.runners)
 
@@ -179,9 +204,10 @@ class Scheduler:
         runner.due, runner.busy = runner.due + charge / runner.weight, False
         return work
 
-    def _pass(self, whole: Task, work: float) -> None:
-        self._age += work
-        whole.limit.meter.add(work)
+    def _pass(self, whole: Task, work: float, threads: int = 1) -> None:
+        """So many threads have worked side by side. The members of a team each pay for their own."""
+        self._age += work / threads
+        whole.limit.meter.add(work if whole.team.size > 1 else work / threads)
 
     def _tidy(self, runner: Runner, after_turn: Callable[[Runner], None]) -> None:
         after_turn(runner)
@@ -228,7 +254,8 @@ class Scheduler:
 
     def _give_up(self, runner: Runner, reason: str) -> None:
         self.notes.append(f"{runner.task.name} stopped: {reason}")
-        runner.task.best.release(runner.task.name)
+        if runner.task.team.size == 1:  # The rest of a team still relies on the same rewrites.
+            runner.task.best.release(runner.task.name)
         runner.left = True
 
     def _drop(self, runner: Runner) -> None:

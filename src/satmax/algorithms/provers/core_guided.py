@@ -12,8 +12,9 @@ from satmax.oracle.loading import NO_LITERALS, load
 from satmax.oracle.refutation import Refutation
 from satmax.oracle.teamwork import Teamwork
 
-# The work on a refutation, to that on cores, for the members of a team in turn. Only a refutation can be shared out.
-_REFUTING_RATIOS = (1.0, 8.0, 8.0)
+# The work on a refutation, to that on cores, for one oracle and for the members of a team in turn. Only a refutation
+# can be shared out, so the first member keeps mostly to cores.
+_REFUTING_RATIO, _REFUTING_RATIOS = 1.0, (0.3, 8.0, 8.0)
 # New phases undo the call in progress, so the oracle's work grows by this factor between two of them.
 _GUIDE_SPACING = 2
 
@@ -38,7 +39,8 @@ def run(task: Task) -> Turns:
         return best.cutoff if best.cutoff <= cnf.total and not (cnf.rows and cnf.rows.has_numbers) else None
 
     search = CoreSearch(oracle, lambda: task.turn, offer)
-    teamwork, ratio = Teamwork(task, oracle, search.objective), _REFUTING_RATIOS[task.member % len(_REFUTING_RATIOS)]
+    teamwork = Teamwork(task, oracle, search.objective)
+    ratio = _REFUTING_RATIO if task.team.size == 1 else _REFUTING_RATIOS[task.member % len(_REFUTING_RATIOS)]
     refutation = Refutation(oracle, search.objective, teamwork, lambda: task.turn, known_cost, offer, ratio)
     guide, guided_at = None, 0
     order = np.random.default_rng(task.seed).permutation(len(selectors)) if task.member else slice(None)

@@ -46,20 +46,16 @@ def objection(cnf: Cnf) -> str | None:
 
 
 def run(task: Task) -> Turns:
-    team = task.team
-    if task.member:
-        while team.shared is None and not team.is_dismissed:
-            task.wait_for_team()
-            yield
-        if team.shared is not None:
-            yield from _Search(task, np.random.default_rng(task.seed), team.shared).take_nodes()
-        return
-    try:
-        if not too_late_to_start(task):
-            random = np.random.default_rng(task.seed)
+    team, random = task.team, np.random.default_rng(task.seed)
+    with team.joined_by(task.member):
+        if task.member:
+            while (tree := team.shared) is None and not team.is_dismissed:
+                task.wait_for_team()
+                yield
+            if tree is not None:
+                yield from _Search(task, random, tree).take_nodes()
+        elif not too_late_to_start(task):
             yield from _Search(task, random, _Tree(Landscape.of(task, random, task.limit), task.cnf.total + 1)).lead()
-    finally:
-        team.is_dismissed = True
 
 
 @dataclass

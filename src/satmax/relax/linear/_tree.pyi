@@ -3,6 +3,11 @@ from satmax.base.budget import Budget
 from satmax.contract.proof import Proof
 from satmax.relax.linear.integer_program import IntegerProgram
 
+class Gift:
+    """Nodes on their way between two trees of one program."""
+
+    bound: int
+
 class Tree:
     """Branch and cut with exact bounds. Costs are without the program's offset and unit."""
 
@@ -16,6 +21,12 @@ class Tree:
     def __init__(self, program: IntegerProgram, seed: int, cutting_rounds: int, /) -> None: ...
     def search(self, limit: int, budget: Budget, work_limit: int, /) -> None:
         """Looks for points that cost `limit` or less. Returns early with each one, and when the root is done."""
+
+    def donate(self) -> Gift | None:
+        """Gives up about half of its waiting nodes, if it can spare any. Never in a proof."""
+
+    def adopt(self, gift: Gift, /) -> None:
+        """Drops all nodes for these. The tree must have branched."""
 
     def set_proof(
         self, proof: Proof, ids: Indices, literals: list[int], offset: int, unit: int, settled: int, quota: int, /

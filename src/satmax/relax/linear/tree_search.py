@@ -12,6 +12,7 @@ from satmax.contract.witness import require
 from satmax.relax.linear._tree import Tree
 from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerProgram, Quota, Restriction
 from satmax.relax.linear.program_proof import ProgramProof
+from satmax.relax.linear.shared_tree import SharedTree
 
 _CUTTING_ROUNDS = 40
 _CUTTING_ROUNDS_IN_NEIGHBOURHOODS = 3
@@ -31,6 +32,16 @@ def search_tree(task: Task, formulation: Formulation, proof: ProgramProof | None
     yield from _Search(task, formulation, proof).run()
 
 
+def help_with_trees(task: Task) -> Turns:
+    """For the further members of a team whose first one runs `search_tree`."""
+    while not task.team.is_dismissed and not task.best.closed:
+        if (shared := task.team.shared) is None:
+            task.wait_for_team()
+            yield
+        else:
+            yield from _Search(task, shared.formulation, None).help_with(shared)
+
+
 class _Search:
     def __init__(self, task: Task, formulation: Formulation, proof: ProgramProof | None) -> None:
         self._task, self._formulation, self._proof = task, formulation, proof
@@ -38,7 +49,11 @@ class _Search:
         self._program, self._quota = _with_an_objective(formulation.program)
         self._effort, self._open_share = _MOST_EFFORT, _FIRST_OPEN_SHARE
         self._credit = 0.0  # Work that neighbourhoods may spend.
-        self._nodes = 0
+        self._nodes = self._root_work = 0
+
+    @property
+    def _cutoff(self) -> int:
+        return int(min(self._task.best.cutoff, self._formulation.cutoff))
 
     def run(self) -> Turns:
         if self._proof is not None:
@@ -47,47 +62,87 @@ class _Search:
         part: Restriction | None = self._program.merged().restricted(self._program.low, self._program.high)
         while part is not None and not self._task.best.closed:
             part = yield from self._search(part)
+            self._task.team.shared = None
+
+    def help_with(self, shared: SharedTree) -> Turns:
+        """Solves the root for cuts of its own, then takes nodes until the team has another tree."""
+        task, part = self._task, shared.part
+        tree, has_nodes = self._begin(part), True
+        try:
+            while task.team.shared is shared and not task.best.closed:
+                cutoff = self._step(tree, part) if has_nodes else self._cutoff
+                if tree.has_branched:
+                    if has_nodes := shared.trade(task.member, tree, cutoff):
+                        yield from self._explore_on_credit(tree, part)
+                    else:
+                        task.wait_for_team()
+                elif tree.finished:
+                    task.prove(cutoff)
+                    task.wait_for_team()
+                if task.turn.expired():
+                    yield
+        finally:
+            shared.leave(task.member)
 
     def _search(self, part: Restriction) -> Generator[None, None, Restriction | None]:
         """Returns the smaller program to go on with, if there is one."""
-        task, program = self._task, part.program
-        tree, root_work = self._new_tree(part, _CUTTING_ROUNDS), 0
-        self._set_witness(tree, part)
+        task, program, tree = self._task, part.program, self._begin(part)
+        shared = SharedTree(task.team, self._formulation, part, tree.bound)
         if self._proof is not None:
             self._proof.attach(tree, part, self._program, self._quota)
         while not task.best.closed:
-            before = tree.work
-            cutoff = self._advance(tree, part, before + max(_LEAST_WORK, root_work))
-            task.report.statistics["tree nodes"] = self._nodes + tree.nodes
-            if tree.finished:
-                task.prove(cutoff, None if self._proof is None else self._proof.claim())
+            cutoff = self._step(tree, part)
+            has_nodes = shared.trade(task.member, tree, cutoff)
+            if shared.is_finished:
+                task.prove(shared.proved, None if self._proof is None else self._proof.claim())
                 return None
             if self._quota is None:
-                task.prove(min(program.offset + program.unit * tree.bound, cutoff))
+                task.prove(shared.proved)
                 self._certify_root(tree, program, cutoff)
             # A relaxation shows its worth only once it is solved, which takes up to a pivot for each row.
             is_early = not tree.has_branched and not self._nodes and tree.pivots < len(program.lower)
             task.report.progress = _ROOT_SHARE * tree.pivots / len(program.lower) if is_early else None
-            self._credit += self._effort * (tree.work - before)
             if tree.has_branched:
-                root_work = root_work or tree.work
-                low, high = tree.root_box()
-                share = (
-                    _RESTARTING_SHARE if tree.work < _YOUNG_TREE * root_work + _LEAST_WORK else _LATE_RESTARTING_SHARE
-                )
-                if np.count_nonzero(low == high) >= share * len(low) and (low <= high).all():
+                if (smaller := self._worth_a_restart(tree, part)) is not None:
                     self._nodes += tree.nodes
-                    smaller = part.within(low, high)
                     if self._proof is not None:
                         self._proof.fix(smaller)
                     return smaller
-                while (
-                    self._credit > 0 and len(relaxed := tree.relaxed()) and (low <= high).all() and not task.best.closed
-                ):
-                    yield from self._explore(part, relaxed, low.copy(), high.copy(), _LEAST_WORK + root_work)
+                task.team.shared = shared
+                yield from self._explore_on_credit(tree, part)
+            if not has_nodes:
+                task.wait_for_team()
             if task.turn.expired():
                 yield
         return None
+
+    def _begin(self, part: Restriction) -> Tree:
+        tree, self._root_work = self._new_tree(part, _CUTTING_ROUNDS), 0
+        self._set_witness(tree, part)
+        return tree
+
+    def _step(self, tree: Tree, part: Restriction) -> int:
+        """Returns the cutoff that the tree has pruned with."""
+        before = tree.work
+        cutoff = self._advance(tree, part, before + max(_LEAST_WORK, self._root_work))
+        self._task.report.statistics["tree nodes"] = self._nodes + tree.nodes
+        self._credit += self._effort * (tree.work - before)
+        if tree.has_branched:
+            self._root_work = self._root_work or tree.work
+        return cutoff
+
+    def _worth_a_restart(self, tree: Tree, part: Restriction) -> Restriction | None:
+        low, high = tree.root_box()
+        share = _RESTARTING_SHARE if tree.work < _YOUNG_TREE * self._root_work + _LEAST_WORK else _LATE_RESTARTING_SHARE
+        is_worth = np.count_nonzero(low == high) >= share * len(low) and (low <= high).all()
+        return part.within(low, high) if is_worth else None
+
+    def _explore_on_credit(self, tree: Tree, part: Restriction) -> Turns:
+        low, high = tree.root_box()
+        while (
+            self._credit > 0 and len(relaxed := tree.relaxed()) and (low <= high).all() and not self._task.best.closed
+        ):
+            yield from self._explore(part, relaxed, low.copy(), high.copy(), _LEAST_WORK + self._root_work)
 
     def _certify_root(self, tree: Tree, program: IntegerProgram, cutoff: int) -> None:
         """Until the tree is finished, a proof has only the bound of its root."""
@@ -101,8 +156,7 @@ class _Search:
 
     def _advance(self, tree: Tree, part: Restriction, work_limit: int) -> int:
         """Returns the cutoff that the tree has pruned with."""
-        task, solutions = self._task, tree.solutions
-        cutoff = int(min(task.best.cutoff, self._formulation.cutoff))
+        task, solutions, cutoff = self._task, tree.solutions, self._cutoff
         tree.search(
             part.program.limit_below(cutoff if self._quota is None else self._quota.most + 1), task.turn, work_limit
         )

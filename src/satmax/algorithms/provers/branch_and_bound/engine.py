@@ -51,13 +51,8 @@ def objection(cnf: Cnf) -> str | None:
 
 def run(task: Task) -> Turns:
     tree = new_tree(task.cnf, task.best.witness)
-    if task.member:
-        yield from _help(task, tree)
-        return
-    try:
-        yield from _lead(task, tree)
-    finally:
-        task.team.shared, task.team.is_dismissed = None, True
+    with task.team.joined_by(task.member):
+        yield from (_help if task.member else _lead)(task, tree)
 
 
 def _lead(task: Task, tree: Tree) -> Turns:
