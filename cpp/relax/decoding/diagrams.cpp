@@ -10,10 +10,12 @@
 namespace satmax {
 namespace {
 
-nb::list find_pieces(const Cnf& cnf, const Input<bool>& is_helper, bool by_cones) {
+nb::list find_pieces(const Cnf& cnf, const Input<bool>& is_helper, bool by_cones, Budget budget) {
   auto pieces = [&] {
     const nb::gil_scoped_release released;
-    return Pieces(cnf, to_span(is_helper), by_cones).found;
+    Pieces search(cnf, to_span(is_helper), by_cones);
+    budget.spend(search.work);
+    return std::move(search.found);
   }();
   nb::list found;
   for (auto& piece : pieces) found.append(to_array(std::move(piece)));

@@ -14,6 +14,7 @@ namespace satmax {
 class Pieces {
  public:
   std::vector<std::vector<std::int32_t>> found;  // The clauses of each, in the order of the formula.
+  std::int64_t work = 0;                         // On cones, which may overlap. The rest is linear in the formula.
 
   Pieces(const Cnf& cnf, std::span<const bool> is_helper, bool by_cones)
       : cnf_(cnf),
@@ -33,6 +34,7 @@ class Pieces {
   static constexpr double kMostOverlap = 8;
   static constexpr double kEarlyOverlap = 1.5;   // How far the first cones may be ahead of that pace.
   static constexpr std::size_t kFewMissed = 10;  // One clause in so many may lie in no cone.
+  static constexpr int kWorkPerConeClause = 20;
 
   struct Split {
     std::vector<std::vector<std::int32_t>> cones;
@@ -121,12 +123,14 @@ class Pieces {
       waiting.pop();
       for (int literal : cnf_.clause(user)) {
         if (std::exchange(literal_stamps_[literal_index(literal)], stamp_) == stamp_) continue;
+        work += std::ssize(occurrences_[literal_index(-literal)]);
         for (int clause : occurrences_[literal_index(-literal)])
           if ((strictly ? newest_[clause] == variable_index(literal) : clause < user || user == root) &&
               std::exchange(clause_stamps_[clause], stamp_) != stamp_)
             waiting.push(clause);
       }
     }
+    work += kWorkPerConeClause * std::ssize(cone);
     std::ranges::sort(cone);
     return cone;
   }

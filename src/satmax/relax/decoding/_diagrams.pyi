@@ -21,7 +21,7 @@ class Diagram:
     def lightest(self, weights: Indices, rejected: bool, /) -> Assignment:
         """A point of least weight among the accepted ones, or among the rejected. Empty if there is none."""
 
-def find_pieces(cnf: Cnf, is_helper: Mask, by_cones: bool, /) -> list[Literals]:
+def find_pieces(cnf: Cnf, is_helper: Mask, by_cones: bool, budget: Budget, /) -> list[Literals]:
     """The clauses that helpers connect or, `by_cones`, those that each unit clause rests on, where that covers them."""
 
 def compile_piece(

@@ -120,7 +120,8 @@ class _Decoder:
     def _pieces_among(self, chosen: Mask) -> list[Indices]:
         spend(100_000 + 60 * self._hard.size)
         places = np.flatnonzero(chosen)
-        pieces = find_pieces(self._hard.select(chosen), (self._roles == HELPER) | (self.decoding.roles == OUTPUT), True)
+        is_link = (self._roles == HELPER) | (self.decoding.roles == OUTPUT)
+        pieces = find_pieces(self._hard.select(chosen), is_link, True, self._turn())
         return [places[piece] for piece in pieces if len(piece) > 1]
 
     def _compile(self, clauses: Indices, roles: Roles, work: float, by_number: bool = False) -> Diagram | None:
@@ -138,7 +139,7 @@ class _Decoder:
         places, is_link = np.flatnonzero(others), self._roles == HELPER
         is_link[np.array([bit for found in sums for bit in found.bits], np.int64) - 1] = True
         readers: dict[int, list[int]] = {}  # By variable: the pieces that name it, outside the adders.
-        pieces = [places[piece] for piece in find_pieces(self._hard.select(others), is_link, False)]
+        pieces = [places[piece] for piece in find_pieces(self._hard.select(others), is_link, False, self._turn())]
         literals, starts = self._hard.literals.tolist(), self._hard.starts.tolist()
         for number, piece in enumerate(pieces):
             spend(1000 * len(piece))
