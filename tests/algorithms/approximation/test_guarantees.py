@@ -19,6 +19,7 @@ from support.formulas import SHARED, Problem, needs_shared, problem_of, random_p
 
 ROUNDED = ("johnson", "lp", "lp-best", "lp-f1", "lp-f2", "lp-f3", "yannakakis", "yannakakis-refined")
 METHODS = (*ROUNDED, "non-oblivious", "non-oblivious-printed")
+EVERY_METHOD = (*METHODS, "two-pass")
 HEAVY = 2**61
 
 
@@ -63,14 +64,14 @@ def test_two_passes_give_three_quarters_and_a_bound():
     assert bounds > 100
 
 
-@pytest.mark.parametrize("method", [*METHODS, "two-pass"])
+@pytest.mark.parametrize("method", EVERY_METHOD)
 def test_messy_and_mixed_input_gets_true_answers(method):
     for seed in range(25):
         check(random_problem(seed, hard=0, nae=0.3, lengths=(1, 2), messy=True), method)
     assert solve(Formula(), method=method).cost == 0
 
 
-@pytest.mark.parametrize("method", [*METHODS, "two-pass"])
+@pytest.mark.parametrize("method", EVERY_METHOD)
 def test_a_difference_of_one_between_huge_weights(method):
     for sign in (1, -1):
         units = Problem(1, [([sign], 4 * HEAVY, False), ([-sign], 4 * HEAVY - 2, False)])
@@ -103,13 +104,13 @@ def test_published_guarantees(method, length, nae, expected):
     assert solve(random_formula(12, 60, length, nae=nae), method=method).guarantee == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("method", [*METHODS, "two-pass"])
+@pytest.mark.parametrize("method", EVERY_METHOD)
 def test_hard_clauses_are_refused(method):
     with pytest.raises(MethodError, match="hard clauses"):
         solve(random_formula(5, 5, hard=1), method=method)
 
 
-@pytest.mark.parametrize("method", [*METHODS, "two-pass"])
+@pytest.mark.parametrize("method", EVERY_METHOD)
 def test_a_stopped_run_has_an_assignment_and_no_guarantee(method):
     cnf = normalise(random_formula(5000, 30000, [1, 2, 3])).cnf
     task = drive(method, cnf, limit=Budget(0), kind="sat")

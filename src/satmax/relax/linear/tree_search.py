@@ -146,8 +146,10 @@ class _Search:
 
     def _certify_root(self, tree: Tree, program: IntegerProgram, cutoff: int) -> None:
         """Until the tree is finished, a proof has only the bound of its root."""
+        if self._proof is None:
+            return
         known = (self._task.report.bound - program.offset) // program.unit
-        if self._proof is not None and (root := tree.prove_root_above(known)) is not None:
+        if (root := tree.prove_root_above(known)) is not None:
             self._task.prove(min(program.offset + program.unit * root[0], cutoff), self._proof.claim(root[1]))
 
     def _new_tree(self, part: Restriction, rounds: int) -> Tree:

@@ -10,6 +10,7 @@ import numpy as np
 from satmax.base.arrays import Floats, Literals
 from satmax.contract.cnf import Cnf
 from satmax.contract.task import Task, Turns
+from satmax.relax.rounding import probabilities
 from satmax.relax.rounding.hyperplanes import Hyperplanes, VectorRounding, by_hyperplanes
 from satmax.relax.vectors.certificate import Certifier
 from satmax.relax.vectors.low_rank import (
@@ -80,11 +81,9 @@ def objection(cnf: Cnf) -> str | None:
 
 
 def length_objection(cnf: Cnf, longest: int) -> str | None:
-    if cnf.hard_count:
-        return "it takes no hard clauses"
-    return (
-        f"it takes clauses of at most {longest} literals, and one has {cnf.longest}" if cnf.longest > longest else None
-    )
+    if (reason := probabilities.objection(cnf)) is not None or cnf.longest <= longest:
+        return reason
+    return f"it takes clauses of at most {longest} literals, and one has {cnf.longest}"
 
 
 def signed_vertices(literals: Literals) -> Members:
