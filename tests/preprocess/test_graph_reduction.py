@@ -53,3 +53,19 @@ def test_blocks_match_networkx_and_their_cuts_combine():
         for block, edges in blocks(graph):
             to_cut[edges] = block.crossing(rng.random(block.vertices) < 0.5)
         assert (graph.crossing(graph.forest(to_cut, rng.permutation(len(pairs)))[1]) == to_cut).all()
+
+
+def test_a_recombined_cut_is_a_cut_and_no_lighter_than_either():
+    for seed in range(200):
+        graph = random_graph(seed, 9)
+        sides, weights = all_cuts(graph)
+        one, other = np.random.default_rng(seed).integers(len(sides), size=2)
+        crossing = graph.recombined(graph.crossing(sides[one]), graph.crossing(sides[other]))
+        assert (crossing == (sides[:, graph.tails] != sides[:, graph.heads])).all(axis=1).any()
+        assert graph.weights @ crossing >= max(weights[one], weights[other])
+
+
+def test_recombining_takes_the_better_cut_in_each_region():
+    path = Graph(9, np.arange(8), np.arange(1, 9), np.ones(8, np.int64))
+    one, other = (path.crossing(np.arange(9) == vertex) for vertex in (2, 6))
+    assert np.flatnonzero(path.recombined(one, other)).tolist() == [1, 2, 5, 6]

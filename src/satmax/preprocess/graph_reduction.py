@@ -13,6 +13,7 @@ import numpy as np
 
 from satmax.base.arrays import Indices, Mask
 from satmax.base.budget import Budget
+from satmax.base.work import spend
 from satmax.preprocess._graph_reduction import Elimination, grow_forest, label_blocks
 from satmax.preprocess.quadratic import CutProblem
 
@@ -48,6 +49,26 @@ class Graph(NamedTuple):
     def forest(self, to_cut: Mask, order: Indices) -> tuple[Indices, Mask]:
         """Each vertex's component and side, once the edges in `order` follow `to_cut` where they still can."""
         return grow_forest(self.vertices, self.tails, self.heads, to_cut, order)
+
+    def recombined(self, one: Mask, other: Mask) -> Mask:
+        """The edges of a cut at least as heavy as these two, by partition crossover (Whitley, Hains and Howe 2009).
+
+        The vertices on which they disagree form clusters that share no edge, so each takes the better of the two.
+        """
+        differs = one != other
+        if not len(border := np.flatnonzero(differs)):
+            return one
+        spend(40_000 + 25 * len(one))
+        moves = self.forest(differs, np.arange(len(differs)))[1]
+        if 2 * np.count_nonzero(moves) > self.vertices:  # The smaller side falls into more clusters.
+            moves = ~moves
+        clusters = self.forest(differs, np.flatnonzero(~differs))[0]
+        owners = clusters[np.where(moves[self.tails[border]], self.tails[border], self.heads[border])]
+        gains = np.zeros(self.vertices, np.int64)
+        np.add.at(gains, owners, np.where(other[border], 1, -1) * self.weights[border])
+        crossing = one.copy()
+        crossing[border] ^= gains[owners] >= 0
+        return crossing
 
     def grain(self) -> int:
         """A divisor of every cut, which is the sum of one side's degrees less twice the weight within that side."""

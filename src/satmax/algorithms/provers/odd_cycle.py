@@ -74,7 +74,8 @@ def run(task: Task) -> Turns:
             parts.consider(problem.sides(adopted := known))
         unfinished = parts.advance(problem.cut_to_beat(task.best.cutoff))
         if not unfinished or task.turn.expired() or len(parts.searches) <= _FEW_PARTS:
-            task.report.progress = min((search.progress for search, _ in parts.searches), default=1.0)
+            # Until a node is closed, there is no telling how far the proof is.
+            task.report.progress = min((search.progress for search, _ in parts.searches), default=1.0) or None
             if (sides := parts.improvement()) is not None:
                 task.offer(problem.assignment(sides))
             task.prove(problem.bound_from_cut(parts.limit))
@@ -208,8 +209,8 @@ class _Search:
         return bound is not None and self.limit >= self._target
 
     def consider(self, crossing: Mask) -> None:
-        if (cut := int(self.graph.weights @ crossing)) >= self.cut:
-            self.crossing, self.cut = crossing, cut
+        self.crossing = self.graph.recombined(self.crossing, crossing)
+        self.cut = int(self.graph.weights @ self.crossing)
 
     @property
     def _target(self) -> int:
