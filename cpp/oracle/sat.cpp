@@ -122,7 +122,7 @@ int assume_until(Oracle& oracle, const Input<std::int32_t>& literals, int free) 
 }  // namespace satmax
 
 NB_MODULE(_sat, module) {
-  satmax::Budget::price = 26;
+  satmax::Budget::price = 24;
   using namespace satmax;
   using namespace nb::literals;
   using Array = const Input<std::int32_t>&;

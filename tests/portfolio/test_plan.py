@@ -73,6 +73,7 @@ def test_an_engine_promises_what_its_later_half_gave():
 
     rising, stuck, behind = record_of(range(10, 301, 10)), record_of([300] * 30), record_of(range(1, 31))
     assert promise(rising) > promise(stuck) > promise(behind) >= 1
+    assert stuck.promise(300, 305, True, False) > 3 * promise(stuck)
     assert promise(record_of([0] * 30, progress=0.6)) > promise(stuck) > promise(record_of([300] * 30, progress=0.001))
     late, early = record_of([0] * 30, improved_at=28), record_of([0] * 30, improved_at=2)
     assert promise(late, False) > 2 * promise(early, False)
