@@ -37,7 +37,7 @@ Diagram::Weights checked(const Diagram& diagram, const Input<std::int64_t>& weig
 }  // namespace satmax
 
 NB_MODULE(_diagrams, module) {
-  satmax::Budget::price = 5;
+  satmax::Budget::price = 7;
   using namespace satmax;
   using Weights = const Input<std::int64_t>&;
   module.attr("NEVER") = Diagram::kNever;

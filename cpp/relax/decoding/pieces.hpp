@@ -34,7 +34,7 @@ class Pieces {
   static constexpr double kMostOverlap = 8;
   static constexpr double kEarlyOverlap = 1.5;   // How far the first cones may be ahead of that pace.
   static constexpr std::size_t kFewMissed = 10;  // One clause in so many may lie in no cone.
-  static constexpr int kWorkPerConeClause = 20;
+  static constexpr int kWorkPerConeClause = 10;
 
   struct Split {
     std::vector<std::vector<std::int32_t>> cones;

@@ -19,10 +19,10 @@ from satmax.relax.decoding.roles import HELPER, INPUT, OUTPUT, Roles, guess_role
 # Rows must stand for this share of the hard clauses. With more logic left, a relaxation would see little.
 _LEAST_SHARE = 0.65
 # Work for each clause of a piece. In the right order, counters and decision diagrams take little. Sorters take much.
-_EFFORT, _MOST_WORK_PER_PIECE = 2e-5, 0.05
-_SORTER_EFFORT, _LARGEST_SORTER = 3e-4, 6000
-_MOST_FRUITLESS_WORK = 0.2
-_MOST_WORK_ON_GUESSES = 0.8  # After this, no further guess at the roles is tried.
+_EFFORT, _MOST_WORK_PER_PIECE = 2.8e-5, 0.07
+_SORTER_EFFORT, _LARGEST_SORTER = 4.2e-4, 6000
+_MOST_FRUITLESS_WORK = 0.28
+_MOST_WORK_ON_GUESSES = 1.1  # After this, no further guess at the roles is tried.
 _MOST_PIECES = 1000
 _MOST_BIT_WEIGHT = 2**56
 
