@@ -22,11 +22,11 @@ class Rates(NamedTuple):
     answer: float = 5.5  # For a sure chance of a better assignment.
     saving: float = 50.0  # For closing the whole gap from above.
     closing: float = 180.0  # For closing it from below.
-    leading: float = 2.0  # For the best bound, if there is no telling when it will jump.
+    leading: float = 3.0  # For the best bound, if there is no telling when it will jump.
 
 
 RATES = Rates()
-_MOST_NEARNESS = 22
+_MOST_NEARNESS = 15
 
 
 class Curve:
@@ -79,7 +79,7 @@ class Record:
             closing = max(closing, self.progress / max(1 - self.progress, 0.01))
         is_leading = proves and self.progress is None and self.bound.last >= max(bound, 1)
         # The smaller the gap is beside the cost, the less there is to gain from anything but a proof.
-        leading = is_leading * min(1 + bound / gap, _MOST_NEARNESS)
+        leading = is_leading * min(max(bound / gap, 1), _MOST_NEARNESS)
         return (
             1
             + rates.novelty * novelty
