@@ -10,6 +10,7 @@ from satmax.api.run import Run
 from satmax.base.budget import Budget
 from satmax.contract.task import Task
 from satmax.contract.team import Team
+from satmax.oracle.scouting import LeadingSearch
 from satmax.oracle.teamwork import Teamwork
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.scheduler import Scheduler
@@ -33,15 +34,15 @@ def small_steps(monkeypatch):
         monkeypatch.setattr(name, value)
 
 
-def solve_as_a_team(method, case, rng):
-    """Returns the members' tasks. The last member may leave early."""
+def solve_as_a_team(method, case, rng, eagerness=1):
+    """Returns the members' tasks. A helper gets `eagerness` times the leader's turns, and the last may leave early."""
     run = Run(case.problem.formula(), Settings(), case.poor, witness=case.witness)
     best, team = run.best, Team(3)
     tasks = [Task(method, best.cnf, best, alone=False, seed=member, team=team, member=member) for member in range(3)]
     with ExitStack() as stack:
         members = [(task, stack.enter_context(closing(METHODS[method].run(task)))) for task in tasks]
         while not best.closed:
-            task, turns = rng.choice(members)
+            [(task, turns)] = rng.choices(members, [eagerness if task.member else 1 for task, _ in members])
             task.turn = Budget().within(rng.choice([0, 0.0002]))
             if next(turns, "ended") == "ended" or (task.member == 2 and rng.random() < 0.02):
                 assert task.member or best.closed, "the leader ended without a proof"
@@ -76,6 +77,18 @@ def test_a_team_proves_the_optimum_even_if_a_helper_leaves(method, weights, monk
             helped += statistics.get("nodes", 0) + statistics.get("conflicts", 0) > 1
     assert helped >= 4
     assert len(refuted_cubes) >= 10 or method != "core-guided"
+
+
+@pytest.mark.parametrize("weights", ["small", "extreme"])
+@pytest.mark.parametrize("first_refutation", [100_000, 10**15])
+def test_a_slow_leader_pays_for_the_cores_of_its_scouts(weights, first_refutation, monkeypatch):
+    monkeypatch.setattr("satmax.oracle.refutation._FIRST_WORK", first_refutation)
+    scouted = count_calls(monkeypatch, LeadingSearch, "_scouted_core")
+    for seed in range(24):
+        case = solved(random_problem(seed, variables=50, clauses=270, lengths=(3,), hard=0.6, weights=weights))
+        if case.witness is not None:
+            solve_as_a_team("core-guided", case, random.Random(seed), eagerness=10)
+    assert sum(map(bool, scouted)) >= 10
 
 
 def knapsacks(rng, count, unit):

@@ -10,6 +10,7 @@ from satmax.contract.proof import Claim
 from satmax.contract.task import Turns
 from satmax.oracle._sat import Oracle
 from satmax.oracle.loading import decide
+from satmax.oracle.minimiser import LONGEST_STEP_WORK, Minimiser
 from satmax.oracle.objective import Objective
 
 _PROBING_WORK = 10**7
@@ -18,31 +19,30 @@ _STRATUM_RATIO = 8
 # With many selectors there are many cores, and the light remains of one would water down the next.
 _MANY_SELECTORS, _NARROW_STRATUM_RATIO = 25_000, 2
 # Above this many conflicts a call, on average, deciding by activity pays for its heap, unless selectors are many.
-_HARD_CALL = 30
+HARD_CALL = 30
 # Minimising a core, or exhausting a counter, may assign every variable. A batch that would assign more goes without.
 _MOST_ASSIGNMENTS = 2 * 10**7
 # After this many conflicts, or one for each selector, a call is set aside if there may be an easier core.
 _STALLING_CONFLICTS = 3000
 _EXHAUSTING_CONFLICTS = 2000
-_MINIMISING_CONFLICTS = 300
-# Minimising may take this share of all other work, and a little more for each core. Among many selectors, even large
-# cores leave enough for the next.
-_MINIMISING_SHARE, _SMALL_MINIMISING_SHARE = 0.5, 0.1
-_MINIMISING_WORK_PER_CORE = 20_000
-_MINIMISING_WORK_AT_FIRST = 10**6
-_LONGEST_STEP_WORK = 1.0
 _FEWEST_SWEPT = 50
 
 
 class CoreSearch:
     """Between runs, the oracle may gain clauses and `objective` selectors, unless a run had a cutoff."""
 
-    def __init__(self, oracle: Oracle, turn: Callable[[], Budget], on_model: Callable[[Assignment], object]) -> None:
+    def __init__(
+        self,
+        oracle: Oracle,
+        turn: Callable[[], Budget],
+        on_model: Callable[[Assignment], object],
+        objective: Objective | None = None,
+    ) -> None:
         self.oracle = oracle
-        self.objective = Objective(oracle)
+        self.objective = objective or Objective(oracle)
         self.cores = 0
         self._turn, self._on_model = turn, on_model
-        self._minimising_work = 0
+        self._minimiser = Minimiser(oracle, turn)
         self._stalls, self._usual_conflicts = 0, 0.0
         self._refuted = False
 
@@ -89,7 +89,7 @@ class CoreSearch:
                     yield from interlude()
                     if (satisfiable := (yield from self._decide(selectors))) is not False:
                         break
-                    cores = [self.oracle.core()]
+                    cores = [self._last_core()]
                 if (spent := (yield from self._pay(cores, level))) is None:
                     return False
                 selectors = selectors[~np.isin(selectors, spent)]
@@ -107,7 +107,7 @@ class CoreSearch:
         while True:
             base, selectors = self.objective.selectors(_STRATUM_RATIO * level), self.objective.selectors(level)
             others, before = selectors[len(base) :][np.argsort(np.abs(selectors[len(base) :]))], self.cores
-            cores = self.oracle.sweep_cores(base, others, self._turn().lasting(_LONGEST_STEP_WORK))
+            cores = self.oracle.sweep_cores(base, others, self._turn().lasting(LONGEST_STEP_WORK))
             if len(cores) >= _FEWEST_SWEPT and (yield from self._pay(cores, level)) is None:
                 return False
             if self.cores - before < _FEWEST_SWEPT:
@@ -136,12 +136,18 @@ class CoreSearch:
     def _decide(self, selectors: Literals) -> Generator[None, None, bool | None]:
         """While calls stall, each gets longer."""
         oracle, before = self.oracle, self.oracle.conflicts
-        oracle.order_by_activity(self._usual_conflicts > _HARD_CALL and not self._has_many_selectors)
+        oracle.order_by_activity(self._usual_conflicts > HARD_CALL and not self._has_many_selectors)
         conflicts = max(_STALLING_CONFLICTS, len(selectors)) * (self._stalls + 1)
-        satisfiable = yield from decide(oracle, selectors, self._turn, conflicts)
+        satisfiable = yield from self._call(selectors, conflicts)
         self._usual_conflicts += (oracle.conflicts - before - self._usual_conflicts) / 8
         self._stalls = self._stalls + 1 if satisfiable is None else 0
         return satisfiable
+
+    def _call(self, selectors: Literals, conflicts: int) -> Generator[None, None, bool | None]:
+        return decide(self.oracle, selectors, self._turn, conflicts)
+
+    def _last_core(self) -> list[int]:
+        return self.oracle.core()
 
     def _next_level(self, level: int | None) -> int:
         """The least weight of the next stratum (Ansotegui and others 2012)."""
@@ -151,17 +157,8 @@ class CoreSearch:
 
     def _minimised(self, core: list[int]) -> list[int]:
         """Shrinks a core, dropping light selectors first."""
-        if len(core) < 2:
-            return core
-        before = self.oracle.work
-        share = _SMALL_MINIMISING_SHARE if self._has_many_selectors else _MINIMISING_SHARE
-        earned = share * (before - self._minimising_work) + _MINIMISING_WORK_PER_CORE * self.cores
-        allowed = int(earned) + _MINIMISING_WORK_AT_FIRST - self._minimising_work
         core.sort(key=self.objective.weights.__getitem__, reverse=True)
-        budget = self._turn().lasting(_LONGEST_STEP_WORK)
-        core = self.oracle.minimise_core(core, budget, _MINIMISING_CONFLICTS, allowed)
-        self._minimising_work += self.oracle.work - before
-        return core
+        return self._minimiser.shrunk(core, self.cores, self._has_many_selectors)
 
     def _count_failures(self) -> Turns:
         """Turns the due terms into selectors. A new counter is exhausted first: raised while it alone is refuted."""

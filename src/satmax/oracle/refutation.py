@@ -12,9 +12,7 @@ from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
 from satmax.base.work import spend
 from satmax.contract.task import Turns
-from satmax.oracle._sat import Oracle
-from satmax.oracle.loading import NO_LITERALS, decide
-from satmax.oracle.objective import Objective
+from satmax.oracle.loading import NO_LITERALS
 from satmax.oracle.teamwork import Teamwork
 
 _FIRST_WORK = 5 * 10**6  # Of the oracle. The cores that come cheaply strengthen the limit most.
@@ -26,18 +24,15 @@ _MOST_SELECTORS = 20_000  # The reason of a conflict may name them all.
 class Refutation:
     def __init__(
         self,
-        oracle: Oracle,
-        objective: Objective,
         teamwork: Teamwork,
         turn: Callable[[], Budget],
         cutoff: Callable[[], int | None],
         on_model: Callable[[Assignment], object],
-        ratio: float,
     ) -> None:
-        """`cutoff` gives None while no cost is known. `ratio` is its work to that of the cores."""
-        self._oracle, self._objective, self._turn, self._cutoff = oracle, objective, turn, cutoff
-        self._teamwork, self._on_model, self._ratio = teamwork, on_model, ratio
-        self._work, self._due_at = 0, oracle.work + _FIRST_WORK
+        """`cutoff` gives None while no cost is known."""
+        self._oracle, self._objective, self._turn, self._cutoff = teamwork.oracle, teamwork.objective, turn, cutoff
+        self._teamwork, self._on_model = teamwork, on_model
+        self._work, self._due_at = 0, self._oracle.work + _FIRST_WORK
 
     def take_turn(self) -> Turns:
         """If it is due. A refutation leaves the oracle without a model, which its next call shows."""
@@ -45,16 +40,14 @@ class Refutation:
         others = began - self._work
         if others < self._due_at or self._cutoff() is None or len(objective.weights) > _MOST_SELECTORS:
             return
-        self._due_at, end, limited = int(_GROWTH * others), others * (1 + self._ratio), None
+        self._due_at, end, limited = int(_GROWTH * others), 2 * others, None
         oracle.order_by_activity(True)
         while oracle.work < end and (cutoff := self._cutoff()) is not None:
             if cutoff != limited or objective.due:
                 objective.limit_below(limited := cutoff)
             spend(20_000)
-            if (found := (yield from decide(oracle, self._teamwork.cube(), self._turn, _CONFLICTS_PER_CALL))) is False:
-                if not (core := oracle.core()):
-                    break
-                self._teamwork.rule_out(core)
+            if (found := (yield from self._teamwork.refute(_CONFLICTS_PER_CALL))) is False:
+                break
             if found:
                 objective.look_behind(model := oracle.model())
                 self._on_model(model)

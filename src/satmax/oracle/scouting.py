@@ -1,0 +1,117 @@
+"""A core search on several threads. The leader keeps the objective, and scouts put its questions in other orders."""
+
+from collections.abc import Callable, Generator
+
+import numpy as np
+
+from satmax.base.arrays import Assignment, Indices, Literals
+from satmax.base.work import spend
+from satmax.contract.task import Task, Turns
+from satmax.oracle.core_search import HARD_CALL, CoreSearch
+from satmax.oracle.loading import NO_LITERALS, decide
+from satmax.oracle.minimiser import Minimiser
+from satmax.oracle.teamwork import Teamwork
+
+_CONFLICTS_BETWEEN_LOOKS = 100
+_CONFLICTS_PER_REFUTING_CALL, _REFUTING_CALLS = 300, 5
+_REFUTING_RATIOS = (4.0, 0.5)  # A scout's work on a refutation to that on cores, by its number.
+
+
+class LeadingSearch(CoreSearch):
+    """A call ends with whichever core comes first, its own or a scout's."""
+
+    def __init__(self, task: Task, teamwork: Teamwork, on_model: Callable[[Assignment], object]) -> None:
+        super().__init__(teamwork.oracle, lambda: task.turn, on_model, teamwork.objective)
+        self._best, self._teamwork = task.best, teamwork
+        self._scouted: list[int] | None = None
+
+    def _call(self, selectors: Literals, conflicts: int) -> Generator[None, None, bool | None]:
+        self._teamwork.ask(selectors)
+        end, answer = self.oracle.conflicts + conflicts, None
+        while answer is None and (left := end - self.oracle.conflicts) > 0:
+            self._scouted = self._scouted_core(selectors)
+            if self._scouted is not None:
+                self.objective.hold_below(self._best.cutoff)
+                return False
+            answer = yield from decide(self.oracle, selectors, self._turn, min(left, _CONFLICTS_BETWEEN_LOOKS))
+        return answer
+
+    def _last_core(self) -> list[int]:
+        return self.oracle.core() if self._scouted is None else self._scouted
+
+    def _minimised(self, core: list[int]) -> list[int]:
+        return core if core is self._scouted else super()._minimised(core)
+
+    def _scouted_core(self, selectors: Literals) -> list[int] | None:
+        """Findings may answer an earlier question. A model that answers this one only guides the oracle."""
+        findings = self._teamwork.findings
+        while findings:
+            spend(20_000 + 10 * len(selectors))
+            if isinstance(found := findings.popleft(), list):
+                if np.isin(found, selectors).all():
+                    return found
+            elif len(found) == self.oracle.variables and (found[np.abs(selectors) - 1] == (selectors > 0)).all():
+                self.oracle.set_phases(found, NO_LITERALS, False)
+        return None
+
+
+class Scout:
+    """Finds disjoint cores among the leader's selectors, and shares in refuting its limit on the cost."""
+
+    def __init__(self, task: Task, teamwork: Teamwork, on_model: Callable[[Assignment], object]) -> None:
+        self.cores = 0
+        self._task, self._teamwork, self._oracle, self._on_model = task, teamwork, teamwork.oracle, on_model
+        self._minimiser = Minimiser(self._oracle, lambda: task.turn)
+        self._answered_at = self._refuting_work = 0
+
+    def run(self) -> Turns:
+        task, teamwork = self._task, self._teamwork
+        ratio = _REFUTING_RATIOS[task.member % len(_REFUTING_RATIOS)]
+        while not task.team.is_dismissed and not task.best.closed:
+            teamwork.take()
+            is_due = self._refuting_work < ratio * (self._oracle.work - self._refuting_work)
+            if teamwork.limit is not None and (is_due or teamwork.question is None):
+                yield from self._refute(teamwork.limit)
+            elif teamwork.question is not None:
+                yield from self._answer(teamwork.question)
+            else:
+                task.wait_for_team()
+            if task.turn.expired():
+                yield
+
+    def _answer(self, question: Literals) -> Turns:
+        task, teamwork, oracle = self._task, self._teamwork, self._oracle
+        spend(20_000 + 10 * len(question))
+        # The order must be the same each time, so that a call goes on where it stopped.
+        order = question[::-1].copy() if task.member == 1 else np.random.default_rng(task.seed).permutation(question)
+        oracle.order_by_activity(oracle.conflicts - self._answered_at > HARD_CALL)
+        if (found := (yield from decide(oracle, order, lambda: task.turn, 2 * _CONFLICTS_BETWEEN_LOOKS))) is None:
+            return
+        self._answered_at, rest = oracle.conflicts, None
+        if found:
+            self._on_model(model := oracle.model())
+            teamwork.findings.append(model)
+        else:
+            core = self._minimiser.shrunk(question[np.isin(question, oracle.core())].tolist(), self.cores)
+            self.cores += 1
+            teamwork.findings.append(core)
+            rest = question[~np.isin(question, core)] if core else None
+        if teamwork.question is question:
+            teamwork.question = rest
+
+    def _refute(self, limit: tuple[Literals, Indices, int]) -> Turns:
+        teamwork, oracle, began, found = self._teamwork, self._oracle, self._oracle.work, None
+        teamwork.objective.hold_below(self._task.best.cutoff)
+        oracle.order_by_activity(True)
+        oracle.limit_cost(*limit)
+        for _ in range(_REFUTING_CALLS):
+            if (found := (yield from teamwork.refute(_CONFLICTS_PER_REFUTING_CALL))) is not None:
+                break
+        if found:
+            self._on_model(oracle.model())
+        elif found is False:
+            teamwork.rule_out([])
+        if found is not None and teamwork.limit is limit:
+            teamwork.limit = None
+        oracle.limit_cost(NO_LITERALS, np.zeros(0, np.int64), 0)
+        self._refuting_work += oracle.work - began
