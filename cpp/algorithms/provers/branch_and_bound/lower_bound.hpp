@@ -38,7 +38,7 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
       Base::weights_;
   using typename Base::Set;
 
-  static constexpr int kShortProbe = 4;         // The literals that `derive_units` propagates from each.
+  static constexpr int kShortProbe = 6;         // The literals that `derive_units` propagates from each.
   static constexpr int kStepsPerLiteral = 100;  // Tiny weights among huge ones could be passed around for ever.
   static constexpr int kTightGap = 2;           // Up to here nothing is skipped to save time.
   static constexpr float kLeastChance = 0.12f;
@@ -233,11 +233,17 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
     }
   }
 
+  // A derived unit clause costs clauses, so it should be both likely and likely to end in a core.
+  bool is_worth_a_probe(unsigned literal) const {
+    return partners_[literal].has_several() && !units_.has(literal) &&
+           (units_.has(literal ^ 1) || partners_[literal ^ 1].has_several());
+  }
+
   // Trades the few clauses that refute a literal at once for a unit clause, and looks for a core with that.
   void derive_units() {
     Set safe;
     for (int literal = 0; literal < literals_; ++literal) {
-      while (!safe.has(literal) && partners_[literal].has_several() && step()) {
+      while (!safe.has(literal) && is_worth_a_probe(literal) && step()) {
         restart();
         int conflict = propagate(singles_[literal], {}, kShortProbe);
         if (conflict == kNone) {
@@ -284,7 +290,7 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
   void refute_failed_literals() {
     Set safe;
     lemmas_.clear(), supports_.clear();
-    for (int literal = 0; literal < literals_; ++literal) {
+    for (int literal = 0, left = literals_; left--; literal = literal + 1 < literals_ ? literal + 1 : 0) {
       // A literal with one consequence seldom fails unless that does, and then propagation finds it.
       while ((gap() > kTightGap ? partners_[literal].has_several() : bool(partners_[literal])) && !safe.has(literal) &&
              !false_.has(literal) && !false_.has(literal ^ 1) && step()) {
@@ -312,6 +318,8 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
         check("a core from failed literals");
         lemmas_.clear(), supports_.clear();
         refute_units();
+        // The lemmas are gone, and one more core would prune the node: all other literals get another try.
+        if (gap() == 1) left = literals_ - 1;
       }
     }
   }

@@ -205,7 +205,7 @@ class Tree : Pinned {
       const float scale = formula.literals() / std::accumulate(scores_.begin(), scores_.end(), 1e-9f);
       threats_.resize(scores_.size());
       for (int literal = 0; literal < formula.literals(); ++literal)
-        threats_[literal ^ 1] = std::exchange(scores_[literal], 0) * scale + 0.02f;
+        threats_[literal ^ 1] = std::exchange(scores_[literal], 0) * scale + 0.4f;
       each_clause([&](auto literals, Cost, float score) {
         if (literals.size() > 5) return;
         for (Literal literal : literals) score *= threats_[literal];

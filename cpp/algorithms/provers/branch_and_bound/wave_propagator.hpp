@@ -46,7 +46,7 @@ class WavePropagator {
  private:
   static constexpr Literal kTrue = 0x8000, kFalse = 0x4000;
   static constexpr int kBlockBits = 256;
-  static constexpr int kRoomPerVariable = 4;  // For the long clauses that resolution adds.
+  static constexpr int kRoomPerVariable = 2;  // For the long clauses that resolution adds.
   struct alignas(32) Block {
     std::uint64_t __attribute__((vector_size(32))) bits = {};
   };
