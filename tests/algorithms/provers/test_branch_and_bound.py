@@ -128,6 +128,15 @@ def test_the_bound_rises_long_before_the_proof_ends():
     assert drive(METHOD, cnf, turns=3000, turn_seconds=0, alone=False, cutoff=90).best.bound >= 4
 
 
+def test_a_dense_root_is_bounded_whole_however_short_the_turns(monkeypatch):
+    monkeypatch.setattr("satmax.algorithms.provers.branch_and_bound.engine._NODE_OVERRUN_WORK", 0)
+    rng = random.Random(1)
+    pairs = itertools.combinations(range(1, 151), 2)
+    cnf = Cnf.from_lists(150, [([rng.choice([x, -x]) for x in pair], rng.randint(1, 10**6)) for pair in pairs])
+    whole = root_bound(cnf, cnf.total + 1, Budget())
+    assert drive(METHOD, cnf, turns=3, turn_seconds=0, alone=False).best.bound >= whole > cnf.total / 8
+
+
 def test_formulas_without_clauses_or_variables():
     for variables in (0, 3):
         for alone in (False, True):

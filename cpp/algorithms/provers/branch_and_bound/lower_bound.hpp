@@ -68,7 +68,8 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
     this->load(parent, decided, child);
     cutoff_ = cutoff;
     budget_ = &budget;
-    steps_left_ = kStepsPerLiteral * literals_;
+    // Where weights differ, a core may use up only one clause.
+    steps_left_ = kStepsPerLiteral * literals_ + static_cast<int>(weights_.size());
     check("setting the decided literals");
     forced.clear();
     units_.for_each([&](unsigned literal) {

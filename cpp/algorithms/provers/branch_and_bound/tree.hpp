@@ -201,11 +201,13 @@ class Tree : Pinned {
     });
     // A shortened clause counts for more if the literals left are likely to turn false (Dubois and Dequen 2001).
     const NodeFormula<Cost>& whole = path_[0].formula;
+    // Every literal's least threat. Among longer clauses, as in Ramsey formulas, the differences tell more.
+    const float least_threat = whole.pool.empty() ? 0.4f : 0.02f;
     for (int round = whole.long_end > whole.literals() ? 1 + is_tight : 0; round--;) {
       const float scale = formula.literals() / std::accumulate(scores_.begin(), scores_.end(), 1e-9f);
       threats_.resize(scores_.size());
       for (int literal = 0; literal < formula.literals(); ++literal)
-        threats_[literal ^ 1] = std::exchange(scores_[literal], 0) * scale + 0.4f;
+        threats_[literal ^ 1] = std::exchange(scores_[literal], 0) * scale + least_threat;
       each_clause([&](auto literals, Cost, float score) {
         if (literals.size() > 5) return;
         for (Literal literal : literals) score *= threats_[literal];

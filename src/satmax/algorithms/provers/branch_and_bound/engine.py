@@ -29,6 +29,7 @@ _MOST_LITERALS_ON_PATH = 2**28
 # Below this much weight, with hard clauses counted as heavier than all others, no sum in the kernel overflows int64.
 _NARROW_WEIGHT = 2**50
 _NODE_OVERRUN_WORK = 0.05  # How far the bound of one node may outlast a turn.
+_ROOT_RETRY_WORK = (0.4, 3.2)
 _FLIP_WORK_PER_LITERAL = 500
 _MOST_FLIP_WORK = 5_000_000
 _FLIP_ROUNDS = 4
@@ -61,11 +62,15 @@ def _lead(task: Task, tree: Tree) -> Turns:
     if len(half):
         task.rely_on(Rewrite("the symmetry of mirrored clauses", lambda assignment: task.cnf.cost(~assignment)))
     tree.start(best.cutoff, half)
-    tree.first_choice(_node_limit(task))
+    tree.first_choice(first_limit := _node_limit(task))
+    was_cut_short = first_limit.expired()
     offered = _publish(task, tree, 0)
     task.prove(tree.bound)
     if task.alone and best.assignment is None and not best.closed:
         yield from _flip(task)
+    if was_cut_short and not tree.is_certified:
+        yield from _finish_root(task, tree, half)
+        offered = _publish(task, tree, offered)
     targets, root = Targets(tree.bound), tree.bound
     while not best.closed:
         # In a certified run, the root's bound counts only after a pass that aims at it.
@@ -88,6 +93,21 @@ def _lead(task: Task, tree: Tree) -> Turns:
                     yield
         if current.is_finished:
             task.prove(current.proved, None if proof is None else proof.claim(tree.proved()))
+
+
+def _finish_root(task: Task, tree: Tree, cube: Literals) -> Turns:
+    """A node cannot pause, and where the root outlasts a turn, its whole bound is worth more than any search."""
+    for work in _ROOT_RETRY_WORK:
+        task.report.next_step = work
+        yield
+        task.report.next_step = 0
+        if task.best.closed:
+            return
+        tree.start(task.best.cutoff, cube)
+        tree.first_choice(limit := task.limit.within(work))
+        task.prove(tree.bound)
+        if not limit.expired():
+            return
 
 
 def _help(task: Task, tree: Tree) -> Turns:
