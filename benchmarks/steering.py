@@ -62,7 +62,7 @@ def record(options):
 def replay(run, rates, limit):
     """The score of a run that ends at the limit. An engine that comes to the end of its recording shows no more."""
     engines, best = run["engines"], run["cost"]
-    records, due = [Record(engine["setup"]) for engine in engines], [0.0] * len(engines)
+    records, due = [Record(engine["setup"], engine["delay"]) for engine in engines], [0.0] * len(engines)
     places, left = [0] * len(engines), set()
     cost = math.inf if any(step[2] for engine in engines for step in engine["steps"]) else best
     bound = age = clock = 0

@@ -67,6 +67,14 @@ def record_of(bounds, improved_at=math.inf, progress=None, saved=1):
     return record
 
 
+def test_a_gap_that_stays_wide_casts_doubt_on_provers_alone():
+    young, old = record_of([0] * 10), record_of([0] * 100)
+    assert old.promise(10, 500, True, False) < old.promise(300, 500, True, False) / 5
+    assert old.promise(0, 10**18, True, False) > 0.05
+    assert young.promise(10, 500, True, False) == young.promise(300, 500, True, False)
+    assert old.promise(10, 500, False, False) == old.promise(300, 500, False, False)
+
+
 def test_an_engine_promises_what_its_later_half_gave():
     def promise(record, proves=True):
         return record.promise(300, 500, proves, False)

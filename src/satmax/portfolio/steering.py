@@ -15,7 +15,7 @@ from satmax.portfolio.scheduler import Runner
 
 
 class Rates(NamedTuple):
-    """What each kind of promise is worth. An engine that promises nothing has 1, so a wrong guess only delays."""
+    """What each kind of promise is worth. An engine that promises nothing still works, so a wrong guess only delays."""
 
     trial: float = 0.03  # The work after which half of an engine's novelty is gone.
     novelty: float = 110.0
@@ -26,7 +26,8 @@ class Rates(NamedTuple):
 
 
 RATES = Rates()
-_MOST_NEARNESS = 15
+_MOST_NEARNESS = _MOST_DOUBT = 15
+_PATIENCE = 1.0  # Doubt of a proof grows by at most 1 in this much work, since many bounds start slowly.
 
 
 class Curve:
@@ -57,6 +58,7 @@ class Record:
     """What one engine has achieved, against its own work."""
 
     setup: float = 0.0  # Work that cannot be expected to show anything.
+    waited: float = 0.0  # The work that others did before it began.
     used: float = 0.0
     progress: float | None = None
     bound: Curve = field(default_factory=Curve)
@@ -80,14 +82,10 @@ class Record:
         is_leading = proves and self.progress is None and self.bound.last >= max(bound, 1)
         # The smaller the gap is beside the cost, the less there is to gain from anything but a proof.
         leading = is_leading * min(max(bound / gap, 1), _MOST_NEARNESS)
-        return (
-            1
-            + rates.novelty * novelty
-            + rates.answer * answer
-            + rates.saving * min(saving, 1)
-            + rates.closing * min(closing, 1)
-            + rates.leading * leading
-        )
+        # The wider it stays, the less a proof is to be expected.
+        doubt = max(1, proves * min(gap / max(bound, 1), (self.waited + self.used) / _PATIENCE, _MOST_DOUBT))
+        hope = (1 + rates.novelty * novelty + rates.leading * leading) / doubt
+        return hope + rates.answer * answer + rates.saving * min(saving, 1) + rates.closing * min(closing, 1)
 
 
 class Steering:
@@ -95,7 +93,7 @@ class Steering:
 
     def __init__(self, runner: Runner, choice: Choice, importance: float, loading_work: float) -> None:
         self._first, self.choice, self.share = runner, choice, choice.share * importance
-        self.record = Record(choice.setup + loading_work)
+        self.record = Record(choice.setup + loading_work, choice.delay)
         self.proves = METHODS[choice.method].family != "anytime"
         self._members: list[Runner] = []
 
