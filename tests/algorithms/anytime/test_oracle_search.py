@@ -48,6 +48,26 @@ def test_linear_search_is_exact_within_a_neighbourhood_and_beyond(weights, boost
         assert task.best.cost == task.best.bound == problem.optimum
 
 
+@pytest.mark.parametrize("weights", ["unit", "small"])
+def test_linear_search_matches_the_best_cost_wherever_that_is_possible(weights):
+    matched = 0
+    for cnf, problem, _ in feasible_cases(60, weights=weights):
+        task = Task("linear", cnf, Incumbent(cnf))
+        search = LinearSearch(task, finish(load(cnf, lambda: task.turn)))  # noqa: B023
+        start = assignment_of(min(problem.costs, key=problem.costs.get), cnf.variables)
+        task.offer(start)
+        assert finish(search.improve(start, literals_of(start)[:3], 10**6))
+        optima = [
+            assignment_of(number, cnf.variables) for number, cost in problem.costs.items() if cost == task.best.cost
+        ]
+        for index, literal in enumerate(-literals_of(start)):
+            found = finish(search.match(start, np.array([literal], np.int32), 10**6))
+            assert (found is not None) == any(other[index] != start[index] for other in optima)
+            assert found is None or (found[index] != start[index] and cnf.cost(found) == problem.optimum)
+            matched += found is not None
+    assert matched > 10
+
+
 def test_a_subproblem_is_completed_at_least_cost():
     for cnf, problem, random in feasible_cases(80):
         start = assignment_of(number := random.choice(list(problem.costs)), cnf.variables)
@@ -60,5 +80,5 @@ def test_a_subproblem_is_completed_at_least_cost():
 def test_each_order_is_the_assignment_rearranged():
     for cnf, _, random in feasible_cases(10):
         orders, assignment = Neighbourhoods(cnf, random), random.random(cnf.variables) < 0.5
-        for order in orders.scattered, orders.windows, orders.around_failures:
+        for order in [orders.scattered, orders.windows, orders.around_failures] * 20:
             assert sorted(order(assignment), key=abs) == list(literals_of(assignment))

@@ -80,7 +80,7 @@ class _Search:
             _Move("polosat", 1.0, guided.polosat),
             _Move("descent", 0.8, guided.descend),
             _Move("walk", 1.3, guided.walk),
-            _Move("linear windows", 1.8, partial(self._explore, orders.windows, linear, _Size()), is_linear=True),
+            _Move("linear windows", 3.0, partial(self._explore, orders.windows, linear, _Size()), is_linear=True),
             _Move(
                 "linear failures", 3.0, partial(self._explore, orders.around_failures, linear, _Size()), is_linear=True
             ),
@@ -139,7 +139,15 @@ class _Search:
 
     def _by_linear_search(self, fixed: Literals, effort: int = 1) -> Generator[None, None, bool]:
         assert self._linear is not None
-        return (yield from self._linear.improve(self._guided.assignment, fixed, effort * self._conflicts))
+        guided, cutoff = self._guided, self._task.best.cutoff
+        failures = guided.open_failures() if effort == 1 else NO_LITERALS
+        finished = yield from self._linear.improve(guided.assignment, fixed, effort * self._conflicts)
+        if finished and len(failures) and self._task.best.cutoff == cutoff:
+            # Nothing here is cheaper. A failure that moves elsewhere at no cost makes later neighbourhoods new ones.
+            mended = np.append(fixed, self._random.choice(failures))
+            if (found := (yield from self._linear.match(guided.assignment, mended, self._conflicts))) is not None:
+                yield from guided.adopt(found)
+        return finished
 
     def _by_cores(self, fixed: Literals) -> Generator[None, None, bool]:
         values = self._guided.oracle.values()[: self._task.cnf.variables]

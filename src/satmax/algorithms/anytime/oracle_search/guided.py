@@ -61,6 +61,10 @@ class GuidedSearch:
         """Moves to a feasible assignment that was found elsewhere, unless it costs more."""
         yield from self._near(assignment, literals_of(assignment))
 
+    def open_failures(self) -> Literals:
+        """The selectors that fail in the current model, and that the oracle's last assumptions leave open."""
+        return self._selectors[self._failed(self.model) & (self.oracle.values()[self._places] == 0)]
+
     def polosat(self) -> Turns:
         """Forces one failed selector at a time and lets the oracle repair the rest (Nadel 2020)."""
         for _ in range(_CALLS_PER_MOVE):

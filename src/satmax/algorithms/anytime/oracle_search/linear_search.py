@@ -16,7 +16,7 @@ _BOOSTING_CORES = 1000
 
 
 class LinearSearch:
-    """Everything that its oracle learns holds for the assignments cheaper than the cutoff."""
+    """Everything that its oracle learns holds for the assignments that cost no more than the cutoff."""
 
     def __init__(self, task: Task, loaded: Loaded) -> None:
         self._task, self._oracle = task, loaded.oracle
@@ -25,12 +25,12 @@ class LinearSearch:
         self._objective.add(loaded.selectors.tolist(), loaded.weights.tolist())
         self._limited: tuple[int, int] | None = None  # The cutoff and the step of the limit in force.
         self._selectors = np.zeros(0, np.int32)
-        self._guard = 0  # While this literal is assumed, a model must gain the step on top.
+        self._guard = 0  # While this literal is assumed, a model must be cheaper, and gain the step on top.
 
     def boost(self) -> Turns:
         """Takes the cores that come cheaply."""
         self._cores.merge_exclusive_selectors(self._task.limit)
-        with closing(self._cores.run(lambda: self._task.best.cutoff)) as turns:
+        with closing(self._cores.run(lambda: self._task.best.cutoff + 1)) as turns:
             for _ in turns:
                 if self._oracle.work > _BOOSTING_WORK or self._cores.cores > _BOOSTING_CORES:
                     break
@@ -66,16 +66,25 @@ class LinearSearch:
                 yield
         return True
 
+    def match(self, guide: Assignment, fixed: Literals, conflicts: int) -> Generator[None, None, Assignment | None]:
+        """An assignment in which `fixed` holds. It costs no more than the cutoff, but for what the limit overlooks."""
+        self._limit(0)
+        self._oracle.set_phases(guide, self._selectors, True)
+        if not (yield from decide(self._oracle, fixed, lambda: self._task.turn, conflicts)):
+            return None
+        self._objective.look_behind(model := self._oracle.model())
+        return model[: self._task.cnf.variables]
+
     def _offer(self, model: Assignment) -> bool:
         return self._task.offer(model[: self._task.cnf.variables])
 
     def _limit(self, step: int) -> int:
-        """Limits the cost to below the cutoff, which it returns, and to `step` less under the guard."""
+        """Limits the cost to the cutoff, which it returns, and under the guard to more than `step` below it."""
         objective, oracle, cutoff = self._objective, self._oracle, self._task.best.cutoff
         if self._limited == (cutoff, step) and not objective.due:
             return cutoff
         self._limited = cutoff, step
         add_units(oracle, [-self._guard] if self._guard else [])
         self._guard = oracle.add_variables(1)
-        self._selectors = objective.limit_below(cutoff, self._guard, step)
+        self._selectors = objective.limit_below(cutoff + 1, self._guard, step + 1)
         return cutoff

@@ -1,15 +1,21 @@
 """Orders in which to fix an assignment's literals. What is left open when the fixing stops is a neighbourhood."""
 
+from collections import deque
+
 import numpy as np
+from numpy.typing import NDArray
 
 from satmax.algorithms.anytime.oracle_search._diffusion import diffuse
 from satmax.base.arrays import Assignment, Floats, Literals, literals_of
 from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
 
-_MOST_WINDOWS = 5
-_MOST_SEEDS = 3
-_DIFFUSION_STEPS = 5
+_MOST_WINDOWS = 30
+# Heat needs many steps to pass through the counters of an encoding. That takes as long as a move, so heats are kept.
+_FEWEST_STEPS, _MOST_STEPS, _MOST_DIFFUSION = 5, 14, 20_000_000
+_KEPT_HEATS, _NEW_HEAT_CHANCE, _MOST_SOURCES = 24, 0.25, 4
+_MOST_KEPT_VALUES = 8_000_000
+_FAILURE_CHANCE = 0.75
 _FAINTEST_HEAT = 1e-30  # So that the variables that none reaches come in a random order.
 
 
@@ -18,6 +24,8 @@ class Neighbourhoods:
         self._cnf, self._random = cnf.outline, random
         self._soft = cnf.select(~cnf.hard)
         self._degrees = np.bincount(np.abs(self._cnf.literals) - 1, minlength=cnf.variables).astype(np.float32) + 1
+        kept = min(_KEPT_HEATS, 1 + _MOST_KEPT_VALUES // max(cnf.variables, 1))
+        self._heats: deque[NDArray[np.float32]] = deque(maxlen=kept)
 
     def scattered(self, assignment: Assignment) -> Literals:
         """At random, the rarer value first: a choice that is made, such as a lesson's slot, implies the rest."""
@@ -26,24 +34,34 @@ class Neighbourhoods:
 
     def windows(self, assignment: Assignment) -> Literals:
         """Runs of neighbouring numbers stay open. Encoders number the variables of one object together."""
-        count = len(assignment)
-        distance = np.full(count, float(count))
-        for centre in self._random.integers(count, size=self._random.integers(1, _MOST_WINDOWS + 1)):
-            np.minimum(distance, np.abs(np.arange(count) - centre), out=distance)
-        return self._by(-distance, assignment)
+        random, count = self._random, len(assignment)
+        centres = np.sort(random.integers(count, size=int(_MOST_WINDOWS ** random.random())))
+        borders = np.concatenate([[0], (centres[:-1] + centres[1:]) // 2, [count]])
+        return self._by(-np.abs(np.arange(count, dtype=float) - np.repeat(centres, np.diff(borders))), assignment)
 
     def around_failures(self, assignment: Assignment) -> Literals:
-        """Variables stay open by how much reaches them from a few failed clauses, diffusing through the formula."""
-        soft, random, count = self._soft, self._random, len(assignment)
+        """Variables stay open by how much heat reaches them from a few places, most of which are failed clauses."""
+        random, heats = self._random, self._heats
+        if not heats or random.random() < _NEW_HEAT_CHANCE:
+            heats.append(self._new_heat(assignment))
+        chosen = random.permutation(len(heats))[: random.integers(1, _MOST_SOURCES + 1)]
+        heat = np.sum([heats[index] for index in chosen], axis=0)
+        return self._by((heat + _FAINTEST_HEAT) * np.sqrt(random.random(len(heat))), assignment)
+
+    def _new_heat(self, assignment: Assignment) -> NDArray[np.float32]:
+        soft, random = self._soft, self._random
         variables = np.abs(soft.literals) - 1
         failed = np.flatnonzero(~np.logical_or.reduceat(assignment[variables] == (soft.literals > 0), soft.starts[:-1]))
-        heat = np.zeros(count, np.float32)
-        for clause in random.permutation(failed)[: random.integers(1, _MOST_SEEDS + 1)]:
+        heat = np.zeros(len(assignment), np.float32)
+        if len(failed) and random.random() < _FAILURE_CHANCE:
+            clause = random.choice(failed)
             heat[variables[soft.starts[clause] : soft.starts[clause + 1]]] = 1
-        heat[random.integers(count, size=random.integers(_MOST_SEEDS))] = 1
-        spend(100_000 + 12 * len(self._cnf.literals))
-        heat = diffuse(self._cnf, heat, self._degrees, _DIFFUSION_STEPS)
-        return self._by((heat + _FAINTEST_HEAT) * random.random(count), assignment)
+        else:
+            heat[random.integers(len(heat))] = 1
+        steps = min(max(_MOST_DIFFUSION // max(len(self._cnf.literals), 1), _FEWEST_STEPS), _MOST_STEPS)
+        spend(100_000 + 5 * steps * len(self._cnf.literals) // 2)
+        heat = diffuse(self._cnf, heat, self._degrees, steps)
+        return np.divide(heat, heat.sum(), out=heat)
 
     @staticmethod
     def _by(keys: Floats, assignment: Assignment) -> Literals:
