@@ -27,6 +27,7 @@ class Minimiser:
         earned = (_SMALL_SHARE if is_sparing else _SHARE) * (before - self._work) + _WORK_PER_CORE * earlier_cores
         allowed = int(earned) + _WORK_AT_FIRST - self._work
         budget = self._turn().lasting(LONGEST_STEP_WORK)
-        core = self._oracle.minimise_core(core, budget, _CONFLICTS_PER_LITERAL, allowed)
-        self._work += self._oracle.work - before
-        return core
+        smaller = self._oracle.minimise_core(core, budget, _CONFLICTS_PER_LITERAL, allowed)
+        # Work counts against the share only as far as it fails. Where cores melt, one left whole spoils the objective.
+        self._work += (self._oracle.work - before) * len(smaller) // len(core)
+        return smaller
