@@ -81,9 +81,7 @@ def test_a_team_proves_the_optimum_even_if_a_helper_leaves(method, weights, monk
 
 @pytest.mark.parametrize("weights", ["small", "extreme"])
 @pytest.mark.parametrize("first_refutation", [100_000, 10**15])
-@pytest.mark.parametrize("head_start", [0, 1])
-def test_a_slow_leader_pays_for_the_cores_of_its_scouts(weights, first_refutation, head_start, monkeypatch):
-    monkeypatch.setattr("satmax.oracle.scouting._CONFLICTS_BEFORE_LOOKING", head_start)
+def test_a_slow_leader_pays_for_the_cores_of_its_scouts(weights, first_refutation, monkeypatch):
     monkeypatch.setattr("satmax.oracle.refutation._FIRST_WORK", first_refutation)
     scouted = count_calls(monkeypatch, LeadingSearch, "_scouted_core")
     for seed in range(24):

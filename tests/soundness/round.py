@@ -95,7 +95,6 @@ SQUEEZED = {
     "satmax.oracle.core_search.HARD_CALL": 0,
     "satmax.oracle.refutation._FIRST_WORK": 200,
     "satmax.oracle.refutation._CONFLICTS_PER_CALL": 5,
-    "satmax.oracle.scouting._CONFLICTS_BEFORE_LOOKING": 0,
     "satmax.oracle.scouting._CONFLICTS_BETWEEN_LOOKS": 1,
     "satmax.oracle.scouting._CONFLICTS_PER_REFUTING_CALL": 2,
     "satmax.oracle.teamwork._CONFLICTS_BEFORE_SPLITTING": 0,

@@ -12,15 +12,13 @@ from satmax.oracle.loading import NO_LITERALS, decide
 from satmax.oracle.minimiser import Minimiser
 from satmax.oracle.teamwork import Teamwork
 
-# The leader's order, heaviest first, gives cores that leave a better objective, so it gets a start on each call.
-_CONFLICTS_BEFORE_LOOKING = 1500
 _CONFLICTS_BETWEEN_LOOKS = 100
 _CONFLICTS_PER_REFUTING_CALL, _REFUTING_CALLS = 300, 5
 _REFUTING_RATIOS = (4.0, 0.5)  # A scout's work on a refutation to that on cores, by its number.
 
 
 class LeadingSearch(CoreSearch):
-    """A hard call ends with whichever core comes first, its own or a scout's."""
+    """A call ends with whichever core comes first, its own or a scout's."""
 
     def __init__(self, task: Task, teamwork: Teamwork, on_model: Callable[[Assignment], object]) -> None:
         super().__init__(teamwork.oracle, lambda: task.turn, on_model, teamwork.objective)
@@ -31,8 +29,7 @@ class LeadingSearch(CoreSearch):
         self._teamwork.ask(selectors)
         end, answer = self.oracle.conflicts + conflicts, None
         while answer is None and (left := end - self.oracle.conflicts) > 0:
-            is_hard = conflicts - left >= _CONFLICTS_BEFORE_LOOKING
-            self._scouted = self._scouted_core(selectors) if is_hard else None
+            self._scouted = self._scouted_core(selectors)
             if self._scouted is not None:
                 self.objective.hold_below(self._best.cutoff)
                 return False

@@ -20,7 +20,6 @@ from satmax.oracle.objective import Objective
 
 _CONFLICTS_BEFORE_SPLITTING = 8000  # By then, short clauses show which variables matter.
 _CUBES_PER_MEMBER = 8
-_MOST_FINDINGS = 100  # A leader whose calls are easy never looks at them.
 _ALL_VARIABLES = 2**30 - 1
 
 _Message: TypeAlias = Callable[["Teamwork"], object]
@@ -30,7 +29,7 @@ _Message: TypeAlias = Callable[["Teamwork"], object]
 class _Shared:
     inboxes: dict[int, list[_Message]]
     question: Literals | None = None
-    findings: deque[list[int] | Assignment] = field(default_factory=lambda: deque(maxlen=_MOST_FINDINGS))
+    findings: deque[list[int] | Assignment] = field(default_factory=deque)
     # Still to be refuted. They only direct the work: a proof rests on the clauses that rule them out.
     cubes: list[list[int]] | None = None
 
