@@ -63,7 +63,8 @@ class GuidedSearch:
 
     def open_failures(self) -> Literals:
         """The selectors that fail in the current model, and that the oracle's last assumptions leave open."""
-        return self._selectors[self._failed(self.model) & (self.oracle.values()[self._places] == 0)]
+        is_open: Mask = self.oracle.values()[self._places] == 0
+        return self._selectors[self._failed(self.model) & is_open]
 
     def polosat(self) -> Turns:
         """Forces one failed selector at a time and lets the oracle repair the rest (Nadel 2020)."""

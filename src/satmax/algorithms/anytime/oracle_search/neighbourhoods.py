@@ -61,7 +61,8 @@ class Neighbourhoods:
         steps = min(max(_MOST_DIFFUSION // max(len(self._cnf.literals), 1), _FEWEST_STEPS), _MOST_STEPS)
         spend(100_000 + 5 * steps * len(self._cnf.literals) // 2)
         heat = diffuse(self._cnf, heat, self._degrees, steps)
-        return np.divide(heat, heat.sum(), out=heat)
+        heat /= heat.sum()
+        return heat
 
     @staticmethod
     def _by(keys: Floats, assignment: Assignment) -> Literals:
