@@ -75,6 +75,12 @@ def test_a_gap_that_stays_wide_casts_doubt_on_provers_alone():
     assert old.promise(10, 500, False, False) == old.promise(300, 500, False, False)
 
 
+def test_a_prover_that_keeps_raising_the_best_bound_is_not_doubted():
+    rising, stalled = record_of([1] * 60 + [2] * 40), record_of([1] * 10 + [2] * 90)
+    assert rising.promise(2, 10**9, True, False) > 4 > 1 > stalled.promise(2, 10**9, True, False)
+    assert rising.promise(3, 10**9, True, False) < 1
+
+
 def test_an_engine_promises_what_its_later_half_gave():
     def promise(record, proves=True):
         return record.promise(300, 500, proves, False)

@@ -82,8 +82,9 @@ class Record:
         is_leading = proves and self.progress is None and self.bound.last >= max(bound, 1)
         # The smaller the gap is beside the cost, the less there is to gain from anything but a proof.
         leading = is_leading * min(max(bound / gap, 1), _MOST_NEARNESS)
-        # The wider it stays, the less a proof is to be expected.
-        doubt = max(1, proves * min(gap / max(bound, 1), (self.waited + self.used) / _PATIENCE, _MOST_DOUBT))
+        # The wider it stays, the less a proof is to be expected. Raising the best bound earns a doubling of trust.
+        fruitless = self.used - 2 * self.bound.rose_at if is_leading else self.waited + self.used
+        doubt = max(1, proves * min(gap / max(bound, 1), fruitless / _PATIENCE, _MOST_DOUBT))
         hope = (1 + rates.novelty * novelty + rates.leading * leading) / doubt
         return hope + rates.answer * answer + rates.saving * min(saving, 1) + rates.closing * min(closing, 1)
 
