@@ -26,6 +26,7 @@ _MOST_ASSIGNMENTS = 2 * 10**7
 _STALLING_CONFLICTS = 3000
 _EXHAUSTING_CONFLICTS = 2000
 _FEWEST_SWEPT = 50
+_FIRST_SLICES = 8
 
 
 class CoreSearch:
@@ -44,6 +45,7 @@ class CoreSearch:
         self._turn, self._on_model = turn, on_model
         self._minimiser = Minimiser(oracle, turn)
         self._stalls, self._usual_conflicts = 0, 0.0
+        self._slices = _FIRST_SLICES
         self._refuted = False
 
     @property
@@ -87,7 +89,7 @@ class CoreSearch:
                     return False
                 if not (cores := self.oracle.harvest_cores(selectors, self._turn())):
                     yield from interlude()
-                    if (satisfiable := (yield from self._decide(selectors))) is not False:
+                    if (satisfiable := (yield from self._decide_slice_first(selectors))) is not False:
                         break
                     cores = [self._last_core()]
                 if (spent := (yield from self._pay(cores, level))) is None:
@@ -132,6 +134,17 @@ class CoreSearch:
             if self._turn().expired():
                 yield
         return spent
+
+    def _decide_slice_first(self, selectors: Literals) -> Generator[None, None, bool | None]:
+        """Where cores are hard to find among many selectors, a slice of them may hold one, and propagates faster.
+
+        A slice without a core doubles their width, so only a few calls are ever wasted.
+        """
+        if self._slices > 1 and self._has_many_selectors and self._usual_conflicts > HARD_CALL:
+            if (yield from self._decide(np.array_split(selectors, self._slices)[self.cores % self._slices])) is False:
+                return False
+            self._slices //= 2
+        return (yield from self._decide(selectors))
 
     def _decide(self, selectors: Literals) -> Generator[None, None, bool | None]:
         """While calls stall, each gets longer."""

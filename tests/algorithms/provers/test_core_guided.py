@@ -3,6 +3,7 @@ import itertools
 import pytest
 
 import satmax
+from satmax.oracle.core_search import CoreSearch
 from satmax.problem.normal_form import normalise
 from support.engines import drive
 from support.formulas import WEIGHTS, problem_of, random_problem
@@ -31,6 +32,23 @@ def test_the_bound_holds_at_every_pause():
         optimum = problem_of(cnf).optimum
         bounds = [drive("core-guided", cnf, turns=turns, turn_seconds=0).best.bound for turns in range(1, 40, 3)]
         assert optimum is None or 0 < max(bounds) <= optimum
+
+
+def test_slices_of_the_selectors_give_cores_and_never_a_wrong_optimum(monkeypatch):
+    for name, value in ("_MANY_SELECTORS", 0), ("HARD_CALL", -1), ("_FIRST_SLICES", 2):
+        monkeypatch.setattr(f"satmax.oracle.core_search.{name}", value)
+    decide, answers = CoreSearch._decide, set()
+
+    def watched(search, selectors):
+        answer = yield from decide(search, selectors)
+        answers.add((search._slices, answer))
+        return answer
+
+    monkeypatch.setattr(CoreSearch, "_decide", watched)
+    for weights, seed in itertools.product(WEIGHTS, range(40)):
+        problem = random_problem(seed, variables=9, clauses=120, weights=weights, hard=0.02, lengths=(3,))
+        problem.check(satmax.solve(problem.formula(), method="core-guided", threads=1), proved=True)
+    assert answers >= {(2, False), (2, True), (1, False), (1, True)}
 
 
 def test_many_cores_that_share_heavy_clauses_are_taken_in_sweeps(monkeypatch):
