@@ -6,7 +6,7 @@ detector has to notice.
 
 import itertools
 
-from support.encodings import ENCODINGS, Encoder, random_sum, spoil
+from support.encodings import SMALL_ENCODINGS, Encoder, random_sum, spoil
 from support.sparse import regular_clauses
 
 STRUCTURES = {}
@@ -333,7 +333,7 @@ def encoded_sums(draft):
     rng, variables = draft.rng, draft.new(draft.rng.randint(12, 20))
     encoder = Encoder(draft.variables)
     while encoder.variables < 130:
-        encoding = rng.choice(ENCODINGS)
+        encoding = rng.choice(SMALL_ENCODINGS)
         encoder.at_most(encoding, *random_sum(rng, encoding, variables, rng.randint(6, 9)))
     draft.new(encoder.variables - draft.variables)
     for clause in spoil(rng, encoder.clauses, encoder.variables) if draft.flawed else encoder.clauses:

@@ -5,7 +5,8 @@ from pysat.card import CardEnc, EncType
 from satmax.problem.sum_encodings import ClauseWriter
 
 COUNTERS = ("seqcounter", "sortnetwrk", "cardnetwrk", "totalizer", "mtotalizer", "kmtotalizer")
-ENCODINGS = (*COUNTERS, "diagram", "adders", "shared gates", "needed directions")
+SMALL_ENCODINGS = (*COUNTERS, "diagram", "adders", "shared gates", "needed directions")
+ENCODINGS = (*SMALL_ENCODINGS, "mixed radix")
 
 
 class Encoder:
@@ -22,11 +23,59 @@ class Encoder:
             self.clauses += written.clauses
         elif encoding == "shared gates":
             self.clauses.append([self._node(tuple(sorted(terms, key=lambda term: abs(term[1]))), most)])
+        elif encoding == "mixed radix":
+            self._sort_by_digits(terms, most)
         else:
             writer = _Adders(self.variables)
             (writer._diagram if encoding == "diagram" else writer._adders)(terms, most, ())
             self.clauses += writer.needed_clauses() if encoding == "needed directions" else writer.clauses
             self.variables = writer.variables
+
+    def _sort_by_digits(self, terms, most):
+        """Een and Sorensson 2006, in the bases 3, 2 and 2. A unit clause for each digit keeps it in bounds."""
+        carries, digits = [], []
+        for base in (3, 2, 2, None):
+            own = [literal for weight, literal in terms for _ in range(weight % base if base else weight)]
+            wires = self.sorted_wires([*own, *carries])
+            if base is None:
+                digits.append(([self._equals(wires, count) for count in range(len(wires) + 1)], most))
+                break
+            counts = [
+                [self._equals(wires, count) for count in range(rest, len(wires) + 1, base)] for rest in range(base)
+            ]
+            digits.append(([-self.both([-one for one in same]) for same in counts], most % base))
+            carries, most = wires[base - 1 :: base], most // base
+            terms = [(weight // base, literal) for weight, literal in terms]
+        tied = []
+        for equals, limit in reversed(digits):
+            self.clauses.append([-self.both([*tied, -self.both([-one for one in equals[limit + 1 :]])])])
+            if limit >= len(equals):
+                break
+            tied.append(equals[limit])
+
+    def _equals(self, wires, count):
+        return self.both([*wires[:count][-1:], *(-wire for wire in wires[count : count + 1])])
+
+    def both(self, literals):
+        self.variables += 1
+        self.clauses += [[-self.variables, literal] for literal in set(literals)]
+        self.clauses.append([self.variables, *{-literal for literal in literals}])
+        return self.variables
+
+    def sorted_wires(self, wires):
+        """Batcher's merge sort. The true ones come first."""
+        if len(wires) < 2:
+            return wires
+        return self._merged(self.sorted_wires(wires[: len(wires) // 2]), self.sorted_wires(wires[len(wires) // 2 :]))
+
+    def _merged(self, first, second):
+        if not first or not second:
+            return first + second
+        if len(first) == len(second) == 1:
+            return [-self.both([-first[0], -second[0]]), self.both(first + second)]
+        odd, even = self._merged(first[::2], second[::2]), self._merged(first[1::2], second[1::2])
+        pairs = (self._merged(odd[at + 1 : at + 2], even[at : at + 1]) for at in range(len(odd)))
+        return odd[:1] + [wire for pair in pairs for wire in pair]
 
     def _node(self, terms, room):
         """A literal that implies the bound, numbered before its children and written after them, or a constant."""

@@ -1,10 +1,12 @@
 // The pieces of a formula and their diagrams, as Python sees them. The stub describes each function.
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/vector.h>
 
 #include <stdexcept>
 
 #include "contract/python.hpp"
 #include "relax/decoding/compiler.hpp"
+#include "relax/decoding/network.hpp"
 #include "relax/decoding/pieces.hpp"
 
 namespace satmax {
@@ -26,6 +28,12 @@ std::optional<Diagram> compile(const Cnf& cnf, const Input<std::int32_t>& clause
                                bool by_number, Budget budget) {
   if (!Compiler::is_like_a_sum(cnf, to_span(clauses), to_span(roles))) return std::nullopt;
   return Compiler(cnf, to_span(clauses), to_span(roles), by_number).compile(budget);
+}
+
+std::vector<Diagram> compile_network(const Cnf& cnf, const Input<std::int32_t>& clauses,
+                                     const Input<std::int8_t>& roles, Budget budget) {
+  if (!Compiler::is_like_a_sum(cnf, to_span(clauses), to_span(roles))) return {};
+  return Network(cnf, to_span(clauses), to_span(roles), budget).compile();
 }
 
 Diagram::Weights checked(const Diagram& diagram, const Input<std::int64_t>& weights) {
@@ -52,4 +60,5 @@ NB_MODULE(_diagrams, module) {
       });
   module.def("find_pieces", &find_pieces);
   module.def("compile_piece", &compile, ReleaseGil());
+  module.def("compile_network", &compile_network, ReleaseGil());
 }

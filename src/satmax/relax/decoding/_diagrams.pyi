@@ -28,3 +28,6 @@ def compile_piece(
     cnf: Cnf, clauses: Literals, roles: NDArray[np.int8], by_number: bool, budget: Budget, /
 ) -> Diagram | None:
     """It accepts all values of the inputs and outputs with which the clauses can hold, and perhaps more."""
+
+def compile_network(cnf: Cnf, clauses: Literals, roles: NDArray[np.int8], budget: Budget, /) -> list[Diagram]:
+    """The same for each thing that a network of gates asserts. None at all if the budget ends first."""

@@ -11,16 +11,18 @@ from satmax.base.budget import Budget
 from satmax.base.work import spend, work_done
 from satmax.contract.cnf import Cnf
 from satmax.contract.rows import Row
-from satmax.relax.decoding._diagrams import Diagram, compile_piece, find_pieces
+from satmax.relax.decoding._diagrams import Diagram, compile_network, compile_piece, find_pieces
 from satmax.relax.decoding.adders import Adders, Sum
 from satmax.relax.decoding.diagram_rows import accepts, bounds_on, is_clause, rows_of
 from satmax.relax.decoding.roles import HELPER, INPUT, OUTPUT, Roles, guess_roles
+from satmax.relax.decoding.sorters import is_like_a_sorter, most_in_comparators
 
 # Rows must stand for this share of the hard clauses. With more logic left, a relaxation would see little.
 _LEAST_SHARE = 0.65
-# Work for each clause of a piece. In the right order, counters and decision diagrams take little. Sorters take much.
+# Work for each clause of a piece. In the right order, counters and decision diagrams take little.
 _EFFORT, _MOST_WORK_PER_PIECE = 2.8e-5, 0.07
-_SORTER_EFFORT, _LARGEST_SORTER = 4.2e-4, 6000
+_NETWORK_EFFORT, _MOST_WORK_PER_NETWORK = 1.2e-4, 2.0
+_COMPARISON_EFFORT = 4.2e-4
 _MOST_FRUITLESS_WORK = 0.28
 _MOST_WORK_ON_GUESSES = 1.1  # After this, no further guess at the roles is tried.
 _MOST_PIECES = 1000
@@ -79,10 +81,20 @@ class _Decoder:
         self._by_number = False  # The order of variables that last worked.
 
     def run(self) -> Generator[None, None, bool]:
-        """Takes the largest pieces first, and gives up as soon as too many clauses would stay."""
-        decoding, most_kept = self.decoding, (1 - _LEAST_SHARE) * len(self._hard)
         if Adders.may_occur(self._hard):
             yield from self._read_adders()
+        decoding, rest = self.decoding, self.decoding.kept()
+        before = decoding.rows[:], decoding.pieces[:], decoding.unread[:]
+        if (yield from self._read_pieces()):
+            return True
+        if not (sorters := self._sorters_among(rest)):
+            return False
+        decoding.rows, decoding.pieces, decoding.unread = before
+        return (yield from self._read_networks(sorters)) and (yield from self._read_pieces())
+
+    def _read_pieces(self) -> Generator[None, None, bool]:
+        """Takes the largest first, and gives up as soon as too many clauses would stay."""
+        decoding, most_kept = self.decoding, (1 - _LEAST_SHARE) * len(self._hard)
         pieces = self._pieces_among(kept := decoding.kept())
         if len(pieces) > _MOST_PIECES:
             return False
@@ -92,9 +104,8 @@ class _Decoder:
         for clauses in sorted(pieces, key=len, reverse=True):
             if lost > most_kept or (fruitless > _MOST_FRUITLESS_WORK and not decoding.rows):
                 return False
-            began, diagram = work_done(), self._diagram_of(clauses, is_needed=lost + len(clauses) > most_kept)
-            inputs = 0 if diagram is None else np.count_nonzero(self._roles[diagram.variables() - 1] == INPUT)
-            if diagram is not None and (rows := rows_of(diagram, int(inputs))) and not all(map(is_clause, rows)):
+            began, diagram = work_done(), self._diagram_of(clauses)
+            if diagram is not None and (rows := self._rows_of(diagram)) and not all(map(is_clause, rows)):
                 decoding.rows += rows
                 decoding.pieces.append(Piece(clauses, diagram))
             else:
@@ -105,23 +116,45 @@ class _Decoder:
                 yield
         return bool(decoding.rows) and lost <= most_kept
 
-    def _diagram_of(self, clauses: Indices, is_needed: bool) -> Diagram | None:
+    def _diagram_of(self, clauses: Indices) -> Diagram | None:
         for by_number in self._by_number, not self._by_number:
             work = min(_EFFORT * len(clauses), _MOST_WORK_PER_PIECE)
             if (diagram := self._compile(clauses, self._roles, work, by_number)) is not None:
                 self._by_number = by_number
                 return diagram
-        lengths = self._hard.starts[clauses + 1] - self._hard.starts[clauses]
-        # A sorter has a ternary clause for every two binary ones, and a totalizer more.
-        if is_needed and len(clauses) <= _LARGEST_SORTER and lengths.max() == 3 and lengths.mean() > 2.3:
-            return self._compile(clauses, self._roles, _SORTER_EFFORT * len(clauses))
         return None
 
-    def _pieces_among(self, chosen: Mask) -> list[Indices]:
+    def _rows_of(self, diagram: Diagram) -> list[Row]:
+        return rows_of(diagram, int(np.count_nonzero(self._roles[diagram.variables() - 1] == INPUT)))
+
+    def _sorters_among(self, chosen: Mask) -> list[Indices]:
+        """None unless they are reason enough for the pieces to have failed."""
+        least = (1 - _LEAST_SHARE) * len(self._hard)
+        if most_in_comparators(self._hard.lengths[chosen]) <= least:
+            return []
+        sorters = [group for group in self._pieces_among(chosen, by_cones=False) if is_like_a_sorter(self._hard, group)]
+        return sorters if sum(map(len, sorters)) > least else []
+
+    def _read_networks(self, networks: list[Indices]) -> Generator[None, None, bool]:
+        """False unless all that they assert gives rows."""
+        for clauses in networks:
+            budget = self._turn().lasting(min(_NETWORK_EFFORT * len(clauses), _MOST_WORK_PER_NETWORK))
+            if not (diagrams := compile_network(self._hard, clauses.astype(np.int32), self._roles, budget)):
+                return False
+            for diagram in diagrams:
+                if self._turn().expired():
+                    yield
+                if not (rows := self._rows_of(diagram)):
+                    return False
+                self.decoding.rows += rows
+                self.decoding.pieces.append(Piece(clauses, diagram))
+        return True
+
+    def _pieces_among(self, chosen: Mask, by_cones: bool = True) -> list[Indices]:
         spend(100_000 + 60 * self._hard.size)
         places = np.flatnonzero(chosen)
         is_link = (self._roles == HELPER) | (self.decoding.roles == OUTPUT)
-        pieces = find_pieces(self._hard.select(chosen), is_link, True, self._turn())
+        pieces = find_pieces(self._hard.select(chosen), is_link, by_cones, self._turn())
         return [places[piece] for piece in pieces if len(piece) > 1]
 
     def _compile(self, clauses: Indices, roles: Roles, work: float, by_number: bool = False) -> Diagram | None:
@@ -168,7 +201,7 @@ class _Decoder:
             return []
         roles = np.maximum(self._roles, OUTPUT)
         roles[np.array(list(found.bits)) - 1] = INPUT
-        if (diagram := self._compile(comparison, roles, _SORTER_EFFORT * len(comparison))) is None:
+        if (diagram := self._compile(comparison, roles, _COMPARISON_EFFORT * len(comparison))) is None:
             return []
         variables = diagram.variables().tolist()
         unread = [weight for bit, weight in found.bits.items() if bit not in variables]
