@@ -10,6 +10,7 @@ from satmax.api.run import Run
 from satmax.base.budget import Budget
 from satmax.contract.task import Task
 from satmax.contract.team import Team
+from satmax.oracle.joint_shrinking import JointShrinking
 from satmax.oracle.scouting import LeadingSearch
 from satmax.oracle.teamwork import Teamwork
 from satmax.portfolio.methods import METHODS
@@ -123,3 +124,31 @@ def test_the_team_of_decoded_lends_its_turns_to_the_engines_on_the_rows(monkeypa
         clauses += [(clause, None, False) for clause in encoder.clauses]
         solve_as_a_team("decoded", solved(Problem(encoder.variables, clauses)), rng)
     assert sum(lent) >= 10
+
+
+@pytest.mark.parametrize("weights", ["small", "extreme"])
+def test_a_team_shrinks_cores_together(weights, monkeypatch):
+    """The leader does not yield while it shrinks, so here a scout steps before each of its steps."""
+    monkeypatch.setattr("satmax.oracle.joint_shrinking._LEAST_WORK_PER_STEP", 0)
+    members, helped = {}, []
+    start, step = Teamwork.__init__, JointShrinking.step
+
+    def enrol(teamwork, task, oracle):
+        start(teamwork, task, oracle)
+        members[task.member] = teamwork
+
+    def with_help(joint, oracle, budget):
+        if oracle is members[0].oracle and (scout := members.get(1)) and scout.limit is None:
+            scout.take()
+            helped.append(step(scout.shrinking, scout.oracle, Budget()))
+        return step(joint, oracle, budget)
+
+    monkeypatch.setattr(Teamwork, "__init__", enrol)
+    monkeypatch.setattr(JointShrinking, "step", with_help)
+    monkeypatch.setattr("satmax.oracle.refutation._FIRST_WORK", 10**15)
+    for seed in range(12):
+        case = solved(random_problem(seed, variables=50, clauses=270, lengths=(3,), hard=0.6, weights=weights))
+        members.clear()
+        if case.witness is not None:
+            solve_as_a_team("core-guided", case, random.Random(seed), eagerness=3)
+    assert sum(helped) >= 50

@@ -26,8 +26,10 @@ class Minimiser:
         before = self._oracle.work
         earned = (_SMALL_SHARE if is_sparing else _SHARE) * (before - self._work) + _WORK_PER_CORE * earlier_cores
         allowed = int(earned) + _WORK_AT_FIRST - self._work
-        budget = self._turn().lasting(LONGEST_STEP_WORK)
-        smaller = self._oracle.minimise_core(core, budget, _CONFLICTS_PER_LITERAL, allowed)
+        smaller = self._within(core, self._turn().lasting(LONGEST_STEP_WORK), _CONFLICTS_PER_LITERAL, allowed)
         # Work counts against the share only as far as it fails. Where cores melt, one left whole spoils the objective.
         self._work += (self._oracle.work - before) * len(smaller) // len(core)
         return smaller
+
+    def _within(self, core: list[int], budget: Budget, conflicts_each: int, work: int) -> list[int]:
+        return self._oracle.minimise_core(core, budget, conflicts_each, work)

@@ -8,12 +8,14 @@ from satmax.base.arrays import Assignment, Indices, Literals
 from satmax.base.work import spend
 from satmax.contract.task import Task, Turns
 from satmax.oracle.core_search import HARD_CALL, CoreSearch
+from satmax.oracle.joint_shrinking import LeadingMinimiser
 from satmax.oracle.loading import NO_LITERALS, decide
 from satmax.oracle.minimiser import Minimiser
-from satmax.oracle.teamwork import Teamwork
+from satmax.oracle.teamwork import ScoutedCore, Teamwork
 
 _CONFLICTS_BETWEEN_LOOKS = 100
 _CONFLICTS_PER_REFUTING_CALL, _REFUTING_CALLS = 300, 5
+_LONGEST_SHRINKING_STEP = 0.2
 _REFUTING_RATIOS = (4.0, 0.5)  # A scout's work on a refutation to that on cores, by its number.
 
 
@@ -23,7 +25,8 @@ class LeadingSearch(CoreSearch):
     def __init__(self, task: Task, teamwork: Teamwork, on_model: Callable[[Assignment], object]) -> None:
         super().__init__(teamwork.oracle, lambda: task.turn, on_model, teamwork.objective)
         self._best, self._teamwork = task.best, teamwork
-        self._scouted: list[int] | None = None
+        self._scouted: ScoutedCore | None = None
+        self._minimiser = LeadingMinimiser(self.oracle, self._turn, teamwork.ask_to_shrink)
 
     def _call(self, selectors: Literals, conflicts: int) -> Generator[None, None, bool | None]:
         self._teamwork.ask(selectors)
@@ -37,18 +40,21 @@ class LeadingSearch(CoreSearch):
         return answer
 
     def _last_core(self) -> list[int]:
-        return self.oracle.core() if self._scouted is None else self._scouted
+        return self.oracle.core() if self._scouted is None else self._scouted.selectors
 
     def _minimised(self, core: list[int]) -> list[int]:
-        return core if core is self._scouted else super()._minimised(core)
+        if self._scouted is None or core is not self._scouted.selectors or not self._scouted.is_shrunk:
+            core = super()._minimised(core)
+            self.objective.hold_below(self._best.cutoff)
+        return core
 
-    def _scouted_core(self, selectors: Literals) -> list[int] | None:
+    def _scouted_core(self, selectors: Literals) -> ScoutedCore | None:
         """Findings may answer an earlier question. A model that answers this one only guides the oracle."""
         findings = self._teamwork.findings
         while findings:
             spend(20_000 + 10 * len(selectors))
-            if isinstance(found := findings.popleft(), list):
-                if np.isin(found, selectors).all():
+            if isinstance(found := findings.popleft(), ScoutedCore):
+                if np.isin(found.selectors, selectors).all():
                     return found
             elif len(found) == self.oracle.variables and (found[np.abs(selectors) - 1] == (selectors > 0)).all():
                 self.oracle.set_phases(found, NO_LITERALS, False)
@@ -56,7 +62,7 @@ class LeadingSearch(CoreSearch):
 
 
 class Scout:
-    """Finds disjoint cores among the leader's selectors, and shares in refuting its limit on the cost."""
+    """Finds disjoint cores among the leader's selectors, helps to shrink its own, and shares in its refutation."""
 
     def __init__(self, task: Task, teamwork: Teamwork, on_model: Callable[[Assignment], object]) -> None:
         self.cores = 0
@@ -70,7 +76,10 @@ class Scout:
         while not task.team.is_dismissed and not task.best.closed:
             teamwork.take()
             is_due = self._refuting_work < ratio * (self._oracle.work - self._refuting_work)
-            if teamwork.limit is not None and (is_due or teamwork.question is None):
+            shrinking = teamwork.shrinking
+            if shrinking is not None and shrinking.step(self._oracle, task.turn.lasting(_LONGEST_SHRINKING_STEP)):
+                pass
+            elif teamwork.limit is not None and (is_due or teamwork.question is None):
                 yield from self._refute(teamwork.limit)
             elif teamwork.question is not None:
                 yield from self._answer(teamwork.question)
@@ -91,10 +100,13 @@ class Scout:
         if found:
             self._on_model(model := oracle.model())
             teamwork.findings.append(model)
+        elif teamwork.shrinking is not None and teamwork.is_still_asked(question):
+            # Shrinking is slow here, and the leader has nothing better to do than to join in.
+            teamwork.findings.append(ScoutedCore(oracle.core(), is_shrunk=False))
         else:
             core = self._minimiser.shrunk(question[np.isin(question, oracle.core())].tolist(), self.cores)
             self.cores += 1
-            teamwork.findings.append(core)
+            teamwork.findings.append(ScoutedCore(core, is_shrunk=True))
             rest = question[~np.isin(question, core)] if core else None
         if teamwork.question is question:
             teamwork.question = rest
@@ -105,7 +117,8 @@ class Scout:
         oracle.order_by_activity(True)
         oracle.limit_cost(*limit)
         for _ in range(_REFUTING_CALLS):
-            if (found := (yield from teamwork.refute(_CONFLICTS_PER_REFUTING_CALL))) is not None:
+            found = yield from teamwork.refute(_CONFLICTS_PER_REFUTING_CALL)
+            if found is not None or teamwork.is_shrinking:
                 break
         if found:
             self._on_model(oracle.model())

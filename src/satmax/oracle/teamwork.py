@@ -8,13 +8,14 @@ import itertools
 from collections import deque
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias, cast
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, Literals
 from satmax.contract.task import Task
 from satmax.oracle._sat import Oracle
+from satmax.oracle.joint_shrinking import JointShrinking
 from satmax.oracle.loading import NO_LITERALS, decide
 from satmax.oracle.objective import Objective
 
@@ -25,11 +26,17 @@ _ALL_VARIABLES = 2**30 - 1
 _Message: TypeAlias = Callable[["Teamwork"], object]
 
 
+class ScoutedCore(NamedTuple):
+    selectors: list[int]
+    is_shrunk: bool
+
+
 @dataclass
 class _Shared:
     inboxes: dict[int, list[_Message]]
     question: Literals | None = None
-    findings: deque[list[int] | Assignment] = field(default_factory=deque)
+    shrinking: JointShrinking | None = None
+    findings: deque[ScoutedCore | Assignment] = field(default_factory=deque)
     # Still to be refuted. They only direct the work: a proof rests on the clauses that rule them out.
     cubes: list[list[int]] | None = None
 
@@ -41,8 +48,10 @@ class Teamwork:
         self._task, self._team, self.oracle = task, task.team, oracle
         is_shared = task.team.size > 1
         self.objective = Objective(cast(Oracle, _Broadcasting(self)) if is_shared and not task.member else oracle)
-        # For a helper: the selectors that the leader last assumed, and its last limit on the cost.
+        # For a helper: the selectors that the leader last assumed, the last core that it shrank with help, and its
+        # last limit on the cost.
         self.question: Literals | None = None
+        self.shrinking: JointShrinking | None = None
         self.limit: tuple[Literals, Indices, int] | None = None
         self._last_asked: Literals | None = None
         self._fixed = 0
@@ -69,6 +78,18 @@ class Teamwork:
         with self._team.lock:
             self._shared.question = selectors
 
+    def is_still_asked(self, question: Literals) -> bool:
+        return self._shared.question is question
+
+    def ask_to_shrink(self, shrinking: JointShrinking) -> None:
+        self.give()
+        with self._team.lock:
+            self._shared.shrinking = shrinking
+
+    @property
+    def is_shrinking(self) -> bool:
+        return (shrinking := self._shared.shrinking) is not None and not shrinking.is_over
+
     def give(self) -> None:
         if clauses := self.oracle.take_exports():
             variables = np.abs(clauses)
@@ -78,7 +99,7 @@ class Teamwork:
     def take(self) -> None:
         best, inbox = self._task.best, self._shared.inboxes[self._task.member]
         with self._team.lock:
-            messages, inbox[:] = inbox[:], []
+            messages, inbox[:], self.shrinking = inbox[:], [], self._shared.shrinking
             if self._shared.question is not self._last_asked:
                 self.question = self._last_asked = self._shared.question
         with best.lock:
