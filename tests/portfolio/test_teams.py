@@ -16,6 +16,7 @@ from satmax.oracle.teamwork import Teamwork
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.scheduler import Scheduler
 from satmax.portfolio.settings import Settings
+from satmax.relax.linear.cycle_cuts import CycleCutter
 from soundness.cases import Case, solved
 from soundness.round import NO_GUESSING, SQUEEZED
 from support.encodings import Encoder
@@ -152,3 +153,13 @@ def test_a_team_shrinks_cores_together(weights, monkeypatch):
         if case.witness is not None:
             solve_as_a_team("core-guided", case, random.Random(seed), eagerness=3)
     assert sum(helped) >= 50
+
+
+@pytest.mark.parametrize("weights", ["small", "spread"])
+def test_helpers_find_cycles_for_the_leader(weights, monkeypatch):
+    monkeypatch.setattr("satmax.relax.linear.cycle_cuts._FEWEST_EDGES_TO_SHARE", 0)
+    searched = count_calls(monkeypatch, CycleCutter, "_search_as_helper")
+    for seed in range(12):
+        case = solved(random_problem(seed, variables=30, clauses=200, lengths=(2,), hard=0, weights=weights))
+        solve_as_a_team("odd-cycle", case, random.Random(seed))
+    assert sum(searched) >= 50

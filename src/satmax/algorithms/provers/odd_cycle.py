@@ -22,7 +22,7 @@ from satmax.contract.task import Task, Turns
 from satmax.contract.witness import require
 from satmax.preprocess.graph_reduction import Graph, GraphReduction, blocks
 from satmax.preprocess.quadratic import CutProblem, as_cut_problem, quadratic_objection
-from satmax.relax.linear.cycle_cuts import CycleCutter
+from satmax.relax.linear.cycle_cuts import CycleCutter, help_to_separate
 from satmax.relax.linear.cycle_proof import CycleProof
 from satmax.relax.linear.program import Certificate, Inequalities, LinearProgram
 from satmax.relax.linear.proximal import ProximalProgram
@@ -56,6 +56,11 @@ def objection(cnf: Cnf) -> str | None:
 
 
 def run(task: Task) -> Turns:
+    with task.team.joined_by(task.member):
+        yield from (help_to_separate if task.member else _lead)(task)
+
+
+def _lead(task: Task) -> Turns:
     problem = as_cut_problem(task.cnf)
     yield from _pause(task)
     task.report.statistics.update(nodes=0, rounds=0)
@@ -222,7 +227,7 @@ class _Search:
 
     def _search(self) -> Iterator[float]:
         """Yields the bound of the node in hand."""
-        self._cutter = CycleCutter(self.graph, self._task.seed)
+        self._cutter = CycleCutter(self.graph, self._task.seed, self._task.team)
         self._random = np.random.default_rng(self._task.seed)
         self._open.append(_Node(-self.limit, next(self._ranks), 1.0, self.root))
         while self._open or self._deep:
