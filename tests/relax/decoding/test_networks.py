@@ -82,16 +82,22 @@ def test_a_budget_that_ends_first_leaves_no_diagram():
     assert not diagrams_of(encoder.clauses, encoder.variables, 20, budget=Budget(meter=Meter()).within(0.001))
 
 
-@pytest.mark.parametrize("encoding", [*SORTERS, "seqcounter", "totalizer", "adders", "diagram", "gates"])
+@pytest.mark.parametrize("encoding", [*SORTERS, "seqcounter", "totalizer", "adders", "diagram", "gates", "order"])
 def test_sorters_are_told_from_other_gates(encoding):
     rng, encoder = random.Random(0), Encoder(30)
     if encoding == "gates":
         for _ in range(500):
             encoder.both([rng.choice([1, -1]) * wire for wire in rng.sample(range(1, encoder.variables + 1), 2)])
+    elif encoding == "order":
+        pairs = {pair: encoder.both([]) for pair in itertools.permutations(range(12), 2)}
+        encoder.clauses += [
+            [-pairs[a, b], -pairs[b, c], pairs[a, c]] for a, b, c in itertools.permutations(range(12), 3)
+        ]
+        encoder.clauses += [[-pairs[a, b], -pairs[b, a]] for a, b in itertools.combinations(range(12), 2)]
     else:
         encoder = encoded(rng, encoding, inputs=30)
     cnf = as_cnf(encoder.clauses, encoder.variables)
-    assert is_like_a_sorter(cnf, np.arange(len(cnf))) == (encoding in SORTERS)
+    assert is_like_a_sorter(cnf, np.arange(len(cnf))) == (encoding in (*SORTERS, "totalizer"))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -108,3 +114,12 @@ def test_a_knapsack_in_a_mixed_radix_is_solved_as_by_dynamic_programming(seed, u
     result = satmax.solve(Problem(encoder.variables, clauses).formula(), method="decoded", threads=1, work_limit=4)
     assert (result.status, result.value) == ("optimal", int(best[most]) * unit)
     assert result.statistics["decoded rows"] == 1
+
+
+@pytest.mark.parametrize("encoding", ["totalizer", "sortnetwrk", "cardnetwrk"])
+def test_a_count_of_many_inputs_is_proved(encoding):
+    encoder = Encoder(120)
+    encoder.at_most(encoding, [(1, variable) for variable in range(1, 121)], 50)
+    clauses = [(clause, None, False) for clause in encoder.clauses] + [([at], 1, False) for at in range(1, 121)]
+    result = satmax.solve(Problem(encoder.variables, clauses).formula(), method="decoded", threads=1, work_limit=3)
+    assert (result.status, result.cost, result.statistics["decoded rows"]) == ("optimal", 70, 1)

@@ -15,7 +15,7 @@ from satmax.relax.decoding._diagrams import Diagram, compile_network, compile_pi
 from satmax.relax.decoding.adders import Adders, Sum
 from satmax.relax.decoding.diagram_rows import accepts, bounds_on, is_clause, rows_of
 from satmax.relax.decoding.roles import HELPER, INPUT, OUTPUT, Roles, guess_roles
-from satmax.relax.decoding.sorters import is_like_a_sorter, most_in_comparators
+from satmax.relax.decoding.sorters import is_like_a_sorter, most_in_sorters
 
 # Rows must stand for this share of the hard clauses. With more logic left, a relaxation would see little.
 _LEAST_SHARE = 0.65
@@ -130,7 +130,7 @@ class _Decoder:
     def _sorters_among(self, chosen: Mask) -> list[Indices]:
         """None unless they are reason enough for the pieces to have failed."""
         least = (1 - _LEAST_SHARE) * len(self._hard)
-        if most_in_comparators(self._hard.lengths[chosen]) <= least:
+        if most_in_sorters(self._hard.lengths[chosen]) <= least:
             return []
         sorters = [group for group in self._pieces_among(chosen, by_cones=False) if is_like_a_sorter(self._hard, group)]
         return sorters if sum(map(len, sorters)) > least else []
@@ -139,7 +139,11 @@ class _Decoder:
         """False unless all that they assert gives rows."""
         for clauses in networks:
             budget = self._turn().lasting(min(_NETWORK_EFFORT * len(clauses), _MOST_WORK_PER_NETWORK))
-            if not (diagrams := compile_network(self._hard, clauses.astype(np.int32), self._roles, budget)):
+            # Some encoders write from the outputs down. In the wrong order nothing is forced, which soon shows.
+            attempts = (
+                compile_network(self._hard, clauses[::step].astype(np.int32), self._roles, budget) for step in (1, -1)
+            )
+            if not (diagrams := next(filter(None, attempts), None)):
                 return False
             for diagram in diagrams:
                 if self._turn().expired():
