@@ -34,7 +34,7 @@ def detect(text: Text) -> str:
         return "graphml"
     if "vartype" in sample and re.search(VARTYPE, sample) and not re.search(r"(?im)^[^\S\n]*[ph] ", sample):
         return "coo"
-    if hint in ("mps", "lp") and not re.match(r"(\s*\*.*\n)*+\s*(p |(min|max) *:)", sample, re.I):
+    if hint in ("mps", "lp") and not re.match(r"(?>\s*\*.*\n)*+\s*(p |(min|max) *:)", sample, re.I):
         return hint  # Their lines may start as comments do.
     lines = _lines(sample, whole)
     comments = [line for line in lines if re.match(COMMENT, line)]

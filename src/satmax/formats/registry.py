@@ -27,13 +27,13 @@ class Format(NamedTuple):
 NAMED_WEIGHT, POSITION = "weight=NAME", "1, 2, ..."
 _MARKS = ("decimal-point", "decimal-comma")
 _CSV_OPTIONS = ("header", "no-header", *_MARKS, NAMED_WEIGHT)
-_GML_START = r"((Creator|Version)\b.*\n)*+graph\s*\["
+_GML_START = r"(?>(Creator|Version)\b.*\n)*+graph\s*\["
 _WCNF_START = r"p\s+wcnf\+?(?!\S)|(.*\n)*?h +(w +)?[-\d* ]++[<>]= *-?\d"
-_MPS_START = r"(\*.*\n)*+(NAME(?!\S).*\n(\*.*\n)*+)?(OBJSENSE(?!\S)|ROWS\n(\*.*\n)*+[NLGE]\s)"
-_LP_START = r"(\\.*\n)*+(min|max)(imi[sz]e(\n| +\w+ *:)|(imum)?\n)"
-_WBO_START = r"(\*.*\n)*+(soft *:|\[ *\d+ *\] *[-+]?\d)|\* *#variable=.*#soft="
+_MPS_START = r"(?>\*.*\n)*+(NAME(?!\S).*\n(?>\*.*\n)*+)?(OBJSENSE(?!\S)|ROWS\n(?>\*.*\n)*+[NLGE]\s)"
+_LP_START = r"(?>\\.*\n)*+(min|max)(imi[sz]e(\n| +\w+ *:)|(imum)?\n)"
+_WBO_START = r"(?>\*.*\n)*+(soft *:|\[ *\d+ *\] *[-+]?\d)|\* *#variable=.*#soft="
 _OPB_START = (
-    r"\* *#variable=|(\*.*\n)*+((min|max) *:|([-+]? *+\d*+ *+\*? *+~?[a-z_][\w\[\],]*+\s*)++([<>]?=|[<>]) *[-+]?\d)"
+    r"\* *#variable=|(?>\*.*\n)*+((min|max) *:|(?>[-+]? *+\d*+ *+\*? *+~?[a-z_][\w\[\],]*+\s*)++([<>]?=|[<>]) *[-+]?\d)"
 )
 
 FORMATS = {

@@ -27,7 +27,7 @@ _POLL_SECONDS = 0.02
 _KEPT_BYTES = 2**22
 _COMMENT_LINES = rf"(?:[\0- ]*+(?:{COMMENT})[^\n]*+\n)*[\0- ]*"
 _SAVE_GRAPH = "save it as GraphML, GML or an edge list"
-GRAPHML = r"(?s)\s*+(?:<\?.*?\?>\s*+|<!--.*?-->\s*+)*+<(!DOCTYPE\s+|\w+:)?graphml"
+GRAPHML = r"(?s)\s*+(?><\?.*?\?>\s*+|<!--.*?-->\s*+)*+<(!DOCTYPE\s+|\w+:)?graphml"
 _IMPOSTORS = {
     r"version https://(git-lfs|hawser)": "a Git LFS pointer, not the data; fetch that with `git lfs pull`",
     r"(\.\./)*(\.git)?/annex/objects/": "a git-annex pointer, not the data; fetch that with `git annex get`",
@@ -39,7 +39,7 @@ _IMPOSTORS = {
     r"#.*\n# GMT \w{3} \w{3} ": f"networkx's adjacency list; {_SAVE_GRAPH}",
     r"<table": "an HTML table; save it as CSV",
     r"\\begin\{tab": "a LaTeX table; save it as CSV",
-    r"(;.*+\s*+)*+\((declare-|set-logic|set-option)": "a formula in SMT-LIB; save it as WCNF",
+    r"(?>;.*+\s*+)*+\((declare-|set-logic|set-option)": "a formula in SMT-LIB; save it as WCNF",
     r".{0,80}\n( +\d+){3,5} *\n[RIPC][SUHZR][AE]( +\d+){3}": "a Harwell-Boeing matrix; save it as Matrix Market",
     r"<\?xml": "an XML document or a saved web page; download the raw file, or save it as plain text",
     r"HTTP/\d|[45]\d\d:? +(not found|forbidden)|not found\s*\Z": "a web server's reply; download the data again",
