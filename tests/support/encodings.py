@@ -122,6 +122,14 @@ def random_sum(rng, encoding, variables, length):
     return terms, max(rng.randint(total // 3, total // 2), max(terms)[0], 2)
 
 
+def encoded(rng, encoding, count, inputs):
+    """So many random sums over all the inputs."""
+    encoder = Encoder(inputs)
+    for _ in range(count):
+        encoder.at_most(encoding, *random_sum(rng, encoding, range(1, inputs + 1), inputs))
+    return encoder
+
+
 def spoil(rng, clauses, variables):
     """Drops, bends, adds or shuffles clauses, so that what looks like a sum is not quite one."""
     clauses = [list(clause) for clause in clauses]

@@ -102,6 +102,15 @@ class Engine(Protocol):
     def run(self, task: Task) -> Turns: ...
 
 
+def serve_team(task: Task) -> Turns:
+    """For a member whose leader shares a job: calls that with its own task, and waits whenever it returns False."""
+    while not task.team.is_dismissed:
+        if (job := task.team.shared) is None or not job(task):
+            task.wait_for_team()
+        if task.turn.expired():
+            yield
+
+
 def counted(turns: Turns) -> Generator[None, None, float]:
     """Passes the turns through, and returns the work that they took. Each engine has a meter of its own."""
     began = work_done()

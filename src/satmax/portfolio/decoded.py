@@ -13,11 +13,10 @@ from satmax.base.arrays import Assignment, Mask, literals_of
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent, Rewrite
 from satmax.contract.rows import Rows
-from satmax.contract.task import Report, Task, Turns
+from satmax.contract.task import Report, Task, Turns, serve_team
 from satmax.contract.witness import Witness
 from satmax.oracle.loading import Loaded, decide, load
 from satmax.portfolio.methods import METHODS
-from satmax.portfolio.scheduler import lend_turns
 from satmax.portfolio.structure import hardened
 from satmax.problem.clauses import HARD, Clauses
 from satmax.problem.normal_form import NormalForm, normalise_clauses
@@ -33,7 +32,7 @@ def objection(cnf: Cnf) -> str | None:
 
 def run(task: Task) -> Turns:
     with task.team.joined_by(task.member):
-        yield from (lend_turns if task.member else _lead)(task)
+        yield from (serve_team if task.member else _lead)(task)
 
 
 def _lead(task: Task) -> Turns:

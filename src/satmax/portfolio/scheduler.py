@@ -45,15 +45,6 @@ class Runner:
         self.meter, self.shared = Meter(self.task.cnf.size), self.task.best
 
 
-def lend_turns(task: Task) -> Turns:
-    """For a member of a team whose first one runs a scheduler: gives each of its turns to that scheduler's engines."""
-    while not task.team.is_dismissed:
-        if (give_turn := task.team.shared) is None or not give_turn():
-            task.wait_for_team()
-        if task.turn.expired():
-            yield
-
-
 class Scheduler:
     """An engine that fails, or that takes too much memory, is dropped with a line in `notes`, and the others go on.
 
@@ -89,14 +80,14 @@ class Scheduler:
     def run(self, task: Task, after_turn: Callable[[Runner], None] = lambda runner: None) -> Turns:
         """Works through the turns of `task` until it is closed or no engine is left.
 
-        Further threads work without pause meanwhile, unless the task has a team, whose members then `lend_turns`.
+        Further threads work without pause meanwhile, unless the task has a team, whose members then `serve_team`.
         `after_turn` is called by one thread at a time.
         """
         finished, lenders = threading.Event(), task.team.size - 1
         permits = threading.Semaphore(lenders)
         idle = task.wait_for_team if lenders else partial(time.sleep, _IDLE_SECONDS)
         if lenders:
-            task.team.shared = partial(self._give_lent_turn, task, after_turn, permits)
+            task.team.shared = lambda member: self._give_lent_turn(task, after_turn, permits)
         helpers = [
             threading.Thread(target=self._help, args=(task, after_turn, finished), name="satmax", daemon=True)
             for _ in range(0 if self.is_in_lockstep else self.threads - 1 - lenders)

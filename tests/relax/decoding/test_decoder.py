@@ -11,7 +11,7 @@ from satmax.base.budget import Budget
 from satmax.contract.cnf import HARD_WEIGHT, Cnf
 from satmax.problem.normal_form import normalise
 from satmax.relax.decoding.decoder import decode
-from support.encodings import COUNTERS, ENCODINGS, Encoder, random_sum, spoil
+from support.encodings import COUNTERS, ENCODINGS, Encoder, encoded, spoil
 from support.engines import drive, finish
 from support.formulas import Problem, row_holds
 
@@ -35,18 +35,11 @@ def models(clauses, variables, rng):
             yield is_feasible, np.isin(np.arange(1, variables + 1), found)
 
 
-def encoded(rng, encoding, count):
-    encoder = Encoder(INPUTS)
-    for _ in range(count):
-        encoder.at_most(encoding, *random_sum(rng, encoding, range(1, INPUTS + 1), INPUTS))
-    return encoder
-
-
 @pytest.mark.parametrize("encoding", PROPAGATING)
 def test_the_rows_of_an_encoding_allow_just_what_it_does(encoding):
     exact = 0
     for seed in range(8):
-        encoder = encoded(rng := random.Random(seed), encoding, 2)
+        encoder = encoded(rng := random.Random(seed), encoding, 2, INPUTS)
         if (decoding := decoded(encoder.clauses, encoder.variables)) is None:
             continue
         outcomes = {
@@ -63,7 +56,7 @@ def test_the_rows_of_a_near_miss_still_follow_from_it(encoding, monkeypatch):
     monkeypatch.setattr("satmax.relax.decoding.decoder._LEAST_SHARE", 0.01)
     rows = 0
     for seed in range(25):
-        encoder = encoded(rng := random.Random(seed), encoding, rng.choice([1, 2]))
+        encoder = encoded(rng := random.Random(seed), encoding, rng.choice([1, 2]), INPUTS)
         clauses = spoil(rng, encoder.clauses, encoder.variables)
         if (decoding := decoded(clauses, encoder.variables)) is not None:
             rows += len(decoding.rows)

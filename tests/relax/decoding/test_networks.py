@@ -13,7 +13,7 @@ from satmax.relax.decoding._diagrams import compile_network
 from satmax.relax.decoding.diagram_rows import accepts
 from satmax.relax.decoding.roles import HELPER, INPUT, OUTPUT
 from satmax.relax.decoding.sorters import is_like_a_sorter
-from support.encodings import ENCODINGS, Encoder, random_sum, spoil
+from support.encodings import ENCODINGS, Encoder, encoded, spoil
 from support.formulas import Problem
 
 INPUTS = 8
@@ -42,17 +42,10 @@ def outcomes(clauses, variables):
     return found
 
 
-def encoded(rng, encoding, count=1, inputs=INPUTS):
-    encoder = Encoder(inputs)
-    for _ in range(count):
-        encoder.at_most(encoding, *random_sum(rng, encoding, range(1, inputs + 1), inputs))
-    return encoder
-
-
 @pytest.mark.parametrize("encoding", SORTERS)
 @pytest.mark.parametrize("seed", range(6))
 def test_the_diagrams_of_sorters_accept_just_what_they_do(encoding, seed):
-    encoder = encoded(random.Random(seed), encoding, 1 + seed % 2)
+    encoder = encoded(random.Random(seed), encoding, 1 + seed % 2, INPUTS)
     assert outcomes(encoder.clauses, encoder.variables) == {(True, True), (False, False)}
 
 
@@ -60,7 +53,7 @@ def test_the_diagrams_of_sorters_accept_just_what_they_do(encoding, seed):
 def test_no_diagram_of_a_near_miss_rejects_a_feasible_point(encoding):
     found = set()
     for seed in range(20):
-        encoder = encoded(rng := random.Random(seed), encoding, 2)
+        encoder = encoded(rng := random.Random(seed), encoding, 2, INPUTS)
         found |= outcomes(spoil(rng, encoder.clauses, encoder.variables), encoder.variables)
     assert (True, False) not in found
     assert (False, False) in found or encoding not in SORTERS
@@ -77,7 +70,7 @@ def test_outputs_that_have_a_cost_are_variables_of_the_diagram():
 
 
 def test_a_budget_that_ends_first_leaves_no_diagram():
-    encoder = encoded(random.Random(0), "mixed radix", inputs=20)
+    encoder = encoded(random.Random(0), "mixed radix", 1, inputs=20)
     assert diagrams_of(encoder.clauses, encoder.variables, 20)
     assert not diagrams_of(encoder.clauses, encoder.variables, 20, budget=Budget(meter=Meter()).within(0.001))
 
@@ -95,7 +88,7 @@ def test_sorters_are_told_from_other_gates(encoding):
         ]
         encoder.clauses += [[-pairs[a, b], -pairs[b, a]] for a, b in itertools.combinations(range(12), 2)]
     else:
-        encoder = encoded(rng, encoding, inputs=30)
+        encoder = encoded(rng, encoding, 1, inputs=30)
     cnf = as_cnf(encoder.clauses, encoder.variables)
     assert is_like_a_sorter(cnf, np.arange(len(cnf))) == (encoding in (*SORTERS, "totalizer"))
 

@@ -18,11 +18,11 @@ from satmax.base.budget import Budget
 from satmax.base.work import spend
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Rewrite
-from satmax.contract.task import Task, Turns
+from satmax.contract.task import Task, Turns, serve_team
 from satmax.contract.witness import require
 from satmax.preprocess.graph_reduction import Graph, GraphReduction, blocks
 from satmax.preprocess.quadratic import CutProblem, as_cut_problem, quadratic_objection
-from satmax.relax.linear.cycle_cuts import CycleCutter, help_to_separate
+from satmax.relax.linear.cycle_cuts import CycleCutter
 from satmax.relax.linear.cycle_proof import CycleProof
 from satmax.relax.linear.program import Certificate, Inequalities, LinearProgram
 from satmax.relax.linear.proximal import ProximalProgram
@@ -57,7 +57,7 @@ def objection(cnf: Cnf) -> str | None:
 
 def run(task: Task) -> Turns:
     with task.team.joined_by(task.member):
-        yield from (help_to_separate if task.member else _lead)(task)
+        yield from (serve_team if task.member else _lead)(task)
 
 
 def _lead(task: Task) -> Turns:

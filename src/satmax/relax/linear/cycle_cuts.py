@@ -11,7 +11,7 @@ import numpy as np
 from satmax.base.arrays import Floats
 from satmax.base.budget import Budget
 from satmax.base.work import spend
-from satmax.contract.task import Task, Turns
+from satmax.contract.task import Task
 from satmax.contract.team import Team
 from satmax.preprocess.graph_reduction import Graph
 from satmax.relax.linear._cycle_cuts import Separator
@@ -41,17 +41,9 @@ _TEAM_PART, _MOST_GIFTS = 0.4, 4
 _FEWEST_EDGES_TO_SHARE = 2000
 
 
-def help_to_separate(task: Task) -> Turns:
-    """For the other members of a cutter's team, who search for cycles while it moves the point."""
-    while not task.team.is_dismissed:
-        if (search := task.team.shared) is None or not search(task):
-            task.wait_for_team()
-        if task.turn.expired():
-            yield
-
-
 class CycleCutter:
     def __init__(self, graph: Graph, seed: int, team: Team | None = None) -> None:
+        """The other members of the team, in `serve_team`, search for cycles while this one moves the point."""
         self.rounds, self._graph = 0, graph
         self._team = team if team and team.size > 1 and len(graph.weights) >= _FEWEST_EDGES_TO_SHARE else None
         self._helpers: dict[int, CycleCutter] = {}  # By member.
