@@ -1,5 +1,6 @@
 """Seeded sums as the clauses that encoders write, and near misses of those."""
 
+import numpy as np
 from pysat.card import CardEnc, EncType
 
 from satmax.problem.sum_encodings import ClauseWriter
@@ -128,6 +129,14 @@ def encoded(rng, encoding, count, inputs):
     for _ in range(count):
         encoder.at_most(encoding, *random_sum(rng, encoding, range(1, inputs + 1), inputs))
     return encoder
+
+
+def best_worth(items, most):
+    """The optimum of a knapsack with items (size, worth), by dynamic programming."""
+    best = np.zeros(most + 1, np.int64)
+    for size, worth in items:
+        best[size:] = np.maximum(best[size:], best[:-size] + worth)
+    return int(best[most])
 
 
 def spoil(rng, clauses, variables):

@@ -11,7 +11,7 @@ from satmax.base.budget import Budget
 from satmax.contract.cnf import HARD_WEIGHT, Cnf
 from satmax.problem.normal_form import normalise
 from satmax.relax.decoding.decoder import decode
-from support.encodings import COUNTERS, ENCODINGS, Encoder, encoded, spoil
+from support.encodings import COUNTERS, ENCODINGS, Encoder, best_worth, encoded, spoil
 from support.engines import drive, finish
 from support.formulas import Problem, row_holds
 
@@ -100,13 +100,10 @@ def test_a_knapsack_in_adders_is_solved_as_by_dynamic_programming(encoding, unit
     rng, encoder, most = random.Random(1), Encoder(40), 9000
     items = [(size := rng.randint(200, 900), size // 8 + rng.randint(1, 20)) for _ in range(40)]
     encoder.at_most(encoding, [(size, item) for item, (size, _) in enumerate(items, 1)], most)
-    best = np.zeros(most + 1, np.int64)
-    for size, worth in items:
-        best[size:] = np.maximum(best[size:], best[:-size] + worth)
     clauses = [(clause, None, False) for clause in encoder.clauses]
     clauses += [([item], worth * (unit // 16 or 1), False) for item, (_, worth) in enumerate(items, 1)]
     result = satmax.solve(Problem(encoder.variables, clauses).formula(), method="decoded", threads=1, work_limit=3)
-    assert (result.status, result.value) == ("optimal", int(best[most]) * (unit // 16 or 1))
+    assert (result.status, result.value) == ("optimal", best_worth(items, most) * (unit // 16 or 1))
     assert result.statistics["decoded rows"] == 1
 
 

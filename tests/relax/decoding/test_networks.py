@@ -13,7 +13,7 @@ from satmax.relax.decoding._diagrams import compile_network
 from satmax.relax.decoding.diagram_rows import accepts
 from satmax.relax.decoding.roles import HELPER, INPUT, OUTPUT
 from satmax.relax.decoding.sorters import is_like_a_sorter
-from support.encodings import ENCODINGS, Encoder, encoded, spoil
+from support.encodings import ENCODINGS, Encoder, best_worth, encoded, spoil
 from support.formulas import Problem
 
 INPUTS = 8
@@ -99,13 +99,10 @@ def test_a_knapsack_in_a_mixed_radix_is_solved_as_by_dynamic_programming(seed, u
     rng, encoder = random.Random(seed), Encoder(30)
     items, most = [(size := rng.randint(5, 40), size + rng.randint(1, 9)) for _ in range(30)], rng.randint(250, 350)
     encoder.at_most("mixed radix", [(size, item) for item, (size, _) in enumerate(items, 1)], most)
-    best = np.zeros(most + 1, np.int64)
-    for size, worth in items:
-        best[size:] = np.maximum(best[size:], best[:-size] + worth)
     clauses = [(clause, None, False) for clause in encoder.clauses]
     clauses += [([item], worth * unit, False) for item, (_, worth) in enumerate(items, 1)]
     result = satmax.solve(Problem(encoder.variables, clauses).formula(), method="decoded", threads=1, work_limit=4)
-    assert (result.status, result.value) == ("optimal", int(best[most]) * unit)
+    assert (result.status, result.value) == ("optimal", best_worth(items, most) * unit)
     assert result.statistics["decoded rows"] == 1
 
 
