@@ -4,9 +4,10 @@ import inspect
 import re
 from pathlib import Path
 
+import pytest
+
 import satmax
 from satmax import generate
-from satmax.interop.cpmpy import register
 from satmax.interop.dimod import Sampler
 from satmax.interop.pysat import RC2
 
@@ -36,6 +37,9 @@ def entries(name, item):
 
 
 def test_the_page_and_the_code_have_the_same_names_and_signatures():
+    pytest.importorskip("cpmpy")
+    from satmax.interop.cpmpy import register
+
     public = {name: getattr(satmax, name) for name in satmax.__all__}
     public |= {item.__name__: item for item in (RC2, Sampler, register)}
     public |= {

@@ -38,6 +38,8 @@ def readers_folder(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_blocks_of_a_page_run_and_print_what_it_says(page, readers_folder, capsys):
+    if library := {"cpmpy": "cpmpy", "code-distance": "stim"}.get(page.stem):
+        pytest.importorskip(library)
     text, names = page.read_text(), {}
     if "import " not in BLOCK.search(text)[1]:  # A reference page, which starts in the middle of a session.
         names = {"satmax": satmax, "formula": satmax.read("splitting.cnf"), "client": None}
@@ -49,6 +51,8 @@ def test_the_blocks_of_a_page_run_and_print_what_it_says(page, readers_folder, c
 
 @pytest.mark.parametrize("module", MODULES)
 def test_docstring_examples(module):
+    if module.endswith(".cpmpy"):
+        pytest.importorskip("cpmpy")
     failed, attempted = doctest.testmod(import_module(module))
     assert attempted and not failed
 

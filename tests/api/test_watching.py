@@ -5,7 +5,6 @@ import logging
 import random
 from decimal import Decimal
 
-import cpmpy as cp
 import dimod
 import networkx as nx
 import numpy as np
@@ -13,7 +12,6 @@ import pytest
 
 import satmax
 from satmax import InputError, Model, Solver, StopReason
-from satmax.interop.cpmpy import register
 from satmax.interop.dimod import Sampler
 from satmax.interop.pysat import RC2
 from support.commands import call, endless_problem, journal_lines, write_problem
@@ -95,7 +93,7 @@ def test_a_model_has_them_in_its_objective(with_wishes):
     assert near.stop_reason == "gap" and near.objective_bound <= 1.05 * near.objective
 
 
-def test_rc2_and_the_sampler_and_cpmpy_take_them():
+def test_rc2_and_the_sampler_take_them():
     seen = []
     solver = RC2(
         PROBLEM.formula(), target=800, work_limit=20, on_solution=lambda model, cost: seen.append((model, cost))
@@ -111,6 +109,11 @@ def test_rc2_and_the_sampler_and_cpmpy_take_them():
     seen, constrained = [], dimod.ConstrainedQuadraticModel.from_bqm(model)
     samples = Sampler().sample_cqm(constrained, target=-400.5, work_limit=20, on_solution=seen.append)
     assert samples.info["stop_reason"] == "target" and seen[-1].first.energy == samples.first.energy <= -400.5
+
+
+def test_cpmpy_takes_them():
+    cp = pytest.importorskip("cpmpy")
+    from satmax.interop.cpmpy import register
 
     register()
     seen, x = [], cp.boolvar(shape=len(GRAPH))
