@@ -293,6 +293,8 @@ def test_adjacency_frames():
         (list(nx.MultiGraph([(0, 1), (0, 1), (1, 2)]).edges), {}, "keys or weights"),
         (nx.to_dict_of_dicts(nx.grid_2d_graph(2, 2)), {}, "dict of neighbours"),
         (frame(GRAPH), {"weight": "km"}, "no column has the title 'km'; the titles are 'source'"),
+        (GRAPH, {"weight": "km"}, "no edge has the attribute 'km'"),
+        ([["source", "target"], ["a", "b"]], {}, "header or an edge"),
         ([{1, 2, 5}], {}, "an edge must be"),
         ([(0, float("nan"))], {}, "NaN"),
         ([(0, 1, float("inf"))], {}, "finite, not Infinity$"),
@@ -307,7 +309,6 @@ def test_two_readings_are_refused_by_cause(graph, options, message):
 @pytest.mark.parametrize(
     ("graph", "options", "message"),
     [
-        (GRAPH, {"weight": "km"}, "no edge has the attribute 'km'"),
         (nx.DiGraph(GRAPH), {}, "counts twice"),
         (list(nx.MultiGraph([(0, 1), (1, 2)]).edges), {}, "multigraph's keys"),
     ],
@@ -326,9 +327,11 @@ def test_initial_names_vertices():
 
 
 def test_markup_names_another_attribute_and_takes_defaults():
-    text = "\n".join(nx.generate_gml(nx.Graph([(0, 1, {"Value": 5})])))
-    flag = re.search(r"--format (\S+)", loaded(text).warnings[0])[1]
-    assert edges_of(loaded(text, format=flag)) == [(0, 1, 5)]
+    text = "\n".join(nx.generate_gml(nx.Graph([(0, 1, {"Length": 5})])))
+    with pytest.raises(InputError) as refusal:
+        loaded(text)
+    flags = re.findall(r"--format (\S+)", str(refusal.value))
+    assert [edges_of(loaded(text, format=flag)) for flag in flags] == [[(0, 1, 5)], [(0, 1, 1)]]
     graph = nx.Graph([(0, 1, {"weight": 5}), (1, 2)], edge_default={"weight": 2})
     nx.write_graphml(graph, file := io.BytesIO())
     assert edges_of(loaded(file.getvalue())) == [(0, 1, 5), (1, 2, 2)]

@@ -46,7 +46,8 @@ SAME = {
 REFUSED = {
     "empty weight": (TABLE + "Cork,Lima,\n", ":5: .*empty cell"),
     "word as weight": (TABLE + "Cork,Lima,n/a\n", ":5: .*'n/a'"),
-    "word as first weight": ("Cork,Lima,n/a\n" + ROWS, ":1: .*n/a.*csv:header"),
+    "word as first weight": ("Cork,Lima,far\n" + ROWS, ":1: .*far.*csv:header"),
+    "missing first weight": ("Cork,Lima,n/a\n" + ROWS, ":1: expected a weight, found 'n/a'"),
     "totals row": (TABLE + "Total,,1248.75\n", ":5: .*two vertices"),
     "bare decimal comma": (TABLE + "Cork,Lima,1,5\n", ":5: .*needs quotes"),
     "mixed marks": (EUROPEAN + "Cork;Lima;1.5\n", ":5: .*decimal mark"),
@@ -57,6 +58,8 @@ REFUSED = {
     "doubtful header": ("Ann,Bo\nCy,Di\n", ":1: .*csv:header.*csv:no-header"),
     "unknown columns": ("when,who,whom,much\n1,a,b,2\n", "source, target and weight"),
     "two numeric columns": ("from,to,km,hours\na,b,1,2\n", "several columns"),
+    "missing vertex": ("1,2\n2,3\n3,NaN\n", ":3: expected a vertex, found 'NaN'"),
+    "grouped among tabs": ("a\tb\t1.250\nb\td\t980\n", ":1: .*csv:decimal-point.*csv:decimal-comma"),
     "huge exponent": ("a,b,1e99999999999999999999\n", ":1: .*outside the range"),
 }
 
@@ -103,7 +106,7 @@ def test_other_tables(text, format, expected):
         (TABLE.encode("cp1252"), "Windows-1252"),
         (TABLE + "cork.,Lima,1\n", "'Cork' and 'cork.' look alike"),
         ("a\tb\t1.250\n", "read as a decimal; for 1250"),
-        ("1,2\n2,3\n3,NaN\n", "'NaN' is not"),
+        ("1,2\n2,3\n3,hub\n", "'hub' is not"),
     ],
 )
 def test_doubtful_cells_give_a_warning(content, message):

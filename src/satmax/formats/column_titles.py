@@ -1,77 +1,78 @@
-"""Which columns of a table hold the edges, in a file or in memory."""
+"""What the title of a column, or the name of an edge attribute, says that it holds."""
 
 import re
 
-from satmax.base.errors import InputError
-from satmax.formats.numerals import is_number
-from satmax.formats.quoting import quoted
-from satmax.formats.table_rows import Row
-
-ROWS_JUDGED = 30
 DEFAULT_WEIGHT = "weight"
-_END = r"(?:node|vertex|vertices|end|endpoint|id|name)"
-SOURCE = rf"(?:{_END}? ?(?:source|src|from|start|origin|tail) ?{_END}?|{_END} ?[1a])"
-TARGET = rf"(?:{_END}? ?(?:target|dst|dest|destination|to|end|head) ?{_END}?|{_END} ?[2b])"
-_WEIGHT, OTHER_WEIGHT = r"(?:edge )?weights?\b.*", r"w|wt|value|cost|capacity|strength|score|count"
-_NOT_WEIGHTS = r"id|key|index|label|type|name|date|year|time|notes?|comments?"
+
+_VERTEX = r"(?:node|vertex|vertices|end ?point|end|id|name)"
+_SOURCE, _TARGET = "source|src|from|origin|tail", "target|tgt|dst|dest|destination|to|head"
+_KIND = r"(?: ?node| ?vertex)?"
+EXACT_ENDS = ("source", "target"), ("from", "to")
+# The first pair that a header has wins. Start and end are not among them, because they are as often times.
+ENDS = (
+    *EXACT_ENDS,
+    (rf"(?:{_SOURCE}|start){_KIND} ?id", rf"(?:{_TARGET}|end){_KIND} ?id"),
+    (
+        rf"{_VERTEX}? ?(?:{_SOURCE}) ?{_VERTEX}?|start ?{_VERTEX}|{_VERTEX} ?(?:start|1|a)",
+        rf"{_VERTEX}? ?(?:{_TARGET}) ?{_VERTEX}?|end ?{_VERTEX}|{_VERTEX} ?(?:end|2|b)",
+    ),
+    ("u", "v"),
+    ("i", "j"),
+)
+WEIGHT = r"(?:edge ?)?weights?"
+QUANTITY = (
+    r"(?:.* )?(?:weights?|wt|value|cost|price|amount|capacity|strength|score|rating|count|frequency|freq|flow|traffic"
+    r"|volume|distance|dist|length|duration|travel time|similarity|correlation|km|miles|met(?:er|re)s|kg|seconds"
+    r"|minutes|hours|days)|[wn\d]|(?:v|x|col|column) 3"
+)
+# These tell rows apart or date them, so they hold neither vertices nor weights.
+ROW_MARK = (
+    r"(?:edge|link|arc|row|record|serial|seq|sequence)(?: ?(?:id|key|index|idx|no|nr|num|number))?"
+    r"|index|idx|no|nr|(?:.* )?(?:time ?stamp|date ?time|date|at)|ts|epoch|unix ?time|year|created|updated|modified"
+)
+LABEL = (
+    rf"{ROW_MARK}|(?:.* )?(?:id|uuid|guid|key|label|names?|code|type)(?: \d+)?|id .*|(?:e|f|g|u|o|osm|object)id"
+    r"|rownames?|level \d|kind|notes?|comments?|description"
+)
+# These may hold an amount, or only say when or of which kind an edge is.
+DOUBTFUL = (
+    r"(?:.* )?(?:time|t|when|start|end|since|until|timestamp|date|year|month|week|day|hour|period|step|round|frame"
+    r"|id|index|idx|no|nr|num|number|ref|row|seq|line|order|rank|position|version|class|category|group|cluster|layer|level"
+    r"|colou?r|status|zip|postcode|x|y|lat|latitude|lon|lng|longitude)(?: (?!of ).*)?"
+)
+_END_MARK = r"\b(?:\d|a|b|first|second|source|target|from|to|start|end)\b"
 
 
-def find_title(header: Row, pattern: str) -> int | None:
-    titles = (re.sub(r"[\s_.:#-]+", " ", cell).strip() for cell in header.cells)
-    return next((column for column, title in enumerate(titles) if re.fullmatch(pattern, title, re.I)), None)
+def words_of(title: str) -> str:
+    """The title in lower case, with one space between words. It is empty for a row index that has no real title."""
+    if re.fullmatch(r"Unnamed: [\d.]+|\.\.\.\d+", title):  # What pandas and R call such a column.
+        return ""
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title))).casefold()
 
 
-def is_known_header(row: Row) -> bool:
-    if any(is_number(cell) for cell in row.cells):
-        return False
-    ends = find_title(row, SOURCE) is not None and find_title(row, TARGET) is not None
-    return ends or (len(row.filled) > 2 and find_title(row, _WEIGHT) is not None)
+def has_title(title: str, pattern: str) -> bool:
+    """A unit in brackets does not count."""
+    return re.fullmatch(pattern, words_of(re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]$", "", title))) is not None
 
 
-def is_numeric(rows: list[Row], column: int) -> bool:
-    cells = [row.cell(column) for row in rows[:ROWS_JUDGED]]
-    return 2 * sum(map(is_number, cells)) > len(cells)
+def titled(titles: list[str], pattern: str) -> list[int]:
+    return [column for column, title in enumerate(titles) if has_title(title, pattern)]
 
 
-def edge_columns(header: Row | None, rows: list[Row], title: str | None) -> tuple[int, int, int | None]:
-    """Where the two vertices and the weight are. A column with no title, such as pandas' index, is passed over.
-
-    `title` is the user's `weight=`. The default one stands for any title that means a weight.
-    """
-    first = header or rows[0]
-    line = first.line or None
-    weight = source = target = None
-    if header is not None:
-        source, target = find_title(header, SOURCE), find_title(header, TARGET)
-        known = (find_title(header, pattern) for pattern in (_WEIGHT, OTHER_WEIGHT))
-        weight = next((found for found in known if found is not None), None)
-        if title not in (DEFAULT_WEIGHT, None):
-            weight = _titled(header, str(title))
-    spare = [column for column in first.filled if column != weight]
-    if source is None or target is None or source == target:
-        in_order = first.filled[2:3] == [weight] or (len(first.filled) <= 3 and len(spare) > 1)
-        weight_first = weight is None and len(spare) > 2 and is_numeric(rows, spare[0]) > is_numeric(rows, spare[2])
-        if not in_order or weight_first:
-            message = "cannot tell which columns hold the edges; give them the header source, target and weight"
-            raise InputError(message, line=line)
-        source, target = spare[:2]
-    if title is None:
-        return source, target, None
-    spare = [column for column in spare if column not in (source, target)]
-    if header is None or weight is not None:
-        return source, target, spare[0] if weight is None and spare else weight
-    spare = [column for column in spare if not re.fullmatch(_NOT_WEIGHTS, header.cells[column], re.I)]
-    spare = [column for column in spare if any(re.search(r"\d", row.cell(column)) for row in rows[:ROWS_JUDGED])]
-    if len(spare) > 1:
-        titles = " and ".join(quoted(header.cells[column]) for column in spare[:2])
-        message = f"several columns could hold the weights, such as {titles}; give the right one the header weight"
-        raise InputError(message, line=line)
-    return source, target, spare[0] if spare else None
+def has_ends(titles: list[str], pairs: tuple[tuple[str, str], ...] = ENDS) -> bool:
+    return any(titled(titles, source) and titled(titles, target) for source, target in pairs)
 
 
-def _titled(header: Row, title: str) -> int:
-    for wanted, cells in (title, header.cells), (title.casefold(), [cell.casefold() for cell in header.cells]):
-        if wanted in cells:
-            return cells.index(wanted)
-    titles = ", ".join(quoted(cell) for cell in header.cells[:ROWS_JUDGED] if cell)
-    raise InputError(f"no column has the title {quoted(title)}; the titles are {titles}", line=header.line or None)
+def are_twins(first: str, second: str) -> bool:
+    """Whether the titles differ only as those of an edge's two ends do: city 1 and city 2, or start and end."""
+    first, second = words_of(first), words_of(second)
+    return first != second and not first.isdigit() and re.sub(_END_MARK, "", first) == re.sub(_END_MARK, "", second)
+
+
+def named_weights(titles: list[str], weight: str) -> list[int]:
+    """The columns whose titles come closest to the `weight` that was asked for."""
+    return (
+        [column for column, title in enumerate(titles) if title == weight]
+        or [column for column, title in enumerate(titles) if words_of(title) == words_of(weight) != ""]
+        or (titled(titles, WEIGHT) if weight == DEFAULT_WEIGHT else [])
+    )

@@ -14,10 +14,11 @@ from satmax.problem.formula import Formula, store_of
 from satmax.problem.weights import Units, scaled_weights
 
 COUNTS_TWICE = "every edge is listed in both directions, so it counts twice"
+NO_WEIGHT = "this edge has no weight, though others have; it counts as 1"
 
 
 def no_such_attribute(weight: object) -> str:
-    return f"no edge has the attribute {weight!r:.60}, so each weighs 1"
+    return f"no edge has the attribute {weight!r:.60}"
 
 
 class Edges(NamedTuple):

@@ -10,10 +10,10 @@ import numpy as np
 
 from satmax.base.errors import InputError
 from satmax.base.limits import MAX_VARIABLE
-from satmax.formats.column_titles import DEFAULT_WEIGHT
+from satmax.formats.column_titles import DEFAULT_WEIGHT, EXACT_ENDS, has_ends
 from satmax.formats.document import Document
 from satmax.formats.edges import COUNTS_TWICE, Edges, no_such_attribute, numbered, unweighted
-from satmax.formats.table_objects import adjacency_of, edges_of_table, needs_titles, table_of_frame
+from satmax.formats.table_objects import adjacency_of, edges_of_table, table_of_frame
 
 
 def read_graph_object(graph: Any, weight: str | None) -> Document:
@@ -70,9 +70,11 @@ def _from_rows(rows: list[Any], weight: str | None) -> Document:
         titles = list(dict.fromkeys(title for row in rows for title in row))
         columns = [[row.get(title) for row in rows] for title in titles]
         return _from_edges(edges_of_table(titles, columns, weight), weight, is_weighed=True)
-    if rows and len(set(map(type, rows))) == 1 and needs_titles(fields := getattr(rows[0], "_fields", ()), weight):
-        titles = ["" if title == "Index" else title for title in fields]  # As pandas' itertuples() has it.
-        return _from_edges(edges_of_table(titles, list(zip(*rows, strict=True)), weight), weight, is_weighed=True)
+    fields = getattr(rows[0], "_fields", ()) if len(set(map(type, rows))) == 1 else ()
+    if fields and not isinstance(rows[0][-1], Mapping):
+        return _from_edges(edges_of_table(fields, list(zip(*rows, strict=True)), weight), weight, is_weighed=True)
+    if rows and type(rows[0]) is list and has_ends([cell for cell in rows[0] if isinstance(cell, str)], EXACT_ENDS):
+        raise InputError("the first list can be a header or an edge; pass a table as dicts, or edges as tuples")
     square = 1 < len(rows) < 4 and all(type(row) is list and len(row) == len(rows) for row in rows)
     if square and all(row[i] == 0 and row == [other[i] for other in rows] for i, row in enumerate(rows)):
         raise InputError("these lists can be edges or a matrix; pass edges as tuples, or a matrix as a NumPy array")
@@ -127,7 +129,7 @@ def _from_edges(
         givens.append(parts[2] if parts[2:] and weight is not None else 1)
     attributes = [given for given in givens if isinstance(given, Mapping)]
     if attributes and weight != DEFAULT_WEIGHT and not any(weight in given for given in attributes):
-        notes.append(no_such_attribute(weight))
+        raise InputError(no_such_attribute(weight))
     weights = (
         [given.get(weight, 1) if isinstance(given, Mapping) else given for given in givens] if attributes else givens
     )

@@ -6,9 +6,10 @@ import numpy as np
 
 from satmax.base import limits
 from satmax.formats._scanner import Grammar
+from satmax.formats.column_titles import QUANTITY, has_ends, has_title
 from satmax.formats.detection import ambiguity, flags_for
 from satmax.formats.document import Document, Request
-from satmax.formats.edges import COUNTS_TWICE, Edges
+from satmax.formats.edges import COUNTS_TWICE, NO_WEIGHT, Edges
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF, NUMBER, Header, compare_counts, header_of, header_words, scan
 from satmax.formats.source import Text
@@ -70,9 +71,10 @@ def read_matrix_market(text: Text, request: Request) -> Document:
 def read_edge_list(text: Text, request: Request) -> Document:
     sample, whole = text.sample()
     rows = [line.split() for line in sample.split("\n")[: None if whole else -1]]
+    is_titled = _has_titles_in_comment(rows)
     rows = [row for row in rows if row and not re.match(r"[#%]|//|```|\x1a|EOF$", row[0])]
     rows = [row for row in rows if row[0] not in ("c", "C")] if _is_numbered(rows[-1:]) else rows
-    if not _is_numbered(rows):
+    if is_titled or not _is_numbered(rows):
         from satmax.formats.spreadsheet import read_named_edges
 
         return read_named_edges(text, request)
@@ -97,9 +99,19 @@ def _doubt_loops(text: Text, request: Request, edges: Edges, vertices: int, *oth
         return
     cause = f"{looped:,} of its {vertices:,} vertices have a loop, as a QUBO's variables do"
     # With no negative entry, a QUBO would be solved by all ones or all zeros.
-    if 2 * looped >= vertices and edges.negative.any():
+    if edges.negative.any():
         raise ambiguity(text, cause, *others, (request.format, "for a graph"))
     text.warn(f"the file is read as a graph, but {cause}; {flags_for(others)}")
+
+
+def _has_titles_in_comment(rows: list[list[str]]) -> bool:
+    """Whether the comment above the edges titles their columns, and as other than two vertices and a weight."""
+    rows = [row for row in rows if row]
+    start = next((index for index, row in enumerate(rows) if row[0][0] not in "#%"), 0)
+    titles = " ".join(rows[start - 1]).lstrip("#%").split() if start else []
+    if len(titles) < 3 or len(titles) != len(rows[start]):
+        return False
+    return has_ends(titles) and not (len(titles) == 3 and has_title(titles[2], QUANTITY))
 
 
 def _is_numbered(rows: list[list[str]]) -> bool:
@@ -117,7 +129,9 @@ def scan_edges(text: Text, header: Header, lines: bool, *, weights_optional: boo
     if body.size < (header.clauses or 0) and not text.ends_line:
         raise text.error(f"the file ends within edge {body.size} of {header.clauses}: {CUT_OFF}", body.seen.line - 1)
     if body.seen.weighted_edges and body.seen.bare_edge_line and not weights_optional:
-        text.warn("this edge has no weight, though others have; it counts as 1", body.seen.bare_edge_line)
+        if not text.ends_line and body.seen.bare_edge_line == body.seen.line - 1:
+            raise text.error(f"the last edge has no weight, though others have: {CUT_OFF}", body.seen.bare_edge_line)
+        text.warn(NO_WEIGHT, body.seen.bare_edge_line)
     literals, _, weights, flags = body.clauses
     return Edges(literals.reshape(-1, 2), weights, flags & NEGATIVE != 0, body.scale, body.lines)
 

@@ -41,6 +41,11 @@ def is_number(cell: str) -> bool:
     return any(_respelled(cell, mark) is not None for mark in _OTHER_MARK)
 
 
+def is_missing(cell: str) -> bool:
+    """Whether the cell is what a program writes in place of a number that it lacks."""
+    return re.fullmatch(r"na|n/a|nan|null|none|<na>|[-+]?inf|#.+[!?]|#n/a|[-?]", cell, re.I) is not None
+
+
 def column_weights(
     text: Text, cells: Sequence[str], lines: Sequence[int], options: frozenset[str], separator: str
 ) -> list[int | Fraction]:
@@ -66,7 +71,11 @@ def column_weights(
         point, comma = (spellings[doubtful][mark] for mark in ".,")
         choices = ("csv:decimal-point", f"for {point}"), ("csv:decimal-comma", f"for {comma}")
         cause = f"the mark in {quoted(doubtful)} can start decimals or group thousands"
-        if separator != "\t" or any("," in cell for cell in spellings):
+        # A program that writes the decimal 1.250 pads its other numbers too.
+        is_uneven = any(cell.endswith("0") and "." in cell for cell in spellings) and any(
+            "." not in cell for cell in spellings
+        )
+        if separator != "\t" or is_uneven or any("," in cell for cell in spellings):
             raise ambiguity(text, cause, *choices, line=first_lines[doubtful])
         text.warn(
             f"{quoted(doubtful)} is read as a decimal; for {comma}, pass --format csv:decimal-comma",

@@ -2,45 +2,114 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
 
-from satmax.formats.column_titles import (
-    DEFAULT_WEIGHT,
-    OTHER_WEIGHT,
-    ROWS_JUDGED,
-    edge_columns,
-    find_title,
-    is_known_header,
-    is_numeric,
-)
-from satmax.formats.detection import ambiguity
+from satmax.base.errors import InputError
+from satmax.formats.attributed_graph import AttributedEdge, edge_weights
+from satmax.formats.column_titles import has_title
+from satmax.formats.detection import Ambiguity
 from satmax.formats.document import Document, Request
-from satmax.formats.edges import COUNTS_TWICE, Edges, no_such_attribute, numbered
+from satmax.formats.edge_columns import asking_for_option, columns_of, edge_columns, untitled_edge_columns
+from satmax.formats.edges import COUNTS_TWICE, NO_WEIGHT, Edges, numbered
 from satmax.formats.matrix_tables import named_matrix
-from satmax.formats.numerals import column_weights, is_number, plain_number
+from satmax.formats.numerals import column_weights, is_missing, plain_number
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF
 from satmax.formats.source import Text
+from satmax.formats.table_header import has_header, is_known_header, without_comments, without_title
 from satmax.formats.table_rows import Row, rows_of, separator_of
 from satmax.formats.text_encodings import as_typed, trimmed
+
+_TOTAL = r"(?:grand )?totals?|sum"
+# A key and its value in a dict as Python prints it. A nested dict or list is one value.
+_ATTRIBUTE = re.compile(
+    r"""(?:'([^']*)'|"([^"]*)"): *(?:np\.\w+\()?('[^']*'|"[^"]*"|\{[^{}]*\}|\[[^\[\]]*\]|[^,)}]*)"""
+)
 
 
 def read_csv(text: Text, request: Request) -> Document:
     separator = separator_of(text)
-    rows = _without_title(rows_of(text, separator))
+    is_quoted = re.match(r'"[^\n]*"\n"', text.sample()[0]) is not None
+    rows = without_comments(rows_of(text, separator))
+    if is_quoted and _has_row_names(rows):
+        rows[0] = Row(rows[0].line, ["", *rows[0].cells])
+    return _table(text, request, rows, separator)
+
+
+def read_named_edges(text: Text, request: Request) -> Document:
+    """Lines of two names and perhaps a weight, which networkx writes as {'weight': 2}."""
+    rows = []
+    for line in text.lines():
+        content = trimmed(line)
+        if comment := re.match(r"(#|%|//|```)+", content):
+            rows.append(Row(text.line, ["#", *content[comment.end() :].split()], is_comment=True))
+            continue
+        pair, brace, attributes = content.partition("{") if content.endswith("}") else (content, "", "")
+        words = re.sub(r"\s(#|%|//|```).*", "", pair).split()
+        if brace and (delimited := re.fullmatch(r"([^,;|]++)([,;|])([^,;|]++)\2", " ".join(words))):
+            words = [delimited[1], delimited[3]]
+        elif not brace or len(words) != 2:
+            words, brace = re.sub(r"\s(#|%|//|```).*", "", content).split(maxsplit=2), ""
+        if len(words) == 1:
+            raise text.error(f"an edge needs two vertices, but the line is {quoted(words[0])}", text.line)
+        if words:
+            rows.append(Row(text.line, [*words, brace + attributes] if brace else words))
+    if not any(row.cell(2).startswith("{") for row in rows if not row.is_comment):
+        table = without_comments([row._replace(cells=" ".join(row.cells).split()) for row in rows])
+        if table and is_known_header(table[0]):
+            return _table(text, request, table, " ")
+    return _listed_edges(text, request, [row for row in rows if not row.is_comment])
+
+
+def _listed_edges(text: Text, request: Request, rows: list[Row]) -> Document:
+    edges, weights = [], {}
+    for row in text.watched(rows):
+        third = as_typed(row.cell(2))
+        if third.startswith("{") and third.endswith("}"):
+            attributes = {found[1] or found[2] or "": found[3] for found in _ATTRIBUTE.finditer(third)}
+            edges.append(AttributedEdge(row.cells[0], row.cells[1], attributes, row.line))
+        elif third:
+            weights[row.line] = plain_number(text, third, row.line)
+    weights.update(zip((edge.line for edge in edges), edge_weights(text, request, edges, {}), strict=True))
+    if weights and (bare := next((row for row in rows if row.line not in weights), None)):
+        if bare is rows[-1] and not text.ends_line:
+            raise text.error(f"the last edge has no weight, though others have: {CUT_OFF}", bare.line)
+        text.warn(NO_WEIGHT, bare.line)
+    names, lines = [name for row in rows for name in row.cells[:2]], [row.line for row in rows]
+    return _named_graph(text, names, [weights.get(line, 1) for line in lines], lines)
+
+
+def _has_row_names(rows: list[Row]) -> bool:
+    """R's write.table quotes a name at the start of each row, and gives that column no title."""
+    if len(rows) < 2 or any(len(row.cells) != len(rows[0].cells) + 1 for row in rows[1:]):
+        return False
+    names = [row.cells[0] for row in rows[1:]]
+    return names == rows[0].cells or names == [str(number) for number in range(1, len(rows))]
+
+
+def _table(text: Text, request: Request, rows: list[Row], separator: str) -> Document:
+    rows = without_title(text, rows, request.options)
     if not rows:
         raise text.error("the table has no row with two vertices")
     if (matrix := named_matrix(text, rows, request, separator)) is not None:
         return matrix
-    header = rows.pop(0) if _has_header(text, rows, request.options) else None
-    source, target, weight = edge_columns(header, rows, request.weight)
-    if header is not None:
-        rows = [row for row in rows if row.cells != header.cells]  # Joined exports repeat their header.
-    width = len((header or rows[0]).cells)
+    first, is_header = rows[0], has_header(text, rows, request.options)
+    if is_header:
+        rows = [row for row in rows if row.cells != first.cells]  # Joined exports repeat their header.
+    columns = columns_of(first.cells, (row.cells for row in text.watched(rows)))
+    ask = asking_for_option(text, "csv", first.line)
+    try:
+        source, target, weight = (
+            edge_columns(columns, request.weight, ask) if is_header else untitled_edge_columns(columns)
+        )
+    except Ambiguity:
+        raise
+    except InputError as error:
+        raise text.error(error.message, first.line) from None
+    width = len(first.cells)
     for row in text.watched(rows):
         if not row.cell(source) or not row.cell(target):
             cause = f"; {CUT_OFF}" if row is rows[-1] and not text.ends_line else ""
@@ -49,85 +118,18 @@ def read_csv(text: Text, request: Request) -> Document:
         if len(row.cells) > width:
             hint = "; a number or name that holds a comma needs quotes" if separator == "," else ""
             raise text.error(f"the row has {len(row.cells)} columns, but the first has {width}{hint}", row.line)
+    if rows[1:] and min(source, target) > 0 and has_title(rows[-1].cells[0], _TOTAL):
+        raise text.error("the last row holds totals, not an edge; remove it", rows[-1].line)
     lines = [row.line for row in rows]
     weights: Sequence[int | Fraction] = [1] * len(rows)
-    if weight is not None:
+    if weight is not None and request.weight is not None:
         weights = column_weights(text, [row.cell(weight) for row in rows], lines, request.options, separator)
     return _named_graph(text, [row.cells[column] for row in rows for column in (source, target)], weights, lines)
 
 
-def read_named_edges(text: Text, request: Request) -> Document:
-    """Lines of two names and perhaps a weight, which networkx writes as {'weight': 2}."""
-    rows = []
-    for line in text.lines():
-        words = re.sub(r"(^|\s)(#|%|//|```).*", "", trimmed(line)).split(maxsplit=2)
-        if (delimited := re.fullmatch(r"([^{,;|]++)([,;|])([^{,;|]++)\2(\{.*\})", " ".join(words))) is not None:
-            words = [delimited[1], delimited[3], delimited[4]]
-        if len(words) == 1:
-            raise text.error(f"an edge needs two vertices, but the line is {quoted(words[0])}", text.line)
-        if words:
-            rows.append(Row(text.line, words))
-    if rows and is_known_header(rows[0]):
-        del rows[0]
-    weights, attributes = [], [row.cell(2) for row in rows if row.cell(2).startswith("{")]
-    if attributes and request.weight not in (DEFAULT_WEIGHT, None) and str(request.weight) not in "".join(attributes):
-        text.warn(no_such_attribute(request.weight))
-    for row in text.watched(rows):
-        word = as_typed(row.cell(2)) or "1"
-        if word.startswith("{") and word.endswith("}"):
-            found = re.search(rf"""['"]{re.escape(str(request.weight))}['"]: *(?:np\.\w+\()?([^,)}}]*)""", word)
-            word = found[1] if found else "1"
-        weights.append(plain_number(text, word, row.line))
-    return _named_graph(text, [name for row in rows for name in row.cells[:2]], weights, [row.line for row in rows])
-
-
-def _without_title(rows: list[Row]) -> list[Row]:
-    start = next((index for index, row in enumerate(rows[:ROWS_JUDGED]) if is_known_header(row)), None)
-    if start is not None and not any(_is_edge_like(row, rows[start]) for row in rows[:start]):
-        return rows[start:]
-    # Above a header of unknown words, a title shows by being narrower than it.
-    widths = Counter(len(row.filled) for row in rows)
-    usual = widths.most_common(1)[0][0] if rows else 0
-    start = next((index for index, row in enumerate(rows) if len(row.filled) >= max(usual, 2)), len(rows))
-    if start < len(rows) and (usual < 3 or is_number(rows[start].cells[-1])):
-        start = next(index for index, row in enumerate(rows) if len(row.filled) > 1)
-    return rows[start:]
-
-
-def _is_edge_like(row: Row, header: Row) -> bool:
-    return len(header.filled) > 2 and row.filled == header.filled and is_number(row.cells[-1])
-
-
-def _has_header(text: Text, rows: list[Row], options: frozenset[str]) -> bool:
-    if options & {"header", "no-header"}:
-        return "header" in options
-    first, rest = rows[0], rows[1:]
-    ends = first.filled[:2]
-    names = {row.cell(column) for row in rest for column in ends}
-    recurs = any(first.cells[column] in names for column in ends)
-    if is_known_header(first) and (len(first.filled) > 2 or not recurs or first.cells[ends[0]].lower() == "source"):
-        return True
-    # pandas titles unnamed columns 0, 1, 2.
-    counting = [first.cells[column] for column in first.filled] == ["0", "1", "2"][: len(first.filled)]
-    titled = len(first.filled) > 2 and not is_number(first.cells[-1]) and is_numeric(rest, first.filled[-1])
-    choices = ("csv:header", "for a header"), ("csv:no-header", "for an edge")
-    doubt = ambiguity(text, f"{quoted(', '.join(first.cells))} can be a header or an edge", *choices, line=first.line)
-    if recurs and titled:
-        if find_title(first, OTHER_WEIGHT) != first.filled[-1]:
-            raise doubt
-        return True
-    if recurs or (is_number(first.cells[-1]) and not (counting and rest and not any(map(is_number, names)))):
-        return False
-    if not rest and len(first.filled) == 2:
-        return False
-    if any(not is_number(first.cells[column]) and is_numeric(rest, column) for column in first.filled):
-        return True
-    raise doubt
-
-
 def _named_graph(text: Text, names: list[str], weights: Sequence[int | Fraction], lines: list[int]) -> Document:
     text.check_budget()
-    labels = vertex_labels(text, list(dict.fromkeys(names)))
+    labels = _vertex_labels(text, names, lines)
     ends, vertices = numbered([labels[name] for name in names])
     edges = Edges.of(ends, weights, np.array(lines, np.int64))
     if edges.is_mirrored():
@@ -135,18 +137,23 @@ def _named_graph(text: Text, names: list[str], weights: Sequence[int | Fraction]
     return edges.document(vertices)
 
 
-def vertex_labels(text: Text, names: list[str]) -> Mapping[str, str | int]:
+def _vertex_labels(text: Text, ends: list[str], lines: list[int]) -> Mapping[str, str | int]:
     """The vertex that each spelling stands for. Warns of names that are probably slips."""
+    names = list(dict.fromkeys(ends))
     numbers = {name: number for name in text.watched(names) if (number := _whole_number(name)) is not None}
     if len(numbers) == len(names):
         return numbers
     if 2 * len(numbers) > len(names):
-        odd = next(name for name in names if name not in numbers)
-        text.warn(f"most vertices are whole numbers, but {quoted(odd)} is not; it is read as a vertex of its own")
+        others = [name for name in names if name not in numbers]
+        if missing := next((name for name in others if is_missing(name) or has_title(name, _TOTAL)), None):
+            raise text.error(f"expected a vertex, found {quoted(missing)}", lines[ends.index(missing) // 2])
+        text.warn(f"most vertices are whole numbers, but {quoted(others[0])} is not; it is read as a vertex of its own")
     if text.in_code_page and not all(name.isascii() for name in names):
         text.warn("the file is not UTF-8, so names are read as Windows-1252; if they look wrong, save it as UTF-8")
     # An accent may be stored within its letter or after it, and a pasted name may hold a no-break space.
     labels = {name: unicodedata.normalize("NFC", name).replace("\xa0", " ") for name in names}
+    if 2 * len(numbers) > len(names):
+        labels.update((name, str(number)) for name, number in numbers.items())
     looks: dict[str, str] = {}
     for label in text.watched(labels.values()):
         look = re.sub(r"\x1b\[[\d;]*m|\s|\.$", "", unicodedata.normalize("NFKC", as_typed(label))).casefold()

@@ -1,7 +1,7 @@
 """Tables in memory, read by their titles as a CSV file is."""
 
-import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -9,29 +9,27 @@ from numpy.typing import NDArray
 
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError
-from satmax.formats.column_titles import (
-    DEFAULT_WEIGHT,
-    ROWS_JUDGED,
-    SOURCE,
-    TARGET,
-    edge_columns,
-    find_title,
-    is_known_header,
-)
-from satmax.formats.numerals import column_weights
+from satmax.formats.column_titles import ENDS, has_ends, titled, words_of
+from satmax.formats.edge_columns import CELLS_JUDGED, Column, edge_columns
+from satmax.formats.matrix_tables import NOT_SQUARE
+from satmax.formats.numerals import column_weights, is_number
 from satmax.formats.source import Text
+from satmax.formats.table_header import is_known_header
 from satmax.formats.table_rows import Row
 
 
 def edges_of_table(titles: Sequence[Any], columns: Sequence[Sequence[Any]], weight: str | None) -> Iterator[Any]:
     """A cell that is None is empty."""
-    header, count = _header(titles), min(map(len, columns), default=0)
+    count = min(map(len, columns), default=0)
     if not count:
         return iter(())
-    if len(header.filled) < 2:
+    samples = [
+        Column(_text(title), list(islice(filter(None, map(_text, cells)), CELLS_JUDGED)))
+        for title, cells in zip(titles, columns, strict=True)
+    ]
+    if sum(bool(words_of(column.title)) for column in samples) < 2:
         raise InputError("a table of edges needs two columns of vertices")
-    rows = [Row(0, [_text(column[index]) for column in columns]) for index in range(min(count, ROWS_JUDGED))]
-    chosen = [column for column in edge_columns(header, rows, weight) if column is not None]
+    chosen = [column for column in edge_columns(samples, weight, _ask) if column is not None]
     for column in chosen:
         if (index := next((index for index, cell in enumerate(columns[column]) if cell is None), None)) is not None:
             raise InputError(f"row {index} of the table has an empty cell in the column {titles[column]!r:.60}")
@@ -46,20 +44,14 @@ def edges_of_table(titles: Sequence[Any], columns: Sequence[Sequence[Any]], weig
     return zip(*parts, strict=True)
 
 
-def needs_titles(titles: Sequence[str], weight: str | None) -> bool:
-    """Whether named tuples say something other than (u, v, weight) does."""
-    header = _header(titles)
-    ends = find_title(header, SOURCE), find_title(header, TARGET)
-    is_named = weight != DEFAULT_WEIGHT and weight in titles
-    is_moved = (None not in ends and set(ends) != {0, 1}) or DEFAULT_WEIGHT in titles[:2]
-    return is_named or is_moved or "Index" in titles[:1] or (len(titles) > 3 and None not in ends)
-
-
 def table_of_frame(frame: Any) -> tuple[list[Any], list[list[Any]]]:
     """The titles and columns of a pandas DataFrame. Its index is among them if that names vertices."""
-    levels = _header(frame.index.names)
-    if frame.index.nlevels == 2 or find_title(levels, f"{SOURCE}|{TARGET}") is not None:
-        frame = frame if is_known_header(_header(frame.columns)) else frame.reset_index(allow_duplicates=True)
+    names = {title for title in _header(frame.columns).cells if title and not is_number(title)}
+    if len(names.intersection(map(str, frame.index))) > 1:
+        raise InputError(NOT_SQUARE)
+    levels = _header(frame.index.names).cells
+    if frame.index.nlevels == 2 or any(titled(levels, end) for pair in ENDS[:-1] for end in pair):
+        frame = frame if has_ends(_header(frame.columns).cells) else frame.reset_index(allow_duplicates=True)
     columns = []
     for place in range(frame.shape[1]):
         column = frame.iloc[:, place]
@@ -87,9 +79,12 @@ def adjacency_of(frame: Any) -> tuple[list[Any], NDArray[Any]] | None:
     return (list(frame.columns), matrix) if is_plain and size > 2 and not is_known_header(_header(titles)) else None
 
 
+def _ask(cause: str, titles: list[str]) -> InputError:
+    return InputError(f"{cause}; pass weight={titles[0]!r:.60} or another title, or weight=None to weigh each edge 1")
+
+
 def _header(titles: Sequence[Any]) -> Row:
-    """pandas calls a column with no title "Unnamed: 0"."""
-    return Row(0, ["" if re.fullmatch(r"Unnamed: \d+", text := _text(title)) else text for title in titles])
+    return Row(0, [title if words_of(title) else "" for title in map(_text, titles)])
 
 
 def _text(cell: Any) -> str:

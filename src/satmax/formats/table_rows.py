@@ -15,6 +15,7 @@ _SEPARATORS = "\t;|,"
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    is_comment: bool = False
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
@@ -47,7 +48,7 @@ def separator_of(text: Text) -> str:
 
 
 def rows_of(text: Text, separator: str) -> list[Row]:
-    """The rows that are neither empty nor comments, without the empty cells at their ends."""
+    """The rows that are not empty, without the empty cells at their ends."""
     rows: list[Row] = []
     lines = (re.sub(r'"[ \t\x1a]+$', '"', line) if '"' in line else line for line in text.lines())
     if separator != " ":
@@ -59,9 +60,10 @@ def rows_of(text: Text, separator: str) -> list[Row]:
             cells = [trimmed(cell) for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
-            # A name may start with #, as a hashtag does. A comment has a space after it, or is alone.
-            if cells and not re.match(r"#(\s|$)|```" if len(cells) > 1 else "#|```", cells[0]):
-                rows.append(Row(start, cells))
+            if cells:
+                # A name may start with #, as a hashtag does. A comment has a space after it, or is alone.
+                comment = re.match(r"#(\s|$)|```" if len(cells) > 1 else "#|```", cells[0])
+                rows.append(Row(start, cells, comment is not None))
             start = text.line + 1
     except csv.Error:
         raise text.error("the quotes in this row do not pair up, or a cell is too long", start) from None
