@@ -146,6 +146,7 @@ def rows(pattern):
         ("Links\n0,1,0,0\n1,0,0,0\n0,0,0,2\n0,0,2,0\n", [(0, 1, 1), (2, 3, 2)]),
         ("x,y,z\n1,2,5\n2,3,7\n3,4,1\n", [(1, 2, 5), (2, 3, 7), (3, 4, 1)]),
         ("Exported,2024-05-01\nsource,target\n" + rows("{u},{v}"), PLAIN),
+        ("Orte,,Werte\nStadt A,Stadt B,Maut\n" + ROWS, WEIGHTED),
         ("1,2\n2.0,3\n3,hub\n", [("1", "2", 1), ("2", "3", 1), ("3", "hub", 1)]),
     ],
 )
@@ -179,6 +180,7 @@ def test_a_doubtful_row_names_its_options(text, counts):
         "id,from,to\n1,4,6\n2,6,8\nTotal,10,14\n",
         "from,distance\na,3\nb,4\n",
         ",a,b,d\na,0,2,1\nb,2,0,3\nd,1,3,0\nTotal,3,5,4\n",
+        "Orte,,Werte\n" + ROWS,
         "x,y,n/a\n" + ROWS,
         "Stadt A,Stadt B,Maut\n,,EUR\n" + ROWS,
         "a b 4\n" + ROWS,

@@ -134,7 +134,7 @@ def _other_ends(columns: list[Column], named: list[int]) -> tuple[int, int]:
     pairs = [pair for pair in pairwise(free) if _belong_together(*(columns[place] for place in pair))]
     if len(pairs) == 1 and pairs[0][0] in free[:2]:
         return pairs[0]
-    if len(free) < 2 or len(pairs) > 1:
+    if len(free) < 2 or len(pairs) > 1 or any(not column.title and column.cells for column in columns[free[0] :]):
         raise InputError(_UNKNOWN_ENDS)
     first, second = (columns[place] for place in free[:2])
     if len(free) == 2:

@@ -60,7 +60,8 @@ def without_title(text: Text, rows: list[Row], options: frozenset[str]) -> list[
     last = next((index for index, row in enumerate(below) if any(map(is_number, row.cells))), 0) - 1
     if last > 0 and "no-header" not in options and below[last].filled == below[last + 1].filled:
         has_numbered_ends = all(is_number(below[last + 1].cells[column]) for column in below[last].filled[:2])
-        if below[last].filled[1:] and (has_numbered_ends or has_title(below[last].cells[-1], QUANTITY)):
+        is_fuller = len(below[last].filled) > len(below[0].filled)
+        if below[last].filled[1:] and (has_numbered_ends or is_fuller or has_title(below[last].cells[-1], QUANTITY)):
             start += last
     edge = _first_edge(rows, start)
     return rows[start if edge is None else edge :]
