@@ -2,16 +2,21 @@
 
 python benchmarks/steering.py record FILE... [--work 16] > runs.jsonl
 python benchmarks/steering.py fit runs.jsonl
+python benchmarks/steering.py overhead FILE [--threads 2 16 64] [--seconds 5] [--work W]
 
 A recording gives each engine a fixed share of a long run, and keeps what it reached against its own work. A replay
 shares a shorter run by the rule. It cannot show how engines would have helped each other, so confirm a fit with real
 runs. A family is a file's folder, and each is scored with the rates that were fitted on others.
+
+`overhead` gives the CPU time that a turn takes outside its engine, for scheduling and steering.
 """
 
 import argparse
 import bisect
 import json
 import math
+import threading
+import time
 import warnings
 import zlib
 from pathlib import Path
@@ -19,6 +24,7 @@ from statistics import mean
 
 import satmax
 from satmax.portfolio import auto
+from satmax.portfolio.scheduler import Scheduler
 from satmax.portfolio.steering import RATES, Record
 
 LIMITS = (2.5, 5, 9)
@@ -38,8 +44,6 @@ def record(options):
         after_turn(stage, runner)
         if stage._task.name != "auto":
             return
-        for other, kept in stage._steering.items():
-            other.weight = kept.share
         if stage not in engines:
             engines.clear()
         choice = steering.choice
@@ -51,6 +55,7 @@ def record(options):
         steps.append([runner.used, bound, cost, report.progress, runner.left])
 
     auto._Stage._after_turn = note
+    Record.promise = lambda *_: 1.0
     for file in options.files:
         engines.clear()
         result = satmax.solve(satmax.read(file), threads=1, work_limit=options.work)
@@ -114,6 +119,31 @@ def fit(options):
     print(f"fitted on other families {mean(held_out):.4f}, on all {score(rates, everything):.4f}: {rates}")
 
 
+def overhead(options):
+    warnings.simplefilter("ignore")
+    formula, calls = satmax.read(options.file), []
+
+    def timed(method):
+        def call(*arguments):
+            began = time.thread_time()
+            outcome = method(*arguments)
+            calls.append((method.__name__, threading.get_ident(), time.thread_time() - began))
+            return outcome
+
+        return call
+
+    for name in "_give_turn", "_give_round", "_advance":
+        setattr(Scheduler, name, timed(getattr(Scheduler, name)))
+    for threads in options.threads:
+        calls.clear()
+        began = time.process_time()
+        satmax.solve(formula, options.seconds, threads=threads, work_limit=options.work)
+        whole, givers = time.process_time() - began, {thread for name, thread, _ in calls if name != "_advance"}
+        own = sum(-spent if name == "_advance" else spent for name, thread, spent in calls if thread in givers)
+        turns = sum(name == "_advance" for name, _, _ in calls)
+        print(f"{threads:3} threads: {turns:6} turns, {1000 * own / turns:.3f} ms each, {own / whole:.1%} of the CPU")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     commands = parser.add_subparsers(required=True)
@@ -122,6 +152,11 @@ def main():
     recording.add_argument("--work", type=float, default=16)
     (fitting := commands.add_parser("fit")).set_defaults(act=fit)
     fitting.add_argument("log")
+    (timing := commands.add_parser("overhead")).set_defaults(act=overhead)
+    timing.add_argument("file")
+    timing.add_argument("--threads", type=int, nargs="+", default=[2, 16, 64])
+    timing.add_argument("--seconds", type=float, default=5)
+    timing.add_argument("--work", type=float, help="a work limit, which puts the threads in lockstep")
     options = parser.parse_args()
     options.act(options)
 

@@ -1,5 +1,11 @@
-"""Gives engines turns, each in proportion to its weight, on one thread or several. Turns are measured in work."""
+"""Gives engines turns, each in proportion to its weight, on one thread or several. Turns are measured in work.
 
+There are several runners for each thread, so a pass over all of them is made only once in a round, which has as many
+turns as there are threads. The cost of a turn then does not grow with the threads.
+"""
+
+import heapq
+import itertools
 import threading
 import time
 from collections.abc import Callable
@@ -36,6 +42,7 @@ class Runner:
     seconds: float = 0.0  # On the wall clock, for the user's eyes only.
     due: float = 0.0  # The runner for which this, with its next step, is least goes next.
     grown: int = 0  # Bytes by which the process grew during its turns.
+    number: int = 0  # Of two that are equally due, the one that was added first goes next.
     busy: bool = False
     left: bool = False
     meter: Meter = field(init=False)
@@ -43,6 +50,42 @@ class Runner:
 
     def __post_init__(self) -> None:
         self.meter, self.shared = Meter(self.task.cnf.size), self.task.best
+
+
+class _Queue:
+    """The runners that are not busy, in the order of their next turns. It must be refilled when weights change."""
+
+    def __init__(self) -> None:
+        self.with_work = 0  # How many are not waiting for their teams.
+        self._delayed: list[tuple[float, int, Runner]] = []
+        self._ready: list[tuple[float, int, Runner]] = []
+        self._clock = 0.0
+
+    def refill(self, runners: list[Runner]) -> None:
+        self.with_work, self._delayed, self._ready = 0, [], []
+        for runner in runners:
+            if not runner.busy:
+                self.push(runner)
+
+    def push(self, runner: Runner) -> None:
+        heapq.heappush(self._delayed, (runner.delay, runner.number, runner))
+        self.with_work += not runner.task.report.is_waiting
+
+    def pop(self, age: float) -> Runner | None:
+        while self._delayed and (self._delayed[0][0] <= age or not self._ready):
+            runner = heapq.heappop(self._delayed)[-1]
+            if not runner.used:  # One that starts late has earned nothing meanwhile.
+                runner.due = runner.due or self._clock
+            # A step that cannot be cut short is earned before it is taken, as in fair queueing.
+            earned = runner.due + runner.task.report.next_step / runner.weight
+            heapq.heappush(self._ready, (earned, runner.number, runner))
+        if not self._ready:
+            return None
+        runner = heapq.heappop(self._ready)[-1]
+        self.with_work -= not runner.task.report.is_waiting
+        if not runner.task.report.next_step:
+            runner.due = self._clock = max(self._clock, runner.due)
+        return runner
 
 
 class Scheduler:
@@ -60,13 +103,17 @@ class Scheduler:
         self.failure: BaseException | None = None  # The last fault in an engine's own code.
         self._memory_limit, self.is_in_lockstep = memory_limit, lockstep and threads > 1
         self._lock = threading.Lock()
-        self._age = self._clock = 0.0
+        self._queue, self._numbers = _Queue(), itertools.count()
+        self._with_workers: set[Runner] = set()
+        self._age = self._total_weight = 0.0
+        self._turns_in_round = 0
+        self._after_round: Callable[[], None] | None = None
         self._dismissed = False
         self._fatal: BaseException | None = None
 
     def add(self, runner: Runner) -> None:
         with self._lock:
-            runner.delay = self._age + runner.delay / self.threads
+            runner.number, runner.delay = next(self._numbers), self._age + runner.delay / self.threads
             self.runners.append(runner)
             if self.is_in_lockstep:
                 shared = runner.shared
@@ -77,12 +124,20 @@ class Scheduler:
         """Ends `run` after the turns in progress."""
         self._dismissed = True
 
-    def run(self, task: Task, after_turn: Callable[[Runner], None] = lambda runner: None) -> Turns:
+    def run(
+        self,
+        task: Task,
+        after_turn: Callable[[Runner], None] = lambda runner: None,
+        after_round: Callable[[], None] = lambda: None,
+    ) -> Turns:
         """Works through the turns of `task` until it is closed or no engine is left.
 
         Further threads work without pause meanwhile, unless the task has a team, whose members then `serve_team`.
-        `after_turn` is called by one thread at a time.
+        The callbacks are called by one thread at a time. `after_round` also follows the last turn, and is the place to
+        change weights and for anything else that visits every runner.
         """
+        self._after_round = after_round
+        self._begin_round()
         finished, lenders = threading.Event(), task.team.size - 1
         permits = threading.Semaphore(lenders)
         idle = task.wait_for_team if lenders else partial(time.sleep, _IDLE_SECONDS)
@@ -111,6 +166,9 @@ class Scheduler:
             with ExitStack() as closing:
                 for runner in self.runners:
                     closing.callback(runner.turns.close)
+                self._after_round = None  # It refers to the scheduler's owner, and a cycle would hold the formula.
+                if self._turns_in_round:
+                    after_round()
             if self._fatal is not None:
                 raise self._fatal
 
@@ -140,8 +198,11 @@ class Scheduler:
         self._advance(runner)
         with self._lock:
             self._pass(whole, self._end_turn(runner), threads)
-            self._tidy(runner, after_turn)
-            return not all(other.busy or other.task.report.is_waiting for other in self.runners)
+            after_turn(runner)
+            if self._turns_in_round >= threads or runner.left or runner.shared.closed:
+                self._end_round()
+            self._keep_memory_limit()
+            return self._queue.with_work > 0
 
     def _give_round(self, whole: Task, after_turn: Callable[[Runner], None]) -> None:
         chosen = [runner for _ in range(self.threads) if (runner := self._begin_turn(whole)) is not None]
@@ -164,24 +225,29 @@ class Scheduler:
         if failures:
             raise next(failures[runner] for runner in chosen if runner in failures)
         # Each checks its rewrites against the best assignment of the round before any bound counts.
+        found = {runner.shared: Incumbent(runner.shared.cnf) for runner in chosen}
+        for runner in chosen:
+            found[runner.shared].follow(runner.task.best, only_assignment=True)
         for runner in self.runners:
-            for other in chosen:
-                if other.shared is runner.shared:
-                    runner.task.best.follow(other.task.best, only_assignment=True)
+            if runner.shared in found:
+                runner.task.best.follow(found[runner.shared], only_assignment=True)
         self._pass(whole, max([self._end_turn(runner) for runner in chosen]))
         for runner in chosen:
             runner.shared.follow(runner.task.best)
         for runner in chosen:
-            self._tidy(runner, after_turn)
+            after_turn(runner)
+        self._end_round()
+        for _ in chosen:
+            self._keep_memory_limit()
         for runner in self.runners:
             runner.task.best.follow(runner.shared)
 
     def _begin_turn(self, whole: Task) -> Runner | None:
-        if (runner := self._next_runner()) is None:
+        if (runner := self._queue.pop(self._age)) is None:
             return None
         task, runner.busy = runner.task, True
         task.report.is_waiting = False
-        share = self.threads * runner.weight / sum(other.weight for other in self.runners)
+        share = self.threads * runner.weight / self._total_weight
         work = min(max(self._age * _TURN_SHARE_OF_AGE, _SHORTEST_TURN), _LONGEST_TURN)
         task.limit, task.share = whole.limit.on(runner.meter), whole.share * min(1.0, share)
         task.turn = task.limit.within(max(work, _TURN_PER_LITERAL * task.cnf.size))
@@ -193,6 +259,10 @@ class Scheduler:
         work, runner.used = runner.meter.units - runner.used, runner.meter.units
         charge = work + _WAITING_CHARGE * runner.task.report.is_waiting
         runner.due, runner.busy = runner.due + charge / runner.weight, False
+        self._queue.push(runner)
+        self._turns_in_round += 1
+        if runner.task.report.worker is not None:
+            self._with_workers.add(runner)
         return work
 
     def _pass(self, whole: Task, work: float, threads: int = 1) -> None:
@@ -200,27 +270,17 @@ class Scheduler:
         self._age += work / threads
         whole.limit.meter.add(work if whole.team.size > 1 else work / threads)
 
-    def _tidy(self, runner: Runner, after_turn: Callable[[Runner], None]) -> None:
-        after_turn(runner)
-        for other in [other for other in self.runners if (other.left or other.shared.closed) and not other.busy]:
-            self._drop(other)
-        if self._memory_limit:
-            self._keep_memory_limit(self._memory_limit)
+    def _begin_round(self) -> None:
+        self._total_weight = sum(runner.weight for runner in self.runners)
+        self._queue.refill(self.runners)
 
-    def _next_runner(self) -> Runner | None:
-        free = [runner for runner in self.runners if not runner.busy]
-        if not (ready := [runner for runner in free if runner.delay <= self._age]):
-            ready = sorted(free, key=lambda runner: runner.delay)[:1]
-        if not ready:
-            return None
-        for runner in ready:
-            if not runner.used:  # One that starts late has earned nothing meanwhile.
-                runner.due = runner.due or self._clock
-        # A step that cannot be cut short is earned before it is taken, as in fair queueing.
-        runner = min(ready, key=lambda runner: runner.due + runner.task.report.next_step / runner.weight)
-        if not runner.task.report.next_step:
-            runner.due = self._clock = max(self._clock, runner.due)
-        return runner
+    def _end_round(self) -> None:
+        self._turns_in_round = 0
+        if self._after_round is not None:
+            self._after_round()
+        for runner in [runner for runner in self.runners if (runner.left or runner.shared.closed) and not runner.busy]:
+            self._drop(runner)
+        self._begin_round()
 
     def _advance(self, runner: Runner) -> None:
         """One turn. Afterwards, `left` says whether it was the engine's last."""
@@ -251,18 +311,22 @@ class Scheduler:
 
     def _drop(self, runner: Runner) -> None:
         self.runners.remove(runner)
+        self._with_workers.discard(runner)
         runner.left = True
         runner.turns.close()
 
-    def _keep_memory_limit(self, limit: int) -> None:
-        workers = {
-            runner: resident_bytes(pid) for runner in self.runners if (pid := runner.task.report.worker) is not None
-        }
-        started = [runner for runner in self.runners if runner.used or runner.busy]
-        if not started or resident_bytes() + sum(workers.values()) <= limit:
+    def _keep_memory_limit(self) -> None:
+        if not self._memory_limit:
+            return
+        pids = {runner: runner.task.report.worker for runner in self._with_workers}
+        workers = {runner: resident_bytes(pid) for runner, pid in pids.items() if pid is not None}
+        if resident_bytes() + sum(workers.values()) <= self._memory_limit:
+            return
+        if not (started := [runner for runner in self.runners if runner.used or runner.busy]):
             return
         hungriest = max(started, key=lambda runner: runner.grown + workers.get(runner, 0))
         # A busy engine is dropped when its own turn ends.
         if not hungriest.busy:
             self._give_up(hungriest, "the solve went above its memory limit")
             self._drop(hungriest)
+            self._begin_round()

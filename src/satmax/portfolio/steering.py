@@ -100,12 +100,15 @@ class Steering:
 
     def add(self, runner: Runner) -> None:
         self._members.append(runner)
-        self.steer()
+        if runner is self._first:
+            self.steer()
+        runner.weight = self._first.weight
 
     def steer(self) -> None:
         report, best = self._first.task.report, self._first.task.best
         bound = max(member.task.report.bound for member in self._members)
         self.record.note(self._first.used, bound, report.saved, report.progress)
         is_needed = is_needed_for_an_answer(self.choice, best)
+        weight = self.share * self.record.promise(best.bound, best.cutoff, self.proves, is_needed)
         for member in self._members:
-            member.weight = self.share * self.record.promise(best.bound, best.cutoff, self.proves, is_needed)
+            member.weight = weight
