@@ -41,9 +41,33 @@ class Cluster:
         """Counts the threads that are inside a task, whether or not the scheduler still knows of it."""
         return sum(self.client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
 
-    def wait_until_clean(self):
+    def wait_until_clean(self, formulas=True):
         wait_until(lambda: not self.busy_workers() and not any(self.client.processing().values()))
-        wait_until(lambda: not self.client.list_datasets())
+        wait_until(lambda: not self.leftovers(formulas))
+
+    def leftovers(self, formulas=True):
+        """All that clients have put on the scheduler or the workers."""
+
+        def on_scheduler(dask_scheduler):
+            scheduler, extensions = dask_scheduler, dask_scheduler.extensions
+            named = [*scheduler.plugins, *scheduler.worker_plugins, *scheduler.handlers, *scheduler.get_events()]
+            return [
+                *scheduler.tasks,
+                *scheduler.task_metadata,
+                *extensions["publish"].datasets,
+                *extensions["queues"].queues,
+                *extensions["variables"].variables,
+                *extensions["events"]._events,
+                *(name for name in named if "satmax" in name),
+                *(name for name in scheduler.clients if "worker" in name),
+            ]
+
+        def on_worker(dask_worker):
+            kept = getattr(sys.modules.get("satmax.cluster.cube_tasks"), "_formulas", ())
+            return [*dask_worker.state.tasks, *dask_worker.data, *(kept if formulas else ())]
+
+        on_workers = self.client.run(on_worker).values()
+        return self.client.run_on_scheduler(on_scheduler) + [name for names in on_workers for name in names]
 
     def _spawn(self, module, *arguments):
         # Workers run in an empty folder, where the tests' relative paths lead nowhere.
@@ -82,7 +106,7 @@ def cluster(lasting_cluster):
     """Two idle workers. A test may kill one."""
     lasting_cluster.add_workers(2 - len(lasting_cluster.workers))
     yield lasting_cluster
-    lasting_cluster.wait_until_clean()
+    lasting_cluster.wait_until_clean(formulas=False)  # Workers keep those for two seconds.
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
 import satmax
-from support.commands import endless_problem, journal_lines, wait_until, write_problem
+from support.commands import endless_problem, journal_lines, launch, wait_until, write_problem
 from support.formulas import random_problem
 
 
@@ -40,6 +40,13 @@ def test_ctrl_c_stops_the_running_tasks(cluster, optima, tmp_path):
         satmax.solve_batch([endless, "in/0.wcnf"], tmp_path / "out", cluster=cluster.client, on_progress=interrupt)
     cluster.wait_until_clean()
     assert costs(tmp_path / "out") == optima[:1]
+
+
+def test_a_killed_client_leaves_nothing(cluster, tmp_path):
+    paths = [write_problem(endless_problem(), tmp_path / f"{number}.wcnf") for number in range(5)]
+    with launch("batch", *paths, "-o", tmp_path / "out", "--cluster", cluster.address):
+        wait_until(lambda: cluster.busy_workers() == 2)
+    cluster.wait_until_clean()
 
 
 def test_a_killed_scheduler_keeps_the_lines_so_far(doomed_cluster, optima, tmp_path):

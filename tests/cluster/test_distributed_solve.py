@@ -1,3 +1,4 @@
+import signal
 import socket
 import threading
 
@@ -111,14 +112,52 @@ def test_ctrl_c_gives_what_running_cubes_have_found(cluster, tasks):
     assert cluster.client.status == "running"
 
 
-def test_a_killed_client_leaves_no_task_and_never_listened(cluster, tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
+def test_a_killed_client_leaves_nothing_and_never_listened(number, cluster, tmp_path):
     path = write_problem(endless_problem(), tmp_path / "f.wcnf")
     with launch("solve", path, "--cluster", cluster.address, "--threads", 1) as process:
         wait_until(lambda: cluster.busy_workers() == 2)
         assert not [link for link in psutil.Process(process.pid).net_connections() if link.status == "LISTEN"]
-    wait_until(lambda: not cluster.busy_workers())
-    for name in cluster.client.list_datasets():
-        cluster.client.unpublish_dataset(name)
+        assert cluster.leftovers()
+        process.send_signal(number)
+        finish(process)
+    cluster.wait_until_clean()
+
+
+def test_a_killed_client_does_not_disturb_another(cluster, tmp_path):
+    from satmax.cluster.board import ask, open_board
+
+    path, client = write_problem(endless_problem(), tmp_path / "f.wcnf"), cluster.client
+    with open_board(client, formula := bytes(range(256)) * 2**14, PATIENCE) as name:
+        with launch("solve", path, "--cluster", cluster.address, "--threads", 1):
+            wait_until(cluster.busy_workers)
+        wait_until(lambda: set(cluster.leftovers()) == {name, "satmax_board"})
+        assert client.sync(ask, client, name, "get_formula") == formula
+    assert client.sync(ask, client, name, "get_formula") is None
+
+
+def test_a_board_that_arrives_after_its_client_died_is_refused(cluster):
+    from satmax.cluster.board import Board
+
+    with pytest.raises(ConnectionError, match="has left"):
+        cluster.client.register_plugin(Board("a dead client"))
+    assert not cluster.leftovers(formulas=False)
+
+
+def test_running_tasks_hear_a_cutoff_of_more_than_64_bits(cluster):
+    from satmax.cluster.board import ask, open_board
+
+    client = cluster.client
+    with open_board(client, b"", PATIENCE) as name:
+        assert not client.sync(ask, client, name, "take_news", cutoff=str(2**70))
+        assert client.sync(ask, client, name, "give_news", news=(1, "5", b"1")) == str(2**70)
+        assert [tuple(news) for news in client.sync(ask, client, name, "take_news", cutoff="7")] == [(1, "5", b"1")]
+
+
+def test_a_scheduler_of_another_version_is_named(cluster, tasks, monkeypatch):
+    monkeypatch.setattr("satmax.cluster.board.VERSION", "0.0")
+    result = satmax.solve(middling_formula(), cluster=cluster.client)
+    assert "the scheduler needs the client's version" in result.notes[0]
 
 
 def test_a_killed_scheduler_leaves_the_best_so_far(doomed_cluster, tmp_path):

@@ -5,9 +5,8 @@ import itertools
 import math
 import pickle
 import time
-import uuid
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -69,8 +68,7 @@ class Coordinator:
     ) -> None:
         self._connection, self._settings, self._best, self._limit = connection, settings, best, limit
         self._notes = notes
-        name = f"satmax-{uuid.uuid4().hex}"
-        self._channels = cube_tasks.Channels(f"{name}-formula", f"{name}-cutoff", f"{name}-news")
+        self._board = ""
         self._method = cube_method(settings.method, best.cnf)
         self._root = Cube(bound=best.bound)
         self._cubes = Rewrite("the split into cubes", self._root.price)
@@ -86,14 +84,16 @@ class Coordinator:
 
     def run(self) -> None:
         """Returns when the incumbent closes or the limit expires."""
-        from distributed import Queue
+        from satmax.cluster.board import ask, open_board
 
-        client, channels = self._connection.client, self._channels
+        client, formula = self._connection.client, pickle.dumps(self._best.cnf, pickle.HIGHEST_PROTOCOL)
         with ExitStack() as cleanup:
-            news: Any = Queue(channels.news, client)
-            cleanup.callback(news.close)
-            cleanup.callback(self._withdraw)
-            self._publish(channels.formula, pickle.dumps(self._best.cnf, pickle.HIGHEST_PROTOCOL))
+            try:
+                self._board = cleanup.enter_context(open_board(client, formula, ANSWER_SECONDS))
+            except ImportError as error:
+                raise TaskError(f"the scheduler needs the client's version of satmax ({error})") from None
+            del formula
+            cleanup.callback(self._cancel_all)
             published, heard, ticked = None, -math.inf, time.monotonic()
             while not (self._best.closed or self._limit.is_stopped()):
                 now = time.monotonic()
@@ -101,13 +101,16 @@ class Coordinator:
                 ticked = now
                 for number, outcome in self._connection.finished():
                     self._conclude(self._jobs.pop(number), outcome)
-                if now > heard + _NEWS_SECONDS:
-                    heard = now
-                    for message in news.get(batch=True, callback_timeout=ANSWER_SECONDS):
+                if now > heard + _NEWS_SECONDS or published != self._best.cutoff:
+                    heard, published = now, self._best.cutoff
+                    messages = client.sync(
+                        ask, client, self._board, "take_news", cutoff=str(published), callback_timeout=ANSWER_SECONDS
+                    )
+                    if messages is None:
+                        raise ConnectionError
+                    for message in messages:
                         self._hear(cube_tasks.News(*message), self._jobs.get(message[0]))
                 self._best.prove(self._root.bound, "cubes")
-                if published != self._best.cutoff:
-                    self._publish(channels.cutoff, published := self._best.cutoff)
                 self._cancel_needless()
                 slots = self._connection.slots()
                 while len(self._jobs) < slots and not self._best.closed and self._start_one(slots):
@@ -179,7 +182,7 @@ class Coordinator:
         self._submit(_Job(kind, cube, self._best.cutoff, method, seconds), cube_tasks.conquer, settings, start, pause)
 
     def _submit(self, job: _Job, function: Callable[..., object], *arguments: object) -> None:
-        order = cube_tasks.Order(next(self._numbers), self._channels, job.cube.literals, job.cutoff)
+        order = cube_tasks.Order(next(self._numbers), self._board, job.cube.literals, job.cutoff)
         self._jobs[order.number] = job
         self._connection.submit(order.number, function, order, *arguments)
 
@@ -237,14 +240,6 @@ class Coordinator:
         if self._failures[cube] >= _ATTEMPTS:
             raise TaskError(f"a task failed {_ATTEMPTS} times on the cluster ({reason})")
 
-    def _publish(self, name: str, content: object) -> None:
-        self._connection.client.publish_dataset(content, name=name, override=True)
-
-    def _withdraw(self) -> None:
+    def _cancel_all(self) -> None:
         for number in self._jobs:
             self._connection.cancel(number)
-        client = self._connection.client
-        if client.status == "running":
-            with suppress(OSError):
-                for name in (self._channels.cutoff, self._channels.formula):
-                    client.unpublish_dataset(name)

@@ -2,8 +2,8 @@
 
 import pickle
 import threading
-from contextlib import closing, suppress
-from functools import lru_cache
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from satmax.algorithms.provers.branch_and_bound import engine as branch_and_bound
 from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
+from satmax.cluster.connection import ANSWER_SECONDS
 from satmax.cluster.splitting import Part, split_cube
 from satmax.contract.cnf import Cnf
 from satmax.contract.incumbent import Incumbent
@@ -19,25 +20,22 @@ from satmax.portfolio.method_thread import supervise
 from satmax.portfolio.settings import Settings
 
 _TURN_SECONDS = 0.05
+# Nobody tells an idle worker that a solve has ended, so it keeps the formula only this long after a task.
+_KEEPING_SECONDS = 2.0
 
-
-class Channels(NamedTuple):
-    """The names under which the scheduler holds what the tasks of one solve share."""
-
-    formula: str  # A dataset. A worker fetches it once, so that tasks are small and can go to any worker.
-    cutoff: str  # A dataset: the best cost that the client has checked.
-    news: str  # A queue of News, from the workers to the client.
+# By board: the formula, and a token of the last task that ended.
+_formulas: dict[str, tuple[Cnf, object]] = {}
 
 
 class Order(NamedTuple):
     number: int
-    channels: Channels
+    board: str
     literals: tuple[int, ...]
     cutoff: int
 
 
 class News(NamedTuple):
-    """What the task with this order number has found so far. A queue takes no integer above 64 bits, hence the text."""
+    """What the task with this order number has found so far. Dask sends no integer above 64 bits, hence the text."""
 
     number: int
     bound: str
@@ -54,27 +52,28 @@ def unpack(packed: bytes, variables: int) -> Assignment:
 
 
 def split(wanted: Budget, order: Order, count: int) -> list[Part]:
-    return split_cube(_formula(order.channels.formula), order.literals, count, order.cutoff, wanted)
+    with _formula(order.board) as cnf:
+        return split_cube(cnf, order.literals, count, order.cutoff, wanted)
 
 
 def conquer(wanted: Budget, order: Order, settings: Settings, start: bytes | None, pause: float) -> News:
     """Runs a method on the order's cube, from `start` if that fits, and trades news every `pause` seconds."""
-    from distributed import get_client
+    from distributed import get_worker
 
-    cnf = _formula(order.channels.formula)
-    best = Incumbent(cnf.assuming(order.literals), cutoff=order.cutoff)
-    if start is not None:
-        values, literals = unpack(start, cnf.variables), np.array(order.literals, np.int64)
-        values[np.abs(literals) - 1] = literals > 0
-        best.offer(values, "initial")
-    ended = threading.Event()
-    trader = threading.Thread(target=_trade, args=(get_client(), order, best, pause, ended), daemon=True)
-    trader.start()
-    try:
-        notes = solve_cube(settings, best, wanted)
-    finally:
-        ended.set()
-        trader.join()
+    with _formula(order.board) as cnf:
+        best = Incumbent(cnf.assuming(order.literals), cutoff=order.cutoff)
+        if start is not None:
+            values, literals = unpack(start, cnf.variables), np.array(order.literals, np.int64)
+            values[np.abs(literals) - 1] = literals > 0
+            best.offer(values, "initial")
+        ended = threading.Event()
+        trader = threading.Thread(target=_trade, args=(get_worker(), order, best, pause, ended), daemon=True)
+        trader.start()
+        try:
+            notes = solve_cube(settings, best, wanted)
+        finally:
+            ended.set()
+            trader.join()
     return _news(order, best, order.cutoff)._replace(notes=tuple(notes))
 
 
@@ -109,27 +108,51 @@ def work(settings: Settings, best: Incumbent, limit: Budget, threads: int) -> Re
     return task.report
 
 
-@lru_cache(maxsize=2)
-def _formula(name: str) -> Cnf:
-    from distributed import get_client
+@contextmanager
+def _formula(board: str) -> Iterator[Cnf]:
+    """A busy worker fetches it once, so that tasks are small and can go to any worker."""
+    from distributed import get_worker
 
-    client: Any = get_client()
-    cnf: Cnf = pickle.loads(client.get_dataset(name))
-    return cnf
+    worker: Any = get_worker()
+    if (kept := _formulas.get(board)) is not None:
+        cnf = kept[0]
+    elif (pickled := _ask(worker, board, "get_formula")) is not None:
+        cnf = pickle.loads(pickled)
+        del pickled
+    else:
+        raise ConnectionError("the solve has ended")
+    _formulas[board] = cnf, None
+    try:
+        yield cnf
+    finally:
+        _formulas[board] = cnf, (token := object())
+        worker.loop.add_callback(worker.loop.call_later, _KEEPING_SECONDS, _forget, board, token)
 
 
-def _trade(client: Any, order: Order, best: Incumbent, pause: float, ended: threading.Event) -> None:
-    from distributed import Queue
+def _forget(board: str, token: object) -> None:
+    if (kept := _formulas.get(board)) is not None and kept[1] is token:
+        _formulas.pop(board, None)
 
+
+def _trade(worker: Any, order: Order, best: Incumbent, pause: float, ended: threading.Event) -> None:
     cutoff, told = order.cutoff, News(order.number, "0", None)
-    # Without a scheduler the task is about to be cancelled, and nobody is left to hear of the error.
-    with suppress(OSError):
-        while not ended.wait(pause):
-            cutoff = min(cutoff, client.get_dataset(order.channels.cutoff, default=cutoff))
+    while not ended.wait(pause):
+        news = _news(order, best, cutoff)
+        # Without a scheduler the task is about to be cancelled, and nobody is left to hear of the error.
+        with suppress(OSError):
+            message = None if news == told else tuple(news)
+            if (heard := _ask(worker, order.board, "give_news", ANSWER_SECONDS, news=message)) is None:
+                return
+            cutoff, told = min(cutoff, int(heard)), news
             best.lower_cutoff(cutoff)
-            if (news := _news(order, best, cutoff)) != told:
-                with closing(Queue(order.channels.news, client)) as queue:
-                    queue.put(tuple(told := news))
+
+
+def _ask(worker: Any, board: str, method: str, seconds: float | None = None, **arguments: object) -> Any:
+    from distributed.utils import sync
+
+    from satmax.cluster.board import ask
+
+    return sync(worker.loop, ask, worker, board, method, callback_timeout=seconds, **arguments)
 
 
 def _news(order: Order, best: Incumbent, cutoff: int) -> News:
