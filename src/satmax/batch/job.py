@@ -1,7 +1,9 @@
 """One file of a batch, and what a worker does with it."""
 
+import hashlib
 import io
 import math
+import os
 import time
 from typing import Any, NamedTuple
 
@@ -9,6 +11,7 @@ from satmax.api.inputs import Plain
 from satmax.api.solve import solve_problem
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, ReadStopped
+from satmax.base.text import printable
 from satmax.formats.reading import load
 from satmax.formats.solutions import file_record
 from satmax.portfolio.settings import Settings
@@ -38,8 +41,35 @@ class _NamedBytes(io.BytesIO):
     name: str
 
 
+def location(file: str) -> str:
+    """One path for every spelling of the file's folder. A link to a file keeps its name, whose suffix may matter."""
+    folder, name = os.path.split(file)
+    return os.path.join(os.path.realpath(folder), name)
+
+
+def digest(file: str) -> tuple[str | None, str | None]:
+    """The SHA-256 of the content, or why there is none."""
+    # A pipe or a device could be read only once, or for ever.
+    if file == "-" or (os.path.exists(file) and not os.path.isfile(file) and not os.path.isdir(file)):
+        return None, f"{printable(file)}: a batch takes only plain files"
+    try:
+        with open(file, "rb") as opened:
+            return hashlib.file_digest(opened, "sha256").hexdigest(), None
+    except (OSError, ValueError) as error:
+        return None, f"{printable(file)}: cannot open the file: {getattr(error, 'strerror', error)}"
+
+
 def solve_file(wanted: Budget, job: Job, content: bytes | None = None) -> Record:
-    """The file's record. With `content`, the file need not exist here. Stopping `wanted` ends the work."""
+    """The file's record. With `content`, the file need not exist here. Stopping `wanted` ends the work.
+
+    The record has a `sha256` of its own, since the file may have changed while the job waited.
+    """
+    sha256, problem = digest(job.file) if content is None else (hashlib.sha256(content).hexdigest(), None)
+    record = _solve(wanted, job, content) if problem is None else job.failure(BAD_FILE, problem)
+    return record | {"sha256": sha256}
+
+
+def _solve(wanted: Budget, job: Job, content: bytes | None) -> Record:
     started, seconds = time.monotonic(), job.settings.time_limit
     source: str | _NamedBytes = job.file
     if content is not None:

@@ -1,22 +1,23 @@
 """The JSON Lines file of a batch, which is also all that a batch needs to resume."""
 
-import fcntl
 import json
 import math
 import os
-import stat
+from collections import defaultdict
 from dataclasses import asdict, dataclass, fields, replace
 from decimal import Decimal
 from typing import NamedTuple, Self
 
 from satmax.base.errors import InputError
-from satmax.base.output_file import open_output
-from satmax.batch.job import FAILED, Job, Record
+from satmax.batch.job import BAD_FILE, FAILED, Job, Record, location
+from satmax.batch.line_file import LineFile
+from satmax.batch.merging import FIGURES, agree, all_settings, improves, merge
 from satmax.formats.source import suffix_of
 from satmax.problem.exact_numbers import exact_weight
 from satmax.problem.json_results import FORMAT_VERSION, to_json
 from satmax.problem.weights import WeightLike, number_text, unscale
 
+_DISAGREEMENT = "another line for this file contradicts this one, and was left as it is"
 _LINE_START = b'{"file": '
 
 
@@ -35,34 +36,44 @@ class BatchRow:
     error: str | None
 
 
+class _Problem(NamedTuple):
+    """What a result is true of, whatever the file is called and wherever it lies."""
+
+    version: int
+    sha256: str | None
+    suffix: str  # It can decide the format.
+    nae: bool
+    format: str | None
+
+
 class _Entry(NamedTuple):
+    """A line of an earlier run, without its bulk."""
+
     offset: int
-    length: int
-    fingerprint: int
+    path: str | None
+    problem: _Problem
+    settings: list[Record]
     row: BatchRow
+
+    @property
+    def figures(self) -> Record:
+        return {name: getattr(self.row, name) for name in FIGURES}
 
 
 class Journal:
-    """Lines are only appended, so a kill can spoil none but the last.
+    """A result leaves the file only after a line with all that it found and proved has been appended.
 
-    A file's new line supersedes its old one, which stays until the journal closes. So a mistyped setting costs only
-    the results that it has already replaced.
+    Each file may be given once to `row_of`, and then once to `add`.
     """
 
     def __init__(self, path: str) -> None:
-        self._path = path
-        self._entries: dict[str, _Entry] = {}
-        self._size = 0
-        compressed = suffix_of(path) != os.path.splitext(path.lower())[1]
-        if path == "-" or compressed or not _is_plain_or_new(path):
-            raise InputError("a batch resumes from its output, which must be a plain uncompressed file", path)
+        self._file = LineFile(path)
+        self._by_location: defaultdict[str, list[_Entry]] = defaultdict(list)
+        self._results: defaultdict[_Problem, list[_Entry]] = defaultdict(list)
+        self._unfinished: tuple[int, bytes] | None = None  # A last line that a kill cut short.
+        self._superseded: set[int] = set()
         try:
-            self._file = open(path, "a+b", buffering=0)  # noqa: SIM115
-        except OSError as error:
-            raise InputError(f"cannot write the file: {error.strerror}", path) from None
-        try:
-            self._lock()
-            self._recover()
+            self._recover(path)
         except BaseException:
             self._file.close()
             raise
@@ -71,70 +82,115 @@ class Journal:
         return self
 
     def __exit__(self, *_: object) -> None:
-        with self._file:
-            if sum(entry.length for entry in self._entries.values()) < self._size:
-                self._drop_superseded()
+        try:
+            if self._superseded:
+                self._file.remove(self._superseded)
+        finally:
+            self._file.close()
 
     def row_of(self, job: Job) -> BatchRow | None:
-        """The earlier outcome for the same content and settings, if it is final."""
-        entry = self._entries.get(os.path.abspath(job.file))
-        if entry is None or entry.row.status == FAILED:
-            return None
-        same = entry.fingerprint == _fingerprint(FORMAT_VERSION, job.sha256, _settings_of(job))
-        return replace(entry.row, file=job.file) if same else None
+        """The earlier outcome, if the same problem was solved with the same settings."""
+        settings = _settings_of(job)
+        entries = [*self._results[_problem_of(job)], *self._own_entries(job)]
+        done = [entry for entry in entries if settings in entry.settings and entry.row.status != FAILED]
+        return self._keep(job, done[-1]) if done else None
 
     def add(self, job: Job, record: Record) -> BatchRow:
-        whole = {"file": job.file, "sha256": job.sha256, "settings": _settings_of(job), "error": None} | record
-        line = unwritten = to_json(whole).encode() + b"\n"
-        try:
-            while unwritten:
-                unwritten = unwritten[self._file.write(unwritten) :]
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, self._path) from None
-        return self._index(line)
+        """After an error, the row is the best that is held, with that error."""
+        # A file that changed while it waited was solved as it is now.
+        job = job._replace(sha256=record.get("sha256", job.sha256))
+        line = {"file": job.file, "sha256": job.sha256, "settings": _settings_of(job), "error": None}
+        return self._write(job, _parse(to_json(line | {"path": None, "other_settings": []} | record).encode()))
 
-    def _lock(self) -> None:
-        try:
-            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError("another batch is writing to this file", self._path) from None
-        except OSError:
-            pass  # Some network file systems have no locks.
+    def _keep(self, job: Job, entry: _Entry) -> BatchRow:
+        own = self._own_entries(job)
+        others = [other for other in own if other is not entry and _is_result(other.row.status)]
+        if entry in own and not any(agree(other.figures, entry.figures) for other in others):
+            self._supersede_errors(job, but=entry)
+            return replace(entry.row, file=job.file)
+        return self._write(job, _parse(self._file.line_at(entry.offset)))
 
-    def _recover(self) -> None:
-        with open(self._path, "rb") as file:
-            for number, line in enumerate(file, 1):
-                try:
-                    self._index(line if line.endswith(b"\n") else line + b"\n")
-                except (ValueError, KeyError, TypeError, RecursionError) as error:
-                    # A power cut can leave zeros where the data had not reached the disk.
-                    start = line.partition(b"\0")[0].strip()[: len(_LINE_START)]
-                    if not isinstance(error, json.JSONDecodeError) or not _LINE_START.startswith(start):
-                        message = "this is not the output of a batch, so it was left alone; name another file"
-                        raise InputError(message, self._path, number) from None
-                    self._size += len(line) + (not line.endswith(b"\n"))
-                if not line.endswith(b"\n"):
-                    self._file.write(b"\n")
-                    break
+    def _write(self, job: Job, line: Record) -> BatchRow:
+        own = [entry for entry in self._own_entries(job) if _is_result(entry.row.status)]
+        # The file's own lines come first and the newest lead, since the first to be merged decides between two that
+        # contradict each other.
+        held = [*reversed(own), *(entry for entry in reversed(self._results[_problem_of(job)]) if entry not in own)]
+        if held and not _is_result(line["status"]):
+            return replace(self._keep(job, held[0]), error=line["error"])
+        merged = []
+        for entry in held:
+            if not agree(line, entry.figures):
+                if entry in own and _DISAGREEMENT not in line["notes"]:
+                    line["notes"].append(_DISAGREEMENT)
+            elif entry in own or improves(entry.figures, line):
+                line = merge(line, _parse(self._file.line_at(entry.offset)))
+                merged += [entry.offset] * (entry in own)
+        line |= {"file": job.file, "path": location(job.file), "other_settings": all_settings(line)[1:]}
+        self._file.append(text := to_json(line).encode() + b"\n")
+        self._superseded.update(merged)
+        self._supersede_errors(job)
+        if self._unfinished is not None and _is_same_run(self._unfinished[1], text):
+            self._superseded.add(self._unfinished[0])
+        return _row_of(line)
 
-    def _index(self, line: bytes) -> BatchRow:
-        record = json.loads(line.decode(), parse_float=Decimal)
-        record["seconds"] = float(record["seconds"])
-        row = BatchRow(**{field.name: record[field.name] for field in fields(BatchRow)})
-        fingerprint = _fingerprint(record["format_version"], record["sha256"], record["settings"])
-        self._entries[os.path.abspath(row.file)] = _Entry(self._size, len(line), fingerprint, row)
-        self._size += len(line)
-        return row
+    def _own_entries(self, job: Job) -> list[_Entry]:
+        problem = _problem_of(job)
+        return [entry for entry in self._by_location[location(job.file)] if entry.problem == problem]
 
-    def _drop_superseded(self) -> None:
-        with open(self._path, "rb") as old, open_output(self._path) as new:
-            for entry in sorted(self._entries.values()):
-                old.seek(entry.offset)
-                new.write(old.read(entry.length))
+    def _supersede_errors(self, job: Job, but: _Entry | None = None) -> None:
+        here, problem = location(job.file), _problem_of(job)
+        for entry in self._by_location[here]:
+            if entry is not but and not _is_result(entry.row.status):
+                is_elsewhere = entry.path not in (None, here) and os.path.exists(entry.path or "")
+                if entry.problem == problem or not is_elsewhere:
+                    self._superseded.add(entry.offset)
+
+    def _recover(self, name: str) -> None:
+        for number, (offset, text) in enumerate(self._file.lines(), 1):
+            try:
+                self._index(offset, _parse(text))
+            except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+                # A power cut can leave zeros where the data had not reached the disk.
+                start = text.partition(b"\0")[0].strip()[: len(_LINE_START)]
+                if not isinstance(error, json.JSONDecodeError) or not _LINE_START.startswith(start):
+                    message = "this is not the output of a batch, so it was left alone; name another file"
+                    raise InputError(message, name, number) from None
+                if not text.endswith(b"\n"):
+                    self._unfinished = offset, text.rstrip(b"\0")
+
+    def _index(self, offset: int, line: Record) -> None:
+        row, settings, path = _row_of(line), all_settings(line), line.get("path")
+        reading = suffix_of(row.file), settings[0]["nae"], settings[0]["format"]
+        entry = _Entry(offset, path, _Problem(line["format_version"], line["sha256"], *reading), settings, row)
+        named = location(row.file)
+        # The name finds a file whose folder has moved, and the path one that is named from another folder.
+        for place in {named, path or named}:
+            self._by_location[place].append(entry)
+        if _is_result(row.status):
+            self._results[entry.problem].append(entry)
 
 
-def _is_plain_or_new(path: str) -> bool:
-    return not os.path.exists(path) or stat.S_ISREG(os.stat(path).st_mode)
+def _parse(text: bytes) -> Record:
+    line: Record = json.loads(text.decode(), parse_float=Decimal)
+    return line
+
+
+def _row_of(line: Record) -> BatchRow:
+    figures = {field.name: line[field.name] for field in fields(BatchRow)}
+    return replace(BatchRow(**figures), seconds=float(line["seconds"]))
+
+
+def _is_result(status: str) -> bool:
+    return status not in (BAD_FILE, FAILED)
+
+
+def _is_same_run(unfinished: bytes, text: bytes) -> bool:
+    """Whether the name, the content and the settings are the same, as far as the unfinished line goes."""
+    return text.startswith(unfinished.partition(b', "error": ')[0])
+
+
+def _problem_of(job: Job) -> _Problem:
+    return _Problem(FORMAT_VERSION, job.sha256, suffix_of(job.file), job.nae, job.format)
 
 
 def _settings_of(job: Job) -> Record:
@@ -158,8 +214,3 @@ def _settings_of(job: Job) -> Record:
 def _plain(number: WeightLike) -> str:
     """One spelling for each number."""
     return "inf" if number == math.inf else number_text(unscale(*exact_weight(number).as_integer_ratio()))
-
-
-def _fingerprint(version: int, sha256: str | None, settings: Record) -> int:
-    plain = {name: float(value) if isinstance(value, Decimal) else value for name, value in dict(settings).items()}
-    return hash(to_json({"version": version, "sha256": sha256, **dict(sorted(plain.items()))}))

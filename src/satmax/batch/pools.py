@@ -135,7 +135,7 @@ class _ClusterPool:
             with open(job.file, "rb") as file:
                 content = file.read()
         except OSError as error:
-            self._unreadable.append((job, job.failure(BAD_FILE, f"{job.file}: {error.strerror}")))
+            self._unreadable.append((job._replace(sha256=None), job.failure(BAD_FILE, f"{job.file}: {error.strerror}")))
         else:
             self._connection.submit(job, solve_file, job, content)
 

@@ -1,15 +1,13 @@
 """The `solve_batch` function."""
 
-import hashlib
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 from satmax.base.errors import InputError
 from satmax.base.machine import allowed_processors
-from satmax.base.text import printable
-from satmax.batch.job import BAD_FILE, Job
+from satmax.batch.job import BAD_FILE, FAILED, Job, digest, location
 from satmax.batch.journal import BatchRow, Journal
 from satmax.batch.pools import open_pool
 from satmax.contract.options import Options, Rounding
@@ -18,6 +16,8 @@ from satmax.portfolio.settings import Cluster, Settings, check_whole
 from satmax.problem.weights import WeightLike
 
 Path: TypeAlias = str | os.PathLike[str]
+# What this run did for a file. After a crash, the row is still the result of an earlier run if there is one.
+Outcome: TypeAlias = Literal["kept", "tried", "crashed"]
 
 
 def solve_batch(
@@ -44,9 +44,10 @@ def solve_batch(
 ) -> list[BatchRow]:
     """Solves many files side by side, and writes a JSON line for each as it finishes.
 
-    Called again with the same `output`, it keeps the lines of files whose content and settings are unchanged, and
-    solves the rest. A bad file gets a line with its error. The other arguments are those of `read` and `solve`, and
-    apply to each file. For a graph, or a file that maximises, `gap` and `target` are about the value.
+    Called again with the same `output`, it solves only what has not been solved with these settings. A file's line
+    and row have the best assignment and the best bound of all runs on its content. A bad file gets a line with its
+    error. The other arguments are those of `read` and `solve`, and apply to each file. For a graph, or a file that
+    maximises, `gap` and `target` are about the value.
 
     Args:
         paths: Files, and folders to search for files that are not hidden.
@@ -77,7 +78,7 @@ def find_files(paths: Iterable[Path], outputs: Iterable[Path]) -> list[str]:
     for path in (os.fspath(path) for path in paths):
         for file in _files_under(path) if os.path.isdir(path) else [path]:
             if os.path.realpath(file) not in own:
-                files.setdefault(os.path.abspath(file), file)
+                files.setdefault(location(file), file)
     if not files:
         raise InputError("there is no file to solve in the given paths")
     return list(files.values())
@@ -90,10 +91,10 @@ def run_batch(
     nae: bool,
     format: str | None,
     jobs: int | None,
-    on_row: Callable[[BatchRow, bool], object],
+    on_row: Callable[[BatchRow, Outcome], object],
     on_wake: Callable[[bool], object],
 ) -> list[BatchRow]:
-    """`on_row` also hears whether the row was kept from an earlier run, and `on_wake` whether workers are lacking."""
+    """`on_wake` hears whether workers are lacking."""
     if jobs is not None:
         check_whole("jobs", jobs, 1)
     if format is not None:
@@ -104,18 +105,18 @@ def run_batch(
         jobs = max(1, allowed_processors() // threads)
     rows: dict[str, BatchRow] = {}
 
-    def note(row: BatchRow, kept: bool = False) -> None:
+    def note(row: BatchRow, outcome: Outcome) -> None:
         rows[row.file] = row
-        on_row(row, kept)
+        on_row(row, outcome)
 
     def to_do(journal: Journal) -> Iterator[Job]:
         for file in files:
-            digest, problem = _digest(file)
-            job = Job(file, digest, settings, nae, format)
+            sha256, problem = digest(file)
+            job = Job(file, sha256, settings, nae, format)
             if (row := journal.row_of(job)) is not None:
-                note(row, kept=True)
+                note(row, "kept")
             elif problem is not None:
-                note(journal.add(job, job.failure(BAD_FILE, f"{printable(file)}: {problem}")))
+                note(journal.add(job, job.failure(BAD_FILE, problem)), "tried")
             else:
                 yield job
 
@@ -127,9 +128,11 @@ def run_batch(
             while upcoming is not None and running < capacity:
                 pool.submit(upcoming)
                 upcoming, running = next(waiting, None), running + 1
-            for job, record in pool.finished():
-                running -= 1
-                note(journal.add(job, record))
+            # All are written first, since `on_row` may raise.
+            ended = [(journal.add(job, record), record["status"]) for job, record in pool.finished()]
+            running -= len(ended)
+            for row, status in ended:
+                note(row, "crashed" if status == FAILED else "tried")
             on_wake(capacity == 0)
     return [rows[file] for file in files]
 
@@ -141,15 +144,3 @@ def _files_under(folder: str) -> list[str]:
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         found += [os.path.join(parent, name) for name in sorted(names) if not name.startswith(".")]
     return found + [error.filename for error in unreadable]
-
-
-def _digest(file: str) -> tuple[str | None, str | None]:
-    """The SHA-256 of the content, or why there is none."""
-    # A pipe or a device could be read only once, or for ever.
-    if file == "-" or (os.path.exists(file) and not os.path.isfile(file) and not os.path.isdir(file)):
-        return None, "a batch takes only plain files"
-    try:
-        with open(file, "rb") as opened:
-            return hashlib.file_digest(opened, "sha256").hexdigest(), None
-    except (OSError, ValueError) as error:
-        return None, f"cannot open the file: {getattr(error, 'strerror', error)}"

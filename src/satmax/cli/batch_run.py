@@ -18,7 +18,7 @@ from satmax.base.output_file import open_output
 from satmax.base.text import printable
 from satmax.batch.job import BAD_FILE, FAILED
 from satmax.batch.journal import BatchRow
-from satmax.batch.solve_batch import find_files, run_batch
+from satmax.batch.solve_batch import Outcome, find_files, run_batch
 from satmax.cli import lifetime
 from satmax.cli.console import emit, emit_table, tell
 from satmax.portfolio.settings import Settings
@@ -53,10 +53,10 @@ def solve_files(
             return lifetime.INTERRUPTED
         tell("error", f"{reason}; {progress}")
         return lifetime.FAILURE
-    _summarise(rows, watch.kept, output)
+    _summarise(rows, watch.outcomes["kept"], output)
     if table is not None:
         _write_csv(rows, table)
-    return lifetime.FAILURE if watch.statuses[FAILED] else 0
+    return lifetime.FAILURE if watch.outcomes["crashed"] else 0
 
 
 class _Watch:
@@ -64,15 +64,15 @@ class _Watch:
 
     def __init__(self, files: int) -> None:
         self.statuses: Counter[str] = Counter()
-        self.kept = 0
+        self.outcomes: Counter[Outcome] = Counter()
         columns = (BarColumn(20), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}"))
         self.bar = Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
         self._task = self.bar.add_task("", total=files)
         self._complain_at = time.monotonic() + _NO_WORKER_SECONDS
 
-    def count(self, row: BatchRow, kept: bool) -> None:
+    def count(self, row: BatchRow, outcome: Outcome) -> None:
         self.statuses[row.status] += 1
-        self.kept += kept
+        self.outcomes[outcome] += 1
         counts = ", ".join(f"{self.statuses[status]} {status}" for status in _STATUSES if self.statuses[status])
         self.bar.update(self._task, advance=1, description=counts)
 
