@@ -54,6 +54,17 @@ def test_agrees_with_brute_force(seed, cluster, tasks, monkeypatch):
     assert problem.optimum is None or all(step.lower_bound <= problem.optimum for step in heard)
 
 
+def test_a_cluster_within_this_process(tasks, monkeypatch):
+    from distributed import Client
+
+    monkeypatch.setattr("distributed.comm.inproc.global_manager._ip", "127.0.0.1")
+    problem, local = random_problem(1, variables=12, clauses=70, hard=0), "127.0.0.1:0"
+    with Client(processes=False, n_workers=1, dashboard_address=local, worker_dashboard_address=local) as client:
+        result = satmax.solve(problem.formula(), PATIENCE, cluster=client)
+    problem.check(result, proved=True)
+    assert "split" in tasks and not result.notes
+
+
 def test_a_killed_worker_loses_no_cube(cluster, tasks, monkeypatch):
     submit = connection.Connection.submit
 
@@ -132,7 +143,7 @@ def test_a_killed_client_does_not_disturb_another(cluster, tmp_path):
         with launch("solve", path, "--cluster", cluster.address, "--threads", 1):
             wait_until(cluster.busy_workers)
         wait_until(lambda: set(cluster.leftovers()) == {name, "satmax_board"})
-        assert client.sync(ask, client, name, "get_formula") == formula
+        assert client.sync(ask, client, name, "get_formula")[0] == formula
     assert client.sync(ask, client, name, "get_formula") is None
 
 

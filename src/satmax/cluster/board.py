@@ -53,9 +53,9 @@ class Board(SchedulerPlugin):
     def put_formula(self, formula: object) -> None:
         self._formula = formula
 
-    def get_formula(self) -> object:
-        """A scheduler does not deserialise what it receives, so this goes out as it came in."""
-        return self._formula
+    def get_formula(self) -> list[object]:
+        """It goes out serialised, as it came in. Within one process, Dask unwraps that only in a list or a dict."""
+        return [self._formula]
 
     def take_news(self, cutoff: str) -> list[object]:
         """For the client, which gives the best cost that it has checked."""

@@ -116,9 +116,9 @@ def _formula(board: str) -> Iterator[Cnf]:
     worker: Any = get_worker()
     if (kept := _formulas.get(board)) is not None:
         cnf = kept[0]
-    elif (pickled := _ask(worker, board, "get_formula")) is not None:
-        cnf = pickle.loads(pickled)
-        del pickled
+    elif (reply := _ask(worker, board, "get_formula")) is not None:
+        cnf = pickle.loads(reply[0])
+        del reply
     else:
         raise ConnectionError("the solve has ended")
     _formulas[board] = cnf, None
