@@ -27,7 +27,7 @@ NB_MODULE(_sum_scanner, module) {
       .def("release",
            [](SumScanner& scanner) {
              nb::list arrays;
-             arrays.append(to_array(std::move(scanner.kinds)));
+             for (auto* marks : {&scanner.kinds, &scanner.arrows}) arrays.append(to_array(std::move(*marks)));
              for (auto* numbers : {&scanner.lines, &scanner.bounds, &scanner.weights, &scanner.term_starts,
                                    &scanner.coefficients, &scanner.factor_starts})
                arrays.append(to_array(std::move(*numbers)));

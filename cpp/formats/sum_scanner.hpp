@@ -19,13 +19,14 @@ class SumScanner {
  public:
   // As in pseudo_boolean.py.
   enum Kind : std::uint8_t { kAtLeast, kAtMost, kEqual, kAbove, kBelow, kMin, kMax, kTop };
+  enum Arrow : std::uint8_t { kNoArrow, kIf, kOnlyIf, kIff };
   // A number from here up is the index of a text in `numerals`, which is too long or is not whole.
   static constexpr std::int64_t kNumeral = std::int64_t{1} << 62, kAbsent = -kNumeral;
 
   // By statement.
-  std::vector<std::uint8_t> kinds;
+  std::vector<std::uint8_t> kinds, arrows;  // With an arrow, the first term is its other side.
   std::vector<std::int64_t> lines, bounds, weights, term_starts{0};
-  // By term. The literal of xN is N + 1, and that of `names[i]` is `most_variable + 2 + i`.
+  // By term. The literal of xN, in just that spelling, is N + 1, and that of `names[i]` is `most_variable + 2 + i`.
   std::vector<std::int64_t> coefficients, factor_starts{0};
   std::vector<std::int32_t> factors;
   std::vector<std::string> numerals, names;
@@ -116,6 +117,7 @@ class SumScanner {
   void begin_statement() {
     state_ = kTerms;
     kind_ = kAtLeast;
+    arrow_ = kNoArrow;
     first_line_ = line;
     bound_ = weight_ = kAbsent;
   }
@@ -190,7 +192,8 @@ class SumScanner {
   }
 
   std::int32_t literal_of(std::string_view name) {
-    if ((name[0] | 32) == 'x' && name.size() > 1 && std::all_of(name.begin() + 1, name.end(), is_digit)) {
+    const bool is_padded = name.size() > 2 && name[1] == '0';
+    if (name[0] == 'x' && name.size() > 1 && !is_padded && std::all_of(name.begin() + 1, name.end(), is_digit)) {
       std::int64_t number = 0;
       for (char digit : name.substr(1))
         if ((number = 10 * number + (digit - '0')) > most_variable_) fail("limit");
@@ -203,7 +206,24 @@ class SumScanner {
     return found->second;
   }
 
+  // VeriPB's `x1 ==> constraint`, `<==` and `<==>`.
+  bool take_arrow() {
+    const std::string_view rest = text_.substr(at_);
+    const Arrow arrow = rest.starts_with("==>")    ? kIf
+                        : rest.starts_with("<==>") ? kIff
+                        : rest.starts_with("<==")  ? kOnlyIf
+                                                   : kNoArrow;
+    if (!arrow) return false;
+    at_ += 3 + (arrow == kIff);
+    const bool is_one_term = std::ssize(coefficients) == term_starts.back() + 1 && coefficients.back() == 1;
+    if (state_ != kTerms || kind_ >= kMin || arrow_ || !is_one_term) fail("arrow");
+    end_term("arrow");
+    arrow_ = arrow;
+    return true;
+  }
+
   void take_relation() {
+    if (take_arrow()) return;
     const char byte = text_[at_++];
     const bool or_equal = take('=');
     if (state_ != kTerms || kind_ >= kMin) fail(kind_ >= kMin ? "semicolon" : state_ == kBound ? "relation" : "weight");
@@ -219,6 +239,7 @@ class SumScanner {
     any_closed |= closed && kind_ < kMin;
     if (!closed && !unclosed_line) unclosed_line = first_line_;
     kinds.push_back(kind_);
+    arrows.push_back(arrow_);
     lines.push_back(first_line_);
     bounds.push_back(bound_);
     weights.push_back(weight_);
@@ -233,6 +254,7 @@ class SumScanner {
   std::size_t at_ = 0, start_ = 0;
   State state_ = kStart;
   Kind kind_ = kAtLeast;
+  Arrow arrow_ = kNoArrow;
   std::int64_t first_line_ = 0, last_line_ = 0, bound_ = kAbsent, weight_ = kAbsent;
 };
 

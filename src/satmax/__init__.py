@@ -1,10 +1,8 @@
 """MaxSAT, not-all-equal SAT and Max-Cut: the best assignment found and a proved bound, at any time limit."""
 
-import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from satmax.base.former_homes import FormerHomes as _FormerHomes
 from satmax.base.version import VERSION as _VERSION
 
 if TYPE_CHECKING:
@@ -14,6 +12,7 @@ if TYPE_CHECKING:
     from satmax.api.export import write as write
     from satmax.api.max_cut import Cut as Cut
     from satmax.api.max_cut import max_cut as max_cut
+    from satmax.api.reading import read as read
     from satmax.api.solve import solve as solve
     from satmax.api.solver import Solver as Solver
     from satmax.base.errors import EngineError as EngineError
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
     from satmax.base.errors import MethodError as MethodError
     from satmax.batch.journal import BatchRow as BatchRow
     from satmax.batch.solve_batch import solve_batch as solve_batch
-    from satmax.formats.reading import read as read
     from satmax.modelling.expressions import Expression as Expression
     from satmax.modelling.expressions import all_of as all_of
     from satmax.modelling.expressions import any_of as any_of
@@ -33,6 +31,7 @@ if TYPE_CHECKING:
     from satmax.modelling.expressions import minimum as minimum
     from satmax.modelling.model import Model as Model
     from satmax.modelling.model_result import ModelResult as ModelResult
+    from satmax.problem.file_result import FileResult as FileResult
     from satmax.problem.formula import Formula as Formula
     from satmax.problem.result import Progress as Progress
     from satmax.problem.result import Result as Result
@@ -40,7 +39,6 @@ if TYPE_CHECKING:
     from satmax.problem.stop_reason import StopReason as StopReason
 
 __version__ = _VERSION
-sys.meta_path.insert(0, _FormerHomes())
 
 # Names load on first use, so that a command can set its signal handlers before NumPy starts.
 _HOMES = {
@@ -49,6 +47,7 @@ _HOMES = {
     "EngineError": "base.errors",
     "Explanation": "api.explain",
     "Expression": "modelling.expressions",
+    "FileResult": "problem.file_result",
     "Formula": "problem.formula",
     "InputError": "base.errors",
     "InputWarning": "base.errors",
@@ -69,7 +68,7 @@ _HOMES = {
     "max_cut": "api.max_cut",
     "maximum": "modelling.expressions",
     "minimum": "modelling.expressions",
-    "read": "formats.reading",
+    "read": "api.reading",
     "solve": "api.solve",
     "solve_batch": "batch.solve_batch",
     "write": "api.export",

@@ -30,6 +30,8 @@ DRAWS = {
     "sevenths": lambda rng: rng.randint(1, 9000) / 7 / rng.choice([1, 1, 1000]),
     "tenths": lambda rng: rng.randint(1, 9) * 0.1 * rng.choice([1, 1000]),
     "penalties": lambda rng: rng.choice([rng.random(), rng.random(), 1e18]),
+    "charges": lambda rng: rng.choice([rng.random(), rng.random(), 1e13]),
+    "near ties": lambda rng: rng.choice([math.pi, math.e, 1e7 * math.pi]) + rng.choice([0, 0, 1e-7 * rng.random()]),
     "all magnitudes": lambda rng: rng.random() * 10.0 ** rng.randint(-300, 300),
     "whole, two levels": lambda rng: rng.choice([0, 2**70]) + rng.randint(1, 5),
     "whole, any bits": lambda rng: rng.getrandbits(rng.choice([3, 70, 130])),
@@ -65,7 +67,8 @@ def check(problem, result, *, proved=True):
     assert bound <= optimum <= cost == problem.cost(result.assignment)
     assert (Fraction(result.value), Fraction(result.upper_bound)) == (total - cost, total - bound)
     assert result.status == Status.OPTIMAL or not proved
-    assert result.status != Status.OPTIMAL or cost - optimum <= error
+    lightest = min((abs(weight) for _, weight, _ in problem.clauses if weight), default=1)
+    assert result.status != Status.OPTIMAL or cost - bound <= error < Fraction(lightest, 10**9)
     assert all(Fraction(step.lower_bound) <= optimum for step in result.history)
     assert all(step.cost is None or Fraction(step.cost) in problem.costs.values() for step in result.history)
 
@@ -79,10 +82,6 @@ def test_rounded_solves_agree_with_brute_force(style):
         check(problem, result := solve(formula, threads=1))
         if problem.optimum is not None and style.startswith(("whole", "common")):
             assert (result.cost, result.lower_bound, result.rounding_error) == (problem.optimum, problem.optimum, 0)
-        elif problem.optimum is not None:
-            assert (
-                Fraction(result.rounding_error) <= min(abs(Fraction(result.cost)), abs(Fraction(result.value))) / 10**7
-            )
     assert wide > 12
 
 
@@ -122,7 +121,7 @@ def test_single_methods_round_too(method):
         assert result.expectation is None or 0.5 * result.upper_bound < result.expectation <= result.value + 1e-9
 
 
-@pytest.mark.parametrize("style", ["uniform", "penalties", "whole, near ties"])
+@pytest.mark.parametrize("style", ["uniform", "penalties", "charges", "whole, near ties"])
 def test_a_solver_grows_past_64_bits_and_ranks_solutions(style):
     for seed in range(1, 8):
         problem, _ = drawn(style, seed)
@@ -134,7 +133,33 @@ def test_a_solver_grows_past_64_bits_and_ranks_solutions(style):
         check(Problem(problem.variables, [*problem.clauses, ([-2], None, False)]), solver.solve(assumptions=[-2]))
         for result, cost in zip(solver.solutions(), sorted(problem.costs.values())[:5], strict=False):
             check(problem, result, proved=False)
-            assert abs(Fraction(result.cost) - cost) <= abs(cost) / 10**6
+            assert Fraction(result.cost) == cost
+
+
+@pytest.mark.parametrize("method", ["auto", "core-guided", "branch-and-cut", "branch-and-bound"])
+@pytest.mark.parametrize("seed", range(5))
+def test_light_weights_count_beside_a_charge_that_must_be_paid(method, seed):
+    rng, formula = random.Random(seed), Formula()
+    prices = [rng.random() for _ in range(8)]
+    formula.add_hard_clauses([[9, 10], range(1, 9)])
+    formula.add_soft_clauses(-np.arange(1, 11)[:, None], [*prices, 1e13, 1e13])
+    result = solve(formula, method=method)
+    if result.status == Status.OPTIMAL:
+        assert np.flatnonzero(result.assignment[:8]).tolist() == [np.argmin(prices)]
+    else:  # A method that takes no rows cannot go on, and claims no proof.
+        assert (method, result.status, result.stop_reason) == ("branch-and-bound", "feasible", "finished")
+
+
+def test_a_certified_run_claims_no_more_than_its_rounded_weights_show(tmp_path):
+    formula = Formula()
+    formula.add_soft_clauses([[1], [-1], [2], [-2]], [1e15, 1e15, 2 / 3, 1 / 7])
+    assert solve(formula, proof=tmp_path / "proof").status == Status.FEASIBLE
+
+
+def test_the_optimal_solutions_beside_a_large_weight():
+    formula = Formula()
+    formula.add_soft_clauses([[1], [-1], [2], [3], [4]], [1e15, 1e15, 2 / 3, 1 / 7, 10 / 3])
+    assert sorted(each.model for each in Solver(formula).solutions(optimal=True)) == [[-1, 2, 3, 4], [1, 2, 3, 4]]
 
 
 def test_priorities_hold_whatever_the_weights():
@@ -218,10 +243,8 @@ def test_every_command_takes_full_floats(tmp_path):
     path.write_text("9 36\n" + "".join(f"{u} {v} {weight}\n" for u, v, weight in edges))
     problem, out = Problem(9, [([u, v], exact(weight), True) for u, v, weight in edges]), tmp_path / "out"
     answer = call("solve", path, "--json", "-o", out).json
-    assert (
-        answer["status"] == "optimal" and Fraction(answer["cost"]) == problem.optimum and answer["rounding_error"] > 0
-    )
-    assert "rounding error" in call("solve", path).fields and call("verify", path, out).fields["verdict"] == "valid"
+    assert answer["status"] == "optimal" and Fraction(answer["cost"]) == problem.optimum
+    assert call("verify", path, out).fields["verdict"] == "valid"
     assert call("convert", path, tmp_path / "same.rudy").code == 0
     assert call("solve", tmp_path / "same.rudy", "--json").json["cost"] == answer["cost"]
     assert "rounded" in call("convert", path, tmp_path / "less.wcnf", "--simplify").err

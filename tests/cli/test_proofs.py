@@ -42,8 +42,10 @@ def written(name, text):
         ("a.csv", "from,to,weight\na,b,2\nb,c,3\na,c,1.5\n", "p.pbp.wcnf", "cut", "5"),
         ("a.opb", "min: 2 x1 3 x2 ;\n1 x1 1 x2 >= 1 ;\n", "a.opb", "cost", "2"),
         ("a.opb", "min: 2 tea 3 x0 ;\n1 tea 1 x0 >= 1 ;\n", "a.opb", "cost", "2"),
+        ("a.opb", "min: 2 X1 3 x03 ;\n1 X1 1 x03 >= 1 ;\n", "a.opb", "cost", "2"),
+        ("a.opb", "min: 1 X1 2 x1 ;\n1 X1 1 x1 >= 1 ;\n", "a.opb", "cost", "1"),
         ("a.opb", "max: 2 x1 3 x2 -1 ~x3 ;\n1 x1 1 x2 1 x3 <= 1 ;\n", "a.opb", "value", "2"),
-        ("a.opb", "min: 2 x01 3 x2 ;\n1 x1 1 x2 > 0 ;\n", "p.pbp.opb", "cost", "2"),
+        ("a.opb", "min: 2 x01 3 x2 ;\n1 x01 1 x2 > 0 ;\n", "p.pbp.opb", "cost", "2"),
         ("a.opb", "min: -2 x1 x2 1 x3 ;\n1 x1 x3 1 ~x2 >= 1 ;\n", "p.pbp.opb", "cost", "-1"),
         ("a.opb", f"min: 1 x1 2 x2 ;\n{10**25} x1 {10**25 + 1} x2 1 x3 >= {10**25 + 2} ;\n", "p.pbp.opb", "cost", "2"),
         ("a.mps", MPS, "p.pbp.opb", "cost", "11"),
@@ -56,8 +58,8 @@ def test_from_a_file_to_verified(name, text, about, figure, expected):
     assert call("verify", about, "--proof", "p.pbp").fields["verdict"] == "verified optimal"
     if about != name:
         os.remove(about)
-    outcome = call("verify", name, "--proof", "p.pbp")
-    assert (outcome.code, outcome.fields["verdict"], outcome.fields[figure]) == (0, "verified optimal", expected)
+    outcome, label = call("verify", name, "--proof", "p.pbp"), "objective" if name[2:] in ("opb", "mps") else figure
+    assert (outcome.code, outcome.fields["verdict"], outcome.fields[label]) == (0, "verified optimal", expected)
     assert outcome.fields["lower bound" if figure == "cost" else "upper bound"] == expected
 
 

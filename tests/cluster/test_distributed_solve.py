@@ -1,3 +1,4 @@
+import logging
 import signal
 import socket
 import threading
@@ -193,6 +194,7 @@ def test_an_unreachable_scheduler_is_named(tmp_path, monkeypatch):
         solved = call("solve", path, "--json", "--cluster", address)
         batch = call("batch", path, "-o", tmp_path / "out", "--cluster", address)
     assert (solved.code, batch.code) == (0, 1)
+    assert logging.getLogger("satmax").isEnabledFor(logging.CRITICAL)
     assert all(f"cannot reach the Dask scheduler at {address}" in outcome.err for outcome in (solved, batch))
 
 

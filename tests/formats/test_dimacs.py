@@ -9,9 +9,9 @@ import pytest
 
 import satmax
 from satmax import InputError, InputWarning
+from satmax.api.reading import load
 from satmax.base import limits
 from satmax.formats import dimacs, source
-from satmax.formats.reading import load
 from satmax.problem.clauses import NAE
 from satmax.problem.formula import store_of
 from support.files import clauses_of, loaded
@@ -249,3 +249,31 @@ def test_weights_beyond_64_bits_are_read_exactly():
         turned = words[turn:] + words[:turn]
         document = loaded("h 1 0\n" + "".join(f"{word} 2 0\n" for word in turned))
         assert [weight for weight, _ in clauses_of(document.formula)] == [None, *map(Fraction, turned)]
+
+
+def test_the_parts_of_a_pwcnf_do_not_count():
+    document = loaded("c parts\np pwcnf 3 3 50 2\n1 50 1 2 0\n\n 2\t3 -1 0\n2 4 -3 0", lines=True)
+    assert clauses_of(document.formula) == [(None, [1, 2]), (3, [-1]), (4, [-3])] and not document.warnings
+    assert document.lines.tolist() == [3, 5, 6]
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "what"),
+    [
+        ("c two\nh 1 2 0\no1 3 -1 0\no2 5 -2 0\n", None, "several objectives"),
+        ("h 1 2 0\n" * 9000 + "o1 3 -1 0\n", None, "several objectives"),
+        ("p cnf 2 2\n1 2 0\nx1 -2 0\n", None, "parity"),
+        ("p cnf 2 1\na 1 0\ne 2 0\n1 2 0\n", None, "QDIMACS"),
+        ("p gcnf 2 1 1\n{1} 1 2 0\n", None, "'p gcnf 2 1 1' is that of a format"),
+        ("MARKOV\n2\n2 2\n1\n2 0 1\n\n4\n1 2 3 4\n", None, "UAI"),
+        ("tiny 2 2 1 9\n2 2\n2 0 1 0 1\n0 0 3\n", None, "WCSP"),
+        ("1 2 2 1 9\n2 2\n2 0 1 0 1\n0 0 3\n", "in.wcsp", "WCSP"),
+        ('{"problem": {"name": "n", "mustbe": "<9"}}', None, "CFN"),
+        ("var 1..3: x;\nsolve satisfy;\n", None, "MiniZinc"),
+        ("NAME : a\nTYPE : TSP\nDIMENSION : 2\n", None, "TSPLIB"),
+    ],
+    ids=range(11),
+)
+def test_a_format_that_is_not_read_is_named(text, name, what):
+    with pytest.raises(InputError, match=what):
+        loaded(text, name)

@@ -186,12 +186,6 @@ def test_dimod_files():
         (model.to_file().read(), "dimod"),
         (constrained.to_file().read(), "dimod"),
         (json.dumps(model.to_serializable()), "JSON"),
-        (
-            dimod.lp.dumps(
-                dimod.ConstrainedQuadraticModel.from_bqm(model.relabel_variables(dict(enumerate("abcdf")), False))
-            ),
-            "quadratic",
-        ),
     ]:
         with pytest.raises(InputError, match=cause):
             loaded(content)

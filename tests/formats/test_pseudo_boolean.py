@@ -7,7 +7,7 @@ import pytest
 
 from satmax import InputError, Solver, explain, solve, write
 from satmax.interop.pysat import RC2
-from support.commands import call
+from support.commands import call, finish, launch
 from support.files import loaded
 
 RELATIONS = {">=": operator.ge, "<=": operator.le, "=": operator.eq, ">": operator.gt, "<": operator.lt}
@@ -165,3 +165,59 @@ def test_a_solution_with_the_helper_values_of_the_first_release_holds(tmp_path, 
 def test_the_format_of_lp_solve_is_not_taken_for_opb():
     with pytest.raises(InputError, match="lp_solve"):
         loaded("max: 3 x + 2 y;\nx + y <= 4;\n", "model.lp")
+
+
+@pytest.mark.parametrize("arrow", ["==>", "<==", "<==>"])
+@pytest.mark.parametrize("seed", range(8))
+def test_an_arrow_ties_literals_to_a_constraint(arrow, seed):
+    rng = random.Random(seed)
+    ((_, condition),), terms = random_terms(rng)[:1], random_terms(rng)
+    relation, bound = rng.choice(list(RELATIONS)), rng.randint(0, 6)
+    text = f"{written([(1, condition)])[3:]} {arrow} {written(terms)} {relation} {bound} ;\n+1 x1 +1 x5 >= 0 ;\n"
+    obeys = {"==>": operator.le, "<==": operator.ge, "<==>": operator.eq}[arrow]
+    expected = [
+        bits
+        for bits in itertools.product([False, True], repeat=5)
+        if obeys(total([(1, condition)], bits), RELATIONS[relation](total(terms, bits), bound))
+    ]
+    assert sorted(tuple(each.assignment) for each in Solver(loaded(text).formula).solutions()) == expected
+
+
+@pytest.mark.parametrize(
+    ("names", "line", "model"),
+    [
+        (["X1", "X3"], "v X1 -X3", [1, -2, -3]),
+        (["X1", "x1"], "v -x1 X1", [-1, 2]),
+        (["x02", "x2"], "v -x2 x02", [-1, 2]),
+    ],
+)
+def test_each_spelling_is_a_variable_of_its_own(names, line, model, tmp_path):
+    (path := tmp_path / "in.opb").write_text("max: +5 {0} +3 {1} ;\n-1 {0} -1 {1} >= -1 ;\n".format(*names))
+    assert call("solve", path, "-o", "-").out.splitlines() == ["c UB 5", "o 5", "s OPTIMUM FOUND", line]
+    result = solve(loaded(path.read_text()).formula)
+    assert (result.model, result.objective, result[names[0]], result[names[1]]) == (model, 5, 1, 0)
+
+
+@pytest.mark.parametrize(
+    ("solution", "code"),
+    [("o 5\nv X1 -X2", 0), ("o 3\nv X1 -X2", 1), ("c LB 3\no 3\nv x1 -x2", 0), ("c LB 3\no 5\nv 10", 1)],
+)
+def test_the_o_line_is_the_objective_unless_a_lower_bound_makes_it_the_cost(solution, code, tmp_path):
+    (tmp_path / "in.opb").write_text("max: +5 X1 +3 X2 ;\n-1 X1 -1 X2 >= -1 ;\n")
+    (tmp_path / "in.sol").write_text(solution)
+    assert call("verify", tmp_path / "in.opb", tmp_path / "in.sol").code == code
+
+
+def test_a_file_with_no_objective_is_satisfiable(tmp_path):
+    (path := tmp_path / "in.opb").write_text("+1 x1 +1 ~x2 >= 2 ;\n")
+    assert call("solve", path, "-o", "-").out == "s SATISFIABLE\nv x1 -x2\n"
+    assert call("solve", path).fields["status"].startswith("satisfiable")
+    with launch(path, entry="mse_command") as process:
+        assert finish(process)[:2] == (10, "s SATISFIABLE\nv x1 -x2\n")
+
+
+def test_a_solution_lists_no_variable_that_the_file_lacks(tmp_path):
+    (path := tmp_path / "in.opb").write_text("min: +1 x5000000 ;\n+1 x1 +1 x5000000 >= 1 ;\n")
+    call("solve", path, "-o", tmp_path / "in.sol")
+    assert (tmp_path / "in.sol").read_text().endswith("v x1 -x5000000\n")
+    assert call("verify", path, tmp_path / "in.sol").code == 0

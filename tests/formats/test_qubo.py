@@ -131,5 +131,5 @@ def test_refuses(text, format, message):
 def test_the_summary_shows_the_objective_alone(tmp_path):
     (path := tmp_path / "in.txt").write_text("3 4\n1 1 4\n2 2 2\n1 2 -5\n2 3 2\n")
     most, least = (call("solve", path, "--format", format).fields for format in ("mqlib", "biqmac"))
-    assert (most["value"], most["assignment"], "cost" in most) == ("6", "011", False)
-    assert (least["cost"], least["assignment"], "value" in least) == ("-4", "110", False)
+    assert (most["objective"], most["assignment"], "cost" in most) == ("6", "011", False)
+    assert (least["objective"], least["assignment"], "value" in least) == ("-4", "110", False)

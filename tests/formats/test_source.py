@@ -13,10 +13,10 @@ import pytest
 
 import satmax
 from satmax import InputError
+from satmax.api.reading import load
 from satmax.base import limits
 from satmax.base.budget import Budget
 from satmax.base.errors import ReadStopped
-from satmax.formats.reading import load
 from support.files import NamedBytes, clauses_of, loaded
 
 TEXT = "c na\xefve \u2026 9 0\np wcnf 2 2 5\n5 1 2 0\n4 -1 0\n"

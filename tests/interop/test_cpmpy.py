@@ -230,3 +230,11 @@ def test_the_native_model_takes_constraints_between_solves():
 def test_bad_input_is_refused(call, error, message):
     with pytest.raises(error, match=message):
         call(CpmpySolver(cp.Model(X < Y)))
+
+
+@pytest.mark.parametrize("divide", [operator.floordiv, operator.mod])
+def test_a_divisor_that_is_fixed_to_zero(divide):
+    zero = cp.intvar(0, 0, name="zero")
+    assert not cp.Model(divide(Y, zero) == 1).solve(solver="satmax")
+    assert not cp.Model(cp.max([divide(Y, zero), Z]) == 1).solve(solver="satmax")
+    assert cp.Model((divide(Y, zero) == 1) | (Y == 2)).solve(solver="satmax") and Y.value() == 2

@@ -126,10 +126,10 @@ def test_unbounded_integers_can_be_infeasible():
         assert Sampler().sample_cqm(cqm, threads=1).info["status"] == "infeasible"
 
 
-def test_the_bound_allows_for_a_rounded_bias_times_its_range():
+def test_a_small_bias_counts_beside_a_large_one():
     small = dimod.Integer("small", upper_bound=1000)
     samples = Sampler().sample_cqm(constrained(1e20 * dimod.Binary("large") - 0.001 * small))
-    assert samples.info["lower_bound"] <= -1 and samples.info["rounding_error"] >= 1
+    assert (samples.first.sample["small"], samples.info["lower_bound"], samples.info["status"]) == (1000, -1, "optimal")
 
 
 def test_a_quadratic_penalty_may_have_biases_of_very_different_sizes():
@@ -143,6 +143,17 @@ def test_a_quadratic_penalty_may_have_biases_of_very_different_sizes():
 def test_thirds_add_up_to_one():
     cqm = constrained(dimod.Binary("a"), dimod.quicksum(dimod.Binaries("abc")) / 3 == 1)
     assert Sampler().sample_cqm(cqm).first.sample == dict.fromkeys("abc", 1)
+
+
+def test_a_constraint_with_long_floats_has_no_tolerance():
+    cqm = constrained(-dimod.Binary("a"), math.pi * dimod.Binary("a") <= math.pi - 1e-10)
+    assert Sampler().sample_cqm(cqm).first.sample == {"a": 0}
+
+
+def test_none_asks_for_the_default():
+    defaults = dict.fromkeys(["seed", "num_reads", "method", "initial_state"])
+    assert Sampler().sample_qubo({(0, 0): -1}, **defaults).first.energy == -1
+    assert Sampler().sample_cqm(constrained(-dimod.Binary("a")), **defaults).first.energy == -1
 
 
 def test_without_time_there_is_the_initial_state_or_nothing():

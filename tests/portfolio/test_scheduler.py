@@ -93,3 +93,21 @@ def test_on_one_thread_the_runner_that_is_most_due_goes_next(seed):
         scheduler.add(runner)
     list(scheduler.run(Task("auto", best.cnf, best), after_round=reweigh))
     assert not scheduler.notes and not scheduler.runners and set(turns) == set(runners)
+
+
+@pytest.mark.parametrize("threads", [2, 16, 64])
+@pytest.mark.parametrize("work_limit", [None, 0.02])
+def test_auto_steers_a_few_times_a_turn(threads, work_limit, monkeypatch):
+    steered, turns, steer, end_turn = [], [], Steering.steer, Scheduler._end_turn
+
+    def counted(scheduler, runner):
+        turns.append(runner)
+        if len(turns) == 2 * threads:
+            scheduler.dismiss()
+        return end_turn(scheduler, runner)
+
+    monkeypatch.setattr(Steering, "steer", lambda steering: steered.append(steer(steering)))
+    monkeypatch.setattr(Scheduler, "_end_turn", counted)
+    problem = random_problem(1, variables=200, clauses=2000, lengths=(3,), hard=0, weights="small")
+    satmax.solve(problem.formula(), threads=threads, work_limit=work_limit)
+    assert 0 < len(steered) <= 5 * len(turns)

@@ -2,14 +2,12 @@
 
 import csv
 import json
-import pickle
 import shutil
 from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
-import satmax
 from support.commands import call, journal_lines
 
 FORMULAS = ["small.wcnf", "roads.csv"]
@@ -67,20 +65,3 @@ def test_a_batch_keeps_its_fields():
     for old in journal_lines(Path("batch.jsonl")):
         assert_extends(lines.pop(old["file"]), old)
     assert not lines
-
-
-def test_pickled_objects_load_and_go_on_working():
-    stored = pickle.loads((Path(__file__).with_name("version-1") / "objects.pickle").read_bytes())
-    assert (stored["result"].cost, stored["result"].model, stored["cut"].value) == (1.5, [-1, 2], 5)
-    assert (stored["model result"]["coffee"], stored["model result"].violated) == (True, ["tea"])
-    stored["formula"].add_soft([], 1)
-    assert satmax.solve(stored["formula"]).cost == 3
-    stored["model"].add_soft(stored["model"].variable("tea"), 5)
-    assert satmax.solve(stored["model"]).cost == 3
-
-
-def test_public_names_import_from_their_former_modules():
-    from satmax.errors import InputError
-    from satmax.incremental.solver import Solver
-
-    assert (InputError, Solver) == (satmax.InputError, satmax.Solver)

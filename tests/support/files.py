@@ -3,7 +3,7 @@
 import io
 from fractions import Fraction
 
-from satmax.formats.reading import load
+from satmax.api.reading import load
 from satmax.problem.clauses import HARD, NEGATIVE
 from satmax.problem.formula import store_of
 

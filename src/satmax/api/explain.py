@@ -84,8 +84,14 @@ def explain(
     store, statement = store_of(formula), statement_of(problem) if isinstance(problem, Model) else None
     # Owners count the hard constraints, then the assumptions, then the soft ones.
     owners, first_assumed = np.arange(store.hard_count), store.hard_count
+    columns = store.file_terms and store.file_terms.columns
+    if columns and columns.origins is not None:  # A constraint of the file may have become several.
+        added = columns.origins.max(initial=0) + 1 + np.arange(store.hard_count - len(columns.origins))
+        owners = np.concatenate([columns.origins, added])
+        first_assumed = int(owners.max(initial=-1)) + 1
     if isinstance(translation, Translation) and statement is not None:
         owners, first_assumed = np.array(translation.owners(), np.int64), len(statement.hard)
+    hard_owners = owners
     formula.add_hard_clauses([[literal] for literal in assumed])
     wished = _demand_soft(formula, statement) if soft else np.zeros(0, np.int64)
     first_soft = first_assumed + len(assumed)
@@ -94,6 +100,10 @@ def explain(
         found = find_conflict(formula, owners, limit)
     conflict = [owner for owner in found.conflict if owner < first_assumed]
     wishes = [owner - first_soft for owner in found.conflict if owner >= first_soft]
+    if columns and columns.origins is not None and found.status is Status.INFEASIBLE:
+        premises = set(columns.premises(np.intersect1d(conflict, columns.origins).tolist())).difference(conflict)
+        found = replace(found, minimal=found.minimal and not premises)
+        conflict = np.flatnonzero(np.isin(hard_owners, [*conflict, *premises])).tolist()
     if statement is not None:
         wishes = [statement.soft[owner].constraint.shown for owner in wishes]
         conflict = [*(statement.hard[owner].shown for owner in conflict), *wishes]
@@ -145,8 +155,10 @@ def _shrinking(formula: Formula, owners: Indices, limit: Budget) -> Iterator[Exp
         return
     if (loaded := complete(load(form.cnf, turns_of(limit)), limit)) is None:
         return
-    # Every switch occurs, and the normal form keeps their order.
+    # A constraint that always holds may leave no switch behind. The normal form keeps the order of the others.
+    occurring = np.isin(store_of(formula).variables + 1 + np.arange(len(names)), form.originals)
     oracle, first = loaded.oracle, int(np.searchsorted(form.originals, store_of(formula).variables + 1)) + 1
+    names = names[occurring]
     doubtful = np.arange(first, first + len(names), dtype=np.int32)
     needed: list[int] = []
     satisfiable, core = _check(oracle, form.cnf, doubtful, needed, limit)

@@ -45,7 +45,8 @@ class Plain:
 
     def __init__(self, formula: Formula, maximised: str | None = None) -> None:
         """`maximised` is the user's name for the value, if that is what the user cares about."""
-        self.stated, self._maximised = formula, maximised
+        self.stated, self._terms = formula, store_of(formula).file_terms
+        self._maximised = "objective" if self._terms and self._terms.sense == "max" else maximised
 
     def formula(self) -> Formula:
         return self.stated
@@ -57,24 +58,33 @@ class Plain:
         return initial.assignment if isinstance(initial, Result) else initial
 
     def visible(self) -> list[int]:
-        helpers = store_of(self.stated).helpers
-        return [*range(1, helpers.start), *range(helpers.stop or 1, self.stated.variables + 1)]
+        if self._terms and self._terms.columns and not self._terms.columns.keeps_every_solution:
+            raise InputError(
+                "the solutions of a file with continuous or unbounded variables cannot be listed; "
+                "make each an integer with bounds"
+            )
+        return [*range(1, self.stated.variables + 1)]
 
     def progress(self, step: Progress) -> Progress:
         return step
 
     def standing(self, step: Progress, snapshot: Callable[[], Result] | None = None) -> Standing:
         if self._maximised is None:
-            return Standing("cost", 1, step.cost, step.lower_bound)
-        best = None if step.cost is None else self._value(step.cost)
-        return Standing(self._maximised, -1, best, self._value(step.lower_bound))
+            return Standing("objective" if self._terms else "cost", 1, step.cost, step.lower_bound)
+        best = None if step.cost is None else value_at(self.stated, step.cost)
+        return Standing(self._maximised, -1, best, value_at(self.stated, step.lower_bound))
 
     def read(self, result: Result) -> Result:
-        return result
+        if self._terms is None:
+            return result
+        from satmax.problem.file_result import in_file_terms
 
-    def _value(self, cost: Number) -> Number:
-        store = store_of(self.stated)
-        return unscale(store.total_units - int(Fraction(cost) * store.scale), store.scale)
+        return in_file_terms(result, self._terms, self.stated.soft_count)
+
+
+def value_at(formula: Formula, cost: Number) -> Number:
+    store = store_of(formula)
+    return unscale(store.total_units - int(Fraction(cost) * store.scale), store.scale)
 
 
 def problem_of(given: object) -> Problem:

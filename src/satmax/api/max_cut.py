@@ -13,11 +13,11 @@ from typing import Any, cast
 import numpy as np
 
 from satmax.api.inputs import Plain
+from satmax.api.reading import load
 from satmax.api.solve import solve_problem
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, InputWarning, ReadStopped
 from satmax.formats.graph_objects import read_graph_object
-from satmax.formats.reading import load
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula
 from satmax.problem.json_results import listed_vertices

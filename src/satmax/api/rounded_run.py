@@ -14,8 +14,9 @@ from satmax.base.arrays import Assignment, Indices, float_below
 from satmax.base.budget import Budget
 from satmax.base.errors import ContradictionError
 from satmax.base.work import spend
+from satmax.portfolio.methods import METHODS
 from satmax.portfolio.settings import Settings
-from satmax.problem.coarse_weights import capped, coarsened, least_cost, restated
+from satmax.problem.coarse_weights import capped, coarsened, least_cost, lightest_weight, restated, tolerance
 from satmax.problem.formula import Formula, formula_over, store_of
 from satmax.problem.literals import checked_literals
 from satmax.problem.result import Progress, Result, Status
@@ -28,8 +29,6 @@ if TYPE_CHECKING:
 
 # Starting again loses what the engines have learnt, so it must make the weights at least this many times as fine.
 _LEAST_GAIN = 2**10
-# With decimal weights, each soft clause may add an error of the cost or the value, whichever is less, over this.
-_PRECISION = 10**9
 _WORK_PER_STAGE, _TICKS_PER_CLAUSE = 0.001, 50
 
 
@@ -37,7 +36,8 @@ class RoundedRun:
     """Like `Run`, in stages. Each is a `Run` on rounded weights, whose assignments are judged by the user's own.
 
     Another stage follows when the best cost shows that the heaviest weights can be capped, which leaves more digits
-    for the rest. After a proof, one follows if the error still matters, as any does to whole weights and priorities.
+    for the rest. After a proof, one follows while the error is above the tolerance: first with the rounding turned
+    against the best assignment, which keeps the formula's structure, and then with the remainders as the weights.
     A certified run has only the first stage, whose rounded weights its proof is about.
     """
 
@@ -66,7 +66,7 @@ class RoundedRun:
         self._seen: Assignment | None = None  # The last that was judged.
         self._violated: Indices | None = None
         self._cost: int | None = None
-        self._bound = least_cost(own)
+        self._bound, self._tolerance = least_cost(own), tolerance(own)
         self._reason: StopReason | None = None  # The judge's.
         self._begin(own, 0, None if initial is None else checked_initial(initial, self._variables, own), spent)
 
@@ -111,11 +111,11 @@ class RoundedRun:
             elif last.lower_bound is None:
                 raise ContradictionError("the rounded formula was refuted, though an assignment is known")
             else:
-                status = Status.OPTIMAL if last.status is Status.OPTIMAL or cost == bound else Status.FEASIBLE
+                status = Status.OPTIMAL if self._is_settled() else Status.FEASIBLE
             is_bounded, reason = status is not Status.INFEASIBLE, last.stop_reason
             error = cost - bound if cost is not None and status is Status.OPTIMAL else self._coarse.error
-            if reason is StopReason.FINISHED and self._is_stopped:
-                reason = StopReason.INTERRUPT
+            if reason in (StopReason.FINISHED, StopReason.PROOF) and status is Status.FEASIBLE:
+                reason = self._reason or (StopReason.INTERRUPT if self._is_stopped else StopReason.FINISHED)
             return replace(
                 last,
                 status=status,
@@ -132,9 +132,11 @@ class RoundedRun:
                 _violated=self._violated,
             )
 
-    def _begin(self, store: Store, constant: int, start: Assignment | None, spent: float) -> None:
+    def _begin(
+        self, store: Store, constant: int, start: Assignment | None, spent: float, directed: bool = False
+    ) -> None:
         """The store's least cost plus the constant is the user's least cost."""
-        coarse = coarsened(store)
+        coarse, self._is_directed = coarsened(store, start if directed else None), directed
         if coarse.store.scale != 1:
             coarse = coarse._replace(store=coarse.store.copy())
             coarse.store.scale = 1
@@ -153,24 +155,25 @@ class RoundedRun:
     def _go_on(self, last: Result) -> bool:
         """Begins the next stage, if there is one."""
         is_over = self._is_stopped or self._reason or last.stop_reason not in (StopReason.PROOF, StopReason.FINISHED)
-        if is_over or self._proof or self._assignment is None or self._cost == self._bound:
+        if is_over or self._proof or self._assignment is None or self._is_settled():
             return False
-        is_auto, is_proved = self._settings.method == "auto", last.status is Status.OPTIMAL
-        if (is_auto or is_proved) and (cap := self._cap()) is not None:
-            (store, constant), start = capped(self._store, cap), self._assignment
-        elif is_auto and is_proved and self._error_matters():
+        method, is_proved, directed = self._settings.method, last.status is Status.OPTIMAL, False
+        store, constant, start = self._store, 0, self._assignment
+        if (method == "auto" or is_proved) and (cap := self._cap()) is not None:
+            store, constant = capped(store, cap)
+        elif is_proved and not self._is_directed and self._coarse.error * _LEAST_GAIN < lightest_weight(store):
+            directed = True
+        elif is_proved and METHODS[method].takes_rows:
             assert isinstance(last.lower_bound, int)
-            store, constant, start = restated(self._store, self._coarse, last.lower_bound, self._assignment)
+            store, constant, start = restated(store, self._coarse, last.lower_bound, start)
         else:
             return False
         self._notes += last.notes
-        self._begin(store, self._constant + constant, start, last.work + _WORK_PER_STAGE)
+        self._begin(store, self._constant + constant, start, last.work + _WORK_PER_STAGE, directed)
         return True
 
-    def _error_matters(self) -> bool:
-        own, cost = self._own, self._cost or 0
-        size = min(abs(cost), abs(own.total_units - cost))
-        return own.scale == 1 or own.has_priorities or (cost - self._bound) * _PRECISION > size * own.soft_count
+    def _is_settled(self) -> bool:
+        return self._cost is not None and self._cost - self._bound <= self._tolerance
 
     def _cap(self) -> int | None:
         """A weight that no assignment as good as the best one pays, if capping there is worth a new stage."""
@@ -206,7 +209,7 @@ class RoundedRun:
                 if self._judge is not None:
                     self._reason = self._judge(step, lambda: self._result_from(last))
             is_outdated = self._settings.method == "auto" and self._cap() is not None
-            return self._reason or (StopReason.FINISHED if is_outdated or self._cost == self._bound else None)
+            return self._reason or (StopReason.FINISHED if is_outdated or self._is_settled() else None)
 
     def _expectation(self, last: Result) -> float | None:
         if last.expectation is None or self._store is not self._own:

@@ -58,3 +58,36 @@ def literals_of(assignment: Assignment) -> Literals:
     """The literal of each variable that the assignment makes true."""
     variables = np.arange(1, len(assignment) + 1, dtype=np.int32)
     return np.where(assignment, variables, -variables)
+
+
+def places_of_runs(starts: Indices, chosen: Indices) -> tuple[Indices, Indices]:
+    """Where the chosen runs start once they stand back to back, and the old place of each of their items."""
+    lengths = starts[chosen + 1] - starts[chosen]
+    new_starts = starts_of(lengths)
+    return new_starts, np.arange(new_starts[-1]) + np.repeat(starts[chosen] - new_starts[:-1], lengths)
+
+
+def narrowest(numbers: NDArray[Any]) -> NDArray[Any]:
+    """As `whole_numbers`, for an array."""
+    try:
+        narrow = numbers.astype(np.int64, copy=False)
+    except OverflowError:
+        return numbers
+    return narrow if narrow is numbers or _largest(narrow) < 2**62 else numbers
+
+
+def exact_products(one: NDArray[Any], other: NDArray[Any]) -> NDArray[Any]:
+    """Of whole numbers, in int64 or as Python integers."""
+    fits = object not in (one.dtype, other.dtype) and _largest(one) * _largest(other) < 2**62
+    products: NDArray[Any] = one * other if fits else one.astype(object) * other.astype(object)
+    return products
+
+
+def exact_sums(values: NDArray[Any], starts: Indices) -> NDArray[Any]:
+    """The same for the sum of each run."""
+    fits = values.dtype != object and _largest(values) * int(np.diff(starts).max(initial=0)) < 2**62
+    return sums_of_runs(values if fits else values.astype(object), starts)
+
+
+def _largest(numbers: NDArray[Any]) -> int:
+    return max(int(numbers.max(initial=0)), -int(numbers.min(initial=0)))

@@ -8,11 +8,11 @@ import time
 from typing import Any, NamedTuple
 
 from satmax.api.inputs import Plain
+from satmax.api.reading import load
 from satmax.api.solve import solve_problem
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, ReadStopped
 from satmax.base.text import printable
-from satmax.formats.reading import load
 from satmax.formats.solutions import file_record
 from satmax.portfolio.settings import Settings
 from satmax.problem.json_results import UNREAD, blank_record

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Literal, TypeAlias
 
+from satmax.api.reading import checked_format
 from satmax.base.errors import InputError
 from satmax.base.machine import allowed_processors
 from satmax.batch.job import BAD_FILE, FAILED, Job, digest, location
 from satmax.batch.journal import BatchRow, Journal
 from satmax.batch.pools import open_pool
 from satmax.contract.options import Options, Rounding
-from satmax.formats.reading import checked_format
 from satmax.portfolio.settings import Cluster, Settings, check_whole
 from satmax.problem.weights import WeightLike
 

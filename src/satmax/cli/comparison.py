@@ -3,6 +3,7 @@
 import time
 from functools import partial
 
+from satmax.api.inputs import Plain
 from satmax.api.run_choice import prepare_run
 from satmax.base.errors import MethodError
 from satmax.cli import lifetime
@@ -45,11 +46,11 @@ def compare(
             for note in result.notes:
                 tell("warning", note)
             if as_json:
-                emit(to_json(file_record(result, document)))
+                emit(to_json(file_record(Plain(document.formula).read(result), document)))
         if interrupted:
             break
     if not as_json:
-        _show(results, objections)
+        _show(results, objections, document.sense == "min")
     return lifetime.INTERRUPTED if interrupted else 0
 
 
@@ -75,12 +76,19 @@ def _solve(document: Document, settings: Settings) -> tuple[Result | None, bool]
         return supervisor.solve(prepare, started + (settings.time_limit or 0), line.update), supervisor.signalled
 
 
-def _show(results: list[Result], objections: dict[str, str]) -> None:
-    emit_table(("method", *_NUMBERS, "status"), map(_row, results), numeric=_NUMBERS)
+def _show(results: list[Result], objections: dict[str, str], minimises: bool) -> None:
+    titles = ("objective", "bound", "seconds") if minimises else _NUMBERS
+    emit_table(("method", *titles, "status"), map(_cost_row if minimises else _row, results), numeric=titles)
     if objections:
         emit("")
     for reason in dict.fromkeys(objections.values()):
         emit(f"Left out, as {reason}: {', '.join(name for name in objections if objections[name] == reason)}")
+
+
+def _cost_row(result: Result) -> tuple[object, ...]:
+    """For a file that minimises its own objective. Ratios are about the value, which means nothing there."""
+    numbers = (None if number is None else number_text(number) for number in (result.cost, result.lower_bound))
+    return result.method, *numbers, f"{result.seconds:.3f}", result.status.value
 
 
 def _row(result: Result) -> tuple[object, ...]:

@@ -4,17 +4,19 @@ import json
 import math
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from satmax.api.explain import Explanation, explain, hardened_cnf
+from satmax.api.reading import load
 from satmax.base.budget import Budget
 from satmax.base.errors import ReadStopped
 from satmax.base.text import printable
 from satmax.cli.console import emit, tell
 from satmax.cli.file_options import Source
 from satmax.formats.document import Document
-from satmax.formats.reading import load
+from satmax.formats.programs.columns import ProgramColumns
 from satmax.formats.source import open_text
 from satmax.problem.clauses import HARD
 from satmax.problem.formula import store_of
@@ -58,7 +60,7 @@ def list_conflict(
     if found.assumptions:
         count = f"{count} with" if rows else "these assumptions conflict:"
         count += " " + " ".join(map(str, found.assumptions))
-    remark = "" if found.minimal else " (stopped early: some may not be needed)"
+    remark = "" if found.minimal else " (some may not be needed)"
     emit(verdicts.get(found.status, f"infeasible: {count}{remark}"))
     if rows:
         emit(
@@ -74,6 +76,9 @@ def _explained(
     """The conflict, and the line and text of each of its constraints."""
     store, lines = store_of(document.formula), document.hard_lines()
     found = explain(document.formula, seconds, assumptions=assumed, soft=soft)
+    columns = document.columns
+    if isinstance(columns, ProgramColumns):  # One of its constraints may be several of the formula's.
+        found = replace(found, conflict=[*{columns.origins[place]: place for place in found.conflict}.values()])
     literals, starts, _, flags = store.clauses
     clauses = dict(zip(store.clause_places.tolist(), np.flatnonzero(flags & HARD).tolist(), strict=True))
     soft_lines, places = document.soft_lines()[found.soft].tolist(), found.conflict
@@ -85,8 +90,8 @@ def _explained(
         return " ".join(map(str, [*literals[starts[index] : starts[index + 1]].tolist(), 0]))
 
     def shown(place: int) -> str:
-        if document.row_names is not None:
-            return document.row_names[place]
+        if isinstance(columns, ProgramColumns):
+            return columns.labels[columns.origins[place]]
         return clause(clauses[place]) if place in clauses else texts.get(lines[place], "")
 
     wishes = zip(soft_lines, np.flatnonzero(flags & HARD == 0)[found.soft], strict=True)

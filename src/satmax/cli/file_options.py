@@ -26,7 +26,7 @@ class Source(NamedTuple):
 
     def read(self, *, lines: bool = False) -> "Document":
         """Reads the file, and prints its warnings."""
-        from satmax.formats.reading import load
+        from satmax.api.reading import load
 
         document = load(self.file, nae=self.nae, format=self.format, lines=lines)
         for warning in document.warnings:

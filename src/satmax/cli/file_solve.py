@@ -22,12 +22,13 @@ class FileSolve:
     def __init__(self, document: Document, settings: Settings, started: float) -> None:
         self._document, self._settings, self._started = document, settings, started
         self._is_certified = False
-        self._watcher = Watcher(Plain(document.formula, document.maximised), settings)
+        self._problem = Plain(document.formula, document.maximised)
+        self._watcher = Watcher(self._problem, settings)
 
     def prepare(self, initial: str | None, proof: str | None, file: str) -> AnyRun:
         document = self._document
-        start = None if initial is None else read_solution(initial, document.formula, document.columns).assignment
-        if initial is not None and start is None:
+        start = None if initial is None else read_solution(initial, document.formula)
+        if start is not None and start.assignment is None and start.values is None:
             raise InputError("the file holds no assignment to start from", initial)
         request, self._is_certified = None, proof is not None
         if proof is not None:
@@ -38,7 +39,13 @@ class FileSolve:
             for plain in (f"{proof}.wcnf", f"{proof}.opb") if request.own_file is None else ():
                 check_output(plain if os.path.isfile(plain) else None, file)
         return prepare_run(
-            document.formula, self._settings, start, (), self._started, self._watcher.judge, proof=request
+            document.formula,
+            self._settings,
+            start and start.assignment,
+            (),
+            self._started,
+            self._watcher.judge,
+            proof=request,
         )
 
     def hear(self, step: Progress) -> None:
@@ -46,7 +53,7 @@ class FileSolve:
             self._watcher.on_progress(step)
 
     def print_json(self, result: Result) -> None:
-        emit(to_json(file_record(result, self._document)))
+        emit(to_json(file_record(self._problem.read(result), self._document)))
 
     def report(self, result: Result, output: str | None, plot: str | None, as_json: bool) -> int:
         """Returns the exit code."""
@@ -55,7 +62,7 @@ class FileSolve:
             tell("error" if lacks_proof and place == len(result.notes) else "warning", note)
         code = _report(self._watcher.conclude(result), self._document, output, as_json)
         if plot is not None:  # After the answer, which must not wait for matplotlib.
-            plot_gap(chart_of(result, is_cut=self._document.vertices is not None), plot)
+            plot_gap(chart_of(result, self._document.subject, bool(self._document.maximised)), plot)
         return lifetime.FAILURE if lacks_proof else code
 
 

@@ -16,6 +16,7 @@ from satmax.cli.supervisor import Supervisor
 
 if TYPE_CHECKING:
     from satmax.api.run_choice import AnyRun
+    from satmax.formats.document import Document
     from satmax.problem.result import Progress, Result
     from satmax.problem.weights import Number
 
@@ -26,49 +27,52 @@ Usage: satmax-mse FILE [SECONDS]
   SIGTERM or the end of SECONDS brings the best answer so far.
   The exit code is 30 for an optimum, 20 if infeasible, 10 for any other assignment, and 0 for none."""
 
-_VERDICTS = {
-    "optimal": ("OPTIMUM FOUND", 30),
-    "infeasible": ("UNSATISFIABLE", 20),
-    "feasible": ("SATISFIABLE", 10),
-    "unknown": ("UNKNOWN", 0),
-}
+_EXIT_CODES = {"OPTIMUM FOUND": 30, "UNSATISFIABLE": 20, "SATISFIABLE": 10, "UNKNOWN": 0}
 
 
 class _Transcript:
-    """Prints each cost and bound once, and only if it improves on the last."""
+    """Prints each cost and bound once, in the file's terms, and only if it improves on the last."""
 
     def __init__(self) -> None:
+        self.document: Document | None = None
         self._cost: Number | None = None
         self._bound: Number | None = None
 
     def improve(self, state: "Progress | Result | None") -> None:
-        if state is None:
+        if state is None or self.document is None or self.document.is_decision:
             return
-        from satmax.problem.weights import number_text
-
         if state.cost is not None and (self._cost is None or state.cost < self._cost):
             self._cost = state.cost
-            emit(f"o {number_text(state.cost)}")
+            emit(f"o {_shown(state.cost, self.document)}")
         if state.lower_bound is not None and (self._bound is None or state.lower_bound > self._bound):
             self._bound = state.lower_bound
-            emit(f"c LB {number_text(state.lower_bound)}")
+            emit(f"c {'UB' if self.document.sense == 'max' else 'LB'} {_shown(state.lower_bound, self.document)}")
 
     def conclude(self, result: "Result | None") -> int:
-        self.improve(result)
-        if result is not None and result.rounding_error:
-            from satmax.problem.weights import error_text
+        if result is None or self.document is None:
+            emit("s UNKNOWN")
+            return _EXIT_CODES["UNKNOWN"]
+        from satmax.api.inputs import Plain
+        from satmax.formats.solutions import status_line, value_line
+        from satmax.problem.weights import error_text
 
+        self.improve(Plain(self.document.formula).read(result))
+        if result.rounding_error:
             emit(f"c rounding error {error_text(result.rounding_error)}")
-        verdict, code = _VERDICTS["unknown" if result is None else result.status]
-        if result is None or result.assignment is None:
-            emit(f"s {verdict}")
-        else:
-            from satmax.base.arrays import bits
-
-            emit(f"s {verdict}\nv {bits(result.assignment)}")
-        for note in () if result is None else result.notes:
+        verdict = status_line(result.status, self.document)
+        emit(
+            f"s {verdict}" + ("" if result.assignment is None else f"\n{value_line(result.assignment, self.document)}")
+        )
+        for note in result.notes:
             tell("warning", note)
-        return code
+        return _EXIT_CODES[verdict]
+
+
+def _shown(cost: "Number", document: "Document") -> str:
+    from satmax.api.inputs import value_at
+    from satmax.problem.weights import number_text
+
+    return number_text(value_at(document.formula, cost) if document.sense == "max" else cost)
 
 
 def _without_flags(message: str) -> str:
@@ -85,12 +89,13 @@ def _solve(supervisor: Supervisor, arguments: Sequence[str]) -> int:
     seconds = lifetime.parse_seconds(arguments[1]) if len(arguments) == 2 else math.inf
 
     def prepare() -> "AnyRun":
+        from satmax.api.reading import load
         from satmax.api.run_choice import prepare_run
-        from satmax.formats.reading import load
+        from satmax.formats import solutions  # noqa: F401  After a signal there is no time to load it.
         from satmax.portfolio.settings import Settings
 
         try:
-            document = load(arguments[0])
+            document = transcript.document = load(arguments[0])
         except InputError as error:
             raise InputError(_without_flags(error.message), error.file, error.line) from None
         for warning in document.warnings:

@@ -11,7 +11,7 @@ from satmax.base.errors import EngineError, InputError
 from satmax.base.text import printable
 from satmax.formats.document import Document
 from satmax.formats.plain_formula import MARK, PlainFormula, own_file
-from satmax.problem.coarse_weights import Coarse, coarsened
+from satmax.problem.coarse_weights import Coarse, coarsened, tolerance
 from satmax.problem.formula import store_of
 from satmax.problem.weights import error_text, number_text, unscale
 
@@ -85,13 +85,14 @@ def _in_words(done: subprocess.CompletedProcess[str], document: Document, coarse
     elif other is not None:
         meaning = "nothing: the proof is valid, but draws no conclusion"
     else:
-        name, other_side = document.maximised or "cost", "upper" if document.maximised else "lower"
+        name, other_side = document.subject, "upper" if document.maximised else "lower"
 
         def shown(units: int) -> str:
             return number_text(unscale(store.total_units - units if document.maximised else units, store.scale))
 
         best = None if upper == "INF" else shown(coarse.least(int(upper)) + coarse.error)
-        meaning = "optimal" if lower == upper else "a bound, and no assignment" if best is None else "both bounds"
+        is_optimal = lower == upper and coarse.error <= tolerance(store)
+        meaning = "optimal" if is_optimal else "a bound, and no assignment" if best is None else "both bounds"
         fields += [(name, best and best + " or better" * bool(coarse.error))]
         fields += [(f"{other_side} bound", shown(coarse.least(int(lower))))]
         fields += [("rounding error", error_text(unscale(coarse.error, store.scale)))]

@@ -83,7 +83,10 @@ def settings_options(threads: str) -> Callable[[Command], Command]:
             if settings.cluster is not None:
                 import logging
 
-                # Dask logs tracebacks for a lost scheduler, which we report in one line.
+                # Dask logs tracebacks for a lost scheduler, which we report in one line. The switch is the whole
+                # process's, so it is put back when the command ends.
+                restore = functools.partial(logging.disable, logging.root.manager.disable)
+                click.get_current_context().call_on_close(restore)
                 logging.disable(logging.NOTSET if given.get("verbose") else logging.CRITICAL)
             return command(settings=settings, **given)
 

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import islice
 
-from satmax.base.arrays import bits, literals_of
+from satmax.base.arrays import Assignment, bits, literals_of
 from satmax.formats.document import Document
-from satmax.formats.solutions import named_values
 from satmax.problem.result import Result, Status
 from satmax.problem.stop_reason import StopReason
 from satmax.problem.weights import Number, error_text, number_text
@@ -24,20 +24,22 @@ _MEANINGS = {
 def summary(result: Result, document: Document, saved: str | None) -> Iterator[tuple[str, str | None]]:
     """Labels and values. `saved` names the file that holds the solution."""
     gap = result.status is not Status.OPTIMAL
-    hidden = ("cost" if document.maximised else "value") if document.is_quadratic else None
-    yield "status", _MEANINGS[result.status]
+    is_decided = document.is_decision and result.status is Status.OPTIMAL
+    yield "status", "satisfiable: the constraints can all hold" if is_decided else _MEANINGS[result.status]
     yield "stopped by", None if result.stop_reason in (StopReason.PROOF, StopReason.FINISHED) else result.stop_reason
-    if document.vertices is None and hidden != "cost":
-        yield "cost", _exact(result.cost)
+    name = document.subject
+    is_formula = name == "cost" and not document.is_decision
+    if document.maximised:
+        yield name, _exact(result.value)
+        yield "upper bound", _exact(result.upper_bound)
+    elif not document.is_decision:
+        yield name, _exact(result.cost)
         yield "lower bound", _exact(result.lower_bound)
-    if result.value is not None and hidden != "value":
-        yield "value" if document.vertices is None else "cut", _exact(result.value)
-        yield (
-            "upper bound",
-            _exact(result.upper_bound) if gap or document.vertices is not None or hidden else None,
-        )
+    if is_formula and result.value is not None:
+        yield "value", _exact(result.value)
+        yield "upper bound", _exact(result.upper_bound) if gap else None
     yield "rounding error", error_text(result.rounding_error)
-    yield "proved ratio", _rounded_down(result.ratio) if gap and hidden != "value" else None
+    yield "proved ratio", _rounded_down(result.ratio) if gap and (is_formula or document.maximised) else None
     yield "guarantee", _rounded_down(result.guarantee)
     yield "expectation", None if result.expectation is None else f"{result.expectation:.10g}"
     yield "method", result.method
@@ -46,29 +48,26 @@ def summary(result: Result, document: Document, saved: str | None) -> Iterator[t
     yield "proof", result.proof and f"{result.proof}, about {result.proof_formula or 'a formula that was not written'}"
     if saved is not None:
         yield "solution", saved
-    elif result.assignment is not None and len(result.assignment):
-        yield from _assignment(result, document)
+    elif result.assignment is not None and (len(result.assignment) or document.columns):
+        lines = _assignment(result.assignment, document)
+        is_short = lines and max(map(len, lines.values())) <= _LONGEST_SHOWN
+        yield from lines.items() if is_short else [("assignment", "too long to show; use --output or --json")]
 
 
-def _assignment(result: Result, document: Document) -> Iterator[tuple[str, str]]:
-    if result.assignment is not None and len(result.assignment) <= _LONGEST_SHOWN:
-        model = literals_of(result.assignment).tolist()
-        if document.columns is not None:
-            lines = {"assignment": " ".join(named_values(result.assignment, document))}
-        elif document.is_quadratic:  # Its indices may count from 0, where literals cannot.
-            lines = {"assignment": bits(result.assignment)}
-        elif document.vertices is None:
-            lines = {"assignment": " ".join(map(str, model))}
-        else:
-            sides = list(zip(document.vertices, (literal > 0 for literal in model), strict=True))
-            lines = {
-                label: ", ".join(str(name) for name, side in sides if side == wanted)
-                for label, wanted in (("one side", True), ("other side", False))
-            }
-        if max(map(len, lines.values())) <= _LONGEST_SHOWN:
-            yield from lines.items()
-            return
-    yield "assignment", "too long to show; use --output or --json"
+def _assignment(assignment: Assignment, document: Document) -> dict[str, str]:
+    if document.columns is not None:
+        return {"assignment": " ".join(islice(document.columns.words(assignment), _LONGEST_SHOWN))}
+    if len(assignment) > _LONGEST_SHOWN:
+        return {}
+    if document.is_quadratic:  # Its indices may count from 0, where literals cannot.
+        return {"assignment": bits(assignment)}
+    if document.vertices is None:
+        return {"assignment": " ".join(map(str, literals_of(assignment).tolist()))}
+    sides = list(zip(document.vertices, assignment.tolist(), strict=True))
+    return {
+        label: ", ".join(str(name) for name, side in sides if side == wanted)
+        for label, wanted in (("one side", True), ("other side", False))
+    }
 
 
 def _branchings(statistics: Mapping[str, int | float]) -> str | None:

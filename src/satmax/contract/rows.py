@@ -6,7 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from satmax.base.arrays import Assignment, Indices, Literals, Mask, starts_of, sums_of_runs, whole_numbers
+from satmax.base.arrays import (
+    Assignment,
+    Indices,
+    Literals,
+    Mask,
+    places_of_runs,
+    starts_of,
+    sums_of_runs,
+    whole_numbers,
+)
 
 # Kernels take a row if its bound and the greatest values of its terms add up to less than this, so no sum overflows.
 MOST_MAGNITUDE = 2**60
@@ -105,6 +114,11 @@ class Rows(NamedTuple):
         terms = np.repeat(chosen, lengths)
         by_term = self.literals[terms], self.widths[terms], self.coefficients[terms]
         return Rows(starts_of(lengths[chosen]), *by_term, self.bounds[chosen], self.equal[chosen])
+
+    def take(self, places: Indices) -> "Rows":
+        starts, terms = places_of_runs(self.starts, places)
+        by_term = self.literals[terms], self.widths[terms], self.coefficients[terms]
+        return Rows(starts, *by_term, self.bounds[places], self.equal[places])
 
     def renumbered(self, numbers: NDArray[np.integer]) -> "Rows":
         """Variable v becomes `numbers[v - 1]`. The digits of a number must stay in a run."""

@@ -1,55 +1,50 @@
-"""The variables of a file that names them, and how an assignment spells their values."""
+"""The variables of a pseudo-Boolean file."""
 
-from collections.abc import Mapping, Sequence
-from itertools import accumulate
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from satmax.base.arrays import Assignment, starts_of, sums_of_runs
-from satmax.contract.rows import places_within
+from satmax.base.arrays import Assignment, Indices
+from satmax.problem.weights import Number
+
+_WORDS_PER_BLOCK = 2**16
 
 
-class Columns(NamedTuple):
-    """Each is its least value plus a number. The numbers' digits are the formula's variables, one run after another."""
+class BooleanColumns:
+    """`Columns` for some of a formula's variables, in rising order. Variable N is xN, unless spelled otherwise."""
 
-    names: Sequence[str]
-    lows: Sequence[int]
-    widths: Sequence[int]
+    keeps_every_solution, origins = True, None
 
-    @classmethod
-    def boolean(cls, names: Sequence[str]) -> "Columns":
-        return cls(names, [0] * len(names), [1] * len(names))
+    def __init__(self, variables: Indices, spellings: Mapping[int, str], is_numbered: bool) -> None:
+        self._variables, self.spellings, self.is_numbered = variables, spellings, is_numbered
 
-    @property
-    def firsts(self) -> list[int]:
-        """The lowest digit of each."""
-        return list(accumulate(self.widths, initial=1))[:-1]
+    @cached_property
+    def names(self) -> Sequence[str]:
+        return [self._name(variable) for variable in self._variables.tolist()]
 
-    def values(self, assignment: Assignment) -> dict[str, int]:
-        widths = np.array(self.widths, np.int64)
-        numbers = sums_of_runs(assignment[: widths.sum()].astype(np.int64) << places_within(widths), starts_of(widths))
-        return {name: low + number for name, low, number in zip(self.names, self.lows, numbers.tolist(), strict=True)}
+    def values(self, assignment: Assignment) -> dict[str, Number]:
+        return dict(zip(self.names, assignment[self._variables - 1].astype(int).tolist(), strict=True))
 
-    def words(self, assignment: Assignment) -> list[str]:
-        """`name` or `-name` for a 0-1 variable, as in the Pseudo-Boolean Competition, and `name=5` for any other."""
-        kinds = zip(self.values(assignment).items(), self.lows, self.widths, strict=True)
-        return [
-            "-" * (1 - value) + name
-            if (low, width) == (0, 1) and name[0] != "-" and "=" not in name
-            else f"{name}={value}"
-            for (name, value), low, width in kinds
-        ]
+    def words(self, assignment: Assignment) -> Iterator[str]:
+        for first in range(0, len(self._variables), _WORDS_PER_BLOCK):
+            block = self._variables[first : first + _WORDS_PER_BLOCK]
+            for variable, is_true in zip(block.tolist(), assignment[block - 1].tolist(), strict=True):
+                yield self._name(variable) if is_true else f"-{self._name(variable)}"
 
-    def assignment(self, values: Mapping[str, int]) -> Assignment:
-        """Raises `ValueError`, with a message for the user, if a value is missing or beyond its digits."""
-        numbers = []
-        for name, low, width in zip(*self, strict=True):
-            if name not in values:
-                raise ValueError(f"the solution gives no value to {name}: is it cut off?")
-            if not 0 <= values[name] - low < 2**width:
-                raise ValueError(f"the value {values[name]} lies outside the bounds of {name}")
-            numbers.append(values[name] - low)
-        widths = np.array(self.widths, np.int64)
-        digits: Assignment = np.repeat(np.array(numbers, np.int64), widths) >> places_within(widths) & 1 == 1
-        return digits
+    def assignment(self, values: Mapping[str, Number]) -> Assignment | None:
+        given = [values[name] for name in self.names]
+        if not set(given) <= {0, 1}:
+            return None
+        assignment = np.zeros(self._variables.max(initial=0), np.bool_)
+        assignment[self._variables - 1] = given
+        return assignment
+
+    def recheck(self, assignment: Assignment, objective: Number | None) -> None:
+        """The formula's rows are the file's own."""
+
+    def premises(self, origins: list[int]) -> list[int]:
+        return origins
+
+    def _name(self, variable: int) -> str:
+        return self.spellings.get(variable) or f"x{variable}"

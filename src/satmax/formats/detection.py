@@ -10,7 +10,8 @@ from satmax.base.limits import MAX_TOKEN
 from satmax.formats.quoting import quoted
 from satmax.formats.registry import FORMATS
 from satmax.formats.scanning import NUMBER
-from satmax.formats.source import COMMENT, GRAPHML, Text
+from satmax.formats.source import COMMENT, Text
+from satmax.formats.unread import GRAPHML, refuse_by_suffix
 
 Choice: TypeAlias = tuple[str, str]  # A format, and what it would mean.
 
@@ -28,14 +29,17 @@ def detect(text: Text) -> str:
     """May take comments and prose from the start of the text, and nothing else."""
     hint = format_by_suffix(text.suffix)
     sample, whole = text.sample()
+    refuse_by_suffix(text.suffix, sample)
     if sample.lstrip().lstrip("%").lstrip(" ").lower().startswith("matrixmarket "):
         return "mtx"
     if re.match(GRAPHML, sample):
         return "graphml"
     if "vartype" in sample and re.search(VARTYPE, sample) and not re.search(r"(?im)^[^\S\n]*[ph] ", sample):
         return "coo"
-    if hint in ("mps", "lp") and not re.match(r"(?>\s*\*.*\n)*+\s*(p |(min|max) *:)", sample, re.I):
+    if hint in ("mps", "lp") and not re.match(r"(?>\s*\*.*\n)*+\s*(p |(min|max) *:.*;)", sample, re.I):
         return hint  # Their lines may start as comments do.
+    if hint is None and re.match(r"\s*\\[\s*]", sample):
+        return "lp"
     lines = _lines(sample, whole)
     comments = [line for line in lines if re.match(COMMENT, line)]
     # Rows whose first vertex starts with c look like comments.
@@ -96,7 +100,7 @@ def _by_lines(text: Text, all_lines: list[str], whole: bool, hint: str | None) -
     if hint not in ("csv", "edges") and _skip_prose(text):
         return detect(text)
     if hint != "edges" and re.match(r"p +[a-z+]+ +\d+ +\d", content, re.I):
-        raise text.error(f"the header {quoted(lines[0])} is not one of 'p cnf', 'p wcnf' and 'p edge'")
+        raise text.error(f"the header {quoted(lines[0])} is that of a format that satmax does not read")
     whole, lines = whole and len(lines) <= _ROWS_JUDGED, lines[:_ROWS_JUDGED]
     rows = [re.sub(_INLINE_COMMENT, "", line).split() for line in lines]
     if len(longest := max((word for row in rows for word in row), key=len)) > MAX_TOKEN and len(lines) == 1:

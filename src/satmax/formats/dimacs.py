@@ -1,5 +1,6 @@
-"""Formula files: DIMACS CNF, both WCNF dialects, and the length-first format of the weighted jnh files."""
+"""Formula files: DIMACS CNF, the dialects of WCNF, and the length-first format of the weighted jnh files."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
@@ -20,13 +21,20 @@ from satmax.problem.formula import store_of
 
 # A body up to this size is kept while it is scanned, since a pipe cannot be read again if its zeros prove missing.
 _KEPT_BYTES = 2**24
+# What follows the name of the format, and how many words that can be.
+_HEADERS = {
+    "cnf": ("VARIABLES CLAUSES", (0, 2)),
+    "wcnf": ("VARIABLES CLAUSES [TOP]", (0, 2, 3)),
+    "pwcnf": ("VARIABLES CLAUSES TOP PARTS", (4,)),
+}
 
 
 def read_dimacs(text: Text, request: Request) -> Document:
     grammar = Grammar.CNF if request.format == "cnf" else Grammar.WCNF
     header = _read_header(text, request.format)
     extra = AtMostLines(text, grammar is Grammar.WCNF, header.top)
-    body = _scan_clauses(text, extra.sift(text.blocks()), grammar, header, request.lines)
+    blocks = _without_parts(text) if request.format == "pwcnf" else text.blocks()
+    body = _scan_clauses(text, extra.sift(blocks), grammar, header, request.lines)
     if extra.rows and request.nae:
         raise text.error("--nae applies to clauses, and this is a linear constraint", extra.lines[0])
     if header.clauses is not None:
@@ -75,14 +83,15 @@ def _read_header(text: Text, kind: str) -> Header:
     if text.sample()[0][:1] not in ("p", "P"):
         return Header()
     words, line = header_words(text)
-    if [word.lower().removesuffix("+") for word in words[:2]] != ["p", kind] or len(words) - 2 not in (
-        0,
-        2,
-        2 + (kind == "wcnf"),
-    ):
-        form = "p cnf VARIABLES CLAUSES" if kind == "cnf" else "p wcnf VARIABLES CLAUSES [TOP]"
-        raise text.error(f"expected the header '{form}', found {quoted(' '.join(words))}", line)
-    return header_of(text, line, *words[2:]) if words[2:] else Header(line=line)
+    form, counts = _HEADERS[kind]
+    if [word.lower().removesuffix("+") for word in words[:2]] != ["p", kind] or len(words) - 2 not in counts:
+        raise text.error(f"expected the header 'p {kind} {form}', found {quoted(' '.join(words))}", line)
+    return header_of(text, line, *words[2:5]) if words[2:] else Header(line=line)
+
+
+def _without_parts(text: Text) -> Iterator[bytes]:
+    """In UpMax's format each line starts with the number of its part, which only guides a search."""
+    return filter(None, (re.sub(rb"(?m)^[ \t]*+[0-9]++(?=[ \t]++\S)", b"", block) for block in text.whole_lines()))
 
 
 def _scan_clauses(text: Text, blocks: Iterator[bytes], grammar: Grammar, header: Header, lines: bool) -> Body:

@@ -1,13 +1,14 @@
 """What a reader is asked for, and what it gives back."""
 
-from collections.abc import Hashable, Sequence
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Hashable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from satmax.base.arrays import Indices
-from satmax.formats.columns import Columns
+from satmax.base.arrays import Assignment, Indices
+from satmax.base.budget import Budget
 from satmax.problem.clauses import HARD
+from satmax.problem.file_terms import Columns, Sense
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.store import DEFINITION
 
@@ -18,6 +19,7 @@ class Request(NamedTuple):
     options: frozenset[str]  # What followed the name, as in csv:no-header.
     nae: bool
     lines: bool
+    search: Callable[[Formula, Budget], Assignment | None]  # Finds a feasible assignment, if it can do so soon.
     weight: str | None = "weight"  # The column or attribute that holds an edge's weight, if any does.
 
 
@@ -28,9 +30,8 @@ class Document(NamedTuple):
     vertices: Sequence[Hashable] | None = None  # For a graph, entry i names variable i + 1.
     lines: Indices | None = None  # If asked for, the line on which each clause starts, hard and soft together.
     row_lines: Indices | None = None  # The same for each row that the file states. It is 0 where it is not known.
-    row_names: Sequence[str] | None = None  # If the file gives rows names.
-    columns: Columns | None = None  # If the file gives variables names other than x1, x2, ...
-    sense: Literal["min", "max"] | None = None  # Whether the file's objective is the cost or the value, if it has one.
+    columns: Columns | None = None  # If the file states sums over named variables, where others have clauses.
+    sense: Sense | None = None  # Whether the file's objective is the cost or the value, if it has one.
     format: str = ""
     name: str = ""
     warnings: tuple[str, ...] = ()
@@ -38,16 +39,21 @@ class Document(NamedTuple):
     @property
     def maximised(self) -> str | None:
         """The name of the value, if the file asks for the greatest."""
-        return "cut" if self.vertices is not None else "value" if self.sense == "max" else None
+        return "cut" if self.vertices is not None else "objective" if self.sense == "max" else None
 
     @property
-    def is_linear(self) -> bool:
-        """Whether the file states sums over named variables, where others have clauses over numbered ones."""
-        return self.format in ("opb", "wbo", "mps", "lp")
+    def subject(self) -> str:
+        """The name of what the file asks to have greatest or least."""
+        return self.maximised or ("objective" if self.sense else "cost")
 
     @property
     def is_quadratic(self) -> bool:
-        return self.sense is not None and not self.is_linear
+        return self.sense is not None and self.columns is None
+
+    @property
+    def is_decision(self) -> bool:
+        """Whether the file states sums and no objective, and so asks only whether they can all hold."""
+        return self.sense is None and self.columns is not None
 
     def soft_lines(self) -> Indices:
         """The line of each soft clause, or 0 where it is not known. Lines must have been asked for."""

@@ -13,6 +13,7 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, Literals, Mask
 from satmax.contract.rows import Rows
+from satmax.formats.columns import BooleanColumns
 from satmax.formats.document import Document
 from satmax.formats.writing import WRITERS, Content, positive
 from satmax.problem._evaluation import evaluate_clauses
@@ -37,7 +38,6 @@ _LINES = {
         % (_TERMS, _TERMS, _NUMBER)
     ),
 }
-_PADDED_VARIABLE = re.compile(rb"x0[0-9]")  # satmax takes x01 for x1, and VeriPB does not.
 
 
 class OwnFile(NamedTuple):
@@ -182,7 +182,8 @@ def own_file(path: str, document: Document) -> OwnFile | None:
         return None
     if (plain.format != format and not (format == "opb" and store.soft_count)) or not _is_strict(path, format):
         return None
-    names = () if document.columns is None else document.columns.names
+    spellings = document.columns.spellings if isinstance(document.columns, BooleanColumns) else {}
+    names = [spellings.get(number, f"x{number}") for number in range(1, store.variables + 1)] if spellings else []
     return OwnFile(path, format, names, -store.total_units if document.sense == "max" else 0)
 
 
@@ -192,7 +193,7 @@ def _is_strict(path: str, format: str) -> bool:
         return False
     with open(path, "rb") as file:
         while block := file.read(_BYTES_PER_BLOCK) + file.readline():
-            if not _LINES[format].fullmatch(block + b"\n") or (format == "opb" and _PADDED_VARIABLE.search(block)):
+            if not _LINES[format].fullmatch(block + b"\n"):
                 return False
     return True
 

@@ -18,7 +18,7 @@ class Format(NamedTuple):
 
     @property
     def reader(self) -> "Callable[[Text, Request], Document]":
-        module, function = self.home.split(".")
+        module, function = self.home.rsplit(".", 1)
         reader: Callable[[Text, Request], Document] = getattr(import_module(f"satmax.formats.{module}"), function)
         return reader
 
@@ -29,16 +29,21 @@ _MARKS = ("decimal-point", "decimal-comma")
 _CSV_OPTIONS = ("header", "no-header", *_MARKS, NAMED_WEIGHT)
 _GML_START = r"(?>(Creator|Version)\b.*\n)*+graph\s*\["
 _WCNF_START = r"p\s+wcnf\+?(?!\S)|(.*\n)*?h +(w +)?[-\d* ]++[<>]= *-?\d"
-_MPS_START = r"(?>\*.*\n)*+(NAME(?!\S).*\n(?>\*.*\n)*+)?(OBJSENSE(?!\S)|ROWS\n(?>\*.*\n)*+[NLGE]\s)"
-_LP_START = r"(?>\\.*\n)*+(min|max)(imi[sz]e(\n| +\w+ *:)|(imum)?\n)"
+_MPS_START = r"(?>\*.*\n)*+(NAME(?!\S).*\n(?>\*.*\n)*+)?(OBJ(SENSE|NAME)(?!\S)|ROWS\n(?>\*.*\n)*+[NLGE]\s)"
+_LP_START = (
+    r"(?>\\.*\n)*+(min|max)(imi[sz]e|imum)?"
+    r"( *(\\.*)?\n| +([^\s:]+ *:|multi-)|\b.*\n(.*\n)*?(subject to|s\.?t\.?)\n)"
+)
 _WBO_START = r"(?>\*.*\n)*+(soft *:|\[ *\d+ *\] *[-+]?\d)|\* *#variable=.*#soft="
 _OPB_START = (
-    r"\* *#variable=|(?>\*.*\n)*+((min|max) *:|(?>[-+]? *+\d*+ *+\*? *+~?[a-z_][\w\[\],]*+\s*)++([<>]?=|[<>]) *[-+]?\d)"
+    r"\* *#variable=|(?>\*.*\n)*+((min|max) *:|"
+    r"(?>[-+]? *+\d*+ *+\*? *+~?[a-z_][\w\[\],]*+\s*)++(([<>]?=|[<>]) *[-+]?\d|==>|<==))"
 )
 
 FORMATS = {
     "cnf": Format("DIMACS CNF", "dimacs.read_dimacs", (".cnf", ".dimacs"), r"p\s+cnf\+?(?!\S)"),
     "wcnf": Format("WCNF, with or without a header", "dimacs.read_dimacs", (".wcnf",), _WCNF_START),
+    "pwcnf": Format("WCNF in parts", "dimacs.read_dimacs", (".pwcnf",), r"p\s+pwcnf(?!\S)"),
     "length-first": Format("length, weight, literals", "dimacs.read_length_first", (".sat",)),
     "rudy": Format("rudy or Gset graph", "graphs.read_rudy", (".rudy", ".rud", ".gset", ".mc")),
     "col": Format("DIMACS graph", "graphs.read_col", (".col", ".clq"), r"p\s+(edges?|col)\s+\d|e\s+\d+\s+\d"),
@@ -53,8 +58,8 @@ FORMATS = {
     "biqmac": Format("QUBO of the Biq Mac library", "qubo.read_symmetric", (".sparse",)),
     "orlib": Format("QUBO of the OR-Library", "qubo.read_symmetric", (), options=(POSITION,)),
     "mqlib": Format("MQLib's QUBO", "qubo.read_symmetric", ()),
+    "mps": Format("integer program in MPS", "programs.reading.read_program", (".mps",), _MPS_START),
+    "lp": Format("integer program in CPLEX's LP format", "programs.reading.read_program", (".lp",), _LP_START),
     "wbo": Format("weighted Boolean optimisation", "pseudo_boolean.read_pseudo_boolean", (".wbo",), _WBO_START),
     "opb": Format("pseudo-Boolean", "pseudo_boolean.read_pseudo_boolean", (".opb",), _OPB_START),
-    "mps": Format("integer program in MPS", "integer_programs.read_integer_program", (".mps",), _MPS_START),
-    "lp": Format("integer program in CPLEX's LP format", "integer_programs.read_integer_program", (".lp",), _LP_START),
 }

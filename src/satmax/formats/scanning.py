@@ -13,6 +13,7 @@ from satmax.formats._scanner import Grammar, Rules, Scanner
 from satmax.formats.quoting import quoted
 from satmax.formats.source import Text
 from satmax.formats.text_encodings import as_typed
+from satmax.formats.unread import SEVERAL_OBJECTIVES
 from satmax.problem.clauses import NAE, Clauses
 from satmax.problem.exact_numbers import OUT_OF_RANGE
 from satmax.problem.formula import Formula, store_of
@@ -42,6 +43,8 @@ _HINTS = {
     r"p": "a header must come first, and only once: were two files joined?",
     r"h": "h starts a hard clause of a WCNF file: is the 0 before it missing, or the header wrong?",
     r"[-+]?inf(inity)?": "a weight must be finite; h marks a hard clause",
+    r"o\d+": f"the file may be {SEVERAL_OBJECTIVES}",
+    r"x(-?\d+)?": "a literal is a bare number, and parity constraints (lines that start with x) are not read",
     r"-0": "variables count from 1",
     r"[-+]?\d+([,'\u2019_\u2009\u202f.]\d+)*[,'\u2019_\u2009\u202f]\d+(\.\d+)?|0\d\d": (
         "write numbers with a decimal point and no thousands separator, and put spaces between them"

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from satmax.base.arrays import Assignment, Literals, bits, literals_of
+from satmax.base.arrays import Assignment, Literals, bits
 from satmax.base.limits import MAX_VARIABLE
 from satmax.base.output_file import Target, open_output
 from satmax.base.text import printable
-from satmax.formats.columns import Columns
 from satmax.formats.document import Document
 from satmax.formats.quoting import quoted
 from satmax.formats.source import Source, Text, open_text
 from satmax.formats.text_encodings import as_typed
+from satmax.problem.file_terms import Columns
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.json_results import listed_vertices, result_record
 from satmax.problem.result import Result, Status
@@ -38,59 +38,62 @@ _STATUSES = {words: status for status, words in STATUS_LINES.items()} | {
 class Solution(NamedTuple):
     """What a file claims. Nothing here has been checked against the clauses."""
 
-    assignment: Assignment | None
+    assignment: Assignment | None  # With `values`, it is None also if the formula has no such assignment.
     cost: Number | None
     status: Status | None
+    values: dict[str, Number] | None = None  # If it gives them by name.
+    value: Number | None = None
     warnings: tuple[str, ...] = ()
 
 
 def file_record(result: Result, document: Document) -> dict[str, Any]:
     """The JSON object, with what only the file knows."""
-    record = result_record(result) | {
-        "warnings": list(document.warnings),
-        "vertices": listed_vertices(document.vertices),
-    }
-    if result.assignment is not None and document.columns is not None:
-        record["values"] = document.columns.values(result.assignment)
-    return record
+    return result_record(result) | {"warnings": list(document.warnings), "vertices": listed_vertices(document.vertices)}
 
 
-def named_values(assignment: Assignment, document: Document) -> list[str]:
-    """For a file of sums: `x1 -x2`, or the same with its own names."""
-    if document.columns is not None:
-        return document.columns.words(assignment)
-    return [f"x{literal}" if literal > 0 else f"-x{-literal}" for literal in literals_of(assignment).tolist()]
+def status_line(status: Status, document: Document) -> str:
+    return STATUS_LINES[Status.FEASIBLE if status is Status.OPTIMAL and document.is_decision else status]
 
 
-def write_solution(result: Result, target: Target, document: Document | None = None) -> None:
+def write_solution(result: Result, target: Target, document: Document) -> None:
     """For a graph, comments give the cut, and each vertex's side under its name unless that is its variable."""
-    vertices = None if document is None else document.vertices
-    lines = [] if result.lower_bound is None else [f"c LB {number_text(result.lower_bound)}"]
+    best, bound = (result.value, result.upper_bound) if document.sense == "max" else (result.cost, result.lower_bound)
+    lines = []
+    if bound is not None and not document.is_decision:
+        lines.append(f"c {'UB' if document.sense == 'max' else 'LB'} {number_text(bound)}")
     if result.rounding_error:
         lines.append(f"c rounding error {error_text(result.rounding_error)}")
-    if result.cost is not None:
-        lines.append(f"o {number_text(result.cost)}")
-    lines.append(f"s {STATUS_LINES[result.status]}")
-    if result.assignment is not None and document is not None and document.is_linear:
-        lines.append(" ".join(["v", *named_values(result.assignment, document)]))
-    elif result.assignment is not None:
-        sides = bits(result.assignment)
-        lines.append(f"v {sides}".rstrip())
-        if vertices is not None and result.value is not None:
-            lines.append(f"c cut {number_text(result.value)}")
-            if vertices != range(1, len(sides) + 1):
-                lines += (f"c side {side} {printable(str(name))}" for side, name in zip(sides, vertices, strict=True))
+    if best is not None and not document.is_decision:
+        lines.append(f"o {number_text(best)}")
     with open_output(target) as file:
-        file.write("\n".join([*lines, ""]).encode())
+        file.write("\n".join([*lines, f"s {status_line(result.status, document)}\n"]).encode())
+        if result.assignment is None:
+            return
+        file.write(f"{value_line(result.assignment, document)}\n".encode())
+        if (vertices := document.vertices) is not None and result.value is not None:
+            lines = [f"c cut {number_text(result.value)}\n"]
+            if vertices != range(1, len(result.assignment) + 1):
+                sides = zip(bits(result.assignment), vertices, strict=True)
+                lines += (f"c side {side} {printable(str(name))}\n" for side, name in sides)
+            file.write("".join(lines).encode())
 
 
-def read_solution(source: Source, formula: Formula, columns: Columns | None = None) -> Solution:
+def value_line(assignment: Assignment, document: Document) -> str:
+    words = [bits(assignment)] if document.columns is None else document.columns.words(assignment)
+    return "v " + " ".join(words)
+
+
+def read_solution(source: Source, formula: Formula) -> Solution:
     """The last solution in the file. It must give a value to every variable that a constraint names."""
     with open_text(source) as text:
         content = as_typed(b"".join(text.blocks()).decode())
-        is_json = re.match(r"\s*\{", content)
-        solution = _from_json(text, content, formula) if is_json else _from_protocol(text, content, formula, columns)
+        solution = (_from_json if re.match(r"\s*\{", content) else _from_protocol)(text, content, formula)
     return solution._replace(warnings=tuple(text.warnings))
+
+
+def _named_columns(formula: Formula) -> Columns | None:
+    terms = store_of(formula).file_terms
+    return terms.columns if terms and terms.columns and not terms.columns.is_numbered else None
 
 
 def _from_json(text: Text, content: str, formula: Formula) -> Solution:
@@ -105,14 +108,17 @@ def _from_json(text: Text, content: str, formula: Formula) -> Solution:
         raise text.error("the JSON needs an 'assignment' that is a string of 0 and 1, or null")
     if status is not None and status not in list(Status):
         raise text.error(f"the status must be one of {', '.join(Status)}, not {quoted(str(status))}")
-    return Solution(
-        None if digits is None else _from_bits(text, digits, formula, None),
-        None if cost is None else _cost(text, str(cost), None),
-        None if status is None else Status(status),
-    )
+    cost, value = (None if claim is None else _number(text, str(claim), None) for claim in (cost, answer.get("value")))
+    solution = Solution(None, cost, None if status is None else Status(status), value=value)
+    columns, given = _named_columns(formula), answer.get("values")
+    # Whole values are exact, and hold however the columns are written in digits.
+    if columns and isinstance(given, dict) and all(re.fullmatch(r"-?[0-9]+", str(each)) for each in given.values()):
+        values = _from_names(text, [f"{name}={number}" for name, number in given.items()], columns, None)
+        return solution._replace(assignment=columns.assignment(values), values=values)
+    return solution._replace(assignment=None if digits is None else _from_bits(text, digits, formula, None))
 
 
-def _from_protocol(text: Text, content: str, formula: Formula, columns: Columns | None) -> Solution:
+def _from_protocol(text: Text, content: str, formula: Formula) -> Solution:
     cost = status = start = None
     values: list[str] = []
     closed = False  # Whether a v line now starts another solution.
@@ -124,7 +130,7 @@ def _from_protocol(text: Text, content: str, formula: Formula, columns: Columns 
             (found[1].lower(), found[2]) if (found := re.match(r"([osvOSV])(?!\S)\s*(.*)", line)) else ("", line)
         )
         if kind == "o" and rest:
-            cost, closed = _cost(text, rest.split()[0], number), True
+            cost, closed = _number(text, rest.split()[0], number), True
         elif kind == "s" or line in _STATUSES:
             status = _STATUSES.get(" ".join(rest.upper().split()), Status.UNKNOWN)
         elif kind == "v" or (bare and re.fullmatch(r"[-0-9][-0-9\s]*", line)):
@@ -136,27 +142,35 @@ def _from_protocol(text: Text, content: str, formula: Formula, columns: Columns 
             closed = whole_bits or (words[-1:] == ["0"] and any(word.strip("01") for word in values))
     if start is None and status is None and cost is None:
         raise text.error("found no solution: expected a v line, an s line, or the JSON of satmax solve")
+    solution, terms = Solution(None, cost, status), store_of(formula).file_terms
+    # The o line of a file that maximises is its objective, but beside a lower bound it is a cost.
+    if terms and terms.sense == "max" and not re.search(r"(?m)^c LB ", content):
+        solution = solution._replace(cost=None, value=cost)
     if start is None:
-        return Solution(None, cost, status)
-    if columns is not None and ("".join(values).strip("01") or set(values) & set(columns.names)):
-        return Solution(_from_names(text, values, columns, start), cost, status)
-    return Solution(_from_words(text, values, formula, start), cost, status)
+        return solution
+    if (columns := _named_columns(formula)) and ("".join(values).strip("01") or set(values) & set(columns.names)):
+        named = _from_names(text, values, columns, start)
+        return solution._replace(assignment=columns.assignment(named), values=named)
+    return solution._replace(assignment=_from_words(text, values, formula, start))
 
 
-def _from_names(text: Text, words: list[str], columns: Columns, line: int) -> Assignment:
-    known, values = set(columns.names), dict[str, int]()
+def _from_names(text: Text, words: list[str], columns: Columns, line: int | None) -> dict[str, Number]:
+    # Other solvers print X1 as x1.
+    known = {re.sub(r"^[xX]0*(?=[0-9]+$)", "x", name): name for name in columns.names}
+    known.update(zip(columns.names, columns.names, strict=True))
+    values: dict[str, Number] = {}
     for word in words:
-        name, _, value = word.rpartition("=")
-        if name not in known or not re.fullmatch(r"[-+]?[0-9]{1,30}", value):
-            name, value = (word, "1") if word in known else (word[1:] if word[0] in "-~" else word, "0")
+        name, _, number = word.rpartition("=")
+        if name not in known:
+            name, number = (word, "1") if word in known else (word[1:] if word[0] in "-~" else word, "0")
         if name not in known:
             raise text.error(f"expected a variable of the file, as in a, -a or a=3, found {quoted(word)}", line)
-        if values.setdefault(name, int(value)) != int(value):
+        value = _number(text, number, line)
+        if values.setdefault(known[name], value) != value:
             raise text.error(f"the variable {quoted(name)} is given two values", line)
-    try:
-        return columns.assignment(values)
-    except ValueError as error:
-        raise text.error(str(error), line) from None
+    if missing := next((name for name in columns.names if name not in values), None):
+        raise text.error(f"the solution gives no value to {missing}: is it cut off?", line)
+    return values
 
 
 def _named(formula: Formula) -> Literals:
@@ -173,9 +187,9 @@ def _from_words(text: Text, words: list[str], formula: Formula, line: int) -> As
     digits = "".join(words)
     if not digits.strip("01") and (words, formula.variables) != (["1", "0"], 1):
         return _from_bits(text, digits, formula, line)
-    words = words[:-1] if words[-1] == "0" else words
+    words = [word.replace("X", "x") for word in (words[:-1] if words[-1] == "0" else words)]
     for word in words:
-        if not re.fullmatch(r"[-+]?x?[1-9][0-9]{0,8}", word) or abs(int(word.replace("x", ""))) > MAX_VARIABLE:
+        if not re.fullmatch(r"[-+]?(x0{0,9})?[1-9][0-9]{0,8}", word) or abs(int(word.replace("x", ""))) > MAX_VARIABLE:
             raise text.error(f"expected a string of 0 and 1, or literals, found {quoted(word)}", line)
     literals = np.array([int(word.replace("x", "")) for word in words], np.int64)
     true, false = literals[literals > 0], -literals[literals < 0]
@@ -209,7 +223,9 @@ def _note_surplus(text: Text, highest: int, formula: Formula, line: int | None) 
         )
 
 
-def _cost(text: Text, word: str, line: int | None) -> Number:
+def _number(text: Text, word: str, line: int | None) -> Number:
+    if re.fullmatch(r"-?[0-9]{1,999}", word):
+        return int(word)
     if re.fullmatch(r"-?[0-9]{1,999}/[1-9][0-9]{0,999}", word):
         return Fraction(word)
     from satmax.formats.numerals import plain_number

@@ -16,6 +16,7 @@ from satmax.base.errors import InputError, ReadStopped
 from satmax.base.text import printable
 from satmax.formats.compression import BLOCK, decompressed
 from satmax.formats.text_encodings import as_typed, decoded
+from satmax.formats.unread import refuse_by_content
 
 Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 Item = TypeVar("Item")
@@ -26,25 +27,6 @@ _SAMPLE_BYTES = 2**14
 _POLL_SECONDS = 0.02
 _KEPT_BYTES = 2**22
 _COMMENT_LINES = rf"(?:[\0- ]*+(?:{COMMENT})[^\n]*+\n)*[\0- ]*"
-_SAVE_GRAPH = "save it as GraphML, GML or an edge list"
-GRAPHML = r"(?s)\s*+(?><\?.*?\?>\s*+|<!--.*?-->\s*+)*+<(!DOCTYPE\s+|\w+:)?graphml"
-_IMPOSTORS = {
-    r"version https://(git-lfs|hawser)": "a Git LFS pointer, not the data; fetch that with `git lfs pull`",
-    r"(\.\./)*(\.git)?/annex/objects/": "a git-annex pointer, not the data; fetch that with `git annex get`",
-    r"<(!doctype|!--|html|head|body|meta|script|title)": "a saved web page (HTML); download the raw file instead",
-    r"(<\?xml[^>]*>\s*)?<gexf": f"a graph in GEXF; {_SAVE_GRAPH}",
-    r"(\*network.*\s*)?\*vertices +\d": f"a graph in Pajek's format; {_SAVE_GRAPH}",
-    r">>(graph|sparse)6<<": f"a graph in graph6 or sparse6; {_SAVE_GRAPH}",
-    r"(strict +)?(di)?graph( +\S+)? *\{": f"a graph in Graphviz's DOT; {_SAVE_GRAPH}",
-    r"#.*\n# GMT \w{3} \w{3} ": f"networkx's adjacency list; {_SAVE_GRAPH}",
-    r"<table": "an HTML table; save it as CSV",
-    r"\\begin\{tab": "a LaTeX table; save it as CSV",
-    r"(?>;.*+\s*+)*+\((declare-|set-logic|set-option)": "a formula in SMT-LIB; save it as WCNF",
-    r".{0,80}\n( +\d+){3,5} *\n[RIPC][SUHZR][AE]( +\d+){3}": "a Harwell-Boeing matrix; save it as Matrix Market",
-    r"<\?xml": "an XML document or a saved web page; download the raw file, or save it as plain text",
-    r"HTTP/\d|[45]\d\d:? +(not found|forbidden)|not found\s*\Z": "a web server's reply; download the data again",
-    r"\{\\rtf": "a Rich Text (RTF) document; save it as plain text",
-}
 
 
 class Text:
@@ -111,6 +93,17 @@ class Text:
             block, self._ahead = self._ahead, b""
             yield block
 
+    def whole_lines(self) -> Iterator[bytes]:
+        """Takes the rest as typed, in blocks that end with a line. The last need not, and may be empty."""
+        partial: list[bytes] = []
+        for block in self.blocks():
+            head, end, tail = (block if block.isascii() else as_typed(block.decode()).encode()).rpartition(b"\n")
+            if end:
+                yield b"".join([*partial, head, end])
+                partial = []
+            partial.append(tail)
+        yield b"".join(partial)
+
     def lines(self) -> Iterator[str]:
         """Takes the rest a line at a time, each with its end. Meanwhile `line` is the number of the latest."""
         self.line -= 1
@@ -167,11 +160,7 @@ def open_text(source: Source, budget: Budget | None = None) -> Iterator[Text]:
             elif not hasattr(source, "read"):
                 raise InputError(f"expected a path or an open file, not {type(source).__name__}")
             text = Text(name, _raw_blocks(file, budget), budget or Budget())
-            start = text.sample()[0].lstrip()
-            is_known = start.startswith(("c", "p", "h ")) or re.match(GRAPHML, start)
-            for signature, what in () if is_known else _IMPOSTORS.items():
-                if re.match(signature, start, re.I):
-                    raise InputError(f"the file is {what}")
+            refuse_by_content(text.sample()[0].lstrip())
             yield text
     except InputError as error:
         raise InputError(error.message, error.file or name, error.line) from None

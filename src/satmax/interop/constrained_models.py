@@ -5,10 +5,12 @@ import sys
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 import dimod
+import numpy as np
 
 from satmax.api.solve import solve_problem
 from satmax.base.errors import InputError
@@ -19,22 +21,17 @@ from satmax.modelling.translation import Translation
 from satmax.portfolio.settings import Settings
 from satmax.problem.exact_numbers import exact_weight
 from satmax.problem.result import Status
+from satmax.problem.rounded_fractions import NO_CONSTRAINT, meant_in_constraints
 from satmax.problem.stop_reason import StopReason
 
-# Rounded biases add up to about 2 to this power, which leaves the engines' floating-point bounds some digits to spare.
-_TOTAL_BITS = 44
-_MOST_DECIMALS = 9
-# Writing a product of integers in binary digits can multiply its weight by 25, and the total must fit 64 bits.
-_MOST_TOTAL_BITS = 58
-# A term that can grow beyond this leaves a rounded bias under 18 bits.
+# Within a box of any width, an energy of so many steps is still solved to a proof.
+_MOST_STEPS = 2**58
+# A box in which a term can grow beyond this is narrowed first.
 _WIDEST_TERM = 2**40
 # Each window around zero is this many times as wide as the last, and gets this share of the work that is left.
 _WINDOW_GROWTH, _WINDOW_SHARE = 16, 0.25
-# A violation known to this many bits has a square that is off by less than the unit of the weights.
-_VIOLATION_BITS = _MOST_TOTAL_BITS + 3
+_VIOLATION_BITS = 120  # A model takes the square of a number of so many.
 _NARROWING_ROUNDS = 10
-# Lets three thirds make one. It is well within the tolerance by which dimod judges a sample.
-_TOLERANCE = Fraction(1, 10**9)
 
 _Polynomial: TypeAlias = dict[tuple[int, ...], Exact]  # Biases, by the places of a term's 0, 1 or 2 variables.
 _Box: TypeAlias = list[tuple[int, int]]  # The least and the greatest value of each variable.
@@ -55,10 +52,14 @@ class _Penalty(NamedTuple):
         violation = -min(_least(_negated(side), box) for side in self.sides)
         return self.weight * Fraction(max(violation, 0)) ** self.power
 
-    def coarse_step(self, box: _Box) -> int:
-        """A multiple to which the sides can be rounded at no loss that a weight would show. It keeps a square small."""
-        terms = sum(_reach(term, box) for term in self.sides[0])
-        return max(int(_magnitude(self.sides[0], box)) // terms >> _VIOLATION_BITS, 1)
+    def shortened(self, box: _Box) -> tuple["_Penalty", Exact]:
+        """Without the digits of its sides that a model cannot square, and by how much its cost may then differ."""
+        size = int(_magnitude(self.sides[0], box))
+        if self.power == 1 or (step := size >> _VIOLATION_BITS) <= 1:
+            return self, 0
+        sides: list[_Polynomial] = [{term: bias // step for term, bias in side.items()} for side in self.sides]
+        slip = step * sum(max(_reach(term, box), 1) for term in self.sides[0])
+        return _Penalty(sides, self.weight * step**2, 2), self.weight * slip * (2 * size + slip)
 
 
 class Program:
@@ -75,7 +76,7 @@ class Program:
         self.inequalities: list[_Polynomial] = []  # Each is 0 or less.
         self.penalties: list[_Penalty] = []
         for comparison in cqm.constraints.values():
-            self._add(comparison.lhs, comparison.sense.value, _exact(comparison.rhs))
+            self._add(comparison.lhs, comparison.sense.value, comparison.rhs)
         if _magnitude(self.objective, self.box) + self.magnitude_of_penalties(self.box) > sys.float_info.max:
             raise InputError("the energy can exceed the largest float; scale the biases down or tighten the bounds")
 
@@ -93,24 +94,24 @@ class Program:
     def soft_sides(self) -> list[_Polynomial]:
         return [side for penalty in self.penalties for side in penalty.sides]
 
-    def _add(self, left: Any, sense: str, right: Exact) -> None:
-        excess = self._polynomial(left)
-        excess[()] -= right
+    def _add(self, left: Any, sense: str, right: float) -> None:
+        excess = self._polynomial(left, right)
         sides = {"<=": [excess], ">=": [_negated(excess)], "==": [excess, _negated(excess)]}[sense]
         if left.is_soft():
             step, power = _common_unit(list(excess.values())), 2 if left.penalty() == "quadratic" else 1
             whole: list[_Polynomial] = [{term: bias // step for term, bias in side.items()} for side in sides]
-            self.penalties.append(_Penalty(whole, _exact(left.weight()) * step**power, power))
-        elif any(10**_MOST_DECIMALS % bias.denominator for bias in excess.values()):
-            tolerance = _TOLERANCE * (1 + max(right, -right))
-            self.inequalities += ({**side, (): side[()] - tolerance} for side in sides)
+            self.penalties.append(_Penalty(whole, exact_weight(_decimal(left.weight())) * step**power, power))
         else:
             (self.equations if sense == "==" else self.inequalities).append(sides[0])
 
-    def _polynomial(self, stated: Any) -> _Polynomial:
-        terms = [*stated.iter_linear(), *stated.iter_quadratic()]
-        biases = {tuple(self._places[label] for label in labels): _exact(bias) for *labels, bias in terms if bias}
-        return {**biases, (): _exact(stated.offset)}
+    def _polynomial(self, stated: Any, right: float | None = None) -> _Polynomial:
+        """Given the `right` side of a constraint, its excess over that."""
+        terms = [term for term in (*stated.iter_linear(), *stated.iter_quadratic()) if term[-1]]
+        numbers = [_decimal(bias) for bias in (*(term[-1] for term in terms), stated.offset, right or 0)]
+        places = np.full(len(numbers), NO_CONSTRAINT if right is None else 0)
+        *biases, offset, end = meant_in_constraints(numbers, places)
+        keys = (tuple(self._places[label] for label in labels) for *labels, _ in terms)
+        return {**dict(zip(keys, biases, strict=True)), (): offset - end}
 
 
 class Search:
@@ -147,14 +148,14 @@ class Search:
         if _is_empty(self._box):
             return Status.INFEASIBLE, None, Fraction(0)
         bound, error, is_proved = Fraction(_least(program.objective, self._box)), Fraction(0), False
-        _, is_exact = _energy_unit(program, self._box)
-        is_faithful = is_exact or _widest([program.objective, *program.soft_sides()], self._box) <= _WIDEST_TERM
+        is_narrow = _widest([program.objective, *program.soft_sides()], self._box) <= _WIDEST_TERM
+        is_faithful = is_narrow or _steps_of_energy(program, self._box) <= _MOST_STEPS
         if not is_stopped and (is_faithful or self.best is None):
             status, least, rounding_error = self._solve(self._box, self._limit.allowance())
             if least is None:
                 return Status.INFEASIBLE, None, Fraction(0)
             if is_faithful:
-                bound, error, is_proved = max(bound, least - rounding_error), rounding_error, status is Status.OPTIMAL
+                bound, error, is_proved = max(bound, least), rounding_error, status is Status.OPTIMAL
         if self._energy is None:
             return Status.UNKNOWN, bound, error
         return Status.OPTIMAL if is_proved or bound >= self._energy else Status.FEASIBLE, bound, error
@@ -181,29 +182,21 @@ class Search:
         return False
 
     def _solve(self, box: _Box, work: float) -> tuple[Status, Fraction | None, Fraction]:
-        """The status within this box, a bound on the rounded energy there, and the rounding error."""
+        """The status within this box, a bound on the energy there, and the rounding error."""
         program, settings = self._program, self._settings
-        model, unit, error = _model_of(program, box)
-        rest = program.objective[()] % unit  # What the model leaves out of the offset.
         initial: dict[Any, int] | None = None
         if self.best is not None:
-            point = [(value, value) for value in self.best]
-            initial = {
-                place: value if vartype is dimod.INTEGER else value > 0
-                for place, (value, vartype) in enumerate(zip(self.best, program.vartypes, strict=True))
-            } | {
-                ("penalty", index): math.ceil(penalty.highest(point) / unit) + 1
-                for index, penalty in enumerate(program.penalties)
-                if penalty.weight % unit
-            }
+            states = enumerate(zip(self.best, program.vartypes, strict=True))
+            initial = {place: value if vartype is dimod.INTEGER else value > 0 for place, (value, vartype) in states}
         spins = [vartype is dimod.SPIN for vartype in program.vartypes]
 
         def take(found: Any) -> None:
             self.offer([2 * found[place] - 1 if spin else int(found[place]) for place, spin in enumerate(spins)])
 
-        target = None if settings.target is None else (exact_weight(settings.target) - rest - error) // unit
-        settings = replace(settings, work_limit=None if work == math.inf else work, target=target)
+        settings = replace(settings, work_limit=None if work == math.inf else work)
         show = None if self._on_solution is None else take
+        shortened = [penalty.shortened(box) for penalty in program.penalties]
+        model, error = _model_of(program, box, [each for each, _ in shortened]), sum(slip for _, slip in shortened)
         result = solve_problem(Translation(model), settings, self._started, initial, on_solution=show)
         assert isinstance(result, ModelResult) and result.stop_reason is not None
         self.reason = StopReason.FINISHED if result.stop_reason is StopReason.PROOF else result.stop_reason
@@ -211,11 +204,14 @@ class Search:
         if result.values is not None:
             take(result)
         least = result.objective_bound
-        return result.status, None if least is None else Fraction(least) * unit + rest, error
+        return (
+            result.status,
+            None if least is None else Fraction(least) - error,
+            Fraction(result.rounding_error) + 2 * error,
+        )
 
 
-def _model_of(program: Program, box: _Box) -> tuple[Model, Fraction, Fraction]:
-    """A model that minimises the energy in whole units, that unit, and the rounding error."""
+def _model_of(program: Program, box: _Box, penalties: list[_Penalty]) -> Model:
     model = Model()
     variables: list[Linear] = []
     for place, (vartype, ends) in enumerate(zip(program.vartypes, box, strict=True)):
@@ -233,33 +229,15 @@ def _model_of(program: Program, box: _Box) -> tuple[Model, Fraction, Fraction]:
         model.add_hard(total(equation) == 0)
     for inequality in program.inequalities:
         model.add_hard(total(inequality) <= 0)
-    unit, _ = _energy_unit(program, box)
-    whole: _Polynomial = {term: round(bias / unit) for term, bias in program.objective.items() if term}
-    errors = (abs(program.objective[term] - units * unit) * _reach(term, box) for term, units in whole.items())
-    energy, error = total(whole), sum(errors, Fraction(0))
-    for index, penalty in enumerate(program.penalties):
-        step = penalty.coarse_step(box) if penalty.weight % unit else 1
-        sides = (total({term: bias // step for term, bias in side.items()}) for side in penalty.sides)
-        cost = maximum([0, *sides]) ** penalty.power * (penalty.weight * step**penalty.power / unit)
-        if penalty.weight % unit:  # The coarse step costs less than a unit, and so does rounding the cost up.
-            rounded = model.integer(("penalty", index), 0, math.ceil(penalty.highest(box) / unit) + 1)
-            model.add_hard(rounded >= cost)
-            cost, error = rounded, error + 2 * unit
-        energy += cost
-    model.minimize(energy + program.objective[()] // unit)
-    return model, unit, error
+    costs = (maximum([0, *map(total, each.sides)]) ** each.power * each.weight for each in penalties)
+    model.minimize(sum(costs, total(program.objective)))
+    return model
 
 
-def _energy_unit(program: Program, box: _Box) -> tuple[Fraction, bool]:
-    """The unit of the weights, and whether it divides them all. Short decimals are kept."""
+def _steps_of_energy(program: Program, box: _Box) -> Fraction:
     biases = {term: bias for term, bias in program.objective.items() if term}
-    total = _magnitude(biases, box) + program.magnitude_of_penalties(box)
     unit = _common_unit([*biases.values(), *(penalty.weight for penalty in program.penalties)])
-    if 10**_MOST_DECIMALS % unit.denominator == 0 and total <= unit * 2**_MOST_TOTAL_BITS:
-        return unit, True
-    # An integer's range multiplies the error of its bias, so it gets as many bits more as there are.
-    bits = min(_TOTAL_BITS + _widest([biases], box).bit_length(), _MOST_TOTAL_BITS)
-    return Fraction(2) ** (total.numerator.bit_length() - total.denominator.bit_length() + 1 - bits), False
+    return (_magnitude(biases, box) + program.magnitude_of_penalties(box)) / unit
 
 
 def _narrow(box: _Box, sides: list[_Polynomial]) -> bool:
@@ -332,7 +310,7 @@ def _common_unit(numbers: list[Exact]) -> Fraction:
     return Fraction(numerator or 1, math.lcm(*(number.denominator for number in numbers)))
 
 
-def _exact(bias: float) -> Exact:
+def _decimal(bias: float) -> Decimal:
     if not math.isfinite(bias):
         raise InputError("every bias must be finite")
-    return exact_weight(float(bias))
+    return Decimal(repr(float(bias)))

@@ -23,6 +23,7 @@ from satmax.portfolio.settings import Settings, check_whole
 from satmax.problem.result import Status
 
 try:
+    from cpmpy import BoolVal, intvar
     from cpmpy.expressions.globalconstraints import Circuit, DirectConstraint
     from cpmpy.expressions.globalfunctions import FloatSum
     from cpmpy.expressions.utils import flatlist, get_bounds, is_int
@@ -354,7 +355,12 @@ def _all_different(constraint: Any) -> Any:
     return constraint.decompose_linear() if is_narrow else constraint.decompose()
 
 
-_DECOMPOSITIONS = {"alldifferent": _all_different}
+def _division(function: Any) -> Any:
+    """One in a condition is total by now. Any other needs a divisor other than 0, and CPMpy fails on a fixed 0."""
+    return (intvar(0, 0), [BoolVal(False)]) if get_bounds(function.args[1]) == (0, 0) else function.decompose()
+
+
+_DECOMPOSITIONS = {"alldifferent": _all_different, "div": _division, "mod": _division}
 
 
 def _checked_options(options: dict[str, Any]) -> dict[str, Any]:

@@ -147,7 +147,7 @@ class Converter:
 
     def _split(self, whole: Addend) -> tuple[_Compared, int, int]:
         """A sum, a factor and a constant, such that factor * sum + constant is a positive multiple of `whole`."""
-        (affine,), _ = in_whole_numbers([whole])
+        (affine,), _ = in_whole_numbers([whole], meant=True)
         merged: dict[int, int] = {}
         for weight, atom in zip(affine.weights, affine.atoms, strict=True):
             merged[id(atom)] = merged.get(id(atom), 0) + weight

@@ -70,7 +70,7 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
         bqm: Any,
         time_limit: float | None = None,
         *,
-        num_reads: int = 1,
+        num_reads: int | None = 1,
         initial_state: Any = None,
         on_solution: Callable[[Any], object] | None = None,
         **options: Any,
@@ -90,8 +90,8 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
             on_solution: Called with a `SampleSet` for each better state.
             **options: `method`, `threads`, `seed`, `memory_limit`, `work_limit`, `gap` and `target`, as in `solve`.
         """
-        started, settings = time.monotonic(), Settings(time_limit, **self.remove_unknown_kwargs(**options))
-        check_whole("num_reads", num_reads, 1)
+        started, settings = time.monotonic(), self._settings(time_limit, options)
+        check_whole("num_reads", num_reads := 1 if num_reads is None else num_reads, 1)
         labels, spin = list(bqm.variables), bqm.vartype is dimod.SPIN
         linear, (rows, columns, quadratic), offset = bqm.to_numpy_vectors(labels)
         biases = np.concatenate([linear, quadratic]).astype(np.float64)
@@ -144,8 +144,7 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
         It has dimod's `is_feasible` and `is_satisfied`, and the `info` of `sample`. The energy includes the penalties
         of soft constraints. `lower_bound` is infinite if no state is feasible.
 
-        Every number counts as the shortest decimal that prints it. A hard constraint holds exactly or, if it has
-        numbers of more than nine decimals, to within `1e-9 * (1 + abs(rhs))`.
+        Constraints hold exactly. In them a rounded fraction, such as 1 / 3, counts as the fraction.
 
         Integers may keep dimod's default bounds. They are then narrowed by the constraints, and by the energy of
         states near zero. If the objective still spans too much for exact weights, the best of those states is
@@ -170,9 +169,8 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
         Raises:
             InputError: A variable is real, or a bias or an energy is not finite.
         """
-        started, options = time.monotonic(), self.remove_unknown_kwargs(**options)
         options.pop("num_reads", None)
-        settings = Settings(time_limit, **options)
+        started, settings = time.monotonic(), self._settings(time_limit, options)
         if not isinstance(cqm, dimod.ConstrainedQuadraticModel):
             raise InputError(f"expected a ConstrainedQuadraticModel, not {type(cqm).__name__}")
         labels = list(cqm.variables)
@@ -197,6 +195,11 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
             seconds=time.monotonic() - started,
         )
         return samples
+
+    def _settings(self, time_limit: float | None, options: dict[str, Any]) -> Settings:
+        """As in dimod's own samplers, None asks for an option's default."""
+        known = self.remove_unknown_kwargs(**options)
+        return Settings(time_limit, **{name: value for name, value in known.items() if value is not None})
 
 
 class _Energy(Plain):

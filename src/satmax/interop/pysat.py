@@ -86,7 +86,7 @@ class RC2:
         self._memory: Memory | None = Memory(own)
         self._gives_floats = any(map(_is_float, getattr(formula, "wght", ())))
         # The first variables keep their numbers. Later ones take the next that is free, since helpers come between.
-        self._unmoved = store_of(own).helpers.start - 1 if store_of(own).helpers else own.variables
+        self._unmoved = own.variables
         self._numbers: dict[int, int] = {}
         self._falsifiers: dict[int, int] = {}  # By soft clause: a literal that makes it fail.
         self._stop, self._seconds = Stop(), 0.0

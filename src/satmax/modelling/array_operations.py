@@ -1,8 +1,10 @@
 """NumPy arrays of variables and of what is built from them."""
 
 import itertools
-from collections.abc import Callable, Hashable, Iterator
-from typing import Any
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
+from numbers import Number
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,7 +14,6 @@ _CONNECTIVES: dict[np.ufunc, np.ufunc] = {
     np.logical_and: np.bitwise_and,
     np.logical_or: np.bitwise_or,
     np.logical_xor: np.bitwise_xor,
-    np.logical_not: np.invert,
 }
 
 
@@ -22,13 +23,24 @@ class Array(np.ndarray):
     __array_priority__ = 2.0
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        given = [_plain(item) for item in inputs]
+        given = [item if place == 1 and method == "at" else _plain(item) for place, item in enumerate(inputs)]
         if "out" in options:
-            options["out"] = tuple(map(_plain, options["out"]))
+            options["out"] = tuple(map(np.asarray, options["out"]))
+        if isinstance(options.get("where"), Array):
+            options["where"] = np.asarray(options["where"])
         if ufunc in (np.maximum, np.minimum):
-            return _extremes(ufunc is np.maximum, method, given, options.get("axis", 0), options.get("keepdims", False))
-        if ufunc in _CONNECTIVES and method == "reduce":
-            options["initial"] = ufunc is np.logical_and
+            extreme = partial(_extreme, ufunc is np.maximum)
+            if method == "reduce":
+                return _wrapped(_reduced(extreme, given[0], **options))
+            ufunc = np.frompyfunc(lambda *items: extreme(items), 2, 1)
+        elif ufunc in (np.invert, np.logical_not):
+            ufunc = np.frompyfunc(_negation, 1, 1)
+        elif ufunc in _CONNECTIVES:
+            if method in ("at", "reduceat"):
+                return NotImplemented
+            given = [np.asarray(np.frompyfunc(_truth, 1, 1)(item), object) for item in given]
+            if method == "reduce":
+                options.setdefault("initial", ufunc is np.logical_and)
         if ufunc in _COMPARISONS or ufunc in _CONNECTIVES:
             options["dtype"] = object
         return _wrapped(getattr(_CONNECTIVES.get(ufunc, ufunc), method)(*given, **options))
@@ -52,6 +64,10 @@ def elementwise(function: Callable[[Any], Any], array: np.ndarray) -> Any:
 
 def _plain(item: Any) -> np.ndarray:
     array = np.asarray(item)
+    if array.dtype == object and np.bool_ in map(type, array.flat):  # Two of NumPy's bools would add up to True.
+        array = array if array.flags.writeable else array.copy()
+        for index, each in np.ndenumerate(array):
+            array[index] = bool(each) if type(each) is np.bool_ else each
     # Widening would give a short float digits that its user never wrote.
     return array.astype(str).astype(np.float64) if array.dtype.kind == "f" and array.itemsize < 8 else array
 
@@ -60,17 +76,44 @@ def _wrapped(outcome: Any) -> Any:
     return outcome.view(Array) if isinstance(outcome, np.ndarray) and outcome.dtype == object else outcome
 
 
-def _extremes(greatest: bool, method: str, given: list[np.ndarray], axis: Any, keep: bool) -> Any:
-    if method not in ("__call__", "reduce"):
-        return NotImplemented
-    array = np.stack(np.broadcast_arrays(*given)) if method == "__call__" else given[0]
+def _truth(item: Any) -> Any:
+    return bool(item) if isinstance(item, Number) else item
+
+
+def _negation(item: Any) -> Any:
+    """Python's own `~True` is -2."""
+    if isinstance(item, Number) and bool(item) != cast(Any, item):
+        raise TypeError(f"only truth values can be negated, and the array holds {item!r}")
+    return not item if isinstance(item, Number) else ~item
+
+
+def _extreme(greatest: bool, items: Sequence[Any]) -> Any:
+    expression = next((item for item in items if hasattr(item, "_extreme")), None)
+    return (max if greatest else min)(items) if expression is None else expression._extreme(items, greatest)
+
+
+def _reduced(
+    function: Callable[[list[Any]], Any],
+    array: np.ndarray,
+    axis: Any = 0,
+    dtype: Any = None,
+    out: tuple[np.ndarray] | None = None,
+    keepdims: bool = False,
+    initial: Any = None,
+    where: Any = True,
+) -> Any:
+    """As `ufunc.reduce`, for a function that takes all its items at once."""
+    if dtype not in (None, object) or np.asarray(where).dtype != np.bool_:
+        raise TypeError("for an array of variables, dtype must be object, and where an array of True and False")
     axes = np.lib.array_utils.normalize_axis_tuple(range(array.ndim) if axis is None else axis, array.ndim)
-    moved = np.moveaxis(array, axes, range(-len(axes), 0))
+    moved, chosen = (
+        np.moveaxis(np.broadcast_to(part, array.shape), axes, range(-len(axes), 0)) for part in (array, where)
+    )
     outcome = np.empty(moved.shape[: array.ndim - len(axes)], object)
     for index in np.ndindex(outcome.shape):
-        items = moved[index].ravel()
-        expression = next((item for item in items if hasattr(item, "_extreme")), None)
-        outcome[index] = (
-            (max if greatest else min)(items) if expression is None else expression._extreme(items, greatest)
-        )
-    return _wrapped(np.expand_dims(outcome, axes) if keep else outcome[()])
+        outcome[index] = function([*moved[*index, ...][chosen[*index, ...]], *([] if initial is None else [initial])])
+    outcome = np.expand_dims(outcome, axes) if keepdims else outcome
+    if out is None:
+        return outcome[()]
+    np.copyto(out[0], outcome)
+    return out[0]

@@ -17,6 +17,8 @@ Signed = tuple[Expression, bool]  # An expression that is no negation, and the v
 _UNDER, _EXACT, _OVER = -1, 0, 1
 # A disjunction of this few literals and one compound part is written into that part's clauses, and needs no helper.
 _LONGEST_DISTRIBUTED = 3
+# A conjunction or disjunction of more parts is written out once. From then on, helpers stand for it and its parts.
+_LONGEST_REPEATED = 16
 # For two operands: the weight of each, and that of their product.
 _POLYNOMIALS = {"and": (0, 1), "or": (1, -1), "xor": (1, -2)}
 
@@ -34,6 +36,7 @@ class Encoder:
         self.arithmetic = Arithmetic(self.writer)
         self.owners: list[int] = []  # Of the clauses.
         self._helpers: dict[Expression, int] = {}
+        self._written_out: set[Expression] = set()
         self._defined: set[int] = set()  # The helper literals that imply their side of the expression.
         self._work: list[tuple[Signed, tuple[int, ...], int]] = []  # What must hold, unless what, and for which owner.
         self._spans: dict[Quantity, Span] = {}
@@ -43,10 +46,6 @@ class Encoder:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_bounded": set()}  # Identities do not last. A definition may be written twice.
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(vars(Encoder()), arithmetic=Arithmetic(state["writer"]))  # 0.1.0 had no rows.
-        self.__dict__.update(state)
 
     def copy(self) -> "Encoder":
         twin = Encoder()
@@ -116,7 +115,7 @@ class Encoder:
         if nae := node._kind == "xor" and all(map(_is_literal, node._operands)):
             parts = [(node._operands[0], True), (node._operands[1], wanted)]
         else:
-            parts = _alternatives((node, wanted))
+            parts = self._spread((node, wanted), False)
         clause = [self._literal(*part) for part in parts]
         self._finish()
         return clause, nae
@@ -253,8 +252,10 @@ class Encoder:
             self.arithmetic.require(
                 self._form(side._weights, side._operands, -side._bound, _EXACT), (), owner, equal=True
             )
+        elif node in self._written_out and unless != (self._helpers.get(node, 0) * (-1 if wanted else 1),):
+            self.writer.clauses.append([*unless, self._literal(node, wanted)])
         elif node._kind == ("and" if wanted else "or"):
-            self._work += ((_signed(operand, wanted), unless, owner) for operand in reversed(node._operands))
+            self._work += ((part, unless, owner) for part in reversed(self._spread((node, wanted), True, True)))
         elif node._kind == "xor":
             first, second = node._operands
             for value in True, False:
@@ -264,7 +265,7 @@ class Encoder:
         elif node._kind == "at least":
             self._write_row(node, wanted, unless, owner)
         else:
-            parts = _alternatives((node, wanted))
+            parts = self._spread((node, wanted), False, True)
             compound = [part for part in parts if part[0]._kind != "variable"]
             # Of two sums, one holds if a helper is true and the other if it is false.
             is_single = len(compound) == 1 or (len(compound) == 2 and compound[-1][0]._kind == "at least")
@@ -273,6 +274,27 @@ class Encoder:
                 self._work.append((compound[-1], (*unless, *others), owner))
             else:
                 self.writer.clauses.append([*unless, *(self._literal(*part) for part in parts)])
+
+    def _spread(self, whole: Signed, needs_all: bool, opens_whole: bool = False) -> list[Signed]:
+        """The parts of nested conjunctions or, unless it `needs_all`, disjunctions. An equation stays one part."""
+        parts, opened, seen, stack = [], [], set(), [whole]
+        while stack:
+            node, wanted = signed = stack.pop()
+            if (id(node), wanted) in seen:
+                continue
+            seen.add((id(node), wanted))
+            is_nested = node._kind == ("and" if wanted == needs_all else "or")
+            if is_nested and (
+                (opens_whole and signed is whole)
+                or not (node in self._written_out or (needs_all and _equation(node) is not None))
+            ):
+                opened.append(node)
+                stack += (_signed(operand, wanted) for operand in reversed(node._operands))
+            else:
+                parts.append(signed)
+        if len(seen) > _LONGEST_REPEATED:
+            self._written_out.update(opened)
+        return parts
 
 
 def _signed(expression: Expression, wanted: bool) -> Signed:
@@ -296,18 +318,3 @@ def _equation(node: Expression) -> Expression | None:
 def _drop(items: list[Any], owners: list[int], first: int, owner: int) -> None:
     kept = [(item, whose) for item, whose in zip(items[first:], owners[first:], strict=True) if whose != owner]
     items[first:], owners[first:] = [item for item, _ in kept], [whose for _, whose in kept]
-
-
-def _alternatives(whole: Signed) -> list[Signed]:
-    """The parts, none of them a disjunction, of which one must be as wanted."""
-    parts, seen, stack = [], set(), [whole]
-    while stack:
-        node, wanted = stack.pop()
-        if (id(node), wanted) in seen:
-            continue
-        seen.add((id(node), wanted))
-        if node._kind == ("or" if wanted else "and"):
-            stack += (_signed(operand, wanted) for operand in reversed(node._operands))
-        else:
-            parts.append((node, wanted))
-    return parts

@@ -28,12 +28,7 @@ class Evaluator:
             node = stack.pop()
             if node in known:
                 continue
-            parts = (
-                [part for operand in node._operands for part in operand.atoms]
-                if isinstance(node, Quantity)
-                else node._operands
-            )
-            if missing := [part for part in parts if part._operands and part not in known]:
+            if missing := [part for part in node._parts() if part._operands and part not in known]:
                 stack += (node, *missing)
             else:
                 known[node] = self._combined(node)

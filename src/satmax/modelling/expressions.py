@@ -2,28 +2,29 @@
 
 import math
 import operator
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from fractions import Fraction
-from functools import lru_cache, reduce
-from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias
+from functools import reduce
+from itertools import islice
+from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias, cast
 
 import numpy as np
 
 from satmax.base.errors import InputError
 from satmax.modelling.array_operations import elementwise
-from satmax.problem.exact_numbers import exact_weight
+from satmax.modelling.coefficients import Coefficient, coefficient, in_exact_numbers
+from satmax.modelling.coefficients import Exact as Exact
+from satmax.modelling.pickling import from_the_leaves, reduced
+from satmax.modelling.printing import sum_text, text_of
+from satmax.modelling.truth_values import NEVER_NUMBERS, Mismatch, missing_truth_value
 from satmax.problem.weights import WeightLike
 
 Kind: TypeAlias = Literal["variable", "not", "and", "or", "xor", "at least"]
-Exact: TypeAlias = int | Fraction
 Operand: TypeAlias = "Expression | bool"
 Addend: TypeAlias = "Linear | WeightLike"
 Atom: TypeAlias = "Expression | Quantity"
 
-_SYMBOLS = {"and": " & ", "or": " | ", "xor": " ^ "}
 _new = object.__new__
-_DEEPEST_SHOWN = 4
-_MOST_SHOWN = 6
 # A product has a helper for each pair of digits, and normalising it cannot pause.
 _MOST_VALUES = 2**256
 # A longer sum is not copied into another, but stands in it as one item.
@@ -61,7 +62,9 @@ class Linear:
         if isinstance(factor, Linear):
             return _product(self, factor)
         return (
-            _each(operator.mul, self, factor) if isinstance(factor, np.ndarray) else _sum([_number(factor)], [self], 0)
+            _each(operator.mul, self, factor)
+            if isinstance(factor, np.ndarray)
+            else _sum([coefficient(factor)], [self], 0)
         )
 
     __rmul__ = __mul__
@@ -69,7 +72,10 @@ class Linear:
     def __truediv__(self, divisor: WeightLike) -> "Sum":
         if isinstance(divisor, Linear):
             raise TypeError("only a number can divide an expression; multiply the other side instead")
-        return _sum([1 / Fraction(_number(divisor))], [self], 0)
+        if type(divisor) is int:
+            return _sum([Fraction(1, divisor)], [self], 0)
+        by = as_sum(divisor)
+        return as_sum(_either(*(_sum([1 / Fraction(by.flat(meant)[2])], [self], 0) for meant in _readings_of([by]))))
 
     def __pow__(self, exponent: int) -> "Linear":
         if not isinstance(exponent, int | np.integer) or exponent < 1:
@@ -102,7 +108,7 @@ class Linear:
         if isinstance(other, np.ndarray):
             return _each(operator.eq, self, other)
         if not isinstance(other, Linear | WeightLike | np.bool_):
-            return NotImplemented
+            return Mismatch(other) if isinstance(other, NEVER_NUMBERS) else NotImplemented
         # The two sides share their terms, by which the encoder knows an equation.
         weights, atoms, bound = _difference(self, other)
         reaches = Expression("at least", atoms, None, weights, math.ceil(bound))
@@ -115,11 +121,7 @@ class Linear:
     __hash__ = object.__hash__
 
     def __bool__(self) -> NoReturn:
-        raise TypeError(
-            "an expression has no truth value before a solve. Write a & b for `and`, a | b for `or`, ~a for `not`, "
-            "a.implies(b) for `if`, all_of and any_of for `all` and `any`, and (1 <= s) & (s <= 2) for 1 <= s <= 2. "
-            "After a solve, result[expression] is its value"
-        )
+        raise missing_truth_value()
 
 
 class Expression(Linear):
@@ -176,8 +178,14 @@ class Expression(Linear):
             return _each(lambda one, item: one._joined(kind, item), self, other)
         return Expression(kind, (self, checked_expression(other)))
 
+    def _parts(self) -> Iterable[Atom]:
+        return self._operands
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(self, Expression, self._kind, self._operands, self._name, self._weights, self._bound)
+
     def __repr__(self) -> str:
-        return _text(self, 0)
+        return text_of(self, 0)
 
 
 class Affine(NamedTuple):
@@ -212,8 +220,14 @@ class Quantity(Linear):
             raise InputError("an integer, a product or a maximum may take at most 2^256 values")
         self._kind, self._low, self._high, self._operands, self._name = kind, low, high, operands, name
 
+    def _parts(self) -> Iterable[Atom]:
+        return [atom for operand in self._operands for atom in operand.atoms]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(self, Quantity, self._kind, self._low, self._high, self._operands, self._name)
+
     def __repr__(self) -> str:
-        return _text(self, 0)
+        return text_of(self, 0)
 
 
 class Sum(Linear):
@@ -226,7 +240,7 @@ class Sum(Linear):
 
     def __init__(self, *parts: tuple[Exact, Linear | None]) -> None:
         """From factors and their items, with None for the number 1."""
-        self._weights = [factor for factor, item in parts if item is not None]
+        self._weights: list[Coefficient] = [factor for factor, item in parts if item is not None]
         self._items = [item for _, item in parts if item is not None]
         self._constant: Exact = sum(factor for factor, item in parts if item is None)
         self._count, self._may_grow = len(self._items), True
@@ -253,44 +267,83 @@ class Sum(Linear):
         elif isinstance(other, Linear):
             weights.append(sign)
             items.append(other)
+        elif type(number := coefficient(other)) is float:
+            weights.append(sign * number)
+            items.append(_ONE)
         else:
-            constant += sign * _number(other)
+            constant += sign * number  # type: ignore[assignment]
         return _sum(weights, items, constant)
 
-    def flat(self) -> tuple[list[Exact], list[Atom], Exact]:
-        """The weights, their atoms, and the constant."""
-        weights, constant = self._weights[: self._count], self._constant
-        atoms: list[Any] = self._items[: self._count]
-        if Sum not in map(type, atoms):
-            return weights, atoms, constant
-        stack, weights, atoms = list(zip(weights, atoms, strict=True)), [], []
-        while stack:  # From the last term to the first.
-            factor, item = stack.pop()
-            if type(item) is Sum:
-                stack += zip([factor * inner for inner in item._weights[: item._count]], item._items, strict=False)
-                constant += factor * item._constant
+    def flat(self, meant: bool = False) -> tuple[list[Exact], list[Atom], Exact]:
+        """The weights, their atoms, and the constant. Floats count as written, or as `meant` in a constraint."""
+        if _NESTED.isdisjoint(map(type, atoms := self._parts())):
+            return in_exact_numbers(self._weights[: self._count], meant), atoms, self._constant
+        # A sum may stand in several others, so its factor is gathered first, and it is expanded once.
+        items, inner = dict[int, list[Any]](), dict[int, list[int]]()
+
+        def sums_in(each: Sum) -> list[Sum]:
+            own = items[id(each)] = [item.sums[meant] if type(item) is _Readings else item for item in each._parts()]
+            inner[id(each)] = [place for place, item in enumerate(own) if type(item) is Sum]
+            return [own[place] for place in inner[id(each)]]
+
+        sums = from_the_leaves(self, sums_in, set())[::-1]
+        exact = iter(in_exact_numbers([weight for each in sums for weight in each._weights[: each._count]], meant))
+        factors: dict[int, Exact] = {id(self): 1}
+        scaled, constant = dict[int, list[Exact]](), cast(Exact, 0)
+        for each in sums:
+            factor, own = factors[id(each)], [*islice(exact, each._count)]
+            scaled[id(each)] = own = own if factor == 1 else [factor * weight for weight in own]
+            constant += factor * each._constant
+            for place in inner[id(each)]:
+                key = id(items[id(each)][place])
+                factors[key] = factors.get(key, 0) + own[place]
+        weights, atoms, stack = [], [], [zip(scaled.pop(id(self)), items[id(self)], strict=True)]
+        while stack:
+            for weight, item in stack[-1]:
+                if type(item) is not Sum:
+                    weights.append(weight)
+                    atoms.append(item)
+                elif id(item) in scaled:
+                    stack.append(zip(scaled.pop(id(item)), items[id(item)], strict=True))
+                    break
             else:
-                weights.append(factor)
-                atoms.append(item)
-        return weights[::-1], atoms[::-1], constant
+                stack.pop()
+        return weights, atoms, constant
+
+    def _parts(self) -> list[Any]:
+        return self._items[: self._count]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _sum, self.flat()
-
-    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
-        Sum.__init__(self, *state[1]["_parts"])  # As 0.1.0 pickled it.
+        return reduced(self, _sum, self._weights[: self._count], self._parts(), self._constant)
 
     def __repr__(self) -> str:
-        return _sum_text(*self.flat(), 0)
+        return sum_text(*self.flat(), 0)
+
+
+class _Readings(Linear):
+    """An item of a sum that was built from floats: what it is as they are written, and as a constraint means them."""
+
+    __slots__ = ("sums",)
+
+    def __init__(self, *sums: Sum) -> None:
+        self.sums = sums
+
+    def _parts(self) -> Iterable[Sum]:
+        return self.sums
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(self, _Readings, *self.sums)
+
+
+_NESTED = frozenset([Sum, _Readings])
+_ONE = Sum((1, None))
 
 
 def maximum(items: Iterable[Addend]) -> Linear:
     """The greatest of some integers, sums, expressions or numbers."""
-    operands, scale = in_whole_numbers(_listed(items, "values"))
-    if not operands:
+    if not (sums := [as_sum(item) for item in _listed(items, "values")]):
         raise InputError("the greatest or the least of no values is not defined")
-    lows, highs = zip(*(operand.extremes() for operand in operands), strict=True)
-    return _divided(Quantity("maximum", max(lows), max(highs), operands), scale)
+    return _either(*(_maximum(sums, meant) for meant in _readings_of(sums)))
 
 
 def minimum(items: Iterable[Addend]) -> Linear:
@@ -328,6 +381,8 @@ def checked_expression(given: object) -> Expression:
         return given
     if isinstance(given, bool | np.bool_):
         return Expression("and" if given else "or")
+    if isinstance(given, Mismatch):
+        raise given.error()
     if isinstance(given, Linear):
         raise InputError(
             "a sum or an integer is not a constraint until it is compared, as in (a + b <= 1); mind the parentheses"
@@ -343,20 +398,14 @@ def as_sum(given: object) -> Sum:
         raise InputError("expected one value, not an array; add it up first, as in array.sum()")
     if not isinstance(given, Linear | WeightLike | np.bool_):
         raise InputError(f"expected a sum such as 3 * a + b, not the {type(given).__name__} {given!r:.60}")
-    return (
-        given
-        if isinstance(given, Sum)
-        else _sum([1], [given], 0)
-        if isinstance(given, Linear)
-        else _sum([], [], _number(given))
-    )
+    return given if isinstance(given, Sum) else _sum([], [], 0)._plus(1, cast(Addend, given))
 
 
 def _each(operation: Callable[[Any, Any], Any], one: Linear, array: np.ndarray) -> Any:
     return elementwise(lambda item: operation(one, item), array)
 
 
-def _sum(weights: list[Exact], items: list[Linear], constant: Exact) -> Sum:
+def _sum(weights: list[Coefficient], items: list[Linear], constant: Exact) -> Sum:
     made = _new(Sum)
     made._weights, made._items, made._count = weights, items, len(items)
     made._constant, made._may_grow = constant, True
@@ -365,7 +414,7 @@ def _sum(weights: list[Exact], items: list[Linear], constant: Exact) -> Sum:
 
 def _difference(one: Linear, other: Addend) -> tuple[tuple[int, ...], tuple[Atom, ...], Exact]:
     """Whole weights and their atoms, which add up to the last value just when the two are equal."""
-    weights, atoms, constant = (one if type(one) is Sum and type(other) is int else one - other).flat()
+    weights, atoms, constant = (one if type(one) is Sum and type(other) is int else one - other).flat(meant=True)
     bound = other - constant if type(one) is Sum and type(other) is int else -constant
     if Fraction not in map(type, weights):
         return tuple(weights), tuple(atoms), bound  # type: ignore[arg-type]
@@ -381,15 +430,46 @@ def _compared(one: Linear, other: Addend, strictly: bool) -> Expression:
 def _product(first: Linear, second: Linear) -> Linear:
     if isinstance(first, Expression) and isinstance(second, Expression):
         return first & second
-    ((one,), scale), ((other,), other_scale) = in_whole_numbers([first]), in_whole_numbers([second])
+    for one, other in (first, second), (second, first):
+        # A long float stays a factor outside, where each use can read it in its own way.
+        if type(one) is not Sum or one._count != 1 or one._constant or one is other:
+            continue
+        if type(one._weights[0]) is float and type(one._items[0]) not in _NESTED:
+            return _sum(one._weights[:1], [_product(one._items[0], other)], 0)
+    sums = [as_sum(first), as_sum(second)]
+    return _either(*(_multiplied(sums, first is second, meant) for meant in _readings_of(sums)))
+
+
+def _multiplied(sums: list[Sum], is_square: bool, meant: bool) -> Linear:
+    ((one,), scale), ((other,), other_scale) = (in_whole_numbers([each], meant) for each in sums)
     corners = [end * other_end for end in one.extremes() for other_end in other.extremes()]
-    low = max(min(corners), 0) if first is second else min(corners)
+    low = max(min(corners), 0) if is_square else min(corners)
     return _divided(Quantity("product", low, max(corners), (one, other)), scale * other_scale)
 
 
-def in_whole_numbers(items: Iterable[Addend]) -> tuple[tuple[Affine, ...], int]:
+def _maximum(sums: list[Sum], meant: bool) -> Linear:
+    operands, scale = in_whole_numbers(sums, meant)
+    lows, highs = zip(*(operand.extremes() for operand in operands), strict=True)
+    return _divided(Quantity("maximum", max(lows), max(highs), operands), scale)
+
+
+def _readings_of(sums: list[Sum]) -> tuple[bool, ...]:
+    """The values of `meant` that give different sums."""
+    for each in sums:
+        if float in map(type, each._weights[: each._count]) or not _NESTED.isdisjoint(map(type, each._parts())):
+            (weights, atoms, constant), (others, other_atoms, other) = each.flat(), each.flat(meant=True)
+            if (weights, constant, [*map(id, atoms)]) != (others, other, [*map(id, other_atoms)]):
+                return False, True
+    return (False,)
+
+
+def _either(*readings: Linear) -> Linear:
+    return readings[0] if len(readings) == 1 else _sum([1], [_Readings(*map(as_sum, readings))], 0)
+
+
+def in_whole_numbers(items: Iterable[Addend], meant: bool = False) -> tuple[tuple[Affine, ...], int]:
     """The items times a common scale, and that scale."""
-    sums = [as_sum(item).flat() for item in items]
+    sums = [as_sum(item).flat(meant) for item in items]
     scale = math.lcm(*(_scale_of([*weights, constant]) for weights, _, constant in sums))
     return tuple(
         Affine(_scaled(weights, scale), tuple(atoms), int(rest * scale)) for weights, atoms, rest in sums
@@ -408,19 +488,6 @@ def _divided(quantity: Quantity, scale: int) -> Linear:
     return quantity if scale == 1 else quantity / scale
 
 
-@lru_cache(maxsize=4096)
-def _exact_float(given: float) -> Exact:
-    return exact_weight(given)
-
-
-def _number(given: object) -> Exact:
-    if type(given) is int:
-        return given
-    if type(given) is float:
-        return _exact_float(given)
-    return int(given) if isinstance(given, bool | np.bool_) else exact_weight(given)
-
-
 def _listed(items: Any, what: str) -> Iterable[Any]:
     if not isinstance(items, Iterable) or isinstance(items, str | Mapping):
         raise InputError(f"expected {what} such as [a, b] or table.values(), not {type(items).__name__}")
@@ -436,31 +503,3 @@ def _counted(count: object, expressions: Iterable[Operand]) -> Sum:
         raise InputError(f"the count comes first and is a whole number, as in at_most(1, [a, b]); got {count!r:.60}")
     counted = _checked_many(expressions)
     return _sum([1] * len(counted), [*counted], 0)
-
-
-def _text(node: Atom, depth: int) -> str:
-    if isinstance(node, Quantity):
-        if node._kind == "integer" or depth > _DEEPEST_SHOWN:
-            return str(node._name) if node._kind == "integer" else "..."
-        sums = [_sum_text(*operand, depth) for operand in node._operands[:_MOST_SHOWN]]
-        more = ["..."] * (len(node._operands) > _MOST_SHOWN)
-        return f"({') * ('.join(sums)})" if node._kind == "product" else f"maximum([{', '.join(sums + more)}])"
-    negated = node._kind == "not"
-    node = ~node if negated else node
-    if node._kind == "variable":
-        return "~" * negated + str(node._name)
-    if depth > _DEEPEST_SHOWN:
-        return "..."
-    if node._kind == "at least":
-        comparison = f"<= {node._bound - 1}" if negated else f">= {node._bound}"
-        text = f"{_sum_text(node._weights, node._operands, 0, depth)} {comparison}"
-        return f"({text})" if depth else text
-    shown = [_text(operand, depth + 1) for operand in node._operands[:_MOST_SHOWN]]
-    text = _SYMBOLS[node._kind].join(shown + ["..."] * (len(node._operands) > _MOST_SHOWN)) or str(node._kind == "and")
-    return f"{'~' * negated}({text})" if depth or negated else text
-
-
-def _sum_text(weights: Sequence[Exact], atoms: Sequence[Atom], constant: Exact, depth: int) -> str:
-    terms = zip(weights[:_MOST_SHOWN], atoms, strict=False)
-    shown = [("" if weight == 1 else f"{weight} * ") + _text(atom, depth + 1) for weight, atom in terms]
-    return " + ".join(shown + ["..."] * (len(atoms) > _MOST_SHOWN) + [str(constant)] * bool(constant)) or "0"

@@ -16,8 +16,6 @@ from satmax.modelling.statement import Constraint, Level, SoftConstraint, Statem
 from satmax.problem.exact_numbers import exact_weight
 from satmax.problem.weights import WeightLike
 
-Wish = SoftConstraint  # Its name in the pickles of 0.1.0.
-
 
 class Model:
     """Named variables, hard and soft constraints on them, and objectives. `solve`, `Solver` and `explain` take it.
@@ -146,11 +144,6 @@ class Model:
         if self._statement.shapes.setdefault(_checked_name(name), shape) != shape:
             raise InputError(f"the array {name!r:.60} of this model has the shape {self._statement.shapes[name]}")
         return np.fromiter(items, object, math.prod(shape)).reshape(shape).view(Array)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_statement" not in state:  # In 0.1.0 the model held these fields itself.
-            state["_statement"] = Statement(*map(state.pop, ("_encoder", "_hard", "_soft", "_levels")))
-        self.__dict__.update(state)
 
     def __repr__(self) -> str:
         variables, hard, soft = map(len, (self._statement.encoder.numbers, self._statement.hard, self._statement.soft))

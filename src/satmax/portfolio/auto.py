@@ -1,6 +1,7 @@
 """The `auto` method: a first answer, the preprocessor, then the engines of the plan on each independent part."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
@@ -91,7 +92,7 @@ class _Stage:
 
     def run(self) -> Turns:
         self._exchange()
-        yield from self._scheduler.run(self._task, self._after_turn)
+        yield from self._scheduler.run(self._task, self._after_turn, self._after_round)
 
     def _simplify(self, work: float) -> Incumbent:
         # One above the cutoff, so that the best assignment has to survive, which checks the preprocessor.
@@ -144,18 +145,20 @@ class _Stage:
 
     def _after_turn(self, runner: Runner) -> None:
         self._exchange()
-        for steering in self._steering.values():
-            steering.steer()
-        statistics, name = self._task.report.statistics, runner.task.name
-        namesakes = [other for other in self._steering if other.task.name == name]
-        for kind, spent in (
-            ("seconds", sum(other.seconds for other in namesakes)),
-            ("work", sum(other.used for other in namesakes)),
-        ):
-            statistics[f"{name} {kind}"] = round(self._earlier.get(f"{name} {kind}", 0) + spent, 3)
         if self._best.cutoff < self._hardening_cutoff:
             self.outdated = True
             self._scheduler.dismiss()
+
+    def _after_round(self) -> None:
+        for steering in dict.fromkeys(self._steering.values()):
+            steering.steer()
+        spent: defaultdict[str, float] = defaultdict(float)
+        for runner in self._steering:
+            if runner.used:
+                spent[f"{runner.task.name} seconds"] += runner.seconds
+                spent[f"{runner.task.name} work"] += runner.used
+        for name, amount in spent.items():
+            self._task.report.statistics[name] = round(self._earlier.get(name, 0) + amount, 3)
 
     def _exchange(self) -> None:
         for form in reversed(self._forms):

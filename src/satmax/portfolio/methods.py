@@ -21,8 +21,12 @@ class Method(NamedTuple):
         package = "portfolio" if self.family == "portfolio" else "algorithms"
         return cast("Engine", import_module(f"satmax.{package}.{self.module}"))
 
+    @property
+    def takes_rows(self) -> bool:
+        return self.name in _TAKING_ROWS
+
     def objection(self, cnf: "Cnf") -> str | None:
-        if cnf.rows is None or self.name in _TAKING_ROWS:
+        if cnf.rows is None or self.takes_rows:
             return self.engine.objection(cnf)
         from satmax.portfolio.on_clauses import encoded
 
@@ -33,14 +37,14 @@ class Method(NamedTuple):
         """Whether it writes a proof of its bounds on this formula."""
         if self.name == "odd-cycle" and cnf.longest > 2:
             return False
-        return self.name in _CERTIFIED and (cnf.rows is None or self.name in _TAKING_ROWS)
+        return self.name in _CERTIFIED and (cnf.rows is None or self.takes_rows)
 
     def run(self, task: "Task") -> "Turns":
         if task.best.premises is not None and not self.certifies(task.cnf):
             from satmax.portfolio.uncertified import run_uncertified
 
             return run_uncertified(task, self.run)
-        if task.cnf.rows is None or self.name in _TAKING_ROWS:
+        if task.cnf.rows is None or self.takes_rows:
             return self.engine.run(task)
         from satmax.portfolio.on_clauses import run_on_clauses
 

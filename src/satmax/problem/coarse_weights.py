@@ -22,6 +22,7 @@ from satmax.problem.weights import narrowed
 _COARSE_TOTAL = 2**46
 # A factor that floats share up to their last digits is sought among so many weights, down to this part of the largest.
 _SAMPLED, _MOST_PARTS = 32, 10**5
+_PRECISION = 10**9  # With decimal weights, the error stays below the lightest over this.
 
 
 class Coarse(NamedTuple):
@@ -36,20 +37,39 @@ class Coarse(NamedTuple):
         return self.step * cost + self.constant
 
 
-def coarsened(store: Store) -> Coarse:
-    """With no error if the weights fit, or do once their common factor is taken out."""
+def coarsened(store: Store, best: Assignment | None = None) -> Coarse:
+    """With no error if the weights fit, or do once their common factor is taken out.
+
+    Given the `best` assignment, what it pays is rounded up and the rest down. No other then gains less over it in the
+    rounded weights than in the true ones, so if it is still optimal there, it is exactly so.
+    """
     if not store.is_wide:
         return Coarse(store, 1, 0, 0)
     clauses = store.clauses
     weights, is_empty = clauses.signed_weights, np.diff(clauses.starts) == 0
     constant = int(weights[is_empty].sum())
     weights[is_empty] = 0
-    step = _step(np.abs(weights[weights != 0]))
-    rounded = _nearest(weights, step)
+    magnitudes = np.abs(weights[weights != 0])
+    if best is None:
+        rounded = _nearest(weights, step := _step(magnitudes))
+    else:
+        rounded = weights // (step := _finest_step(magnitudes))
+        paid = np.flatnonzero(clauses.flags & HARD == 0)[store.evaluate(best).violated]
+        rounded[paid] = -(-weights[paid] // step)
     remainders = weights - rounded * step
     coarse = store.with_clauses(clauses.reweighted(rounded))
     coarse.scale = 1
     return Coarse(coarse, step, constant + int(remainders[remainders < 0].sum()), int(np.abs(remainders).sum()))
+
+
+def tolerance(store: Store) -> int:
+    """By how much an assignment that is called optimal may be above the optimum."""
+    return 0 if store.scale == 1 or store.has_priorities else (lightest_weight(store) - 1) // _PRECISION
+
+
+def lightest_weight(store: Store) -> int:
+    weights = store.clauses.weights
+    return int(min(weights[weights != 0].tolist(), default=1))
 
 
 def least_cost(store: Store) -> int:
@@ -121,7 +141,7 @@ def _step(magnitudes: NDArray[Any]) -> int:
     common = math.gcd(*magnitudes) or 1
     if narrowed(magnitudes // common).dtype != object:
         return common
-    finest, largest, parts = int(magnitudes.sum()) // _COARSE_TOTAL, magnitudes.max(), 1
+    finest, largest, parts = _finest_step(magnitudes), magnitudes.max(), 1
     for magnitude in magnitudes[:: len(magnitudes) // _SAMPLED + 1]:
         parts = math.lcm(parts, Fraction(magnitude, largest).limit_denominator(_MOST_PARTS).denominator)
     step = largest // parts
@@ -134,6 +154,10 @@ def _step(magnitudes: NDArray[Any]) -> int:
     # A power of ten leaves short decimals exact.
     step = 10 ** len(str(finest))
     return int(step * math.gcd(*_nearest(magnitudes, step)))
+
+
+def _finest_step(magnitudes: NDArray[Any]) -> int:
+    return int(magnitudes.sum()) // _COARSE_TOTAL or 1
 
 
 def _nearest(weights: NDArray[Any], step: int) -> NDArray[Any]:

@@ -1,7 +1,6 @@
 """The problem as the user states it."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -92,16 +91,6 @@ class Formula:
     def _stored(self, literals: Iterable[int]) -> list[int]:
         checked = checked_literals(literals)
         return self._store.stored_literals(np.array(checked, np.int32)).tolist() if self._store.hidden else checked
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_store" in state:
-            self.__dict__.update(state)
-            return
-        # In 0.1.0 the formula held the store's fields itself, each with a leading underscore.
-        self._store = Store()
-        for name, empty in vars(self._store).items():
-            setattr(self._store, name, state.pop("_" + name.lstrip("_"), empty))
-        self.__dict__.update(state)
 
     def __repr__(self) -> str:
         return f"<Formula: {self.variables} variables, {self.hard_count} hard and {self.soft_count} soft clauses>"

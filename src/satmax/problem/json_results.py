@@ -45,7 +45,7 @@ def result_record(result: "Result") -> dict[str, Any]:
     record.update(proof=result.proof, proof_formula=result.proof_formula)
     if result.assignment is not None and result.assignment.dtype == bool:
         record["assignment"] = bits(result.assignment)
-    return record
+    return record | result._own_fields()
 
 
 def listed_vertices(vertices: Sequence[Hashable] | None) -> list[Hashable] | None:

@@ -116,7 +116,7 @@ class Result:
 
     def to_json(self) -> str:
         """The text that `satmax solve --json` prints."""
-        return to_json(result_record(self) | self._own_fields())
+        return to_json(result_record(self))
 
     def plot(self, target: "str | os.PathLike[str] | Axes | None" = None) -> "Axes":
         """Draws the cost and the bound over time. Needs matplotlib.
@@ -131,7 +131,7 @@ class Result:
         return {}
 
     def _chart(self) -> Chart:
-        return chart_of(self, self._is_cut)
+        return chart_of(self, "cut" if self._is_cut else "cost", self._is_cut)
 
     def _figures(self) -> dict[str, Number | None]:
         """The answer and its bound, each with its name."""
@@ -178,22 +178,21 @@ def amended(result: Result, **changes: Any) -> Result:
     return twin
 
 
-def chart_of(result: Result, is_cut: bool) -> Chart:
-    """A cut shows the value and its upper bound."""
-    subject = "cut" if is_cut else "cost"
+def chart_of(result: Result, subject: str, maximises: bool) -> Chart:
+    """What is maximised is the value, under its upper bound."""
     if result.lower_bound is None or result.upper_bound is None:
-        return Chart(str(result.status), subject, is_cut, [], [], [])
-    if is_cut:
-        title = f"cut {'none' if result.value is None else result.value}, upper bound {result.upper_bound}"
+        return Chart(str(result.status), subject, maximises, [], [], [])
+    if maximises:
+        title = f"{subject} {'none' if result.value is None else result.value}, upper bound {result.upper_bound}"
         total, sign = float(result.lower_bound) + float(result.upper_bound), -1
     else:
-        title = f"cost {'none' if result.cost is None else result.cost}, lower bound {result.lower_bound}"
+        title = f"{subject} {'none' if result.cost is None else result.cost}, lower bound {result.lower_bound}"
         total, sign = 0, 1
     steps = [*(step[:3] for step in result.history), (result.seconds, result.cost, result.lower_bound)]
     return Chart(
         f"{result.status}: {title}",
         subject,
-        is_cut,
+        maximises,
         times=[seconds for seconds, _, _ in steps],
         bests=[float("nan") if cost is None else total + sign * float(cost) for _, cost, _ in steps],
         bounds=[total + sign * float(lower) for _, _, lower in steps],

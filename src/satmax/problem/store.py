@@ -14,6 +14,7 @@ from satmax.base.limits import MAX_CLAUSES, MAX_LITERALS, MAX_TOTAL_WEIGHT, MAX_
 from satmax.contract.rows import Rows
 from satmax.problem._evaluation import evaluate_clauses
 from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses, concatenate
+from satmax.problem.file_terms import FileTerms
 from satmax.problem.weights import check_range, total_of
 
 # Several threads may solve one formula, and the first of them packs it. One lock for all keeps formulas picklable.
@@ -46,7 +47,7 @@ class Store:
         self.positive_units = self.negative_units = 0
         self.cnf_clauses = 0  # So many soft clauses came from a CNF, whose author may have meant them all to hold.
         self.has_priorities = False  # Whether a light weight matters however heavy the others are.
-        self.helpers = range(0)  # In a formula that 0.1.0 pickled: the variables that tell no two solutions apart.
+        self.file_terms: FileTerms | None = None
         self.hidden = range(0)
         self._definitions: list[Rows] = []  # Each hidden variable is true just when its row holds.
         self._rows: list[tuple[Rows, Indices]] = []  # With their places among the hard constraints.

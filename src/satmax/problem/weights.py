@@ -66,8 +66,8 @@ def narrowed(units: Units) -> Units:
 
 
 def split_signs(signed: Sequence[int] | NDArray[Any]) -> tuple[Units, Mask]:
-    """The magnitudes of Python integers, and which of them are negative."""
-    numbers = np.asarray(signed, object)
+    """The magnitudes of whole numbers, and which of them are negative."""
+    numbers = signed if isinstance(signed, np.ndarray) else np.array(signed, object)
     return narrowed(np.abs(numbers)), numbers < 0
 
 

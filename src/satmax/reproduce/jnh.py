@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
+from satmax.api.reading import read
 from satmax.base.errors import InputError
-from satmax.formats.reading import read
 from satmax.generate import random_formula
 from satmax.problem.formula import Formula
 from satmax.problem.normal_form import normalise

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 
+from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, InputWarning
 from satmax.formats.detection import Ambiguity, Choice, ambiguity, detect, format_by_suffix
@@ -11,7 +12,8 @@ from satmax.formats.document import Document, Request
 from satmax.formats.quoting import quoted
 from satmax.formats.registry import FORMATS, NAMED_WEIGHT, POSITION
 from satmax.formats.source import Source, Text, open_text
-from satmax.problem.formula import Formula
+from satmax.problem.file_terms import FileTerms
+from satmax.problem.formula import Formula, store_of
 
 _WEIGHT_PREFIX = "weight="
 _MOST_DOUBTS = 2  # So many may follow the first in one file.
@@ -47,7 +49,7 @@ def load(
     weight: str | None = "weight",
 ) -> Document:
     """Like `read`, but returns the warnings with all else that is known. Raises `ReadStopped` if the budget ends."""
-    request = _request(format, Request("", format is not None, frozenset(), nae, lines, weight))
+    request = _request(format, Request("", format is not None, frozenset(), nae, lines, _search, weight))
     with open_text(source, budget) as text:
         try:
             return _read(text, request)
@@ -79,6 +81,12 @@ def _request(format: str | None, request: Request) -> Request:
     return request._replace(format=name, options=options, weight=titles[0] if titles else request.weight)
 
 
+def _search(formula: Formula, budget: Budget) -> Assignment | None:
+    from satmax.api.first_solution import first_solution
+
+    return first_solution(formula, budget)
+
+
 def _read(text: Text, request: Request) -> Document:
     name = request.format or detect(text)
     request = request._replace(format=name, stated=request.stated or name == format_by_suffix(text.suffix))
@@ -87,6 +95,8 @@ def _read(text: Text, request: Request) -> Document:
         from satmax.formats.edges import unweighted
 
         document = unweighted(document)
+    if document.sense is not None or document.columns is not None:
+        store_of(document.formula).file_terms = FileTerms(document.sense, document.columns, document.formula.soft_count)
     return document._replace(format=name, name=text.name, warnings=tuple(text.warnings))
 
 

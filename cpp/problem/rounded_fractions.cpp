@@ -1,0 +1,110 @@
+// Finds the number that a long decimal was rounded from. rounded_fractions.py states the rule.
+#include "contract/python.hpp"
+
+namespace satmax {
+namespace {
+
+enum Reading : std::uint8_t { kAsWritten, kMeasured, kLikelyFraction, kFraction };
+
+constexpr int kFewestDigits = 6, kCertainDigits = 9, kNoisyDigits = 15, kCleanDigits = 12, kMostPlaces = 36;
+// A double after a few dozen operations, and the most that this may come to, so that no cent is taken for noise.
+constexpr double kRelativeNoise = 0x1p-47, kMostNoise = 5e-5;
+// About 0.3 q^2 fractions with denominators up to q lie in a unit interval. So these limit q^2 times the width of the
+// rounding interval, and with it the chance that an arbitrary decimal has such a fraction within reach.
+constexpr double kLikelyChance = 1e-3, kCertainChance = 1e-4;
+
+// mantissa * 10^exponent / denominator
+struct Number {
+  std::int64_t mantissa, exponent, denominator = 1;
+};
+
+Wide power_of_ten(int exponent) {
+  Wide power = 1;
+  while (exponent--) power *= 10;
+  return power;
+}
+
+int digits_of(std::int64_t magnitude) {
+  int digits = 0;
+  for (; magnitude; magnitude /= 10) ++digits;
+  return digits;
+}
+
+// A fraction this close is a convergent of the continued fraction (Legendre). The tolerance is in units of the last
+// place, in which Euclid's remainder is the convergent's error times its denominator.
+std::optional<Number> simple_fraction(std::int64_t magnitude, int places, double tolerance, double chance) {
+  Wide above = magnitude, below = power_of_ten(places), numerator = 1, denominator = 0, before[] = {0, 1};
+  const double most_square = chance * double(below) / (2 * tolerance);
+  while (below) {
+    const Wide quotient = above / below;
+    above = std::exchange(below, above - quotient * below);
+    before[0] = std::exchange(numerator, quotient * numerator + before[0]);
+    before[1] = std::exchange(denominator, quotient * denominator + before[1]);
+    if (double(denominator) * double(denominator) > most_square) break;
+    if (double(below) <= tolerance * double(denominator))
+      return Number{std::int64_t(numerator), 0, std::int64_t(denominator)};
+  }
+  return std::nullopt;
+}
+
+// The mantissa is not negative.
+Reading reinterpret(Number& number) {
+  const auto [magnitude, exponent, _] = number;
+  if (exponent >= 0 || exponent < -kMostPlaces) return kAsWritten;
+  const int places = int(-exponent), digits = digits_of(magnitude);
+  const Wide unit = power_of_ten(places);
+  if (digits + (digits <= places) < kFewestDigits || magnitude % unit == 0) return kAsWritten;
+  if (digits < kCertainDigits) {
+    const auto fraction = simple_fraction(magnitude, places, 0.5, kLikelyChance);
+    if (!fraction) return kMeasured;
+    number = *fraction;
+    return kLikelyFraction;
+  }
+  const double noise = digits < kNoisyDigits ? 0 : std::min(magnitude * kRelativeNoise, double(unit) * kMostNoise);
+  if (const auto fraction = simple_fraction(magnitude, places, std::max(noise, 0.5), kCertainChance)) {
+    number = *fraction;
+    return kFraction;
+  }
+  if (digits < kNoisyDigits) return kAsWritten;
+  const auto step = std::int64_t(power_of_ten(digits - kCleanDigits));
+  Number clean{(magnitude + step / 2) / step, exponent + digits - kCleanDigits};
+  if (double(std::abs(clean.mantissa * step - magnitude)) > noise) return kAsWritten;
+  reinterpret(clean);  // A fraction that one program rounded, and another printed again with all a double's digits.
+  number = clean;
+  return kFraction;
+}
+
+// A negative constraint is none.
+nb::tuple meant(Input<std::int64_t> mantissas, Input<std::int64_t> exponents, Input<std::int64_t> constraints) {
+  const std::size_t count = mantissas.size();
+  std::vector<std::int64_t> numerators(count), powers(count), denominators(count);
+  const auto store = [&](std::size_t at, Number number) {
+    for (; number.exponent < 0 && number.mantissa % 10 == 0; ++number.exponent) number.mantissa /= 10;
+    numerators[at] = mantissas(at) < 0 ? -number.mantissa : number.mantissa;
+    powers[at] = number.exponent, denominators[at] = number.denominator;
+  };
+  const auto written = [&](std::size_t at) {
+    return Number{std::abs(mantissas(at)), mantissas(at) ? exponents(at) : 0};
+  };
+  {
+    nb::gil_scoped_release released;
+    std::vector<std::size_t> likely;
+    std::unordered_set<std::int64_t> with_data;
+    for (std::size_t at = 0; at < count; ++at) {
+      Number number = written(at);
+      const Reading reading = constraints(at) < 0 ? kAsWritten : reinterpret(number);
+      if (reading == kLikelyFraction) likely.push_back(at);
+      if (reading == kMeasured) with_data.insert(constraints(at));
+      store(at, number);
+    }
+    for (const std::size_t at : likely)
+      if (with_data.contains(constraints(at))) store(at, written(at));
+  }
+  return nb::make_tuple(to_array(std::move(numerators)), to_array(std::move(powers)),
+                        to_array(std::move(denominators)));
+}
+
+}  // namespace
+}  // namespace satmax
+
+NB_MODULE(_rounded_fractions, module) { module.def("meant", &satmax::meant); }

@@ -1,0 +1,75 @@
+"""Files that satmax does not read, so that a message can say what they are."""
+
+import re
+
+from satmax.base.errors import InputError
+
+GRAPHML = r"(?s)\s*+(?><\?.*?\?>\s*+|<!--.*?-->\s*+)*+<(!DOCTYPE\s+|\w+:)?graphml"
+SEVERAL_OBJECTIVES = "a formula with several objectives (MCNF), which is not read; add them up with weights, as WCNF"
+LP_SOLVE = "in lp_solve's LP format, which is not read; convert it with `lp_solve FILE -parse -wfmps OUT`"
+
+_SAVE_GRAPH = "save it as GraphML, GML or an edge list"
+_WCSP, _CFN = (f"a cost function network in toulbar2's {name} format, which is not read" for name in ("WCSP", "CFN"))
+_UAI = "a graphical model in the UAI format, which is not read"
+_MINIZINC = "a MiniZinc or FlatZinc model, which is not read; export it as MPS or LP"
+_AMPL = "a model in AMPL's NL format, which is not read; export it as MPS or LP"
+_TSPLIB = "a tour problem in TSPLIB's format, which is not read"
+_QDIMACS = "a quantified formula (QDIMACS), which is not read"
+# How each starts.
+_STARTS = {
+    r"version https://(git-lfs|hawser)": "a Git LFS pointer, not the data; fetch that with `git lfs pull`",
+    r"(\.\./)*(\.git)?/annex/objects/": "a git-annex pointer, not the data; fetch that with `git annex get`",
+    r"<(!doctype|!--|html|head|body|meta|script|title)": "a saved web page (HTML); download the raw file instead",
+    r"(<\?xml[^>]*>\s*)?<gexf": f"a graph in GEXF; {_SAVE_GRAPH}",
+    r"(<\?xml[^>]*>\s*)?<instance\b[^>]*xcsp": "a model in XCSP, which is not read; load it with CPMpy",
+    r"(\*network.*\s*)?\*vertices +\d": f"a graph in Pajek's format; {_SAVE_GRAPH}",
+    r">>(graph|sparse)6<<": f"a graph in graph6 or sparse6; {_SAVE_GRAPH}",
+    r"(strict +)?(di)?graph( +\S+)? *\{": f"a graph in Graphviz's DOT; {_SAVE_GRAPH}",
+    r"#.*\n# GMT \w{3} \w{3} ": f"networkx's adjacency list; {_SAVE_GRAPH}",
+    r"<table": "an HTML table; save it as CSV",
+    r"\\begin\{tab": "a LaTeX table; save it as CSV",
+    r"(?>;.*+\s*+)*+\((declare-|set-logic|set-option)": "a formula in SMT-LIB; save it as WCNF",
+    r".{0,80}\n( +\d+){3,5} *\n[RIPC][SUHZR][AE]( +\d+){3}": "a Harwell-Boeing matrix; save it as Matrix Market",
+    r"<\?xml": "an XML document or a saved web page; download the raw file, or save it as plain text",
+    r"HTTP/\d|[45]\d\d:? +(not found|forbidden)|not found\s*\Z": "a web server's reply; download the data again",
+    r"\{\\rtf": "a Rich Text (RTF) document; save it as plain text",
+    r"(?s)(?>/\*.*?\*/\s*+)++(min|max)\w* *:": LP_SOLVE,
+    r"(MARKOV|BAYES)\s+\d+\s+\d": _UAI,
+    r"(?>#.*\n\s*+)*+\{\s*\"?problem\"?\s*:?\s*\{": _CFN,
+    r"(?>%.*\n\s*+)*+(predicate \w|include \"|array *\[ *\d+\.\.|var (bool|int|-?\d+\.\.\S+) *:)": _MINIZINC,
+    r"g\d( +\d+){3,}\s+# problem": _AMPL,
+    r"(?>(NAME|COMMENT) *:.*\n)*+TYPE *: *(A?TSP|CVRP|HCP|SOP)\b": _TSPLIB,
+}
+# These start as formulas do.
+_FORMULA_STARTS = {
+    r"(?>[ch](?!\S).*\n\s*+)*+o\d+ +\d+( +-?\d+)* +0[ \t]*(\n|\Z)": SEVERAL_OBJECTIVES,
+    r"(?>c.*\n)*+p +cnf .*\n(?>c.*\n)*+[ae]( +\d+)+ +0": _QDIMACS,
+}
+# What these hold can pass for another format.
+_SUFFIXES = {
+    ".wcsp": _WCSP,
+    ".cfn": _CFN,
+    ".uai": _UAI,
+    ".mcnf": SEVERAL_OBJECTIVES,
+    ".qdimacs": _QDIMACS,
+    ".fzn": _MINIZINC,
+    ".mzn": _MINIZINC,
+    ".nl": _AMPL,
+    ".tsp": _TSPLIB,
+}
+
+
+def refuse_by_content(start: str) -> None:
+    starts = _FORMULA_STARTS | ({} if start.startswith(("c", "p ", "h ")) or re.match(GRAPHML, start) else _STARTS)
+    for signature, what in starts.items():
+        if re.match(signature, start, re.I):
+            raise InputError(f"the file is {what}")
+
+
+def refuse_by_suffix(suffix: str, start: str) -> None:
+    """For a file whose format the user has not named."""
+    # A name and four counts, the first of which is that of the domain sizes on the next line.
+    network = re.match(r"\s*[^\s\d#%cChHpP]\S* +(\d{1,9})( +\d+){3} *\n([ \d]+)\n", start)
+    what = _WCSP if network and len(network[3].split()) == int(network[1]) else _SUFFIXES.get(suffix)
+    if what is not None:
+        raise InputError(f"the file is {what}")

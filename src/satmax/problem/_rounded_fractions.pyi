@@ -1,0 +1,4 @@
+from satmax.base.arrays import Indices
+
+def meant(mantissas: Indices, exponents: Indices, constraints: Indices, /) -> tuple[Indices, Indices, Indices]:
+    """What each `mantissa * 10**exponent` stands for in its constraint: the same two, and a denominator."""
