@@ -121,8 +121,7 @@ def test_without_the_checker_verify_says_how_to_install_it(monkeypatch):
     ("arguments", "message"),
     [
         (["solve", "p.wcnf", "--proof", "p.wcnf"], "overwrite the input"),
-        (["solve", "p.wcnf", "--proof", "p"], "overwrite the input"),
-        (["solve", "p.wcnf", "--proof", "a", "-o", "a"], "a file of its own"),
+        (["solve", "p.wcnf", "--proof", "a", "-o", "a"], "overwrite the solution"),
         (["solve", "p.wcnf", "--proof", "-"], "path of a file"),
         (["verify", "p.wcnf"], "SOLUTION"),
         (["verify", "p.wcnf", "--proof", "none.pbp"], "no such file"),

@@ -10,30 +10,31 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, Literals, sums_of_runs
 from satmax.base.errors import InputError
-from satmax.base.output_file import adopt_file, check_writable, is_stream, open_output
+from satmax.base.output_file import adopt_file, is_stream, open_output
+from satmax.base.output_guard import Guard
 from satmax.base.text import printable
 from satmax.base.version import VERSION
 from satmax.base.work import spend
 from satmax.contract._proof import ProofWriter
 from satmax.contract.proof import Claim, Proof
-from satmax.formats.plain_formula import OwnFile, PlainFormula, given
+from satmax.formats.plain_formula import OwnFile, PlainFormula, given, is_marked
 from satmax.problem.normal_form import NormalForm, normalise_clauses
 from satmax.problem.store import Store
 
 
 class ProofRequest(NamedTuple):
     path: str
+    guard: Guard  # It has claimed the path.
     own_file: OwnFile | None = None
     remark: str = ""  # How the user's cost follows from the store's, if they differ.
 
     @classmethod
-    def of(cls, path: object, own_file: OwnFile | None = None) -> "ProofRequest":
+    def of(cls, path: object, guard: Guard, own_file: OwnFile | None = None) -> "ProofRequest":
         if not isinstance(path, str | os.PathLike) or path == "-":
             raise InputError(f"a proof needs the path of a file, not {path!r:.60}")
         if os.path.splitext(path := os.fsdecode(path))[1].lower() in (".gz", ".xz", ".lzma", ".bz2"):
             raise InputError("VeriPB reads no compressed proof; compress it afterwards", printable(path))
-        check_writable(path)
-        return cls(path, own_file)
+        return cls(path, guard, own_file)
 
 
 class Outcome(NamedTuple):
@@ -57,7 +58,7 @@ class Certificate:
         if request.own_file is not None:
             self._outcome = Outcome(formula=request.own_file.path)
         elif not is_stream(self._path):
-            self._write_formula(request.remark or f"the cost is the objective / {store.scale}")
+            self._write_formula(request.guard, request.remark or f"the cost is the objective / {store.scale}")
 
         folder = tempfile.gettempdir() if is_stream(self._path) else os.path.dirname(os.path.realpath(self._path))
         self.premises = proof = Proof(folder)
@@ -78,8 +79,11 @@ class Certificate:
                     self._fail(self._path, failure)
             return self._outcome
 
-    def _write_formula(self, remark: str) -> None:
-        path = f"{self._path}.{self._plain.format}"
+    def _write_formula(self, guard: Guard, remark: str) -> None:
+        """It replaces no file but the formula of the proof that this one replaces."""
+        path = guard.unnamed(
+            self._path, f".{self._plain.format}", lambda old: os.path.exists(self._path) and is_marked(old)
+        )
         try:
             with open_output(path) as file:
                 for block in self._plain.text(remark):

@@ -1,11 +1,13 @@
 """The `write` function."""
 
+import os
 from typing import TYPE_CHECKING
 
 from satmax.base.errors import InputError
 from satmax.base.output_file import Target
+from satmax.base.output_guard import Guard
 from satmax.formats import writing
-from satmax.problem.formula import Formula
+from satmax.problem.formula import Formula, store_of
 
 if TYPE_CHECKING:
     from satmax.modelling.model import Model
@@ -26,9 +28,11 @@ def write(formula: "Formula | Model", target: Target, *, format: str | None = No
             which, or else it is `wcnf`.
 
     Raises:
-        InputError: The format cannot hold this formula, or the path cannot be opened.
+        InputError: The format cannot hold this formula, or the path cannot be opened. Or it is the file that the
+            formula was read from, unless the formula has grown since and keeps its format.
     """
     if isinstance(formula, Formula):
+        _guard_its_file(formula, target, format)
         return writing.write(formula, target, format=format)
     from satmax.modelling.model import Model
     from satmax.modelling.translation import Translation
@@ -40,3 +44,12 @@ def write(formula: "Formula | Model", target: Target, *, format: str | None = No
     if translation.offset:
         stated.add_soft([], translation.offset)
     return writing.write(stated, target, format=format, comments=translation.legend())
+
+
+def _guard_its_file(formula: Formula, target: Target, format: str | None) -> None:
+    store = store_of(formula)
+    if (source := store.source) is None or not isinstance(target, str | os.PathLike):
+        return
+    is_saved = writing.chosen_format(format, target).partition("-")[0] == source.format
+    if not is_saved or source.counts == (store.hard_count, store.soft_count):
+        Guard([source.identity]).claim(target)

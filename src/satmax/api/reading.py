@@ -14,6 +14,7 @@ from satmax.formats.registry import FORMATS, NAMED_WEIGHT, POSITION
 from satmax.formats.source import Source, Text, open_text
 from satmax.problem.file_terms import FileTerms
 from satmax.problem.formula import Formula, store_of
+from satmax.problem.store import SourceFile
 
 _WEIGHT_PREFIX = "weight="
 _MOST_DOUBTS = 2  # So many may follow the first in one file.
@@ -95,8 +96,11 @@ def _read(text: Text, request: Request) -> Document:
         from satmax.formats.edges import unweighted
 
         document = unweighted(document)
+    store = store_of(document.formula)
+    if text.identity is not None:
+        store.source = SourceFile(text.identity, name, (store.hard_count, store.soft_count))
     if document.sense is not None or document.columns is not None:
-        store_of(document.formula).file_terms = FileTerms(document.sense, document.columns, document.formula.soft_count)
+        store.file_terms = FileTerms(document.sense, document.columns, store.soft_count)
     return document._replace(format=name, name=text.name, warnings=tuple(text.warnings))
 
 

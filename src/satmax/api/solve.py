@@ -13,7 +13,7 @@ from satmax.base.budget import Budget
 from satmax.base.work import counting_on
 from satmax.contract.options import Options, Rounding
 from satmax.portfolio.settings import Cluster, Settings
-from satmax.problem.formula import Formula
+from satmax.problem.formula import Formula, store_of
 from satmax.problem.result import Progress, Result
 from satmax.problem.weights import WeightLike
 
@@ -151,8 +151,11 @@ def solve_problem(
     request = None
     if proof is not None:
         from satmax.api.certificate import ProofRequest
+        from satmax.base.output_guard import Guard
 
-        request = ProofRequest.of(proof)
+        source = store_of(problem.formula()).source
+        request = ProofRequest.of(proof, Guard([source and source.identity]))
+        request.guard.claim(request.path, "the proof")
     assumed = problem.assumed(assumptions)
     if initial is not None:
         with counting_on((budget := settings.budget(started)).meter):

@@ -3,18 +3,20 @@
 import errno
 import io
 import os
+import signal
 import stat
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, Any, Protocol, TypeAlias
+from typing import IO, Any, Protocol, TypeAlias, cast
 
 from satmax.base.errors import InputError
 from satmax.base.text import printable
 
 Target: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 
-_COPIED_BYTES = 2**22
+_ENDING = (signal.SIGTERM, signal.SIGHUP, signal.SIGINT)
 
 
 class Sink(Protocol):
@@ -22,16 +24,12 @@ class Sink(Protocol):
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
-    """Raises `InputError` if `open_output` would fail to start. Leaves nothing behind."""
-    if path == "-":
-        return
+    """Raises `InputError` if `open_output` would fail to start."""
     with _refusing(path):
         if is_stream(path):
             _check_access(path)
         else:
-            file, draft = _open_draft(path)
-            file.close()
-            os.unlink(draft)
+            _open_draft(path).close()
 
 
 @contextmanager
@@ -52,37 +50,47 @@ def open_output(target: Target) -> Iterator[Sink]:
             yield sink
     else:
         with _refusing(target):
-            draft_file, draft = _open_draft(target)
+            draft = io.BufferedRandom(cast(io.RawIOBase, _open_draft(target)))
+        with draft:
+            with _compressing(draft, target) as sink:
+                yield sink
+            draft.flush()
+            adopt_file(draft, target)
+
+
+def nameless_file(folder: str) -> IO[bytes]:
+    """Nothing is left of it however the process ends. Where the system allows it, it can get a name later."""
+    with suppress(AttributeError, OSError):
+        return os.fdopen(os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666), "r+b", buffering=0)
+    import tempfile  # Every solve loads this module, and few need that one.
+
+    return tempfile.TemporaryFile(dir=folder, buffering=0)
+
+
+def adopt_file(file: IO[bytes], path: str | os.PathLike[str]) -> None:
+    """Gives the path the content of a nameless file: by a link where that can be done, or else as a copy."""
+    if is_stream(path):
+        with open(path, "ab") as stream:
+            _copy(file, stream)
+        return
+    real = os.path.realpath(path)
+    named = os.path.join(os.path.dirname(real), f".satmax-{os.urandom(8).hex()}.part")
+    os.fsync(file.fileno())
+    _copy_mode(real, file.fileno())
+    with _holding_signals():
         try:
-            with draft_file:
-                with _compressing(draft_file, target) as sink:
-                    yield sink
-                draft_file.flush()
-                os.fsync(draft_file.fileno())
-            os.replace(draft, os.path.realpath(target))
-        except BaseException:
-            with suppress(OSError):
-                os.unlink(draft)
-            raise
-
-
-def adopt_file(file: IO[bytes], path: str) -> None:
-    """Gives the path the content of a file that has no name: by a link where that can be done, or else as a copy."""
-    if not is_stream(path):
-        real = os.path.realpath(path)
-        with suppress(OSError):
-            # Only with a folder's descriptor does Python ask the system to follow the link.
-            os.link(f"/proc/self/fd/{file.fileno()}", draft := _draft_beside(real), src_dir_fd=file.fileno())
             try:
-                os.replace(draft, real)
+                # Only with a folder's descriptor does Python ask the system to follow the link.
+                os.link(f"/proc/self/fd/{file.fileno()}", named, src_dir_fd=file.fileno())
             except OSError:
-                os.unlink(draft)
-                raise
-            return
-    file.seek(0)
-    with open_output(path) as sink:
-        while block := file.read(_COPIED_BYTES):
-            sink.write(block)
+                with open(named, "xb") as copy:
+                    _copy_mode(real, named)
+                    _copy(file, copy)
+                    os.fsync(copy.fileno())
+            os.replace(named, real)
+        finally:
+            with suppress(OSError):
+                os.unlink(named)
 
 
 class _TextSink:
@@ -117,25 +125,44 @@ def _check_access(path: str | os.PathLike[str]) -> None:
         raise OSError(errno.EACCES, os.strerror(errno.EACCES))
 
 
-def _open_draft(path: str | os.PathLike[str]) -> tuple[IO[bytes], str]:
-    """A new file beside the one that the path leads to, with that one's permissions."""
+def _open_draft(path: str | os.PathLike[str]) -> IO[bytes]:
+    """A nameless file beside the one that the path leads to."""
     real = os.path.realpath(path)
     if os.path.isdir(real) or os.fspath(path).endswith(os.sep):
         raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
-    mode = None
     with suppress(FileNotFoundError):
-        mode = stat.S_IMODE(os.stat(real).st_mode)
+        os.stat(real)  # Any other failure, such as a name that is too long, would come again at the end.
         _check_access(real)
-    draft = _draft_beside(real)
-    file = os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666 if mode is None else mode), "wb")
-    if mode is not None:
-        with suppress(OSError):  # Some file systems keep no permissions.
-            os.chmod(draft, mode)
-    return file, draft
+    return nameless_file(os.path.dirname(real))
 
 
-def _draft_beside(real: str) -> str:
-    return os.path.join(os.path.dirname(real), f".satmax-{os.urandom(8).hex()}.part")
+def _copy(source: IO[bytes], target: IO[bytes]) -> None:
+    import shutil
+
+    source.seek(0)
+    shutil.copyfileobj(source, target)
+    target.flush()
+
+
+def _copy_mode(old: str, new: str | int) -> None:
+    with suppress(OSError):  # There may be no old file, and some file systems keep no permissions.
+        os.chmod(new, stat.S_IMODE(os.stat(old).st_mode))
+
+
+@contextmanager
+def _holding_signals() -> Iterator[None]:
+    """One that would end the process at once does so after the block. Only the main thread can arrange that."""
+    is_main = threading.current_thread() is threading.main_thread()
+    held, came = [each for each in _ENDING if is_main and signal.getsignal(each) is signal.SIG_DFL], list[int]()
+    for number in held:
+        signal.signal(number, lambda number, _: came.append(number))
+    try:
+        yield
+    finally:
+        for number in held:
+            signal.signal(number, signal.SIG_DFL)
+        for arrived in came:
+            signal.raise_signal(arrived)
 
 
 @contextmanager

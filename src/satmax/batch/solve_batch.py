@@ -8,14 +8,18 @@ from typing import Literal, TypeAlias
 from satmax.api.reading import checked_format
 from satmax.base.errors import InputError
 from satmax.base.machine import allowed_processors
+from satmax.base.output_guard import Guard, identity
 from satmax.batch.job import BAD_FILE, FAILED, Job, digest, location
 from satmax.batch.journal import BatchRow, Journal
 from satmax.batch.pools import open_pool
 from satmax.contract.options import Options, Rounding
+from satmax.formats.source import open_text
 from satmax.portfolio.settings import Cluster, Settings, check_whole
 from satmax.problem.weights import WeightLike
 
 Path: TypeAlias = str | os.PathLike[str]
+
+TABLE_TITLES = ("file", "status", "cost", "lower_bound", "value", "upper_bound", "seconds", "error")
 # What this run did for a file. After a crash, the row is still the result of an earlier run if there is one.
 Outcome: TypeAlias = Literal["kept", "tried", "crashed"]
 
@@ -66,19 +70,26 @@ def solve_batch(
     """
     options = Options(rounding, polish, prune, width)
     settings = Settings(time_limit, method, threads, seed, memory_limit, options, cluster, work_limit, gap, target)
-    files = find_files([paths] if isinstance(paths, str | os.PathLike) else paths, [output])
+    files = find_files([paths] if isinstance(paths, str | os.PathLike) else paths, output)
     tell = on_progress or (lambda _: None)
     return run_batch(files, os.fspath(output), settings, nae, format, jobs, lambda row, _: tell(row), lambda _: None)
 
 
-def find_files(paths: Iterable[Path], outputs: Iterable[Path]) -> list[str]:
-    """Each file once, without the batch's own outputs. What cannot be read stays in, to get a line with its error."""
-    own = {os.path.realpath(path) for path in outputs}
+def find_files(paths: Iterable[Path], output: Path, table: str | None = None) -> list[str]:
+    """Each file once. What cannot be read stays in, to get a line with its error.
+
+    A folder may hold the outputs of an earlier run. Any other file that an output would replace is an input.
+    """
+    earlier = {identity(output), identity(table) if table and _is_table(table) else None} - {None}
     files: dict[str, str] = {}
     for path in (os.fspath(path) for path in paths):
-        for file in _files_under(path) if os.path.isdir(path) else [path]:
-            if os.path.realpath(file) not in own:
+        is_folder = os.path.isdir(path)
+        for file in _files_under(path) if is_folder else [path]:
+            if not is_folder or identity(file) not in earlier:
                 files.setdefault(location(file), file)
+    guard = Guard(files.values())
+    guard.claim(output, "the output")
+    guard.claim(table)
     if not files:
         raise InputError("there is no file to solve in the given paths")
     return list(files.values())
@@ -135,6 +146,16 @@ def run_batch(
                 note(row, "crashed" if status == FAILED else "tried")
             on_wake(capacity == 0)
     return [rows[file] for file in files]
+
+
+def _is_table(path: str) -> bool:
+    if identity(path) is None:
+        return False
+    try:
+        with open_text(path) as text:
+            return text.take_line().startswith(",".join(TABLE_TITLES))
+    except InputError:
+        return False
 
 
 def _files_under(folder: str) -> list[str]:

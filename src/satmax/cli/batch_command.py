@@ -1,12 +1,10 @@
 """`satmax batch`"""
 
-import os
 from collections.abc import Sequence
 
 import click
 
 from satmax.cli import completion
-from satmax.cli.console import check_output
 from satmax.cli.file_options import format_options
 from satmax.cli.solve_options import settings_options
 from satmax.portfolio.settings import Settings
@@ -41,11 +39,10 @@ def command(
 ) -> int:
     """Solve every file in the PATHs, which are files or folders. Limits apply to each file.
 
-    Run it again to resume: it solves only files that are new or changed, or whose settings changed.
+    Run it again to resume: it solves only what it has not solved with these settings, and keeps the best of all runs.
     """
-    if table is not None and (table == "-" or os.path.realpath(table) == os.path.realpath(output)):
+    if table == "-":
         raise click.UsageError("--csv needs a file of its own")
-    check_output(table, *paths)
     from satmax.cli.batch_run import solve_files
 
     return solve_files(paths, output, table, jobs, settings, nae, format)

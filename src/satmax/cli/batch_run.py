@@ -18,7 +18,7 @@ from satmax.base.output_file import open_output
 from satmax.base.text import printable
 from satmax.batch.job import BAD_FILE, FAILED
 from satmax.batch.journal import BatchRow
-from satmax.batch.solve_batch import Outcome, find_files, run_batch
+from satmax.batch.solve_batch import TABLE_TITLES, Outcome, find_files, run_batch
 from satmax.cli import lifetime
 from satmax.cli.console import emit, emit_table, tell
 from satmax.portfolio.settings import Settings
@@ -41,7 +41,7 @@ def solve_files(
     nae: bool,
     format: str | None,
 ) -> int:
-    files = find_files(paths, [output] if table is None else [output, table])
+    files = find_files(paths, output, table)
     watch = _Watch(len(files))
     try:
         with watch.bar:
@@ -116,7 +116,7 @@ def _summarise(rows: Sequence[BatchRow], kept: int, output: str) -> None:
 
 def _write_csv(rows: Sequence[BatchRow], path: str) -> None:
     writer = csv.writer(text := io.StringIO())
-    writer.writerow(["file", "status", "cost", "lower_bound", "value", "upper_bound", "seconds", "error"])
+    writer.writerow(TABLE_TITLES)
     for row in rows:
         numbers = map(_number, (row.cost, row.lower_bound, row.value, row.upper_bound))
         writer.writerow([_inert(row.file), row.status, *numbers, row.seconds, _inert(row.error or "")])

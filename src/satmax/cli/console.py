@@ -60,17 +60,6 @@ def exit_code_of(command: Callable[[], int]) -> int:
     return lifetime.FAILURE
 
 
-def check_output(output: str | None, *inputs: str) -> None:
-    """Finds out, before any work is spent, that a file cannot be written or would replace an input."""
-    from satmax.base.output_file import check_writable
-
-    if output is None or output == "-":
-        return
-    check_writable(output)
-    if os.path.isfile(output) and any(os.path.exists(path) and os.path.samefile(path, output) for path in inputs):
-        raise InputError("the output would overwrite the input", output)
-
-
 def emit_fields(fields: Iterable[tuple[str, object]]) -> None:
     """Labels and values in two columns. Fields whose value is None are left out."""
     kept = [(label, printable(str(value))) for label, value in fields if value is not None]

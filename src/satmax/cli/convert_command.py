@@ -2,7 +2,7 @@
 
 import click
 
-from satmax.cli.console import check_output
+from satmax.base.output_guard import Guard
 from satmax.cli.file_options import WRITTEN_FORMATS, Source, input_options
 
 
@@ -19,7 +19,7 @@ def command(source: Source, out: str, to: str | None, simplified: bool, to_nae: 
     """
     if simplified and to_nae:
         raise click.UsageError("--simplify and --to-nae are two conversions; run one after the other")
-    check_output(out, source.file)
+    Guard([source.file]).claim(out)
     from satmax.cli.conversion import convert
 
     convert(source.read().formula, out, to, simplified, to_nae)

@@ -1,47 +1,49 @@
 """The part of `satmax solve` that follows the reading: the run, and the printing of its result."""
 
 import io
-import os
 
 from satmax.api.inputs import Plain
 from satmax.api.run_choice import AnyRun, prepare_run
 from satmax.api.watching import Watcher
+from satmax.base.arrays import Assignment
 from satmax.base.errors import InputError
+from satmax.base.output_guard import Guard
 from satmax.cli import lifetime
-from satmax.cli.console import check_output, emit, emit_fields, tell
+from satmax.cli.console import emit, emit_fields, tell
 from satmax.cli.summary import summary
 from satmax.formats.document import Document
 from satmax.formats.solutions import file_record, read_solution, write_solution
 from satmax.portfolio.settings import Settings
+from satmax.problem.formula import store_of
 from satmax.problem.json_results import to_json
 from satmax.problem.plotting import plot_gap
-from satmax.problem.result import Progress, Result, chart_of
+from satmax.problem.result import Progress, Result, Status, chart_of
 
 
 class FileSolve:
     def __init__(self, document: Document, settings: Settings, started: float) -> None:
         self._document, self._settings, self._started = document, settings, started
         self._is_certified = False
+        self._start: Assignment | None = None
         self._problem = Plain(document.formula, document.maximised)
         self._watcher = Watcher(self._problem, settings)
 
-    def prepare(self, initial: str | None, proof: str | None, file: str) -> AnyRun:
+    def prepare(self, initial: str | None, proof: str | None, file: str, guard: Guard) -> AnyRun:
         document = self._document
         start = None if initial is None else read_solution(initial, document.formula)
         if start is not None and start.assignment is None and start.values is None:
             raise InputError("the file holds no assignment to start from", initial)
+        self._start = None if start is None else start.assignment
         request, self._is_certified = None, proof is not None
         if proof is not None:
             from satmax.api.certificate import ProofRequest
             from satmax.formats.plain_formula import own_file
 
-            request = ProofRequest.of(proof, own_file(file, document))
-            for plain in (f"{proof}.wcnf", f"{proof}.opb") if request.own_file is None else ():
-                check_output(plain if os.path.isfile(plain) else None, file)
+            request = ProofRequest.of(proof, guard, own_file(file, document))
         return prepare_run(
             document.formula,
             self._settings,
-            start and start.assignment,
+            self._start,
             (),
             self._started,
             self._watcher.judge,
@@ -55,8 +57,11 @@ class FileSolve:
     def print_json(self, result: Result) -> None:
         emit(to_json(file_record(self._problem.read(result), self._document)))
 
-    def report(self, result: Result, output: str | None, plot: str | None, as_json: bool) -> int:
-        """Returns the exit code."""
+    def report(self, result: Result, output: str | None, plot: str | None, as_json: bool, resumes: bool) -> int:
+        """Returns the exit code. If it `resumes`, the output is the file that it started from."""
+        if resumes and result.status is not Status.OPTIMAL and not self._took_start(result):
+            tell("warning", f"{output}: the file is kept, since this run did not start from its solution")
+            output = None
         lacks_proof = self._is_certified and result.proof is None  # The last note then says why.
         for place, note in enumerate(result.notes, 1):
             tell("error" if lacks_proof and place == len(result.notes) else "warning", note)
@@ -64,6 +69,11 @@ class FileSolve:
         if plot is not None:  # After the answer, which must not wait for matplotlib.
             plot_gap(chart_of(result, self._document.subject, bool(self._document.maximised)), plot)
         return lifetime.FAILURE if lacks_proof else code
+
+    def _took_start(self, result: Result) -> bool:
+        if self._start is None or result.assignment is None:
+            return False
+        return not len(store_of(self._document.formula).evaluate(self._start).broken)
 
 
 def _report(result: Result, document: Document, output: str | None, as_json: bool) -> int:

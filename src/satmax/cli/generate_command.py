@@ -6,8 +6,9 @@ from typing import Any
 import click
 
 import satmax
+from satmax.base.output_guard import Guard
 from satmax.cli import completion
-from satmax.cli.console import check_output, tell
+from satmax.cli.console import tell
 from satmax.cli.file_options import WRITTEN_FORMATS, Command
 
 
@@ -48,7 +49,7 @@ def _written(default_format: str) -> Command:
             from satmax.formats.writing import write
             from satmax.problem.not_all_equal import without_nae_marks
 
-            check_output(output)
+            Guard().claim(output)
             formula = make(**shape)
             format = to or format_by_suffix(suffix_of(output)) or default_format
             unmarked = shape.get("nae", False) and format != "rudy"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from satmax.base.errors import EngineError, InputError
 from satmax.base.text import printable
 from satmax.formats.document import Document
-from satmax.formats.plain_formula import MARK, PlainFormula, own_file
+from satmax.formats.plain_formula import PlainFormula, is_marked, own_file
 from satmax.problem.coarse_weights import Coarse, coarsened, tolerance
 from satmax.problem.formula import store_of
 from satmax.problem.weights import error_text, number_text, unscale
@@ -18,7 +18,7 @@ from satmax.problem.weights import error_text, number_text, unscale
 _MISSING = "VeriPB, which checks proofs, is not installed. With Rust (https://rustup.rs): cargo install veripb --locked"
 _VERDICT = re.compile(r"^s VERIFIED (?:BOUNDS (\S+) <= obj <= (\S+)|(.*))$", re.MULTILINE)
 _UNCHECKED = "unchecked assumptions"
-_MARK_BYTES, _LONGEST_REASON = 200, 400
+_LONGEST_REASON = 400
 
 
 class Verdict(NamedTuple):
@@ -31,27 +31,20 @@ def check_proof(file: str, document: Document, proof: str) -> Verdict:
     if not os.path.isfile(proof) or not os.path.getsize(proof):
         raise InputError("the proof is empty" if os.path.isfile(proof) else "there is no such file", printable(proof))
     store = store_of(document.formula)
-    if (own := own_file(file, document)) is not None or _is_marked(file):
+    if (own := own_file(file, document)) is not None or is_marked(file):
         coarse = Coarse(store, 1, 0 if own is None else -own.shift, 0)
         return _in_words(_run_checker(file, document.format, proof), document, coarse, file)
     plain = PlainFormula.of((coarse := coarsened(store)).store)
-    with tempfile.NamedTemporaryFile(prefix="satmax-") as written:
+    with tempfile.TemporaryFile() as written:  # It has no name, so no signal can leave it behind.
         written.writelines(plain.text(""))
-        written.flush()
-        output = _run_checker(written.name, plain.format, proof)
+        written.seek(0)
+        output = _run_checker(f"/dev/fd/{written.fileno()}", plain.format, proof, written.fileno())
     return _in_words(
         output, document, coarse, f"{document.name}, as satmax rewrites it in plain {plain.format.upper()}"
     )
 
 
-def _is_marked(file: str) -> bool:
-    if not os.path.isfile(file):
-        return False
-    with open(file, "rb") as opened:
-        return MARK.encode() in opened.read(_MARK_BYTES)
-
-
-def _run_checker(formula: str, format: str, proof: str) -> subprocess.CompletedProcess[str]:
+def _run_checker(formula: str, format: str, proof: str, *descriptors: int) -> subprocess.CompletedProcess[str]:
     checker = shutil.which("veripb") or shutil.which("veripb", path=os.path.expanduser("~/.cargo/bin"))
     if checker is None:
         raise EngineError(_MISSING)
@@ -63,6 +56,7 @@ def _run_checker(formula: str, format: str, proof: str) -> subprocess.CompletedP
         text=True,
         errors="replace",
         check=False,
+        pass_fds=descriptors,
         env=os.environ | {"RUST_BACKTRACE": "0"},
     )
     if done.returncode < 0:

@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING
 
 import click
 
+from satmax.base.output_file import open_output
+from satmax.base.output_guard import Guard, identity
 from satmax.cli import completion, lifetime
-from satmax.cli.console import check_output, emit, emit_fields, showing_the_log, tell
+from satmax.cli.console import emit, emit_fields, showing_the_log, tell
 from satmax.cli.file_options import Source, input_options
 from satmax.cli.live import LiveLine
 from satmax.cli.solve_options import settings_options
@@ -74,13 +76,15 @@ def command(
         raise click.UsageError("--json and --output - both need standard output")
     if each_solution and not as_json:
         raise click.UsageError("--each-solution needs --json")
-    check_output(output, source.file)
-    check_output(proof, source.file, *filter(None, [initial]))
-    if proof is not None and proof in (output, plot):
-        raise click.UsageError("--proof needs a file of its own")
+    guard = Guard([source.file])
+    guard.claim(output, "the solution")
+    # A solution may replace the start that it improves on.
+    resumes = output != "-" and identity(initial) is not None and identity(initial) == identity(output)
+    guard.protect([initial])
     if plot is not None:
         check_plot(plot)
-        check_output(plot, source.file)
+        guard.claim(plot, "the plot")
+    guard.claim(proof, "the proof")
     deadline = started + (math.inf if settings.time_limit is None else settings.time_limit)
     line = LiveLine(started, settings.time_limit, not verbose and not each_solution)
     solve: FileSolve | None = None
@@ -91,7 +95,7 @@ def command(
         nonlocal solve
         line.document = source.read()
         solve = FileSolve(line.document, settings, started)
-        return solve.prepare(initial, proof, source.file)
+        return solve.prepare(initial, proof, source.file, guard)
 
     def on_wake(step: "Progress | None") -> None:
         line.update(step)
@@ -108,7 +112,10 @@ def command(
                 prepare, deadline, on_wake, on_solution if each_solution else None, is_small=not _is_large(source.file)
             )
         if result is not None and solve is not None:
-            return solve.report(result, output, plot, as_json)
+            return solve.report(result, output, plot, as_json, resumes)
+        if output is not None and not resumes:  # An older run's solution must not pass for this one's.
+            with open_output(output) as file:
+                file.write(b"s UNKNOWN\n")
         if as_json:
             reason = StopReason.INTERRUPT if supervisor.signalled else StopReason.TIME_LIMIT
             emit(
@@ -117,11 +124,12 @@ def command(
                     | {"stop_reason": reason}
                 )
             )
-        else:
+        elif output != "-":
             emit_fields([("status", f"unknown: {UNREAD}")])
-        if proof is not None:
-            tell("error", f"{proof}: no proof was written, since {UNREAD}")
-        return 0 if proof is None else lifetime.FAILURE
+        for path, what in (proof, "proof"), (plot, "plot"):
+            if path is not None:
+                tell("error", f"{path}: no {what} was written, since {UNREAD}")
+        return 0 if proof is None and plot is None else lifetime.FAILURE
 
 
 def _is_large(file: str) -> bool:

@@ -13,6 +13,7 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from satmax.base.arrays import Indices
+from satmax.base.output_file import nameless_file
 from satmax.contract._proof import ProofWriter
 
 _COPIED_BYTES = 2**22
@@ -30,7 +31,7 @@ class Proof(ProofWriter):
         self.row_ids: Indices = np.zeros((0, 2), np.int64)
         self.file: IO[bytes] | None = None
         try:
-            self.file = _nameless_file(folder)
+            self.file = nameless_file(folder)
         except OSError as failure:
             super().__init__(-1, 0)
             self.error = failure.errno or 1
@@ -68,12 +69,3 @@ class Claim(NamedTuple):
     length: int
     last_id: int
     multiples: tuple[tuple[int, int], ...]
-
-
-def _nameless_file(folder: str) -> IO[bytes]:
-    """Where the system allows it, one that can get a name later without being copied."""
-    with suppress(AttributeError, OSError):
-        return os.fdopen(os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666), "r+b", buffering=0)
-    import tempfile  # Every solve loads this module, and few need that one.
-
-    return tempfile.TemporaryFile(dir=folder, buffering=0)

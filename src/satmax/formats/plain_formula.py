@@ -23,6 +23,7 @@ from satmax.problem.formula import store_of
 from satmax.problem.store import Store
 
 MARK = "the plain formula of a proof by satmax"
+_MARK_BYTES = 200
 # The kinds of name in cpp/contract/proof_writer.hpp.
 _GIVEN, _SOFT_CLAUSE = 0, 1
 _ROWS_PER_BLOCK, _BYTES_PER_BLOCK = 2**12, 2**22
@@ -173,6 +174,14 @@ class PlainFormula(NamedTuple):
 def given(variables: Indices | Literals) -> Indices:
     """The names of these variables of the plain formula."""
     return 4 * variables.astype(np.int64) + _GIVEN
+
+
+def is_marked(path: str) -> bool:
+    """Whether satmax wrote the file as the formula of a proof."""
+    if not os.path.isfile(path) or not os.access(path, os.R_OK):
+        return False
+    with open(path, "rb") as file:
+        return MARK.encode() in file.read(_MARK_BYTES)
 
 
 def own_file(path: str, document: Document) -> OwnFile | None:

@@ -13,6 +13,7 @@ from typing import IO, Any, TypeAlias, TypeVar
 from satmax.base import limits
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, ReadStopped
+from satmax.base.output_guard import Identity, identity
 from satmax.base.text import printable
 from satmax.formats.compression import BLOCK, decompressed
 from satmax.formats.text_encodings import as_typed, decoded
@@ -34,6 +35,7 @@ class Text:
 
     def __init__(self, name: str, blocks: Iterator[bytes], budget: Budget) -> None:
         self.name, self.suffix, self.budget = name, suffix_of(name), budget
+        self.identity: Identity | None = None
         self.warnings: list[str] = []
         self.line = 1  # The number of the first line not yet taken.
         self.in_code_page = False  # Whether some bytes so far were not Unicode.
@@ -160,6 +162,7 @@ def open_text(source: Source, budget: Budget | None = None) -> Iterator[Text]:
             elif not hasattr(source, "read"):
                 raise InputError(f"expected a path or an open file, not {type(source).__name__}")
             text = Text(name, _raw_blocks(file, budget), budget or Budget())
+            text.identity = identity(file)
             refuse_by_content(text.sample()[0].lstrip())
             yield text
     except InputError as error:

@@ -41,7 +41,7 @@ class Content(NamedTuple):
 
 def write(formula: Formula, target: Target, *, format: str | None = None, comments: Iterable[str] = ()) -> None:
     """See `satmax.write`."""
-    format = _chosen(format, target)
+    format = chosen_format(format, target)
     store = store_of(own_variables_first(formula) if format == "opb" else in_clauses(formula))
     _write(Content(store.variables, store.clauses, store.scale, store.rows), target, format, comments)
 
@@ -63,10 +63,10 @@ def write_cnf(
     if offset:
         empty = Clauses(np.zeros(0, np.int32), np.zeros(2, np.int64), np.zeros(1, np.uint64), np.zeros(1, np.uint8))
         clauses = concatenate([clauses, empty.reweighted(np.array([offset], object))])
-    _write(Content(cnf.variables, clauses, scale), target, _chosen(format, target), comments)
+    _write(Content(cnf.variables, clauses, scale), target, chosen_format(format, target), comments)
 
 
-def _chosen(format: str | None, target: Target) -> str:
+def chosen_format(format: str | None, target: Target) -> str:
     if format is None:
         name = target if isinstance(target, str | os.PathLike) else getattr(target, "name", "")
         format = format_by_suffix(suffix_of(str(name))) or "wcnf"

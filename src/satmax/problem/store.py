@@ -11,6 +11,7 @@ import numpy as np
 from satmax.base.arrays import Assignment, Indices, Literals
 from satmax.base.errors import InputError
 from satmax.base.limits import MAX_CLAUSES, MAX_LITERALS, MAX_TOTAL_WEIGHT, MAX_VARIABLE
+from satmax.base.output_guard import Identity
 from satmax.contract.rows import Rows
 from satmax.problem._evaluation import evaluate_clauses
 from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses, concatenate
@@ -32,6 +33,14 @@ class Evaluation(NamedTuple):
     broken: Indices  # Places among the hard constraints.
 
 
+class SourceFile(NamedTuple):
+    """The file that a formula was read from, and the formula's hard and soft counts at that time."""
+
+    identity: Identity
+    format: str
+    counts: tuple[int, int]
+
+
 class Store:
     """Takes literals that were checked. A call that raises `InputError` changes nothing.
 
@@ -47,6 +56,7 @@ class Store:
         self.positive_units = self.negative_units = 0
         self.cnf_clauses = 0  # So many soft clauses came from a CNF, whose author may have meant them all to hold.
         self.has_priorities = False  # Whether a light weight matters however heavy the others are.
+        self.source: SourceFile | None = None
         self.file_terms: FileTerms | None = None
         self.hidden = range(0)
         self._definitions: list[Rows] = []  # Each hidden variable is true just when its row holds.

@@ -1,5 +1,6 @@
 """What an experiment is given: its settings, and ways to show tables, progress and plots."""
 
+import io
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -11,6 +12,9 @@ from rich.console import Console
 from rich.progress import track
 from rich.table import Table
 from rich.text import Text
+
+from satmax.base.output_file import open_output
+from satmax.base.output_guard import Guard
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -61,7 +65,7 @@ class Lab:
 
     @contextmanager
     def plot(self, name: str, title: str, x_label: str, y_label: str) -> Iterator["Axes"]:
-        """Axes to draw on, saved as `name`.png with a legend of whatever has a label. Only if `plots` is set."""
+        """Axes to draw on, saved under a free name, with a legend of what has a label. Only if `plots` is set."""
         from matplotlib.figure import Figure
 
         assert self.plots is not None
@@ -71,8 +75,9 @@ class Lab:
         yield axes
         if axes.get_legend_handles_labels()[0]:
             figure.legend(loc="outside right center", frameon=False)
-        path = self.plots / f"{name}.png"
-        figure.savefig(path, dpi=130)
+        figure.savefig(picture := io.BytesIO(), format="png", dpi=130)
+        with open_output(path := Guard().unnamed(str(self.plots / name), ".png")) as file:
+            file.write(picture.getvalue())
         self.console.print(f"Saved {path}", soft_wrap=True)
 
 

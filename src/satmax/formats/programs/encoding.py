@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -74,7 +74,7 @@ class _Sums(NamedTuple):
 
     def joined(self, other: "_Sums") -> "_Sums":
         starts = np.append(self.starts, self.starts[-1] + other.starts[1:])
-        _, *fields = zip(self, other, strict=True)
+        fields: list[Any] = [*zip(self, other, strict=True)][1:]
         return _Sums(starts, *map(np.concatenate, fields))
 
     def combined(self, matrix: Matrix) -> "_Sums":
