@@ -37,6 +37,7 @@ nav:
   - Reference:
       - commands.md
       - formats.md
+      - programs.md
       - api.md
       - limits.md
       - certificates.md

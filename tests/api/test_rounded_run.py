@@ -248,7 +248,7 @@ def test_every_command_takes_full_floats(tmp_path):
     assert call("convert", path, tmp_path / "same.rudy").code == 0
     assert call("solve", tmp_path / "same.rudy", "--json").json["cost"] == answer["cost"]
     assert "rounded" in call("convert", path, tmp_path / "less.wcnf", "--simplify").err
-    assert 0 <= answer["cost"] - call("solve", tmp_path / "less.wcnf", "--json").json["cost"] < 1e-7
+    assert answer["cost"] == call("solve", tmp_path / "less.wcnf", "--json").json["cost"]
     for command in (
         ["info"],
         ["explain"],

@@ -138,7 +138,7 @@ def test_a_signal_keeps_the_lines_so_far_and_leaves_no_worker(number, code, prob
 
 def test_the_table_holds_no_formula_for_a_spreadsheet(problems, tmp_path):
     for name in ("=1+1", "a;@b"):
-        (tmp_path / name).write_text("2 1 0\n-3 -1 0\n")
+        (tmp_path / name).write_text("p wcnf 1 2\n2 1 0\n-3 -1 0\n")
     outcome = call("batch", "=1+1", "a;@b", "-o", "out", "--csv", "table.csv", "-j", 1)
     with open("table.csv", newline="") as file:
         assert [(row["file"], row["cost"]) for row in csv.DictReader(file)] == [("'=1+1", "-3"), ("a;'@b", "-3")]

@@ -123,8 +123,6 @@ def test_a_signal_waits_while_a_draft_has_a_name():
 @pytest.mark.parametrize("can_link", [True, False])
 def test_a_replaced_file_keeps_its_permissions(can_link, monkeypatch):
     if not can_link:
-        monkeypatch.setattr(
-            output_file, "nameless_file", lambda folder: tempfile.TemporaryFile(dir=folder, buffering=0)
-        )
+        monkeypatch.setattr(output_file, "nameless_file", lambda at: tempfile.TemporaryFile(buffering=0, dir=at))  # noqa: SIM115
     Path("private.sol").touch(0o600)
     assert call("solve", "in.wcnf", "-o", "private.sol").code == 0 and os.stat("private.sol").st_mode & 0o777 == 0o600

@@ -73,7 +73,6 @@ WARNED = {
     "no last zero": (NEW[:-3] + "\n", WEIGHTED, ":3: .*no closing 0"),
     "wrapped with no count": (NEW.replace("-1 ", "-1\n"), WEIGHTED, ":3: .*going on"),
     "text after the end": (CNF + "%\n0\nsent from my desk\n", PLAIN, ":7: .*ignored"),
-    "perhaps no header": ("1 2 0\n-1 2 0\n", [(1, [2]), (-1, [2])], "--format cnf"),
     "caption": ("Figure 2: the instance\n\n" + OLD, WEIGHTED, ":3: .*above the header"),
     "top of zero": ("p wcnf 1 1 0\n1 1 0\n", [(None, [1])], "every clause hard"),
     "empty": ("", [], "empty"),
@@ -249,6 +248,13 @@ def test_weights_beyond_64_bits_are_read_exactly():
         turned = words[turn:] + words[:turn]
         document = loaded("h 1 0\n" + "".join(f"{word} 2 0\n" for word in turned))
         assert [weight for weight, _ in clauses_of(document.formula)] == [None, *map(Fraction, turned)]
+
+
+def test_weights_that_look_like_literals_need_a_format_unless_satmax_wrote_them():
+    with pytest.raises(InputError, match=r"--format cnf .* --format wcnf"):
+        loaded("1 2 0\n-1 2 0\n")
+    satmax.write(loaded("1 2 0\n-1 2 0\n", format="wcnf").formula, file := io.StringIO())
+    assert clauses_of(loaded(file.getvalue()).formula) == [(1, [2]), (-1, [2])]
 
 
 def test_the_parts_of_a_pwcnf_do_not_count():

@@ -146,6 +146,12 @@ def test_the_directions_of_an_indicator(arrow):
     assert solved(f"Max\n x - 3 b + y - 3 c + 3\n{rest}").objective == best
 
 
+@pytest.mark.parametrize("style", [".16g", ".17g", ".17e", ""])
+@pytest.mark.parametrize("price", [0.1, 0.57, 1234.56, 2.718281828459045])
+def test_a_printed_double_is_its_shortest_decimal(price, style):
+    assert Fraction(solved(f"Max\n {price:{style}} x\nst\nBin\n x\nEnd").objective) == Fraction(repr(price))
+
+
 def test_numbers_keep_all_their_digits():
     text = "Min\n 0.1000000000000000000001 x\nst\n 12345678901234567891 x >= 12345678901234567892\nGen\n x\nEnd"
     assert Fraction(solved(text).objective) == Fraction("0.2000000000000000000002")

@@ -72,7 +72,7 @@ def max_cut(
             or `(u, v, weight)`; or a dict from `(u, v)` to weight.
         time_limit: Seconds, reading included. Without it, the solve runs until it proves the optimum.
         weight: The edge attribute or the column that holds the weight. An edge without the attribute weighs 1, and
-            with None every edge does.
+            with None every edge does. A name that no edge has is an error.
         format: A file's format, as `read` takes it.
         **options: As `solve` takes them, with `gap` and `target` about the cut and a `Cut` for `on_solution`.
             Variable i + 1 is the side of `vertices[i]`. `initial` may also be the

@@ -115,13 +115,14 @@ def solve(
         prune: Whether `formula-length` and `width-reduction` prune with the best known cost.
         width: The width to which `width-reduction` cuts clauses. By default it follows from the density.
         work_limit: Units of work, each about a second. Unlike a time limit, it ends every run at the same point.
-        gap: Stops once the cost is within this share of its own size from the bound. For a model with an objective,
-            that stands for the cost.
-        target: Stops once the cost, or a model's objective, is at least this good.
+        gap: Stops once the cost is within this share of its own size from the bound. For a model or a file with an
+            objective, that stands for the cost.
+        target: Stops once the cost, or a model's or a file's objective, is at least this good.
         on_solution: Called in the calling thread with a result for each better assignment. It may raise, as
             `on_progress` may.
         proof: A file for a certificate of the cost and the bound, which VeriPB checks. The formula that it is about
-            is written beside it, and `Result.proof_formula` names it. Only bounds that can be certified then count.
+            is written beside it under a free name, and `Result.proof_formula` names it. Only bounds that can be
+            certified then count.
 
     Raises:
         InputError: A setting, assumption or initial assignment is not valid.

@@ -10,7 +10,6 @@ from satmax.problem.coarse_weights import coarsened
 from satmax.problem.formula import Formula, formula_over, store_of
 from satmax.problem.normal_form import normalise
 from satmax.problem.not_all_equal import to_not_all_equal, without_nae_marks
-from satmax.problem.weights import error_text, unscale
 
 _CONTRADICTION = Cnf.from_lists(1, [([1], HARD_WEIGHT), ([-1], HARD_WEIGHT)])
 
@@ -28,16 +27,15 @@ def convert(formula: Formula, out: str, to: str | None, simplified: bool, to_nae
 
 def _write_simplified(formula: Formula, out: str, format: str | None) -> None:
     coarse, scale = coarsened(store_of(formula)), store_of(formula).scale
+    if coarse.error:
+        write(formula, out, format=format)
+        tell("note", "the formula is not simplified, since the preprocessor would need its weights rounded")
+        return
     form = normalise(formula_over(coarse.store))
     reduction = None if form.contradiction else simplify(form.cnf, Budget())
     if reduction is None or reduction.infeasible:
         write_cnf(_CONTRADICTION, out, format=format, comments=["simplified: the hard clauses cannot all hold"])
     else:
         comments = ["simplified: the least cost is that of the original, and the variables are not"]
-        if coarse.error:
-            comments.append(
-                f"the weights were rounded: costs are up to {error_text(unscale(coarse.error, scale))} lower"
-            )
-            tell("note", comments[-1])
         offset = coarse.least(form.offset + reduction.offset)
         write_cnf(reduction.cnf, out, step=coarse.step, offset=offset, scale=scale, format=format, comments=comments)

@@ -16,6 +16,7 @@ from satmax.formats.unread import GRAPHML, refuse_by_suffix
 Choice: TypeAlias = tuple[str, str]  # A format, and what it would mean.
 
 VARTYPE = r"(?m)^[ \t]*#.*?vartype *[:=] *([\w.]+)"
+WEIGHTED = "c each clause starts with its weight\n"  # For a WCNF file whose weights could pass for literals.
 _ROWS_JUDGED = 300
 _CONTROLS = {code: " " for code in range(32) if chr(code) not in "\t\n"}
 _INLINE_COMMENT = r"\s(?:[cC](?!\S)|[#%]|//).*"

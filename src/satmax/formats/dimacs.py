@@ -12,6 +12,7 @@ from satmax.base.limits import MAX_VARIABLE
 from satmax.contract.rows import Rows
 from satmax.formats._scanner import Grammar
 from satmax.formats.at_most_lines import AtMostLines
+from satmax.formats.detection import WEIGHTED, ambiguity
 from satmax.formats.document import Document, Request
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF, Body, Header, compare_counts, formula_of, header_of, header_words, scan
@@ -31,6 +32,7 @@ _HEADERS = {
 
 def read_dimacs(text: Text, request: Request) -> Document:
     grammar = Grammar.CNF if request.format == "cnf" else Grammar.WCNF
+    is_stated = request.stated or WEIGHTED in text.sample()[0]
     header = _read_header(text, request.format)
     extra = AtMostLines(text, grammar is Grammar.WCNF, header.top)
     blocks = _without_parts(text) if request.format == "pwcnf" else text.blocks()
@@ -51,8 +53,9 @@ def read_dimacs(text: Text, request: Request) -> Document:
             text.warn("the last clause has no closing 0", seen.unclosed_line)
         if seen.wrapped_line not in (0, seen.unclosed_line):
             text.warn("the clause has no 0 on this line, so it is read as going on in the next", seen.wrapped_line)
-    if header.line is None and not request.stated and _may_be_unweighted(body):
-        text.warn("with no header, each clause's first number is read as its weight; if not, pass --format cnf")
+    if header.line is None and not is_stated and _may_be_unweighted(body):
+        choices = ("cnf", "if it is a literal"), ("wcnf", "if it is a weight")
+        raise ambiguity(text, "with no header, a clause's first number has two meanings", *choices)
     if header.top and float(header.top) == 0:
         text.warn("the top weight is 0, which makes every clause hard", header.line)
     _warn_of_inner_zeros(text, header, body)

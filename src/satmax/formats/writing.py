@@ -16,7 +16,7 @@ from satmax.base.text import printable
 from satmax.contract.cnf import Cnf
 from satmax.contract.rows import Rows
 from satmax.formats._printer import print_clauses, print_edges
-from satmax.formats.detection import format_by_suffix
+from satmax.formats.detection import WEIGHTED, format_by_suffix
 from satmax.formats.opb_printing import print_opb
 from satmax.formats.quoting import quoted
 from satmax.formats.source import suffix_of
@@ -92,7 +92,14 @@ def _wcnf(content: Content, *, header: bool) -> Iterator[bytes]:
     mirrored = _mirrored(clauses)
     top = (total_of(clauses.weights) + total_of(clauses.weights[mirrored])) // 10**places + 1
     count = len(clauses.flags) + np.count_nonzero(mirrored)
-    yield f"p wcnf {content.variables} {count} {top}\n".encode() if header else b"" if count else b"c no clauses\n"
+    remark = (
+        "c no clauses\n"
+        if not count
+        else WEIGHTED
+        if np.bitwise_or.reduce(clauses.flags) & (HARD | NEGATIVE) == NEGATIVE
+        else ""
+    )
+    yield (f"p wcnf {content.variables} {count} {top}\n" if header else remark).encode()
     hard = str(top) if header else "h"
     yield from _printed(
         clauses, places, lambda part, first, last, digits: print_clauses(part, first, last, True, hard, digits), 0

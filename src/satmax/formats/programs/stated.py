@@ -3,6 +3,7 @@
 import math
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from satmax.problem.rounded_fractions import NO_CONSTRAINT, meant, meant_in_cons
 
 # Writers spell a bound that is not there as 1e20 or 1e30.
 _INFINITE_BOUND = 10**20
+_DOUBLE_DIGITS = 15  # A decimal of so many comes back from its double.
 
 
 def stated_program(file: Scanned) -> Program:
@@ -60,6 +62,10 @@ def _fractions(file: Scanned, numerals: Numerals, constraints: Indices) -> tuple
         return given, np.ones_like(given)
     is_marked = marks >= scanned.INFINITE
     given, marks = np.where(is_marked, 0, given), np.where(is_marked, 0, marks)
+    if len(full := np.flatnonzero((np.abs(given) >= 10**_DOUBLE_DIGITS) & (marks < 0) & (constraints < 0))):
+        given[full], marks[full] = np.array(
+            [*map(cache(_shortest_of_double), given[full].tolist(), marks[full].tolist())]
+        ).T
     mantissas, exponents, denominators = meant(given, marks, constraints)
     numerators = exact_products(mantissas, _powers_of_ten(np.maximum(exponents, 0)))
     denominators = exact_products(denominators, _powers_of_ten(np.maximum(-exponents, 0)))
@@ -70,6 +76,17 @@ def _fractions(file: Scanned, numerals: Numerals, constraints: Indices) -> tuple
         numerators, denominators = numerators.astype(object), denominators.astype(object)
         numerators[long], denominators[long] = np.array(ratios, object).T
     return numerators, denominators
+
+
+def _shortest_of_double(mantissa: int, exponent: int) -> tuple[int, int]:
+    """Writers print the double 0.1 as 0.10000000000000001. Any other number stays as it is."""
+    value, digits = float(f"{mantissa}e{exponent}"), str(mantissa)
+    number, _, power = repr(value).partition("e")
+    shortest = int(number.replace(".", "")), int(power or 0) - len(number.partition(".")[2])
+    if shortest == (mantissa, exponent) or abs(value) >= 2**53:
+        return mantissa, exponent
+    is_printed = f"{value:.{len(digits.lstrip('-')) - 1}e}".replace(".", "").startswith(digits)
+    return shortest if is_printed else (mantissa, exponent)
 
 
 def _powers_of_ten(exponents: Indices) -> Whole:
