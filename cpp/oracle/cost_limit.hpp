@@ -34,8 +34,11 @@ inline bool Propagator::set_cost_as_row(const std::vector<Term>& terms, std::int
   std::vector<Weighted> literals, sides;
   std::int64_t bound = -allowance;
   for (const Term& term : terms) {
-    weights[term.literal] += term.weight;
-    bound += term.weight;
+    // What a literal and its negation both cost is always paid. A row must not hold both sides of a number.
+    const std::int64_t shared = std::min(term.weight, weights[term.literal ^ 1]);
+    weights[term.literal ^ 1] -= shared;
+    weights[term.literal] += term.weight - shared;
+    bound += term.weight - shared;
   }
   for (int side = 0; side < std::ssize(linear_.highs); ++side) {
     const auto& number = linear_.numbers[side >> 1];

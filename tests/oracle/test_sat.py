@@ -1,5 +1,6 @@
 """The oracle against PySAT's Glucose and against brute force."""
 
+from satmax.contract.rows import Rows
 import itertools
 import random
 
@@ -95,6 +96,31 @@ def test_a_cost_limit_leads_down_to_the_optimum():
             oracle.limit_cost(selectors, weights, found[-1] - 1)
         assert found == sorted(set(found), reverse=True)
         assert min(found, default=None) == min(costs, default=None)
+
+
+@pytest.mark.parametrize("width", [3, 8])
+def test_a_cost_limit_on_a_number_and_on_its_negation_leads_down_to_the_optimum(width):
+    for seed in range(200):
+        rng, top = random.Random(seed), 2**width - 1
+        rising, falling, least = rng.randint(1, 50), rng.randint(1, 50), rng.randint(0, top)
+        oracle = oracle_of(width + 1, [])
+        rows = Rows.from_lists([([(1, 1, width), (2, width + 1, 1)], least, False)])
+        assert oracle.add_rows(rows, 0, Budget()) == 1
+        digits, places = list(range(1, width + 1)), 1 << np.arange(width)
+        selectors = array([*(-digit for digit in digits), *digits, -width - 1])
+        weights = np.array([*rising * places, *falling * places, 30])
+
+        def cost(number, switch, rising=rising, falling=falling, top=top):
+            return rising * number + falling * (top - number) + 30 * switch
+
+        oracle.set_phases(np.array(rng.choices([False, True], k=width + 1)), array([]), True)
+        found = []
+        while oracle.solve(array([]), Budget()):
+            model = oracle.model()
+            found.append(cost(int(model[:width] @ places), int(model[width])))
+            oracle.limit_cost(selectors, weights, found[-1] - 1)
+        assert found == sorted(set(found), reverse=True)
+        assert found[-1] == min(cost(n, s) for n in range(top + 1) for s in (0, 1) if n + 2 * s >= least)
 
 
 def test_at_most_one_groups_are_found():
