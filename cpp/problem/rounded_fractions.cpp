@@ -1,10 +1,15 @@
 // Finds the number that a long decimal was rounded from. rounded_fractions.py states the rule.
+#include <bit>
+#include <charconv>
+#include <cmath>
+#include <unordered_map>
+
 #include "contract/python.hpp"
 
 namespace satmax {
 namespace {
 
-enum Reading : std::uint8_t { kAsWritten, kMeasured, kLikelyFraction, kFraction };
+enum Reading : std::uint8_t { kAsWritten, kMeasured, kLikelyFraction, kFraction, kResidue };
 
 constexpr int kFewestDigits = 6, kCertainDigits = 9, kNoisyDigits = 15, kCleanDigits = 12, kMostPlaces = 36;
 // A double after a few dozen operations, and the most that this may come to, so that no cent is taken for noise.
@@ -12,6 +17,13 @@ constexpr double kRelativeNoise = 0x1p-47, kMostNoise = 5e-5;
 // About 0.3 q^2 fractions with denominators up to q lie in a unit interval. So these limit q^2 times the width of the
 // rounding interval, and with it the chance that an arbitrary decimal has such a fraction within reach.
 constexpr double kLikelyChance = 1e-3, kCertainChance = 1e-4;
+// A difference keeps the absolute error of its operands, which may be a million times as large as it is.
+constexpr double kMostCancellation = 0x1p-32;
+// A double of 24 bits or fewer may be a float that was widened.
+constexpr double kSingleError = 0x1p-24;
+// What is left of a sum that should be 0 has so few bits, and is so small beside the rest of its constraint.
+constexpr int kResidueBits = 4;
+constexpr double kLargestResidue = 0x1p-40;
 
 // mantissa * 10^exponent / denominator
 struct Number {
@@ -28,6 +40,31 @@ int digits_of(std::int64_t magnitude) {
   int digits = 0;
   for (; magnitude; magnitude /= 10) ++digits;
   return digits;
+}
+
+double nearest_double(const Number& number) {
+  char text[48] = {};
+  char* const middle = std::to_chars(text, text + 22, number.mantissa).ptr;
+  *middle = 'e';
+  std::to_chars(middle + 1, text + 46, number.exponent);
+  return std::strtod(text, nullptr);
+}
+
+double rough_size(const Number& number) { return std::abs(double(number.mantissa)) * std::pow(10., number.exponent); }
+
+// The error that a subtraction may have left, relative to the number. Its operands' last place is the lowest bit that
+// can be set in the difference.
+double cancellation_noise(const Number& number) {
+  int exponent;
+  const auto bits = std::uint64_t(std::ldexp(std::frexp(nearest_double(number), &exponent), 53));
+  return 2. / double(bits >> std::countr_zero(bits));
+}
+
+bool is_residue(const Number& number, int digits) {
+  if (digits < kCertainDigits || digits + number.exponent > -12) return false;
+  int exponent;
+  const double scaled = std::ldexp(std::frexp(rough_size(number), &exponent), kResidueBits);
+  return std::abs(scaled / std::round(scaled) - 1) <= std::max(0.5 / double(number.mantissa), kRelativeNoise);
 }
 
 // A fraction this close is a convergent of the continued fraction (Legendre). The tolerance is in units of the last
@@ -47,11 +84,33 @@ std::optional<Number> simple_fraction(std::int64_t magnitude, int places, double
   return std::nullopt;
 }
 
+std::optional<Number> shorter_decimal(const Number& number, int dropped_digits, double tolerance) {
+  const auto step = std::int64_t(power_of_ten(dropped_digits));
+  const Number shorter{(number.mantissa + step / 2) / step, number.exponent + dropped_digits};
+  if (double(std::abs(shorter.mantissa * step - number.mantissa)) > tolerance) return std::nullopt;
+  return shorter;
+}
+
+// What a subtraction or a widening should have given, if the number shows more noise than `usual` units of its last
+// place.
+std::optional<Number> exact_difference(const Number& number, double usual) {
+  const int places = int(-number.exponent);
+  const double relative = cancellation_noise(number);
+  if (relative > 2 * kSingleError)
+    return simple_fraction(number.mantissa, places, 0.999 * kSingleError * number.mantissa, kCertainChance);
+  const double noise =
+      std::min(number.mantissa * std::min(relative, kMostCancellation), double(power_of_ten(places)) * kMostNoise);
+  if (noise <= std::max(usual, 0.5)) return std::nullopt;
+  if (const auto fraction = simple_fraction(number.mantissa, places, noise, kCertainChance)) return fraction;
+  return shorter_decimal(number, digits_of(std::int64_t(2 * noise / kLikelyChance)), noise);
+}
+
 // The mantissa is not negative.
 Reading reinterpret(Number& number) {
   const auto [magnitude, exponent, _] = number;
   if (exponent >= 0 || exponent < -kMostPlaces) return kAsWritten;
   const int places = int(-exponent), digits = digits_of(magnitude);
+  if (is_residue(number, digits)) return kResidue;
   const Wide unit = power_of_ten(places);
   if (digits + (digits <= places) < kFewestDigits || magnitude % unit == 0) return kAsWritten;
   if (digits < kCertainDigits) {
@@ -65,12 +124,14 @@ Reading reinterpret(Number& number) {
     number = *fraction;
     return kFraction;
   }
-  if (digits < kNoisyDigits) return kAsWritten;
-  const auto step = std::int64_t(power_of_ten(digits - kCleanDigits));
-  Number clean{(magnitude + step / 2) / step, exponent + digits - kCleanDigits};
-  if (double(std::abs(clean.mantissa * step - magnitude)) > noise) return kAsWritten;
-  reinterpret(clean);  // A fraction that one program rounded, and another printed again with all a double's digits.
-  number = clean;
+  if (const auto difference = digits > kCleanDigits ? exact_difference(number, noise) : std::nullopt) {
+    number = *difference;
+    return kFraction;
+  }
+  const auto clean = digits < kNoisyDigits ? std::nullopt : shorter_decimal(number, digits - kCleanDigits, noise);
+  if (!clean) return kAsWritten;
+  number = *clean;
+  reinterpret(number);  // A fraction that one program rounded, and another printed again with all a double's digits.
   return kFraction;
 }
 
@@ -88,17 +149,25 @@ nb::tuple meant(Input<std::int64_t> mantissas, Input<std::int64_t> exponents, In
   };
   {
     nb::gil_scoped_release released;
-    std::vector<std::size_t> likely;
+    std::vector<std::size_t> likely, residues;
     std::unordered_set<std::int64_t> with_data;
     for (std::size_t at = 0; at < count; ++at) {
       Number number = written(at);
       const Reading reading = constraints(at) < 0 ? kAsWritten : reinterpret(number);
       if (reading == kLikelyFraction) likely.push_back(at);
+      if (reading == kResidue) residues.push_back(at);
       if (reading == kMeasured) with_data.insert(constraints(at));
       store(at, number);
     }
     for (const std::size_t at : likely)
       if (with_data.contains(constraints(at))) store(at, written(at));
+    std::unordered_map<std::int64_t, double> largest;
+    for (const std::size_t at : residues) largest[constraints(at)] = 0;
+    for (std::size_t at = 0; at < count && !residues.empty(); ++at)
+      if (const auto found = largest.find(constraints(at)); found != largest.end())
+        found->second = std::max(found->second, rough_size(written(at)));
+    for (const std::size_t at : residues)
+      if (rough_size(written(at)) < kLargestResidue * largest[constraints(at)]) store(at, {0, 0});
   }
   return nb::make_tuple(to_array(std::move(numerators)), to_array(std::move(powers)),
                         to_array(std::move(denominators)));

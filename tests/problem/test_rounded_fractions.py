@@ -58,6 +58,7 @@ def test_noise_is_dropped(number, expected):
         "0.999999999999",
         "1.000000000001",
         "1e-30",
+        *(repr(1 + sign * 2.0**-bits) for sign in (1, -1) for bits in (20, 23, 24, 30)),
         "12.333",
         "1234567.33",
         "10000000000000.01",
@@ -69,6 +70,30 @@ def test_noise_is_dropped(number, expected):
 )
 def test_near_misses_stay(word):
     assert meant(word) == [Fraction(word)]
+
+
+@pytest.mark.parametrize("style", ["", ".17g", ".16e"])
+def test_differences_of_data_come_back(style):
+    rng = random.Random(0)
+    for _ in range(5000):
+        base, places = rng.randrange(10 ** rng.randint(1, 6)), rng.randint(1, 3)
+        one, other = (Fraction(base + rng.randrange(1000), 10**places) for _ in range(2))
+        word = f"{float(one) - float(other):{style}}"
+        assert meant(word) == [one - other] or len(word) < 15, word
+
+
+def test_few_arbitrary_doubles_pass_for_differences():
+    numbers = [Decimal(repr(each)) for each in np.random.default_rng(0).random(20_000).tolist()]
+    readings = meant_in_constraints(numbers, np.arange(len(numbers)))
+    assert sum(abs(new / Fraction(old) - 1) > 1e-14 for old, new in zip(numbers, readings, strict=True)) <= 4
+
+
+@pytest.mark.parametrize("style", ["", ".12g", ".17g"])
+@pytest.mark.parametrize("residue", [0.1 + 0.2 - 0.3, 3.3 - 1.1 - 2.2, 100.1 + 200.2 - 300.3])
+def test_what_is_left_of_zero_is_zero_beside_larger_numbers(residue, style):
+    word = f"{residue:{style}}"
+    assert meant(word, "1") == [0, 1]
+    assert meant(word, "1e-15")[0] != 0 != meant("1.23456789012e-17", "1")[0]
 
 
 def test_few_arbitrary_decimals_are_changed():
@@ -104,6 +129,11 @@ def test_files(text, third):
         lambda n: n * 0.333333333333 == 1,
         lambda n: n / (1 / 3) == 9,
         lambda n: n * (0.1 + 0.2) == 0.9,
+        lambda n: n * (19.99 - 19.89) == 0.3,
+        lambda n: n + (0.1 + 0.2 - 0.3) == 3,
+        lambda n: n * np.float32(1 / 3) == 1,
+        lambda n: np.full(7, 1 / 7, np.float32) @ np.array([n] * 7) == 3,
+        lambda n: (n * 2.0**-50 > 2.5 * 2.0**-50) & (n < 4),
         lambda n: n / 10 == 0.1 + 0.2,
         lambda n: 2 * (n * np.float64(1 / 3) + 1 / 3) + 1 / 3 == 3,
         lambda n: (n * (1 / 3)) * n == 3,

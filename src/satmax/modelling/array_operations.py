@@ -8,6 +8,9 @@ from typing import Any, cast
 
 import numpy as np
 
+from satmax.base.errors import InputError
+from satmax.modelling.coefficients import as_double
+
 _COMPARISONS = (np.equal, np.not_equal, np.less, np.less_equal, np.greater, np.greater_equal)
 # NumPy's own versions would ask each item for a truth value.
 _CONNECTIVES: dict[np.ufunc, np.ufunc] = {
@@ -26,6 +29,12 @@ class Array(np.ndarray):
         given = [item if place == 1 and method == "at" else _plain(item) for place, item in enumerate(inputs)]
         if "out" in options:
             options["out"] = tuple(map(np.asarray, options["out"]))
+        elif method != "reduce" and options.get("where", True) is not True:
+            # NumPy would leave None in those places, and None == 1 is a plain False.
+            raise InputError(
+                "where= without out= leaves the other items undefined; "
+                "write np.where(mask, new, old), or pass out= an array of objects that holds them"
+            )
         if isinstance(options.get("where"), Array):
             options["where"] = np.asarray(options["where"])
         if ufunc in (np.maximum, np.minimum):
@@ -68,8 +77,10 @@ def _plain(item: Any) -> np.ndarray:
         array = array if array.flags.writeable else array.copy()
         for index, each in np.ndenumerate(array):
             array[index] = bool(each) if type(each) is np.bool_ else each
-    # Widening would give a short float digits that its user never wrote.
-    return array.astype(str).astype(np.float64) if array.dtype.kind == "f" and array.itemsize < 8 else array
+    if array.dtype.kind != "f" or array.itemsize >= 8:
+        return array
+    distinct, places = np.unique(array, return_inverse=True)
+    return np.array([*map(as_double, distinct)], np.float64)[places].reshape(array.shape)
 
 
 def _wrapped(outcome: Any) -> Any:

@@ -1,5 +1,6 @@
 """The numbers in a sum. A long float stays a float, since a constraint and an objective read it differently."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -13,12 +14,15 @@ from satmax.problem.rounded_fractions import may_be_rounded, meant_in_constraint
 Exact: TypeAlias = int | Fraction
 Coefficient: TypeAlias = Exact | float
 
+_TINY = 1e-12
+_SHORT_FRACTIONS = 30  # Up to this size and denominator, about one float32 in 2,000 is a fraction by chance.
+
 
 def coefficient(given: object) -> Coefficient:
     if type(given) is int:
         return given
-    if isinstance(given, float | np.floating):  # Widening would give a short float digits that its user never wrote.
-        return _float_coefficient(given if type(given) is float else float(str(given)))
+    if isinstance(given, float | np.floating):
+        return _float_coefficient(as_double(given) if isinstance(given, np.floating) else float(given))
     return int(given) if isinstance(given, bool | np.bool_) else exact_weight(given)
 
 
@@ -27,7 +31,11 @@ def in_exact_numbers(coefficients: list[Any], meant: bool) -> list[Exact]:
     if float not in map(type, coefficients):
         return coefficients
     floats = tuple({each: None for each in coefficients if type(each) is float})
-    exact = dict(zip(floats, _as_meant(floats) if meant else map(_as_written, floats), strict=True))
+    readings: Iterable[Exact] = map(_as_written, floats)
+    if meant:  # Whether a tiny float is noise depends on the largest number beside it.
+        is_tiny = min(map(abs, floats)) < _TINY
+        readings = _as_meant(floats, int(max(map(abs, coefficients))) if is_tiny else 0)
+    exact = dict(zip(floats, readings, strict=True))
     return [exact[each] if type(each) is float else each for each in coefficients]
 
 
@@ -42,5 +50,15 @@ def _as_written(given: float) -> Exact:
 
 
 @lru_cache(maxsize=64)
-def _as_meant(floats: tuple[float, ...]) -> list[Exact]:
-    return meant_in_constraints([Decimal(repr(each)) for each in floats], np.zeros(len(floats), np.int64))
+def _as_meant(floats: tuple[float, ...], beside: int) -> list[Exact]:
+    numbers = [*(Decimal(repr(each)) for each in floats), Decimal(min(beside, 2**53))]
+    return meant_in_constraints(numbers, np.zeros(len(numbers), np.int64))[:-1]
+
+
+def as_double(given: np.floating) -> float:
+    """By its shortest decimal, since a plain widening would give it digits that its user never wrote."""
+    widened = float(str(given))
+    if given.itemsize == 4 and may_be_rounded(widened) and abs(widened) < _SHORT_FRACTIONS:
+        fraction = float(Fraction(widened).limit_denominator(_SHORT_FRACTIONS))
+        return fraction if type(given)(fraction) == given else widened
+    return widened

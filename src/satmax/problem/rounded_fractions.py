@@ -1,8 +1,9 @@
 """In a constraint, a long decimal that is a simple fraction, rounded to the digits given, counts as that fraction.
 
 A fraction is simple if hardly any decimal of that length lies so close to one by chance. From 15 digits on, the noise
-of floating point is allowed for too, so 0.1 + 0.2 is 0.3. A decimal of six to eight digits may as well be data: it
-stays as it is if its constraint has another of that length that is no fraction, as in 0.333333 + 0.333333 + 0.333334.
+of floating point is allowed for too, so 0.1 + 0.2 is 0.3. A difference shows its wider noise by the zero bits at its
+end, so 40.1 - 40 is 0.1, and 0.1 + 0.2 - 0.3 is 0 beside larger numbers. A decimal of six to eight digits may as well
+be data: it stays as it is if its constraint has another of that length that is no fraction, as in 0.333333 + 0.333334.
 """
 
 from collections.abc import Sequence
