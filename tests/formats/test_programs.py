@@ -152,6 +152,40 @@ def test_a_printed_double_is_its_shortest_decimal(price, style):
     assert Fraction(solved(f"Max\n {price:{style}} x\nst\nBin\n x\nEnd").objective) == Fraction(repr(price))
 
 
+def test_long_prices_whose_sum_passes_64_bits():
+    names = [f"x{index}" for index in range(30)]
+    text = (
+        f"Min\n 0.12345678901234566 a + 20 b + {' + '.join(names)}\nst\n a + b >= 1\nBin\n a b {' '.join(names)}\nEnd"
+    )
+    assert Fraction(satmax.solve(satmax.read(io.StringIO(text))).objective) == Fraction("0.12345678901234566")
+
+
+@pytest.mark.parametrize("separator", [" + ", "\n + "])
+def test_an_objective_longer_than_the_sample_needs_no_suffix(separator):
+    names = [f"item_{index}" for index in range(20_000)]
+    text = f"Minimize\n obj: {separator.join(names)}\nSubject To\n item_7 >= 1\nBinary\n {' '.join(names)}\nEnd\n"
+    assert satmax.solve(satmax.read(io.StringIO(text))).objective == 1
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("least: cars >= 0", "least: cars/3 <= 1", r":5: 'cars/3' would be a new variable beside 'cars'"),
+        ("least: cars >= 0", "least: 2 (cars + b) <= 4", r":5: '\(cars' would be a new variable"),
+        ("General", "Bounds\n 0 <= cars, b <= 1\nGeneral", ":7: 'cars,' would be .* its own line"),
+        ("Binary", "Binarys", ":8: 'Binarys' would be a variable that nothing uses; for the section, write Binary"),
+    ],
+)
+def test_a_slip_is_no_new_variable(old, new, message):
+    with pytest.raises(InputError, match=message):
+        satmax.read(io.StringIO(LP.replace(old, new)))
+
+
+def test_names_that_are_like_slips_are_read():
+    text = LP.replace("cars >= 0", "cars/3 + generator <= 1").replace("General\n", "General\n cars/3 generator spare\n")
+    assert satmax.solve(satmax.read(io.StringIO(text))).objective == 17
+
+
 def test_numbers_keep_all_their_digits():
     text = "Min\n 0.1000000000000000000001 x\nst\n 12345678901234567891 x >= 12345678901234567892\nGen\n x\nEnd"
     assert Fraction(solved(text).objective) == Fraction("0.2000000000000000000002")

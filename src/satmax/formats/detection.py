@@ -18,6 +18,7 @@ Choice: TypeAlias = tuple[str, str]  # A format, and what it would mean.
 VARTYPE = r"(?m)^[ \t]*#.*?vartype *[:=] *([\w.]+)"
 WEIGHTED = "c each clause starts with its weight\n"  # For a WCNF file whose weights could pass for literals.
 _ROWS_JUDGED = 300
+_LONG_LP = r"\s*(\\[\s*]|(min|max)imi[sz]e\s+.{0,1000} [-+] )"  # Its objective may fill the sample.
 _CONTROLS = {code: " " for code in range(32) if chr(code) not in "\t\n"}
 _INLINE_COMMENT = r"\s(?:[cC](?!\S)|[#%]|//).*"
 
@@ -39,7 +40,7 @@ def detect(text: Text) -> str:
         return "coo"
     if hint in ("mps", "lp") and not re.match(r"(?>\s*\*.*\n)*+\s*(p |(min|max) *:.*;)", sample, re.I):
         return hint  # Their lines may start as comments do.
-    if hint is None and re.match(r"\s*\\[\s*]", sample):
+    if hint is None and re.match(r"\s*\\[\s*]" if whole else _LONG_LP, sample, re.I):
         return "lp"
     lines = _lines(sample, whole)
     comments = [line for line in lines if re.match(COMMENT, line)]

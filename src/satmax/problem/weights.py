@@ -68,7 +68,7 @@ def narrowed(units: Units) -> Units:
 def split_signs(signed: Sequence[int] | NDArray[Any]) -> tuple[Units, Mask]:
     """The magnitudes of whole numbers, and which of them are negative."""
     numbers = signed if isinstance(signed, np.ndarray) else np.array(signed, object)
-    return narrowed(np.abs(numbers)), numbers < 0
+    return narrowed(np.abs(numbers).astype(object if numbers.dtype == object else np.uint64)), numbers < 0
 
 
 def in_lowest_terms(units: Units, scale: int) -> tuple[Units, int]:

@@ -10,6 +10,7 @@ from satmax.formats.programs.continuous import WholeProgram
 from satmax.formats.programs.encoding import encoded
 from satmax.formats.programs.program import OBJECTIVE, Labels, Program, Refusal
 from satmax.formats.programs.scanned import listed, scan_program
+from satmax.formats.programs.slips import slips
 from satmax.formats.programs.stated import stated_program
 from satmax.formats.quoting import quoted
 from satmax.formats.source import Text
@@ -26,6 +27,8 @@ def read_program(text: Text, request: Request) -> Document:
         last = {name: column for column, name in enumerate(names)}
         column = next(last[name] for column, name in enumerate(names) if last[name] != column)
         raise text.error(f"two variables have the name {quoted(names[column])}, with _ for a space", int(lines[column]))
+    if request.format == "lp" and (slip := next(slips(file, names), None)):
+        raise text.error(slip[1], int(lines[slip[0]]))
 
     def search(boxed: Program) -> list[int] | None:
         trial = encoded(boxed, boxed.low, boxed.high)
