@@ -126,3 +126,21 @@ def test_a_replaced_file_keeps_its_permissions(can_link, monkeypatch):
         monkeypatch.setattr(output_file, "nameless_file", lambda at: tempfile.TemporaryFile(buffering=0, dir=at))  # noqa: SIM115
     Path("private.sol").touch(0o600)
     assert call("solve", "in.wcnf", "-o", "private.sol").code == 0 and os.stat("private.sol").st_mode & 0o777 == 0o600
+
+
+def test_a_start_that_no_longer_holds_gives_way_to_the_answer(tmp_path):
+    formula, solution = tmp_path / "a.wcnf", tmp_path / "a.sol"
+    formula.write_text("h 1 2 0\nh -1 0\nh -2 0\n")
+    solution.write_text("s OPTIMUM FOUND\nv 10\n")
+    call("solve", formula, "--initial", solution, "-o", solution)
+    assert "s UNSATISFIABLE" in solution.read_text()
+
+
+@pytest.mark.parametrize("change", [satmax.write, lambda _, path: os.utime(path, (1, 1))])
+def test_an_input_stays_one_after_it_has_changed(tmp_path, change):
+    (path := tmp_path / "a.wcnf").write_text("h 1 2 0\n3 -1 0\n")
+    formula = satmax.read(path)
+    formula.add_hard([2])
+    change(formula, path)
+    with pytest.raises(satmax.InputError, match="overwrite the input"):
+        satmax.solve(formula, proof=path)

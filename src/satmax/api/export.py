@@ -52,4 +52,4 @@ def _guard_its_file(formula: Formula, target: Target, format: str | None) -> Non
         return
     is_saved = writing.chosen_format(format, target).partition("-")[0] == source.format
     if not is_saved or source.counts == (store.hard_count, store.soft_count):
-        Guard([source.identity]).claim(target)
+        Guard([source.identity, source.path]).claim(target)

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, InputWarning
+from satmax.formats.column_titles import DEFAULT_WEIGHT
 from satmax.formats.detection import Ambiguity, Choice, ambiguity, detect, format_by_suffix
 from satmax.formats.document import Document, Request
 from satmax.formats.quoting import quoted
@@ -47,7 +48,7 @@ def load(
     format: str | None = None,
     budget: Budget | None = None,
     lines: bool = False,
-    weight: str | None = "weight",
+    weight: str | None = DEFAULT_WEIGHT,
 ) -> Document:
     """Like `read`, but returns the warnings with all else that is known. Raises `ReadStopped` if the budget ends."""
     request = _request(format, Request("", format is not None, frozenset(), nae, lines, _search, weight))
@@ -98,7 +99,7 @@ def _read(text: Text, request: Request) -> Document:
         document = unweighted(document)
     store = store_of(document.formula)
     if text.identity is not None:
-        store.source = SourceFile(text.identity, name, (store.hard_count, store.soft_count))
+        store.source = SourceFile(text.identity, text.path, name, (store.hard_count, store.soft_count))
     if document.sense is not None or document.columns is not None:
         store.file_terms = FileTerms(document.sense, document.columns, store.soft_count)
     return document._replace(format=name, name=text.name, warnings=tuple(text.warnings))

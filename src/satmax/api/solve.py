@@ -155,7 +155,7 @@ def solve_problem(
         from satmax.base.output_guard import Guard
 
         source = store_of(problem.formula()).source
-        request = ProofRequest.of(proof, Guard([source and source.identity]))
+        request = ProofRequest.of(proof, Guard([source.identity, source.path] if source else []))
         request.guard.claim(request.path, "the proof")
     assumed = problem.assumed(assumptions)
     if initial is not None:

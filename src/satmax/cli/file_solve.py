@@ -59,8 +59,8 @@ class FileSolve:
 
     def report(self, result: Result, output: str | None, plot: str | None, as_json: bool, resumes: bool) -> int:
         """Returns the exit code. If it `resumes`, the output is the file that it started from."""
-        if resumes and result.status is not Status.OPTIMAL and not self._took_start(result):
-            tell("warning", f"{output}: the file is kept, since this run did not start from its solution")
+        if resumes and self._start_is_better(result):
+            tell("warning", f"{output}: the file is kept, since its solution is better than this run's")
             output = None
         lacks_proof = self._is_certified and result.proof is None  # The last note then says why.
         for place, note in enumerate(result.notes, 1):
@@ -70,10 +70,11 @@ class FileSolve:
             plot_gap(chart_of(result, self._document.subject, bool(self._document.maximised)), plot)
         return lifetime.FAILURE if lacks_proof else code
 
-    def _took_start(self, result: Result) -> bool:
-        if self._start is None or result.assignment is None:
-            return False
-        return not len(store_of(self._document.formula).evaluate(self._start).broken)
+    def _start_is_better(self, result: Result) -> bool:
+        """A start that is given by its values cannot be judged here, so it is kept until there is a proof."""
+        if self._start is None:
+            return result.status not in (Status.OPTIMAL, Status.INFEASIBLE)
+        return result.assignment is None and not len(store_of(self._document.formula).evaluate(self._start).broken)
 
 
 def _report(result: Result, document: Document, output: str | None, as_json: bool) -> int:

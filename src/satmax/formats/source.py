@@ -36,6 +36,7 @@ class Text:
     def __init__(self, name: str, blocks: Iterator[bytes], budget: Budget) -> None:
         self.name, self.suffix, self.budget = name, suffix_of(name), budget
         self.identity: Identity | None = None
+        self.path: str | None = None
         self.warnings: list[str] = []
         self.line = 1  # The number of the first line not yet taken.
         self.in_code_page = False  # Whether some bytes so far were not Unicode.
@@ -163,6 +164,8 @@ def open_text(source: Source, budget: Budget | None = None) -> Iterator[Text]:
                 raise InputError(f"expected a path or an open file, not {type(source).__name__}")
             text = Text(name, _raw_blocks(file, budget), budget or Budget())
             text.identity = identity(file)
+            path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+            text.path = os.path.realpath(path) if isinstance(path, str | os.PathLike) and path != "-" else None
             refuse_by_content(text.sample()[0].lstrip())
             yield text
     except InputError as error:

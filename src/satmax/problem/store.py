@@ -37,6 +37,7 @@ class SourceFile(NamedTuple):
     """The file that a formula was read from, and the formula's hard and soft counts at that time."""
 
     identity: Identity
+    path: str | None  # Whatever file is there now is an input too, since a save or a touch changes the identity.
     format: str
     counts: tuple[int, int]
 
