@@ -2,6 +2,7 @@
 
 import json
 import logging
+import pickle
 import random
 from decimal import Decimal
 
@@ -158,3 +159,15 @@ def test_the_flags(tmp_path):
             and line["stop_reason"] == "target"
             and line["settings"]["target"] == str(int(target))
         )
+
+
+@pytest.mark.parametrize(("sense", "optimum"), [("Maximize", 15), ("Minimize", 7.5)])
+def test_progress_on_a_file_has_its_objective(tmp_path, sense, optimum):
+    (path := tmp_path / "in.lp").write_text(
+        f"{sense}\n 5 a + 3 b + 0.5 c + 7\nSubject To\n a + b + c >= 1\n a + b + c <= 2\nBinary\n a b c\nEnd\n"
+    )
+    for solve in lambda **given: satmax.solve(satmax.read(path), **given), Solver(satmax.read(path)).solve:
+        steps = []
+        result = solve(on_progress=steps.append)
+        for last in steps[-1], result.history[-1], pickle.loads(pickle.dumps(steps[-1])):
+            assert (last.objective, last.objective_bound, last.cost) == (optimum, optimum, result.cost)

@@ -266,3 +266,43 @@ def test_an_output_that_is_a_link_stays_one():
     add(0, 20, 0)
     add(1, 15, 0)
     assert LOG.is_symlink() and held("cost") == [(15,)]
+
+
+MAXIMISING = """Maximize
+ obj: 5 a + 3 b - 2 c + 7
+Subject To
+ r: 4 a + b - c <= 14
+Bounds
+ b <= 5
+ -2 <= c <= 3
+General
+ a b c
+End
+"""
+
+
+def test_a_file_is_shown_by_its_own_objective():
+    Path("A/most.lp").write_text(MAXIMISING)
+    alone = [line.split() for line in batch("A/most.lp").out.splitlines()]
+    assert ["file", "status", "objective", "bound", "seconds"] in alone
+    mixed = [line.split()[:-1] for line in batch("A", "--csv", "table.csv").out.splitlines()]
+    assert ["most.lp", "optimal", "34", "34"] in mixed and ["i.wcnf", "optimal", "4", "4", "6"] in mixed
+    header, plain, own = Path("table.csv").read_text().splitlines()
+    assert header == "file,status,cost,lower_bound,value,upper_bound,seconds,error,objective,objective_bound"
+    assert plain.endswith(",,,") and own.endswith(",,34,34")
+    assert [(row.objective, row.objective_bound) for row in satmax.solve_batch("A", LOG)] == [(None, None), (34, 34)]
+
+
+def test_a_table_without_the_objective_columns_is_still_an_earlier_output():
+    Path("A/table.csv").write_text("file,status,cost,lower_bound,value,upper_bound,seconds,error\n")
+    assert batch("A", "--csv", "A/table.csv").code == 0 and held() == [("A/i.wcnf", 4)]
+
+
+@pytest.mark.parametrize(("best", "bound"), [("cost", "lower_bound"), ("value", "upper_bound")])
+@pytest.mark.parametrize("has_objective", [(False, True), (True, False), (True, True)])
+def test_a_merged_line_has_the_objective_of_its_figures(best, bound, has_objective):
+    for seed, line in enumerate([record(10, 2), record(20, 5)]):
+        own = {"objective": line[best], "objective_bound": line[bound]} if has_objective[seed] else {}
+        with Journal(str(LOG)) as journal:
+            row = journal.add(job_with(seed), line | own)
+    assert (row.objective, row.objective_bound) == ((10, 5) if best == "cost" else (90, 95))

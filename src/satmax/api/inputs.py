@@ -9,7 +9,7 @@ from satmax.base.budget import Budget
 from satmax.base.errors import InputError
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.literals import checked_literals
-from satmax.problem.result import Progress, Result, Standing
+from satmax.problem.result import ObjectiveProgress, Progress, Result, Standing
 from satmax.problem.weights import Number, unscale
 
 
@@ -66,7 +66,11 @@ class Plain:
         return [*range(1, self.stated.variables + 1)]
 
     def progress(self, step: Progress) -> Progress:
-        return step
+        if self._terms is None or self._terms.sense is None:
+            return step
+        told = ObjectiveProgress(*step)
+        _, _, told.objective, told.objective_bound = self.standing(step)
+        return told
 
     def standing(self, step: Progress, snapshot: Callable[[], Result] | None = None) -> Standing:
         if self._maximised is None:
@@ -79,7 +83,7 @@ class Plain:
             return result
         from satmax.problem.file_result import in_file_terms
 
-        return in_file_terms(result, self._terms, self.stated.soft_count)
+        return in_file_terms(result, self._terms, self.stated.soft_count, tuple(map(self.progress, result.history)))
 
 
 def value_at(formula: Formula, cost: Number) -> Number:

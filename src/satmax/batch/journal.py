@@ -34,6 +34,9 @@ class BatchRow:
     upper_bound: int | Decimal | None
     seconds: float
     error: str | None
+    objective: int | Decimal | None = None
+    """As in a `FileResult`. None for a file that has no objective of its own."""
+    objective_bound: int | Decimal | None = None
 
 
 class _Problem(NamedTuple):
@@ -176,7 +179,7 @@ def _parse(text: bytes) -> Record:
 
 
 def _row_of(line: Record) -> BatchRow:
-    figures = {field.name: line[field.name] for field in fields(BatchRow)}
+    figures = {field.name: line[field.name] for field in fields(BatchRow) if field.name in line}
     return replace(BatchRow(**figures), seconds=float(line["seconds"]))
 
 

@@ -6,7 +6,10 @@ from fractions import Fraction
 
 from satmax.batch.job import Record
 
-_BOUND_FIELDS = ("lower_bound", "upper_bound", "objective_bound")
+_BOUND_FIELDS = ("lower_bound", "upper_bound")
+_OBJECTIVE_FIELDS = ("objective", "objective_bound")
+# The fields that those repeat, in a file that minimises and in one that maximises.
+_SENSES = ("cost", "lower_bound"), ("value", "upper_bound")
 # All that `agree` and `improves` look at.
 FIGURES = ("status", "cost", "lower_bound", "value", "upper_bound")
 
@@ -29,13 +32,13 @@ def merge(new: Record, old: Record) -> Record:
     tried += [settings for settings in all_settings(other) if settings not in tried]
     merged: Record = better | {"other_settings": tried[1:]}
     if _bound(other) > _bound(better):
-        merged |= {name: other[name] for name in _BOUND_FIELDS if name in other}
+        merged |= {name: other[name] for name in _BOUND_FIELDS}
         value, most = merged["value"], merged["upper_bound"]
         if merged["cost"] == merged["lower_bound"]:
             merged |= {"status": "optimal", "ratio": 1.0, "rounding_error": 0}
         elif value is not None and value >= 0:
             merged["ratio"] = float(Fraction(value) / Fraction(most))
-    return merged
+    return merged | _objective_fields(merged, new, old)
 
 
 def all_settings(line: Record) -> list[Record]:
@@ -44,6 +47,19 @@ def all_settings(line: Record) -> list[Record]:
         {name: float(value) if isinstance(value, Decimal) else value for name, value in dict(settings).items()}
         for settings in (line["settings"], *line.get("other_settings", ()))
     ]
+
+
+def _objective_fields(merged: Record, *lines: Record) -> Record:
+    """A line of an earlier release has none, so they follow from the sense that the other line shows."""
+    telling = [line for line in lines if "objective" in line]
+    if not telling:
+        return {}
+    readings = {
+        (merged[best], merged[bound])
+        for best, bound in _SENSES
+        if all((line["objective"], line["objective_bound"]) == (line[best], line[bound]) for line in telling)
+    }
+    return dict(zip(_OBJECTIVE_FIELDS, readings.pop() if len(readings) == 1 else (None, None), strict=True))
 
 
 def _rank(line: Record) -> tuple[float | Decimal, bool]:

@@ -19,7 +19,9 @@ from satmax.problem.weights import WeightLike
 
 Path: TypeAlias = str | os.PathLike[str]
 
-TABLE_TITLES = ("file", "status", "cost", "lower_bound", "value", "upper_bound", "seconds", "error")
+# The tables of every release start with these.
+_FIRST_TITLES = ("file", "status", "cost", "lower_bound", "value", "upper_bound", "seconds", "error")
+TABLE_TITLES = (*_FIRST_TITLES, "objective", "objective_bound")
 # What this run did for a file. After a crash, the row is still the result of an earlier run if there is one.
 Outcome: TypeAlias = Literal["kept", "tried", "crashed"]
 
@@ -153,7 +155,7 @@ def _is_table(path: str) -> bool:
         return False
     try:
         with open_text(path) as text:
-            return text.take_line().startswith(",".join(TABLE_TITLES))
+            return text.take_line().startswith(",".join(_FIRST_TITLES))
     except InputError:
         return False
 

@@ -29,6 +29,8 @@ from satmax.problem.weights import number_text
 _MOST_ROWS_SHOWN = 40
 _MOST_ERRORS_SHOWN = 10
 _NO_WORKER_SECONDS = 5
+_COST_TITLES = ("cost", "lower bound", "value")
+_OBJECTIVE_TITLES = ("objective", "bound")
 _STATUSES = [*(status.value for status in Status), BAD_FILE, FAILED]
 
 
@@ -92,19 +94,7 @@ def _summarise(rows: Sequence[BatchRow], kept: int, output: str) -> None:
     if len(errors) > _MOST_ERRORS_SHOWN:
         tell("warning", f"{len(errors) - _MOST_ERRORS_SHOWN} more files have errors")
     if len(rows) <= _MOST_ROWS_SHOWN:
-        header = ("file", "status", "cost", "lower bound", "value", "seconds")
-        around = (os.path.join(parent, "") for parent in PurePath(rows[0].file).parents)
-        folder = next((start for start in around if all(row.file.startswith(start) for row in rows)), "")
-        cells = [
-            (
-                row.file.removeprefix(folder),
-                row.status,
-                *map(_number, (row.cost, row.lower_bound, row.value)),
-                f"{row.seconds:.2f}",
-            )
-            for row in rows
-        ]
-        emit_table(header, cells, numeric=header[2:], title=f"In {folder}" if folder else None)
+        _list_files(rows)
         emit("")
     groups = {status: [row.seconds for row in rows if row.status == status] for status in _STATUSES}
     totals = [
@@ -114,12 +104,40 @@ def _summarise(rows: Sequence[BatchRow], kept: int, output: str) -> None:
     emit(f"\nResults are in {printable(output)}" + (f" ({kept} kept from an earlier run)." if kept else "."))
 
 
+def _list_files(rows: Sequence[BatchRow]) -> None:
+    around = (os.path.join(parent, "") for parent in PurePath(rows[0].file).parents)
+    folder = next((start for start in around if all(row.file.startswith(start) for row in rows)), "")
+    figures = [_figures(row) for row in rows]
+    titles = [title for title in _COST_TITLES + _OBJECTIVE_TITLES if any(title in own for own in figures)]
+    header = ("file", "status", *(titles or _COST_TITLES), "seconds")
+    cells = [
+        (
+            row.file.removeprefix(folder),
+            row.status,
+            *(_number(own.get(title)) for title in header[2:-1]),
+            f"{row.seconds:.2f}",
+        )
+        for row, own in zip(rows, figures, strict=True)
+    ]
+    emit_table(header, cells, numeric=header[2:], title=f"In {folder}" if folder else None)
+
+
+def _figures(row: BatchRow) -> dict[str, int | Decimal | None]:
+    """Where a file has an objective of its own, the cost is only that of its encoding."""
+    if row.objective_bound is not None:
+        return dict(zip(_OBJECTIVE_TITLES, (row.objective, row.objective_bound), strict=True))
+    if row.lower_bound is not None:
+        return dict(zip(_COST_TITLES, (row.cost, row.lower_bound, row.value), strict=True))
+    return {}
+
+
 def _write_csv(rows: Sequence[BatchRow], path: str) -> None:
     writer = csv.writer(text := io.StringIO())
     writer.writerow(TABLE_TITLES)
     for row in rows:
         numbers = map(_number, (row.cost, row.lower_bound, row.value, row.upper_bound))
-        writer.writerow([_inert(row.file), row.status, *numbers, row.seconds, _inert(row.error or "")])
+        own = map(_number, (row.objective, row.objective_bound))
+        writer.writerow([_inert(row.file), row.status, *numbers, row.seconds, _inert(row.error or ""), *own])
     with open_output(path) as file:
         file.write(text.getvalue().encode())
 

@@ -13,19 +13,8 @@ from satmax.modelling.evaluation import Evaluator
 from satmax.modelling.expressions import Expression, Linear, Quantity, Sum, as_sum
 from satmax.modelling.statement import Constraint
 from satmax.problem.plotting import Chart
-from satmax.problem.result import Progress, Result, Status
+from satmax.problem.result import ObjectiveProgress, Result, Status
 from satmax.problem.weights import Number, unscale
-
-
-class ModelProgress(Progress):
-    """A `Progress` of a model with an objective. It still unpacks into the same four fields."""
-
-    objective: Number | None = None
-    """As in `ModelResult`. None also where soft constraints of the same priority leave the cost unable to tell."""
-    objective_bound: Number | None = None
-
-    def __repr__(self) -> str:
-        return f"{super().__repr__()[:-1]}, objective={self.objective}, objective_bound={self.objective_bound})"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -109,7 +98,7 @@ class ModelResult(Result):
         steps = [
             (step.seconds, step.objective, step.objective_bound)
             for step in self.history
-            if isinstance(step, ModelProgress)
+            if isinstance(step, ObjectiveProgress)
         ]
         if self.objective_bound is None:
             return super()._chart()

@@ -18,13 +18,13 @@ from satmax.modelling.evaluation import Evaluator
 from satmax.modelling.expressions import Exact, Expression, Quantity, checked_expression
 from satmax.modelling.goal import Objective
 from satmax.modelling.model import Model, statement_of
-from satmax.modelling.model_result import ModelProgress, ModelResult
+from satmax.modelling.model_result import ModelResult
 from satmax.modelling.scales import Scales
 from satmax.oracle.blocking import complete, turns_of
 from satmax.oracle.loading import NO_LITERALS, decide, load
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.normal_form import normalise_clauses
-from satmax.problem.result import Progress, Result, Standing, Status
+from satmax.problem.result import ObjectiveProgress, Progress, Result, Standing, Status
 from satmax.problem.stop_reason import StopReason
 
 # Propagation settles nearly every helper, so completing a start is worth this much even past the time limit.
@@ -131,7 +131,7 @@ class Translation:
             return step
         cost = None if step.cost is None else Fraction(step.cost) + scales.offset
         bound = Fraction(step.lower_bound) + scales.offset
-        told = ModelProgress(
+        told = ObjectiveProgress(
             step.seconds, None if cost is None else scales.number(cost), scales.number(bound), step.engine
         )
         told.objective, told.objective_bound = scales.objective_from(cost), scales.objective_bound(bound, None)
@@ -139,7 +139,7 @@ class Translation:
 
     def standing(self, step: Progress, snapshot: Callable[[], Result] | None) -> Standing:
         told = self.progress(step)
-        if isinstance(told, ModelProgress) and told.objective_bound is not None:
+        if isinstance(told, ObjectiveProgress) and told.objective_bound is not None:
             best = told.objective
             if best is None and step.cost is not None and snapshot is not None:
                 best = self.read(snapshot()).objective

@@ -7,7 +7,7 @@ from typing import Any
 
 from satmax.problem.file_terms import FileTerms
 from satmax.problem.plotting import Chart
-from satmax.problem.result import Result, chart_of
+from satmax.problem.result import Progress, Result, chart_of
 from satmax.problem.weights import Number
 
 
@@ -58,8 +58,10 @@ class FileResult(Result):
         return chart_of(self, "objective", self._terms.sense == "max")
 
 
-def in_file_terms(result: Result, terms: FileTerms, soft_count: int) -> FileResult:
-    told = FileResult(**{field.name: getattr(result, field.name) for field in fields(result)}, _terms=terms)
+def in_file_terms(result: Result, terms: FileTerms, soft_count: int, history: tuple[Progress, ...]) -> FileResult:
+    parts = {field.name: getattr(result, field.name) for field in fields(result)}
+    parts["history"] = history
+    told = FileResult(**parts, _terms=terms)
     if terms.columns is not None and result.assignment is not None:
         terms.columns.recheck(result.assignment, told.objective if soft_count == terms.soft_count else None)
     return told

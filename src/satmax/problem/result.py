@@ -42,6 +42,17 @@ class Progress(NamedTuple):
     engine: str
 
 
+class ObjectiveProgress(Progress):
+    """A `Progress` of a model or a file with an objective. It still unpacks into the same four fields."""
+
+    objective: Number | None = None
+    """As in the result. None also where soft constraints of the same priority leave a model's cost unable to tell."""
+    objective_bound: Number | None = None
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}, objective={self.objective}, objective_bound={self.objective_bound})"
+
+
 class Standing(NamedTuple):
     """A step of a solve in the figure that the user cares about."""
 
