@@ -1,5 +1,7 @@
 """No constraint turns into a plain True or False, and NumPy's keywords work or raise."""
 
+from decimal import Decimal
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -111,3 +113,39 @@ def test_a_comparison_with_what_is_no_number_is_no_constraint(other):
     for constraint in n == other, n != other:
         with pytest.raises(InputError, match="which is no number"):
             model.add_hard(constraint)
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda x, b: np.add(x, 1, where=MASK),
+        lambda x, b: np.add(x, 1, where=False, out=None),
+        lambda x, b: np.equal(x, 1, where=MASK),
+        lambda x, b: np.maximum(x, 0, where=MASK),
+        lambda x, b: np.logical_not(b, where=MASK),
+        lambda x, b: np.logical_or(b, b, where=MASK),
+        lambda x, b: np.multiply.outer(x[0], x[1], where=[True, False, True]),
+    ],
+)
+def test_where_needs_out(solved, build):
+    with pytest.raises(InputError, match="where= without out="):
+        build(*solved[:2])
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda x: x.sum() <= float("inf"), "must be finite, not inf; where there is no limit"),
+        (lambda x: x >= -np.inf, "must be finite, not -inf"),
+        (lambda x: x[0, 0] == np.float32("nan"), "must be finite, not nan$"),
+        (lambda x: x[0, 0] * float("inf"), "must be finite"),
+        (lambda x: x[0, 0] / float("inf"), "must be finite"),
+        (lambda x: satmax.maximum([x[0, 0], float("-inf")]), "must be finite"),
+        (lambda x: x[0, 0] + Decimal("1e999999"), "the number 1.000e.999999 is outside"),
+        (lambda x: x[0, 0] <= "3", "not str"),
+    ],
+)
+def test_a_bad_number_in_an_expression_is_not_called_a_weight(solved, build, message):
+    with pytest.raises(InputError, match=message) as refusal:
+        build(solved[0])
+    assert "weight" not in str(refusal.value)

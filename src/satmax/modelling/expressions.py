@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
 from itertools import islice
@@ -17,6 +18,7 @@ from satmax.modelling.coefficients import Exact as Exact
 from satmax.modelling.pickling import from_the_leaves, reduced
 from satmax.modelling.printing import sum_text, text_of
 from satmax.modelling.truth_values import NEVER_NUMBERS, Mismatch, missing_truth_value
+from satmax.problem.exact_numbers import OUT_OF_RANGE
 from satmax.problem.weights import WeightLike
 
 Kind: TypeAlias = Literal["variable", "not", "and", "or", "xor", "at least"]
@@ -62,9 +64,7 @@ class Linear:
         if isinstance(factor, Linear):
             return _product(self, factor)
         return (
-            _each(operator.mul, self, factor)
-            if isinstance(factor, np.ndarray)
-            else _sum([coefficient(factor)], [self], 0)
+            _each(operator.mul, self, factor) if isinstance(factor, np.ndarray) else _sum([_number(factor)], [self], 0)
         )
 
     __rmul__ = __mul__
@@ -267,7 +267,7 @@ class Sum(Linear):
         elif isinstance(other, Linear):
             weights.append(sign)
             items.append(other)
-        elif type(number := coefficient(other)) is float:
+        elif type(number := _number(other)) is float:
             weights.append(sign * number)
             items.append(_ONE)
         else:
@@ -399,6 +399,23 @@ def as_sum(given: object) -> Sum:
     if not isinstance(given, Linear | WeightLike | np.bool_):
         raise InputError(f"expected a sum such as 3 * a + b, not the {type(given).__name__} {given!r:.60}")
     return given if isinstance(given, Sum) else _sum([], [], 0)._plus(1, cast(Addend, given))
+
+
+def _number(given: object) -> Coefficient:
+    """The reader of numbers words its errors for weights, and an expression has none."""
+    try:
+        return coefficient(given)
+    except InputError:
+        raise InputError(_fault_of(given)) from None
+
+
+def _fault_of(given: object) -> str:
+    if not isinstance(given, float | np.floating | Decimal):
+        return f"a number in an expression must be an int, float, Decimal or Fraction, not {type(given).__name__}"
+    if (number := Decimal(str(given))).is_finite():
+        return f"the number {number:.3e} {OUT_OF_RANGE}"
+    advice = "; where there is no limit, leave the constraint out" if number.is_infinite() else ""
+    return f"a number in an expression must be finite, not {given}{advice}"
 
 
 def _each(operation: Callable[[Any, Any], Any], one: Linear, array: np.ndarray) -> Any:
