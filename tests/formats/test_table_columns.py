@@ -2,11 +2,14 @@
 
 import io
 import re
+import time
 
 import pandas as pd
 import pytest
 
+import satmax
 from satmax import InputError
+from satmax.formats.column_titles import DEFAULT_WEIGHT
 from satmax.formats.graph_objects import read_graph_object
 from support.files import edges_of, loaded
 
@@ -33,7 +36,7 @@ def table(**columns):
 
 
 def read(given):
-    return edges_of(loaded(given, "in.csv") if isinstance(given, str) else read_graph_object(given, "weight"))
+    return edges_of(loaded(given, "in.csv") if isinstance(given, str) else read_graph_object(given, DEFAULT_WEIGHT))
 
 
 def flags_of(text, name="in.csv"):
@@ -66,6 +69,9 @@ def test_a_label_is_no_weight(title, form):
         ({"Anrufe": WEIGHTS, "when": ["2024-01-05"] * 3}, WEIGHTED),
         ({"time": EPOCHS, "km": WEIGHTS}, WEIGHTED),
         ({"time": EPOCHS}, PLAIN),
+        ({"duration (min)": WEIGHTS}, WEIGHTED),
+        ({"minutes": WEIGHTS}, WEIGHTED),
+        ({"weight (max)": [1, 2, 3], "weight (kg)": WEIGHTS}, WEIGHTED),
         ({"distance": [1, 2, 3]}, [(*ends, index) for index, ends in enumerate(ENDS, 1)]),
     ],
 )
@@ -82,6 +88,14 @@ def test_the_weight_is_titled_or_the_only_candidate(columns, expected, form):
         {"ticket": [101, 102, 103]},
         {"seen": EPOCHS},
         {"oneway": [0, 1, 1]},
+        {"weight limit": WEIGHTS},
+        {"weight (max)": WEIGHTS},
+        {"maxWeight": WEIGHTS},
+        {"maxspeed": WEIGHTS},
+        {"min_distance": WEIGHTS},
+        {"Minimum cost": WEIGHTS},
+        {"weight": WEIGHTS, "Weight": [4, 4, 2]},
+        {"WEIGHT": WEIGHTS, "weight": [4, 4, 2]},
         {"cost": WEIGHTS, "km": [4, 4, 2]},
     ],
 )
@@ -90,7 +104,7 @@ def test_a_doubtful_weight_names_its_options(columns):
     text = frame.to_csv(index=False)
     readings = [[edge[2] for edge in edges_of(loaded(text, format=flag))] for flag in flags_of(text)]
     assert readings == [*columns.values(), [1, 1, 1]]
-    with pytest.raises(InputError, match=f"weight={next(iter(columns))!r}.*weight=None"):
+    with pytest.raises(InputError, match=f"weight={re.escape(repr(next(iter(columns))))}.*weight=None"):
         read(frame)
 
 
@@ -206,3 +220,20 @@ def test_no_column_or_row_is_passed_over(text):
 )
 def test_edge_lists_follow_the_same_titles(text, expected, name):
     assert edges_of(loaded(text, name)) == expected
+
+
+def test_only_a_named_weight_decides_between_two_spellings(tmp_path):
+    frame = table(weight=WEIGHTS, Weight=[4, 4, 2])
+    frame.to_csv(path := tmp_path / "in.csv", index=False)
+    for graph in frame, path:
+        with pytest.raises(InputError, match="several columns could hold the weights"):
+            satmax.max_cut(graph)
+        assert [satmax.max_cut(graph, weight=title).value for title in ("weight", "Weight")] == [49, 10]
+    assert len(flags_of("a b {'weight': 2, 'Weight': 3}\n", "in.edges")) == 3
+
+
+def test_a_wide_row_above_many_others_takes_linear_time():
+    started = time.process_time()
+    with pytest.raises(InputError):
+        loaded("Title\n" + "a," * 20_000 + "a\n" + "b\n" * 20_000, format="csv")
+    assert time.process_time() - started < 5

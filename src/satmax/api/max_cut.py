@@ -17,6 +17,7 @@ from satmax.api.reading import load
 from satmax.api.solve import solve_problem
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, InputWarning, ReadStopped
+from satmax.formats.column_titles import DEFAULT_WEIGHT
 from satmax.formats.graph_objects import read_graph_object
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula
@@ -54,7 +55,7 @@ def max_cut(
     graph: Any,
     time_limit: float | None = None,
     *,
-    weight: str | None = "weight",
+    weight: str | None = DEFAULT_WEIGHT,
     format: str | None = None,
     **options: Any,
 ) -> Cut:
@@ -135,7 +136,7 @@ def _sides(initial: Any, vertices: Sequence[Hashable]) -> Any:
 
 
 def graph_formula(
-    graph: Any, weight: str | None = "weight", format: str | None = None, budget: Budget | None = None
+    graph: Any, weight: str | None = DEFAULT_WEIGHT, format: str | None = None, budget: Budget | None = None
 ) -> tuple[Formula, Sequence[Hashable]]:
     """The formula whose value is the cut, and the vertex of each variable."""
     is_file = isinstance(graph, str | os.PathLike) or hasattr(graph, "read")

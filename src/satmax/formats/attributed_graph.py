@@ -45,7 +45,7 @@ def _weight_name(text: Text, request: Request, edges: list[AttributedEdge], defa
         for name, value in edge.attributes.items():
             values.setdefault(name, []).append(value)
     names = list(values)
-    named = [names[place] for place in named_weights(names, str(request.weight))]
+    named = [names[place] for place in named_weights(names, request.weight or DEFAULT_WEIGHT)]
     if not named and request.weight != DEFAULT_WEIGHT:
         raise text.error(no_such_attribute(request.weight))
     choices = named or [name for name in text.watched(names) if Column(name, values[name][:CELLS_JUDGED]).may_be_weight]

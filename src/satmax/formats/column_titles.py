@@ -2,7 +2,12 @@
 
 import re
 
-DEFAULT_WEIGHT = "weight"
+
+class _Default(str):
+    """Equal to the same title from a user, which settles a doubt that the default leaves open."""
+
+
+DEFAULT_WEIGHT: str = _Default("weight")
 
 _VERTEX = r"(?:node|vertex|vertices|end ?point|end|id|name)"
 _SOURCE, _TARGET = "source|src|from|origin|tail", "target|tgt|dst|dest|destination|to|head"
@@ -40,6 +45,7 @@ DOUBTFUL = (
     r"|id|index|idx|no|nr|num|number|ref|row|seq|line|order|rank|position|version|class|category|group|cluster|layer|level"
     r"|colou?r|status|zip|postcode|x|y|lat|latitude|lon|lng|longitude)(?: (?!of ).*)?"
 )
+_LIMIT = r"\b(?:max\w*|min(?!utes?\b|s\b)\w*|\w*limits?|thresholds?|cap|ceiling|quota|(?:upper|lower) ?bound|allowed)\b"
 _END_MARK = r"\b(?:\d|a|b|first|second|source|target|from|to|start|end)\b"
 
 
@@ -51,8 +57,17 @@ def words_of(title: str) -> str:
 
 
 def has_title(title: str, pattern: str) -> bool:
-    """A unit in brackets does not count."""
-    return re.fullmatch(pattern, words_of(re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]$", "", title))) is not None
+    return re.fullmatch(pattern, _without_unit(title)) is not None
+
+
+def _without_unit(title: str) -> str:
+    """Its words, but for a unit in brackets."""
+    return words_of(re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]$", "", title))
+
+
+def names_limit(title: str) -> bool:
+    """Such a column bounds an amount, and need not be one. In brackets, min is a unit."""
+    return re.search(_LIMIT, words_of(re.sub(r"[(\[]min[)\]]$", "", title))) is not None
 
 
 def titled(titles: list[str], pattern: str) -> list[int]:
@@ -60,7 +75,8 @@ def titled(titles: list[str], pattern: str) -> list[int]:
 
 
 def has_ends(titles: list[str], pairs: tuple[tuple[str, str], ...] = ENDS) -> bool:
-    return any(titled(titles, source) and titled(titles, target) for source, target in pairs)
+    words = set(map(_without_unit, set(titles)))
+    return any(all(any(map(re.compile(end).fullmatch, words)) for end in pair) for pair in pairs)
 
 
 def are_twins(first: str, second: str) -> bool:
@@ -71,8 +87,11 @@ def are_twins(first: str, second: str) -> bool:
 
 def named_weights(titles: list[str], weight: str) -> list[int]:
     """The columns whose titles come closest to the `weight` that was asked for."""
-    return (
-        [column for column, title in enumerate(titles) if title == weight]
-        or [column for column, title in enumerate(titles) if words_of(title) == words_of(weight) != ""]
-        or (titled(titles, WEIGHT) if weight == DEFAULT_WEIGHT else [])
-    )
+    exact = [column for column, title in enumerate(titles) if title == weight]
+    if exact and not isinstance(weight, _Default):
+        return exact
+    words = words_of(weight)
+    alike = [column for column, title in enumerate(titles) if words_of(title) == words != ""]
+    if alike or weight != DEFAULT_WEIGHT:
+        return alike
+    return [column for column in titled(titles, WEIGHT) if not names_limit(titles[column])]

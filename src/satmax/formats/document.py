@@ -7,6 +7,7 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Indices
 from satmax.base.budget import Budget
+from satmax.formats.column_titles import DEFAULT_WEIGHT
 from satmax.problem.clauses import HARD
 from satmax.problem.file_terms import Columns, Sense
 from satmax.problem.formula import Formula, store_of
@@ -20,7 +21,7 @@ class Request(NamedTuple):
     nae: bool
     lines: bool
     search: Callable[[Formula, Budget], Assignment | None]  # Finds a feasible assignment, if it can do so soon.
-    weight: str | None = "weight"  # The column or attribute that holds an edge's weight, if any does.
+    weight: str | None = DEFAULT_WEIGHT  # The column or attribute that holds an edge's weight, if any does.
 
 
 class Document(NamedTuple):

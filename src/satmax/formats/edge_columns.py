@@ -16,6 +16,7 @@ from satmax.formats.column_titles import (
     are_twins,
     has_title,
     named_weights,
+    names_limit,
     titled,
     words_of,
 )
@@ -78,7 +79,7 @@ def edge_columns(columns: list[Column], weight: str | None, ask: Ask) -> tuple[i
     if not named and weight not in (DEFAULT_WEIGHT, None):
         known = ", ".join(quoted(title) for title in titles[:CELLS_JUDGED] if title)
         raise InputError(f"no column has the title {quoted(str(weight))}; the titles are {known}")
-    ends = _titled_ends(titles) or _other_ends(columns, named)
+    ends = _titled_ends(titles) or _other_ends(columns, set(named))
     if weight is None:
         return *ends, None
     if len(named) > 1 and len({titles[place] for place in named}) < len(named):
@@ -126,7 +127,7 @@ def _titled_ends(titles: list[str]) -> tuple[int, int] | None:
     return None
 
 
-def _other_ends(columns: list[Column], named: list[int]) -> tuple[int, int]:
+def _other_ends(columns: list[Column], named: set[int]) -> tuple[int, int]:
     """The two columns that are left, or the only two that belong together, or the two before the weight."""
     places = [place for place, column in enumerate(columns) if words_of(column.title) and place not in named]
     free = [place for place in places if not _is_quantity(columns[place])]
@@ -171,6 +172,8 @@ def _is_index(column: Column, precedes_vertices: bool) -> bool:
 
 
 def _is_plain_weight(column: Column, follows_vertices: bool) -> bool:
+    if names_limit(column.title):
+        return False
     if has_title(column.title, QUANTITY):
         return True
     is_flag = set(column.cells) == {"0", "1"}

@@ -94,9 +94,9 @@ def _first_edge(rows: list[Row], start: int) -> int | None:
     """The first row above `start` that may be an edge and not a title."""
     if not start:
         return None
-    top = rows[start]
+    top, columns = rows[start], rows[start].filled
     is_header = is_known_header(top) or not any(map(is_number, top.cells))
-    below = {cell for row in rows[start + is_header :] for cell in row.cells[: top.filled[1] + 1] if cell}
+    below = {cell for row in rows[start + is_header :] for cell in row.cells[: columns[1] + 1] if cell}
     others = [*rows[:start], *[top] * (not is_known_header(top))]
     above = Counter(cell for row in others if row.filled[1:] for cell in set(row.cells[:2]) if cell)
     is_numbered = bool(below) and all(map(is_number, below))
@@ -104,7 +104,7 @@ def _first_edge(rows: list[Row], start: int) -> int | None:
     for index, row in enumerate(rows[:start]):
         filled = [cell for cell in row.cells if cell]
         cells = filled if filled[1:] else re.split(r"[\s,;|]+", filled[0])  # An edge may have another separator.
-        fits = len(cells) == len(top.filled) and (len(cells) == 2 or is_number(cells[-1]))
+        fits = len(cells) == len(columns) and (len(cells) == 2 or is_number(cells[-1]))
         known = [name for name in cells[:2] if name in below or above[name] > 1]
         if not filled[1:]:
             is_edge = fits and len(known) > (len(cells) == 2)
@@ -128,7 +128,8 @@ def _recurs(row: Row, rows: list[Row]) -> bool:
 
 def _heads_numbers(row: Row, below: list[Row]) -> bool:
     columns = (column for column in row.filled if not is_number(row.cells[column]))
-    return any(2 * sum(is_number(other.cell(column)) for other in below) > len(below) for column in columns)
+    cells = (filter(None, (other.cell(column) for other in below)) for column in columns)
+    return any(2 * sum(map(is_number, filled)) > len(below) for filled in cells)
 
 
 def _may_be_column_numbers(first: Row, rest: list[Row]) -> bool:
