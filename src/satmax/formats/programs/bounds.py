@@ -1,8 +1,9 @@
 """Bounds for the integers that have none, or very wide ones. Some optimum is always kept.
 
 A row bounds a column once its other columns are bounded (Savelsbergh 1994). A column that gains nothing by going
-further stops where no row can need more of it (Achterberg and others 2020, "dual fixing"). If columns stay open, the
-linear relaxation may bound them, and after that the cost of any feasible point, which no optimum exceeds.
+further stops where no row can need more of it (Achterberg and others 2020, "dual fixing"). If columns stay open, a
+completed square, the longest path of their differences or the linear relaxation may bound them, and after that the cost
+of any feasible point, which no optimum exceeds.
 """
 
 import math
@@ -18,6 +19,7 @@ import numpy as np
 from satmax.base.arrays import Floats, Indices, Mask
 from satmax.base.budget import Budget
 from satmax.formats.programs._bound_propagation import propagate
+from satmax.formats.programs.joint_bounds import longest_paths, narrow_by_squares
 from satmax.formats.programs.matrix import DEFINES_BOTH_WAYS, Ends, Matrix
 from satmax.formats.programs.program import OBJECTIVE, Program, Refusal
 
@@ -43,7 +45,7 @@ class Bounds(NamedTuple):
 def bounded(program: Program, search: PointSearch, budget: Budget) -> Bounds:
     box = _Box(program)
     if not box.is_wide[: program.own].any():
-        return Bounds(program.low, program.high, np.zeros((0, 2), np.int64), True)
+        return Bounds(program.low, program.high, _premises(program), True)
     box.narrow(by_dominance=False)
     keeps_every_solution = not box.is_wide[: program.own].any()
     box.close(budget)
@@ -54,8 +56,8 @@ def bounded(program: Program, search: PointSearch, budget: Budget) -> Bounds:
             box.close(budget)
     if len(left := np.flatnonzero(box.unbounded)):
         ends = box.ends[left[0]]
-        cause = f"no {'upper' if ends[_HIGH] == math.inf else 'lower'} bound, and none follows from the rows"
-        cause = cause + " or the objective" if np.isinf(ends).any() else f"more than 2^{_MOST_DIGITS} values"
+        cause = f"no {'upper' if ends[_HIGH] == math.inf else 'lower'} bound, and satmax finds none"
+        cause = cause if np.isinf(ends).any() else f"more than 2^{_MOST_DIGITS} values"
         raise Refusal(left[0], f"the variable {{name}} has {cause}; give it bounds")
     return Bounds(*box.exact_ends(box.ends), np.concatenate(box.reasons), keeps_every_solution)
 
@@ -68,6 +70,7 @@ class _Box:
         self.ends = np.where(np.isinf(self.ends), [-math.inf, math.inf], self.ends)
         self._is_open = self.is_wide
         self.reasons = [program.products[:, pair] for pair in ([0, 1], [0, 2], [1, 0], [2, 0])]
+        self.reasons.append(_premises(program))
 
     @property
     def is_wide(self) -> Mask:
@@ -82,6 +85,8 @@ class _Box:
         if not self.is_wide[: self._program.own].any():
             return
         self.narrow()
+        if self.unbounded.any():
+            self._bound_jointly()
         if self.unbounded.any():
             from satmax.formats.programs.relaxation import narrow_by_relaxation
 
@@ -155,6 +160,17 @@ class _Box:
             if is_stuck or not self.is_wide[: self._program.own].any():
                 return
 
+    def _bound_jointly(self) -> None:
+        (sides, rows), ends, movable = self._sides, self.ends, self._movable() & self._is_open[:, None]
+        before = ends.copy()
+        columns, used = narrow_by_squares(sides, ends, self._program.products, np.isinf(self._widths()))
+        self.reasons.append(np.column_stack([columns, len(ends) + rows[used]]))
+        ends[:, _HIGH] = np.minimum(ends[:, _HIGH], longest_paths(sides, ends, movable[:, _HIGH]))
+        mirrored = longest_paths(sides._replace(values=-sides.values), -ends[:, ::-1], movable[:, _LOW])
+        ends[:, _LOW] = np.maximum(ends[:, _LOW], -mirrored)
+        if (ends != before).any():
+            self.narrow()
+
     def _movable(self) -> Mask:
         """For each column, whether it can come up from its low end, and down from its high end, at no cost."""
         program, matrix = self._program, self._program.matrix
@@ -214,6 +230,16 @@ class _Box:
         nodes = len(self.ends) + rows
         self.reasons.append(np.column_stack(np.broadcast_arrays(np.flatnonzero(self._is_open), nodes[0])))
         self.reasons.append(np.column_stack(np.broadcast_arrays(nodes[0], nodes)))
+
+
+def _premises(program: Program) -> Indices:
+    """As reasons. Any row of an origin stands for it."""
+    (columns, origins), matrix = program.premises.T, program.matrix
+    if not len(columns):
+        return program.premises
+    rows = np.zeros(matrix.origins.max() + 1, np.int64)
+    rows[matrix.origins] = np.arange(matrix.size)
+    return np.column_stack([columns, len(program.low) + rows[origins]])
 
 
 def _floats(numbers: Ends) -> Floats:

@@ -1,6 +1,6 @@
 """Makes every continuous column an integer, in steps of 1 / grid, or removes it. Some optimum is always kept.
 
-A grid is right if an equation forces it, or if it holds the vertices of the linear program that is left once the
+A grid is right if some rows force it, or if it holds the vertices of the linear program that is left once the
 integers are fixed. That is so if its matrix has entries of 1 and -1, and at most two in each row or in each column: it
 is then totally unimodular if its signs balance (Heller and Tompkins 1956), and else its vertices are half-integral.
 """
@@ -17,11 +17,13 @@ from satmax.formats.programs.matrix import (
     Exact,
     Matrix,
     Whole,
+    components,
     finite,
     is_finite,
     rounded_inwards,
     times,
 )
+from satmax.formats.programs.pinning import pinning_rows
 from satmax.formats.programs.program import OBJECTIVE, Program, Refusal
 from satmax.formats.programs.substitution import Definition, substituted
 
@@ -43,7 +45,7 @@ class WholeProgram:
         self._refine(np.where(program.low == program.high, _denominators(program.low), 0))
         is_factor = np.isin(np.arange(len(program.low)), program.products)
         for _ in range(_LONGEST_CHAIN):
-            if self.program.whole[is_factor].all() or not self._refine(_forced_grids(self.program)):
+            if self.program.whole[is_factor].all() or not self._force(*_forced_grids(self.program)):
                 break
         self._refuse_any(is_factor)
         matrix = self.program.matrix
@@ -51,6 +53,9 @@ class WholeProgram:
         self.keeps_every_solution = bool(self.program.whole.all())
         grids = _vertex_grids(self.program)
         self._refine(np.where(grids <= _FINEST_PREFERRED, grids, 0))
+        if not self.program.whole.all():
+            pins = pinning_rows(self.program)
+            self._force(np.isin(np.arange(len(is_factor)), pins[:, 0]).astype(np.int64), pins)
         self._remove(~is_factor)
         self._refine(_vertex_grids(self.program))
         self._refuse_any(~is_factor)
@@ -98,6 +103,11 @@ class WholeProgram:
         self._steps.append(grids)
         return True
 
+    def _force(self, grids: Whole, premises: Indices) -> bool:
+        """Refines by grids that hold only while certain rows do."""
+        self.program = replace(self.program, premises=np.concatenate([self.program.premises, premises]))
+        return self._refine(grids)
+
     def _remove(self, columns: Mask) -> None:
         self.program, definitions = substituted(self.program, columns & ~self.program.whole)
         self._steps.append(definitions)
@@ -121,15 +131,15 @@ def _row_grids(matrix: Matrix, is_open: Mask) -> tuple[Whole, Whole]:
     return greatest, greatest // common
 
 
-def _forced_grids(program: Program) -> Whole:
-    """Those of the columns that an equation gives in terms of integers."""
+def _forced_grids(program: Program) -> tuple[Whole, Indices]:
+    """Those of the columns that an equation gives in terms of integers, and each column with its equations' origins."""
     matrix, grids = program.matrix, np.zeros(len(program.low), object)
     matrix = matrix.take(np.flatnonzero(matrix.equations & (matrix.counts(~program.whole[matrix.columns]) == 1)))
+    is_open = ~program.whole[matrix.columns]
     if matrix.size:
-        is_open = ~program.whole[matrix.columns]
         grids[matrix.columns[is_open]] = _row_grids(matrix, is_open)[1]
     grids[program.products[:, 0]] = 0
-    return grids
+    return grids, np.column_stack([matrix.columns[is_open], matrix.origins])
 
 
 def _vertex_grids(program: Program) -> Whole:
@@ -144,7 +154,7 @@ def _vertex_grids(program: Program) -> Whole:
     rows, columns, values = matrix.owners[is_open], matrix.columns[is_open], matrix.values[is_open]
     lengths = matrix.counts(is_open)
     is_shared = lengths[rows] > 1  # A row with one entry is as good as a bound.
-    parts = _components(count + matrix.size, columns[is_shared], count + rows[is_shared])[:count]
+    parts = components(count + matrix.size, columns[is_shared], count + rows[is_shared])[:count]
 
     def spoiled(entries: Mask) -> Mask:
         return np.isin(parts, parts[columns[entries]])
@@ -171,16 +181,6 @@ def _unbalanced(pairs: Indices, nodes: Indices, is_positive: Mask) -> Mask:
     one, other = order[joined], order[joined + 1]
     # Node i has the copies 2i and 2i + 1, for its two signs.
     tails, heads = 2 * nodes[one], 2 * nodes[other] + (is_positive[one] == is_positive[other])
-    parts = _components(2 * int(nodes.max(initial=0)) + 2, np.append(tails, tails ^ 1), np.append(heads, heads ^ 1))
+    parts = components(2 * int(nodes.max(initial=0)) + 2, np.append(tails, tails ^ 1), np.append(heads, heads ^ 1))
     mask: Mask = parts[2 * nodes] == parts[2 * nodes + 1]
     return mask
-
-
-def _components(count: int, tails: Indices, heads: Indices) -> Indices:
-    if not len(tails):  # SciPy takes longer to load than most files do to read.
-        return np.arange(count)
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(count, count))
-    return connected_components(graph, directed=False)[1].astype(np.int64)

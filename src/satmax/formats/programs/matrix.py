@@ -167,3 +167,14 @@ def rounded_inwards(low: Ends, high: Ends, columns: Indices) -> None:
     """In place."""
     for ends, rounding in (low, math.ceil), (high, math.floor):
         ends[columns] = [rounding(end) if is_finite(end) else end for end in ends[columns]]
+
+
+def components(count: int, tails: Indices, heads: Indices) -> Indices:
+    """For each of so many nodes, the number of the part of the graph that it is in."""
+    if not len(tails):  # SciPy takes longer to load than most files do to read.
+        return np.arange(count)
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(count, count))
+    return connected_components(graph, directed=False)[1].astype(np.int64)

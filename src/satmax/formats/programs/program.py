@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -39,6 +39,8 @@ class Program:
     scale: Exact
     offset: Exact
     maximises: bool
+    # Pairs of a column and the origin of a row without which it need not be whole.
+    premises: Indices = field(default_factory=lambda: np.zeros((0, 2), np.int64))
 
     def point(self, values: Sequence[Exact]) -> tuple[Whole, int]:
         """The value of every column over a common denominator, given those of the file's own."""

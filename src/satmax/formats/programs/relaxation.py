@@ -30,7 +30,8 @@ def narrow_by_relaxation(sides: Matrix, ends: Floats, is_open: Mask, budget: Bud
         highs.setOptionValue("time_limit", budget.seconds_left())
         highs.changeColsCost(len(ends), np.arange(len(ends), dtype=np.int32), -1.0 * direction)
         highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        # HiGHS takes no rows at all if one has a number that is too large for it.
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or highs.getNumRow() != sides.size:
             return np.zeros(0, np.int64)
         multipliers = np.maximum(highs.getSolution().row_dual, 0)
         used |= multipliers > 0
