@@ -1,6 +1,5 @@
 """The oracle against PySAT's Glucose and against brute force."""
 
-from satmax.contract.rows import Rows
 import itertools
 import random
 
@@ -9,6 +8,7 @@ import pytest
 from pysat.solvers import Glucose3
 
 from satmax.base.budget import Budget
+from satmax.contract.rows import Rows
 from satmax.oracle._sat import Oracle
 from satmax.oracle.totalizer import Totalizers
 

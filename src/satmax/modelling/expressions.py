@@ -278,6 +278,8 @@ class Sum(Linear):
         """The weights, their atoms, and the constant. Floats count as written, or as `meant` in a constraint."""
         if _NESTED.isdisjoint(map(type, atoms := self._parts())):
             return in_exact_numbers(self._weights[: self._count], meant), atoms, self._constant
+        if (shallow := self._flat_if_shallow()) is not None:
+            return shallow
         # A sum may stand in several others, so its factor is gathered first, and it is expanded once.
         items, inner = dict[int, list[Any]](), dict[int, list[int]]()
 
@@ -309,6 +311,20 @@ class Sum(Linear):
             else:
                 stack.pop()
         return weights, atoms, constant
+
+    def _flat_if_shallow(self) -> tuple[list[Exact], list[Atom], Exact] | None:
+        """For the usual nesting: short sums of atoms, with no long float. They are cheaper to copy than to share."""
+        weights, atoms, constant = list[Any](), list[Any](), cast(Any, self._constant)
+        for factor, item in zip(self._weights, self._parts(), strict=False):
+            if type(item) is Sum and 0 < item._count <= _LONGEST_COPIED:
+                weights += [factor * weight for weight in item._weights[: item._count]]
+                atoms += item._parts()
+                constant += factor * item._constant
+            else:
+                weights.append(factor)
+                atoms.append(item)
+        is_flat = _NESTED.isdisjoint(map(type, atoms)) and float not in map(type, weights)
+        return (weights, atoms, constant) if is_flat else None
 
     def _parts(self) -> list[Any]:
         return self._items[: self._count]
