@@ -40,7 +40,7 @@ def test_the_page_and_the_code_have_the_same_names_and_signatures():
     pytest.importorskip("cpmpy")
     from satmax.interop.cpmpy import register
 
-    public = {name: getattr(satmax, name) for name in satmax.__all__}
+    public = {name: getattr(satmax, name) for name in satmax.__all__ if name != "generate"}
     public |= {item.__name__: item for item in (RC2, Sampler, register)}
     public |= {
         name: function

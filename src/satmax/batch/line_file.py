@@ -1,10 +1,11 @@
 """A file of lines that one process at a time appends to, and from which only named lines are ever removed."""
 
-import fcntl
 import os
 import stat
 from collections.abc import Container, Iterator
 from typing import IO
+
+from filelock import lock_descriptor
 
 from satmax.base.errors import InputError
 from satmax.base.output_file import open_output
@@ -64,12 +65,12 @@ class LineFile:
             raise InputError(f"cannot write the file: {error.strerror}", self._name) from None
         self._is_locked = True
         try:
-            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            self.close()
-            raise InputError("another batch is writing to this file", self._name) from None
+            is_taken = not lock_descriptor(self._file.fileno(), blocking=False)
         except OSError:  # Some network file systems have no locks.
-            self._is_locked = False
+            is_taken = self._is_locked = False
+        if is_taken:
+            self.close()
+            raise InputError("another batch is writing to this file", self._name)
 
     def _is_at_its_path(self) -> bool:
         return os.path.exists(self._path) and os.path.samestat(os.stat(self._path), os.fstat(self._file.fileno()))

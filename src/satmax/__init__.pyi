@@ -1,0 +1,33 @@
+from . import generate as generate
+from .api.explain import Explanation as Explanation
+from .api.explain import explain as explain
+from .api.export import write as write
+from .api.max_cut import Cut as Cut
+from .api.max_cut import max_cut as max_cut
+from .api.reading import read as read
+from .api.solve import solve as solve
+from .api.solver import Solver as Solver
+from .base.errors import EngineError as EngineError
+from .base.errors import InputError as InputError
+from .base.errors import InputWarning as InputWarning
+from .base.errors import MethodError as MethodError
+from .batch.journal import BatchRow as BatchRow
+from .batch.solve_batch import solve_batch as solve_batch
+from .modelling.expressions import Expression as Expression
+from .modelling.expressions import all_of as all_of
+from .modelling.expressions import any_of as any_of
+from .modelling.expressions import at_least as at_least
+from .modelling.expressions import at_most as at_most
+from .modelling.expressions import exactly as exactly
+from .modelling.expressions import maximum as maximum
+from .modelling.expressions import minimum as minimum
+from .modelling.model import Model as Model
+from .modelling.model_result import ModelResult as ModelResult
+from .problem.file_result import FileResult as FileResult
+from .problem.formula import Formula as Formula
+from .problem.result import Progress as Progress
+from .problem.result import Result as Result
+from .problem.result import Status as Status
+from .problem.stop_reason import StopReason as StopReason
+
+__version__: str
