@@ -159,7 +159,7 @@ def test_a_solution_with_the_helper_values_of_the_first_release_holds(tmp_path, 
     (tmp_path / "in.opb").write_text("min: 1 x1 1 x2 1 x3 ;\n3 x1 2 x2 2 x3 >= 4 ;\n")
     (tmp_path / "old.sol").write_text("o 2\ns OPTIMUM FOUND\nv 1100110\n")
     assert call("verify", "in.opb", "old.sol").fields["verdict"] == "valid"
-    assert solve(loaded((tmp_path / "in.opb").read_text()).formula, initial=[True, True, False, False, True]).cost == 2
+    assert call("solve", "in.opb", "--initial", "old.sol").fields["objective"] == "2"
 
 
 def test_the_format_of_lp_solve_is_not_taken_for_opb():

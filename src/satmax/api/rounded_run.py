@@ -68,7 +68,7 @@ class RoundedRun:
         self._cost: int | None = None
         self._bound, self._tolerance = least_cost(own), tolerance(own)
         self._reason: StopReason | None = None  # The judge's.
-        self._begin(own, 0, None if initial is None else checked_initial(initial, self._variables, own), spent)
+        self._begin(own, 0, None if initial is None else checked_initial(initial, self._variables), spent)
 
     def execute(
         self,

@@ -28,7 +28,6 @@ from satmax.problem.literals import checked_literals
 from satmax.problem.normal_form import normalise
 from satmax.problem.result import Progress, Result, Status, amended
 from satmax.problem.stop_reason import StopReason
-from satmax.problem.store import Store
 from satmax.problem.weights import unscale
 
 if TYPE_CHECKING:
@@ -118,7 +117,7 @@ class Run:
         if witness is not None:
             self.best.witness = self._carry(witness)
         if initial is not None:
-            self._start_from(checked_initial(initial, self.form.variables - len(self._store.hidden), self._store))
+            self._start_from(checked_initial(initial, self.form.variables - len(self._store.hidden)))
 
     def execute(
         self,
@@ -316,21 +315,19 @@ class Run:
             self.limit.stop()
 
 
-def checked_initial(initial: Assignment | Iterable[int], variables: int, store: Store) -> Assignment:
+def checked_initial(initial: Assignment | Iterable[int], variables: int) -> Assignment:
     """Bools by position or literals by name. Variables that it leaves out are false."""
     given = initial if isinstance(initial, np.ndarray) else list(initial)
-    # In 0.1.0, an assignment of a formula with rows went on with the helper variables of their clauses.
-    longest = variables if store.rows is None else max(variables, len(given))
-    values = np.zeros(longest, np.bool_)
+    values = np.zeros(variables, np.bool_)
     if np.asarray(given).dtype == np.bool_:
-        if len(given) > longest:
+        if len(given) > variables:
             raise InputError(f"initial has {len(given)} values, but the formula has {variables} variables")
         values[: len(given)] = given
-        return values[:variables]
+        return values
     literals = np.array(checked_literals(given), np.int64)
-    if len(literals) and np.abs(literals).max() > longest:
+    if len(literals) and np.abs(literals).max() > variables:
         raise InputError(f"initial names variable {np.abs(literals).max()}, but the formula has {variables}")
     if len(np.unique(np.abs(literals))) < len(literals):
         raise InputError("initial names a variable twice; give literals such as [1, -2], or bools")
     values[literals[literals > 0] - 1] = True
-    return values[:variables]
+    return values

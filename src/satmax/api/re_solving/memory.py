@@ -129,7 +129,7 @@ class Memory:
     ) -> None:
         store = store_of(self.formula)
         state.prove(self._excess - store.negative_units, "kept")
-        guide = None if initial is None else checked_initial(initial, state.variables, store)
+        guide = None if initial is None else checked_initial(initial, state.variables)
         # In an enumeration they have all been ruled out.
         for assignment in reversed(self.pool) if self._exclusions is None else ():
             if state.offer(assignment, "kept"):
