@@ -5,8 +5,9 @@
 
 namespace satmax {
 
-// Before: at the root. After: the terms that are true may weigh `allowance` at most, and that is propagated.
+// After: the terms that are true may weigh `allowance` at most, and that is propagated.
 inline void Propagator::set_cost(std::vector<Term> terms, std::int64_t allowance) {
+  assert(level() == 0);
   costs_.assign(values_.size(), 0);
   paid_.clear();
   terms_.clear();
@@ -59,8 +60,9 @@ inline bool Propagator::set_cost_as_row(const std::vector<Term>& terms, std::int
   return true;
 }
 
-// Before: the literal is the one being propagated. False if it costs more than the slack, which is a conflict.
+// False if the literal costs more than the slack, which is a conflict.
 inline bool Propagator::pay(Literal literal) {
+  assert(literal == trail_[propagated_ - 1]);
   if (costs_[literal] > slack_) return fail(tagged(kCost, paid_.size()), literal ^ 1);
   slack_ -= costs_[literal];
   paid_.push_back({propagated_ - 1, costs_[literal], slack_});

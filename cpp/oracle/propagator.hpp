@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <new>
 #include <utility>
 
@@ -123,8 +124,9 @@ class Propagator : Pinned {
   Clause& clause_at(Reason reason) { return *reinterpret_cast<Clause*>(arena_.data() + (reason >> 2)); }
   void open_level() { level_starts_.push_back(assigned_); }
 
-  // Before: the literal is free. After: it is true, and waits on the trail for `propagate`.
+  // After: the literal is true, and waits on the trail for `propagate`.
   void assign(Literal literal, Reason reason) {
+    assert(!value(literal));
     values_[literal] = 1;
     values_[literal ^ 1] = -1;
     origins_[literal >> 1] = {level(), reason};

@@ -74,8 +74,9 @@ inline Literal Propagator::ask_for_bound(Weighted term, RowState::Cause& cause, 
   return RowState::kNone;
 }
 
-// Before: the row's slack is negative. Records the conflict, with a literal of the last level, and returns false.
+// Records the conflict, with a literal of the last level, and returns false.
 inline bool Propagator::fail_row(int index) {
+  assert(linear_.rows[index].slack < 0);
   linear_.conflict.clear();
   if (level() == 0) return false;
   const Row& row = linear_.rows[index];

@@ -10,16 +10,18 @@ namespace satmax {
 inline constexpr std::size_t kLeastNarrowings = 2000, kNarrowingsPerNumber = 50;
 inline constexpr std::int64_t kLargeStep = 16;
 
-// Before: at the root. After: the terms add up to `bound` or more, and that is propagated. No weight is negative.
+// After: the terms add up to `bound` or more, and that is propagated. No number may stand in it with both its sides.
 inline void Propagator::add_row(std::vector<Weighted> literals, const std::vector<Weighted>& sides, std::int64_t bound,
                                 bool ties_digits) {
   if (unsatisfiable) return;
+  assert(level() == 0);
   has_rows_ = true;
   linear_.resize(variables());
   const int index = int(linear_.rows.size());
   Row row{-bound, 0, int(linear_.literals.size()), 0, 0, int(linear_.sides.size()), 0, false, ties_digits};
   std::sort(literals.begin(), literals.end(), [](auto& one, auto& other) { return one.weight > other.weight; });
   for (const auto [literal, weight] : literals) {
+    assert(weight >= 0);
     if (value(literal) >= 0) row.slack += weight;
     if (value(literal) || !weight) continue;
     row.heaviest = std::max(row.heaviest, weight);
@@ -27,6 +29,7 @@ inline void Propagator::add_row(std::vector<Weighted> literals, const std::vecto
     linear_.literal_uses[literal].push_back({index, weight});
   }
   for (const auto [side, weight] : sides) {
+    assert(weight >= 0 && (linear_.side_uses[side ^ 1].empty() || linear_.side_uses[side ^ 1].back().item != index));
     row.slack += weight * linear_.highs[side];
     row.heaviest = std::max(row.heaviest, weight * range_of(side));
     linear_.sides.push_back({side, weight});
@@ -40,8 +43,9 @@ inline void Propagator::add_row(std::vector<Weighted> literals, const std::vecto
   unsatisfiable = !propagate();
 }
 
-// Before: at the root. What the row has forced there stays.
+// What the row has forced at the root stays.
 inline void Propagator::remove_row(int index) {
+  assert(level() == 0);
   const Row row = linear_.rows[index];
   const auto is_its = [&](const Weighted& use) { return use.item == index; };
   for (int at = row.first; at < row.end; ++at) std::erase_if(linear_.literal_uses[linear_.literals[at].item], is_its);
@@ -53,8 +57,9 @@ inline void Propagator::remove_row(int index) {
   linear_.rows.pop_back();
 }
 
-// Before: at the root. The side for the digits from this literal on. A number is made when it is first named.
+// The side for the digits from this literal on. A number is made when it is first named.
 inline int Propagator::side_of(Literal lowest, int width) {
+  assert(level() == 0);
   linear_.resize(variables());
   const int first = lowest >> 1;
   if (linear_.number_of[first] == RowState::kNone) {
@@ -79,8 +84,9 @@ inline int Propagator::side_of(Literal lowest, int width) {
   return 2 * linear_.number_of[first] + (lowest & 1);
 }
 
-// Before: the literal is the one being propagated. After: every row has counted it, even if one of them failed.
+// After: every row has counted the literal, even if one of them failed.
 inline bool Propagator::count_in_rows(Literal literal) {
+  assert(literal == trail_[propagated_ - 1]);
   linear_.free_digits -= linear_.number_of[literal >> 1] != RowState::kNone;
   if (const int index = linear_.stepper_of[literal >> 1]; index != RowState::kNone) {
     const auto& number = linear_.numbers[index];
@@ -107,9 +113,10 @@ inline bool Propagator::count_in_rows(Literal literal) {
   return failed == RowState::kNone || fail_row(failed);
 }
 
-// Before: the slack is not negative. After: no free literal of the row weighs more than it.
+// After: no free literal of the row weighs more than its slack.
 inline void Propagator::force_literals(int index) {
   const Row& row = linear_.rows[index];
+  assert(row.slack >= 0);
   int at = row.first;
   for (; at < row.end && linear_.literals[at].weight > row.slack; ++at) {
     const auto [literal, weight] = linear_.literals[at];
@@ -137,6 +144,7 @@ inline bool Propagator::propagate_numbers(std::size_t& narrowed) {
       const std::int64_t range = range_of(side);
       if (weight * range <= row.slack) continue;
       const std::int64_t room = weight == 1 ? row.slack : row.slack / weight;
+      assert(room >= 0 && room < range);
       if (is_creeping && !row.ties_digits && range - room < range / kLargeStep + (range > 1)) continue;
       ++narrowed;
       const std::int64_t surplus = (room + 1) * weight - row.slack - 1;
@@ -153,6 +161,7 @@ inline bool Propagator::propagate_numbers(std::size_t& narrowed) {
 
 // Lowers the side's bound by `drop`, and queues the rows that may now force something.
 inline void Propagator::narrow(int side, std::int64_t drop, std::int64_t weight, RowState::Cause cause) {
+  assert(drop > 0);  // A step may take it past the other bound, until the clauses between the steps conflict.
   std::int64_t& high = linear_.highs[side];
   if (level() > 0) {
     const int previous = std::exchange(linear_.latest[side], int(linear_.narrowings.size()));

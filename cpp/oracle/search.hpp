@@ -132,8 +132,9 @@ inline void Oracle::limit_cost(std::vector<Term> terms, std::int64_t allowance, 
   set_cost(std::move(terms), allowance);
 }
 
-// Before: at the root. After: the literal is true and propagated, or `unsatisfiable` is set.
+// After: the literal is true and propagated, or `unsatisfiable` is set.
 inline void Oracle::add_fact(Literal literal) {
+  assert(level() == 0);
   if (!value(literal)) assign(literal, kDecided);
   unsatisfiable = unsatisfiable || value(literal) < 0 || !propagate();
 }
