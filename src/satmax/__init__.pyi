@@ -13,12 +13,12 @@ from .base.errors import InputWarning as InputWarning
 from .base.errors import MethodError as MethodError
 from .batch.journal import BatchRow as BatchRow
 from .batch.solve_batch import solve_batch as solve_batch
+from .modelling.counting import all_of as all_of
+from .modelling.counting import any_of as any_of
+from .modelling.counting import at_least as at_least
+from .modelling.counting import at_most as at_most
+from .modelling.counting import exactly as exactly
 from .modelling.expressions import Expression as Expression
-from .modelling.expressions import all_of as all_of
-from .modelling.expressions import any_of as any_of
-from .modelling.expressions import at_least as at_least
-from .modelling.expressions import at_most as at_most
-from .modelling.expressions import exactly as exactly
 from .modelling.expressions import maximum as maximum
 from .modelling.expressions import minimum as minimum
 from .modelling.model import Model as Model

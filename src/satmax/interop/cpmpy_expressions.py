@@ -13,14 +13,13 @@ from cpmpy.expressions.core import BoolVal, Comparison
 from cpmpy.expressions.core import Expression as CpmpyExpression
 from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
 
+from satmax.modelling.counting import all_of, any_of
 from satmax.modelling.expressions import (
     Addend,
     Affine,
     Expression,
     Linear,
     Sum,
-    all_of,
-    any_of,
     as_sum,
     checked_expression,
     in_whole_numbers,

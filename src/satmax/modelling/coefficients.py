@@ -1,5 +1,6 @@
 """The numbers in a sum. A long float stays a float, since a constraint and an objective read it differently."""
 
+import math
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -8,7 +9,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from satmax.problem.exact_numbers import exact_weight
+from satmax.base.errors import InputError
+from satmax.problem.exact_numbers import OUT_OF_RANGE, exact_weight
 from satmax.problem.rounded_fractions import may_be_rounded, meant_in_constraints
 
 Exact: TypeAlias = int | Fraction
@@ -62,3 +64,28 @@ def as_double(given: np.floating) -> float:
         fraction = float(Fraction(widened).limit_denominator(_SHORT_FRACTIONS))
         return fraction if type(given)(fraction) == given else widened
     return widened
+
+
+def checked_coefficient(given: object) -> Coefficient:
+    """The reader of numbers words its errors for weights, and an expression has none."""
+    try:
+        return coefficient(given)
+    except InputError:
+        raise InputError(_fault_of(given)) from None
+
+
+def _fault_of(given: object) -> str:
+    if not isinstance(given, float | np.floating | Decimal):
+        return f"a number in an expression must be an int, float, Decimal or Fraction, not {type(given).__name__}"
+    if (number := Decimal(str(given))).is_finite():
+        return f"the number {number:.3e} {OUT_OF_RANGE}"
+    advice = "; where there is no limit, leave the constraint out" if number.is_infinite() else ""
+    return f"a number in an expression must be finite, not {given}{advice}"
+
+
+def scale_of(weights: list[Exact]) -> int:
+    return math.lcm(*{weight.denominator for weight in weights})
+
+
+def scaled_by(weights: list[Exact], scale: int) -> tuple[int, ...]:
+    return tuple([weight.numerator * (scale // weight.denominator) for weight in weights])

@@ -3,7 +3,6 @@
 import math
 import operator
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
 from itertools import islice
@@ -13,12 +12,11 @@ import numpy as np
 
 from satmax.base.errors import InputError
 from satmax.modelling.array_operations import elementwise
-from satmax.modelling.coefficients import Coefficient, coefficient, in_exact_numbers
+from satmax.modelling.coefficients import Coefficient, checked_coefficient, in_exact_numbers, scale_of, scaled_by
 from satmax.modelling.coefficients import Exact as Exact
 from satmax.modelling.pickling import from_the_leaves, reduced
 from satmax.modelling.printing import sum_text, text_of
 from satmax.modelling.truth_values import NEVER_NUMBERS, Mismatch, missing_truth_value
-from satmax.problem.exact_numbers import OUT_OF_RANGE
 from satmax.problem.weights import WeightLike
 
 Kind: TypeAlias = Literal["variable", "not", "and", "or", "xor", "at least"]
@@ -44,27 +42,29 @@ class Linear:
     __array_priority__ = 1.0
 
     def __add__(self, other: Addend) -> "Sum":
-        return _sum([1], [self], 0)._plus(1, other)
+        return sum_of([1], [self], 0)._plus(1, other)
 
     def __radd__(self, other: Addend) -> "Sum":
         return self + other
 
     def __sub__(self, other: Addend) -> "Sum":
-        return _sum([1], [self], 0)._plus(-1, other)
+        return sum_of([1], [self], 0)._plus(-1, other)
 
     def __rsub__(self, other: Addend) -> "Sum":
         return -self + other
 
     def __neg__(self) -> "Sum":
-        return _sum([-1], [self], 0)
+        return sum_of([-1], [self], 0)
 
     def __mul__(self, factor: Addend) -> Any:
         if type(factor) is int:
-            return _sum([factor], [self], 0)
+            return sum_of([factor], [self], 0)
         if isinstance(factor, Linear):
             return _product(self, factor)
         return (
-            _each(operator.mul, self, factor) if isinstance(factor, np.ndarray) else _sum([_number(factor)], [self], 0)
+            _each(operator.mul, self, factor)
+            if isinstance(factor, np.ndarray)
+            else sum_of([checked_coefficient(factor)], [self], 0)
         )
 
     __rmul__ = __mul__
@@ -73,9 +73,9 @@ class Linear:
         if isinstance(divisor, Linear):
             raise TypeError("only a number can divide an expression; multiply the other side instead")
         if type(divisor) is int:
-            return _sum([Fraction(1, divisor)], [self], 0)
+            return sum_of([Fraction(1, divisor)], [self], 0)
         by = as_sum(divisor)
-        return as_sum(_either(*(_sum([1 / Fraction(by.flat(meant)[2])], [self], 0) for meant in _readings_of([by]))))
+        return as_sum(_either(*(sum_of([1 / Fraction(by.flat(meant)[2])], [self], 0) for meant in _readings_of([by]))))
 
     def __pow__(self, exponent: int) -> "Linear":
         if not isinstance(exponent, int | np.integer) or exponent < 1:
@@ -267,12 +267,12 @@ class Sum(Linear):
         elif isinstance(other, Linear):
             weights.append(sign)
             items.append(other)
-        elif type(number := _number(other)) is float:
+        elif type(number := checked_coefficient(other)) is float:
             weights.append(sign * number)
             items.append(_ONE)
         else:
             constant += sign * number  # type: ignore[assignment]
-        return _sum(weights, items, constant)
+        return sum_of(weights, items, constant)
 
     def flat(self, meant: bool = False) -> tuple[list[Exact], list[Atom], Exact]:
         """The weights, their atoms, and the constant. Floats count as written, or as `meant` in a constraint."""
@@ -330,7 +330,7 @@ class Sum(Linear):
         return self._items[: self._count]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return reduced(self, _sum, self._weights[: self._count], self._parts(), self._constant)
+        return reduced(self, sum_of, self._weights[: self._count], self._parts(), self._constant)
 
     def __repr__(self) -> str:
         return sum_text(*self.flat(), 0)
@@ -357,39 +357,14 @@ _ONE = Sum((1, None))
 
 def maximum(items: Iterable[Addend]) -> Linear:
     """The greatest of some integers, sums, expressions or numbers."""
-    if not (sums := [as_sum(item) for item in _listed(items, "values")]):
+    if not (sums := [as_sum(item) for item in listed(items, "values")]):
         raise InputError("the greatest or the least of no values is not defined")
     return _either(*(_maximum(sums, meant) for meant in _readings_of(sums)))
 
 
 def minimum(items: Iterable[Addend]) -> Linear:
     """The least of some integers, sums, expressions or numbers."""
-    return -maximum(-as_sum(item) for item in _listed(items, "values"))
-
-
-def all_of(expressions: Iterable[Operand]) -> Expression:
-    """Holds when every one of the expressions does."""
-    return Expression("and", _checked_many(expressions))
-
-
-def any_of(expressions: Iterable[Operand]) -> Expression:
-    """Holds when at least one of the expressions does."""
-    return Expression("or", _checked_many(expressions))
-
-
-def at_least(count: int, expressions: Iterable[Operand]) -> Expression:
-    """Holds when `count` or more of the expressions do."""
-    return _counted(count, expressions) >= count
-
-
-def at_most(count: int, expressions: Iterable[Operand]) -> Expression:
-    """Holds when `count` or fewer of the expressions do."""
-    return _counted(count, expressions) <= count
-
-
-def exactly(count: int, expressions: Iterable[Operand]) -> Expression:
-    """Holds when just `count` of the expressions do."""
-    return _counted(count, expressions) == count
+    return -maximum(-as_sum(item) for item in listed(items, "values"))
 
 
 def checked_expression(given: object) -> Expression:
@@ -414,31 +389,14 @@ def as_sum(given: object) -> Sum:
         raise InputError("expected one value, not an array; add it up first, as in array.sum()")
     if not isinstance(given, Linear | WeightLike | np.bool_):
         raise InputError(f"expected a sum such as 3 * a + b, not the {type(given).__name__} {given!r:.60}")
-    return given if isinstance(given, Sum) else _sum([], [], 0)._plus(1, cast(Addend, given))
-
-
-def _number(given: object) -> Coefficient:
-    """The reader of numbers words its errors for weights, and an expression has none."""
-    try:
-        return coefficient(given)
-    except InputError:
-        raise InputError(_fault_of(given)) from None
-
-
-def _fault_of(given: object) -> str:
-    if not isinstance(given, float | np.floating | Decimal):
-        return f"a number in an expression must be an int, float, Decimal or Fraction, not {type(given).__name__}"
-    if (number := Decimal(str(given))).is_finite():
-        return f"the number {number:.3e} {OUT_OF_RANGE}"
-    advice = "; where there is no limit, leave the constraint out" if number.is_infinite() else ""
-    return f"a number in an expression must be finite, not {given}{advice}"
+    return given if isinstance(given, Sum) else sum_of([], [], 0)._plus(1, cast(Addend, given))
 
 
 def _each(operation: Callable[[Any, Any], Any], one: Linear, array: np.ndarray) -> Any:
     return elementwise(lambda item: operation(one, item), array)
 
 
-def _sum(weights: list[Coefficient], items: list[Linear], constant: Exact) -> Sum:
+def sum_of(weights: list[Coefficient], items: list[Linear], constant: Exact) -> Sum:
     made = _new(Sum)
     made._weights, made._items, made._count = weights, items, len(items)
     made._constant, made._may_grow = constant, True
@@ -451,8 +409,8 @@ def _difference(one: Linear, other: Addend) -> tuple[tuple[int, ...], tuple[Atom
     bound = other - constant if type(one) is Sum and type(other) is int else -constant
     if Fraction not in map(type, weights):
         return tuple(weights), tuple(atoms), bound  # type: ignore[arg-type]
-    scale = _scale_of(weights)
-    return _scaled(weights, scale), tuple(atoms), bound * scale
+    scale = scale_of(weights)
+    return scaled_by(weights, scale), tuple(atoms), bound * scale
 
 
 def _compared(one: Linear, other: Addend, strictly: bool) -> Expression:
@@ -468,7 +426,7 @@ def _product(first: Linear, second: Linear) -> Linear:
         if type(one) is not Sum or one._count != 1 or one._constant or one is other:
             continue
         if type(one._weights[0]) is float and type(one._items[0]) not in _NESTED:
-            return _sum(one._weights[:1], [_product(one._items[0], other)], 0)
+            return sum_of(one._weights[:1], [_product(one._items[0], other)], 0)
     sums = [as_sum(first), as_sum(second)]
     return _either(*(_multiplied(sums, first is second, meant) for meant in _readings_of(sums)))
 
@@ -497,42 +455,23 @@ def _readings_of(sums: list[Sum]) -> tuple[bool, ...]:
 
 
 def _either(*readings: Linear) -> Linear:
-    return readings[0] if len(readings) == 1 else _sum([1], [_Readings(*map(as_sum, readings))], 0)
+    return readings[0] if len(readings) == 1 else sum_of([1], [_Readings(*map(as_sum, readings))], 0)
 
 
 def in_whole_numbers(items: Iterable[Addend], meant: bool = False) -> tuple[tuple[Affine, ...], int]:
     """The items times a common scale, and that scale."""
     sums = [as_sum(item).flat(meant) for item in items]
-    scale = math.lcm(*(_scale_of([*weights, constant]) for weights, _, constant in sums))
+    scale = math.lcm(*(scale_of([*weights, constant]) for weights, _, constant in sums))
     return tuple(
-        Affine(_scaled(weights, scale), tuple(atoms), int(rest * scale)) for weights, atoms, rest in sums
+        Affine(scaled_by(weights, scale), tuple(atoms), int(rest * scale)) for weights, atoms, rest in sums
     ), scale
-
-
-def _scale_of(weights: list[Exact]) -> int:
-    return math.lcm(*{weight.denominator for weight in weights})
-
-
-def _scaled(weights: list[Exact], scale: int) -> tuple[int, ...]:
-    return tuple([weight.numerator * (scale // weight.denominator) for weight in weights])
 
 
 def _divided(quantity: Quantity, scale: int) -> Linear:
     return quantity if scale == 1 else quantity / scale
 
 
-def _listed(items: Any, what: str) -> Iterable[Any]:
+def listed(items: Any, what: str) -> Iterable[Any]:
     if not isinstance(items, Iterable) or isinstance(items, str | Mapping):
         raise InputError(f"expected {what} such as [a, b] or table.values(), not {type(items).__name__}")
     return items.flat if isinstance(items, np.ndarray) else items
-
-
-def _checked_many(expressions: Any) -> tuple[Expression, ...]:
-    return tuple(map(checked_expression, _listed(expressions, "expressions")))
-
-
-def _counted(count: object, expressions: Iterable[Operand]) -> Sum:
-    if not isinstance(count, int | np.integer):
-        raise InputError(f"the count comes first and is a whole number, as in at_most(1, [a, b]); got {count!r:.60}")
-    counted = _checked_many(expressions)
-    return _sum([1] * len(counted), [*counted], 0)
