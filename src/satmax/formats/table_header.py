@@ -13,6 +13,7 @@ from satmax.formats.source import Text
 from satmax.formats.table_rows import Row
 
 _ROWS_JUDGED = 30
+_ROWS_TYPED = 4  # So few rows show no order, and no usual weight.
 # Single letters are as likely to be vertices.
 _HEADER_ENDS = (*(pair for pair in ENDS if len(pair[0]) > 1), ("start", "end"))
 
@@ -133,11 +134,20 @@ def _heads_numbers(row: Row, below: list[Row]) -> bool:
 
 
 def _may_be_column_numbers(first: Row, rest: list[Row]) -> bool:
-    """pandas titles unnamed columns 0, 1, 2. Such a row is an edge unless it is unlike the others, or repeats one."""
+    """pandas titles unnamed columns 0, 1, 2. Such a row is an edge if it is like the others, which go on from it."""
     source, target, *weight = first.filled
     ends = [(row.cell(source), row.cell(target)) for row in rest]
-    has_decimals = len(rest) > 2 and any(all("." in row.cell(column) for row in rest) for column in weight)
-    return has_decimals or ("0", "1") in ends or not any(name.isdigit() for name in chain.from_iterable(ends))
+    names, weights = set(chain.from_iterable(ends)), {row.cell(column) for row in rest for column in weight}
+    if ("0", "1") in ends or not any(map(str.isdigit, names)):
+        return True
+    if len(rest) > 2 and weights and all("." in cell for cell in weights):
+        return True
+    is_ordered = all(one[0].zfill(20) <= other[0].zfill(20) for one, other in pairwise(ends))
+    goes_on = not {"0", "1"}.isdisjoint(ends[0]) and ("0" in names or is_ordered)
+    return (len(rest) > _ROWS_TYPED and (not goes_on or (bool(weights) and "2" not in weights))) or not {
+        "0",
+        "1",
+    } & names
 
 
 def _shown(row: Row) -> str:
