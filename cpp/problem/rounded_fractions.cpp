@@ -1,4 +1,5 @@
 // Finds the number that a long decimal was rounded from. rounded_fractions.py states the rule.
+#include <array>
 #include <bit>
 #include <charconv>
 #include <cmath>
@@ -31,18 +32,23 @@ struct Number {
 };
 
 Wide power_of_ten(int exponent) {
-  Wide power = 1;
-  while (exponent--) power *= 10;
-  return power;
+  static constexpr auto kPowers = [] {
+    std::array<Wide, kMostPlaces + 1> powers{1};
+    for (int at = 1; at <= kMostPlaces; ++at) powers[at] = 10 * powers[at - 1];
+    return powers;
+  }();
+  return kPowers[exponent];
 }
 
 int digits_of(std::int64_t magnitude) {
-  int digits = 0;
-  for (; magnitude; magnitude /= 10) ++digits;
-  return digits;
+  const int least = int(std::bit_width(std::uint64_t(magnitude))) * 1233 >> 12;  // 1233 / 4096 is log10(2).
+  return least + (magnitude >= power_of_ten(least));
 }
 
 double nearest_double(const Number& number) {
+  // Both parts are doubles then, so their quotient is rounded once (Clinger 1990).
+  if (std::abs(number.mantissa) < std::int64_t{1} << 53 && number.exponent <= 0 && number.exponent >= -22)
+    return double(number.mantissa) / double(power_of_ten(int(-number.exponent)));
   char text[48] = {};
   char* const middle = std::to_chars(text, text + 22, number.mantissa).ptr;
   *middle = 'e';
@@ -53,11 +59,14 @@ double nearest_double(const Number& number) {
 double rough_size(const Number& number) { return std::abs(double(number.mantissa)) * std::pow(10., number.exponent); }
 
 // The error that a subtraction may have left, relative to the number. Its operands' last place is the lowest bit that
-// can be set in the difference.
-double cancellation_noise(const Number& number) {
+// can be set in the difference. Many writers cut a double to 15 digits, and drop a last 0, so of the doubles that are
+// written like this, the one that ends in the most zero bits counts.
+double cancellation_noise(const Number& number, int digits) {
   int exponent;
   const auto bits = std::uint64_t(std::ldexp(std::frexp(nearest_double(number), &exponent), 53));
-  return 2. / double(bits >> std::countr_zero(bits));
+  const double last_place = double(bits) / double(number.mantissa) / (digits < kNoisyDigits ? 10 : 1);
+  const auto reach = digits < kNoisyDigits - 1 || last_place < 1 ? 0 : std::uint64_t(last_place / 2 + 0.5);
+  return 2. / double((bits + reach) >> (std::bit_width((bits - reach - 1) ^ (bits + reach)) - 1));
 }
 
 bool is_residue(const Number& number, int digits) {
@@ -73,7 +82,8 @@ std::optional<Number> simple_fraction(std::int64_t magnitude, int places, double
   Wide above = magnitude, below = power_of_ten(places), numerator = 1, denominator = 0, before[] = {0, 1};
   const double most_square = chance * double(below) / (2 * tolerance);
   while (below) {
-    const Wide quotient = above / below;
+    // A division of 128 bits takes several times as long.
+    const Wide quotient = (above | below) >> 64 ? above / below : Wide(std::uint64_t(above) / std::uint64_t(below));
     above = std::exchange(below, above - quotient * below);
     before[0] = std::exchange(numerator, quotient * numerator + before[0]);
     before[1] = std::exchange(denominator, quotient * denominator + before[1]);
@@ -95,7 +105,7 @@ std::optional<Number> shorter_decimal(const Number& number, int dropped_digits, 
 // place.
 std::optional<Number> exact_difference(const Number& number, double usual) {
   const int places = int(-number.exponent);
-  const double relative = cancellation_noise(number);
+  const double relative = cancellation_noise(number, digits_of(number.mantissa));
   if (relative > 2 * kSingleError)
     return simple_fraction(number.mantissa, places, 0.999 * kSingleError * number.mantissa, kCertainChance);
   const double noise =
@@ -135,6 +145,27 @@ Reading reinterpret(Number& number) {
   return kFraction;
 }
 
+// In scientific notation with so many digits, or else with the fewest that give the double back.
+template <class... Precision>
+Number printed(double value, Precision... places) {
+  char text[32] = {};
+  const char *const end = std::to_chars(text, text + 31, value, std::chars_format::scientific, places...).ptr,
+                    *at = text;
+  Number number{0, 1};
+  for (; at < end && *at != 'e'; ++at)
+    if (*at != '.') number.mantissa = 10 * number.mantissa + (*at - '0'), --number.exponent;
+  number.exponent += std::atoi(at + 1);
+  return number;
+}
+
+// Writers print the double 0.1 as 0.10000000000000001. Any other number stays as it is.
+Number shortest_of_double(const Number& number) {
+  const int digits = digits_of(number.mantissa);
+  const double value = digits > kNoisyDigits && number.exponent < 0 ? nearest_double(number) : 0;
+  const bool is_printed = value > 0 && value < 0x1p53 && printed(value, digits - 1).mantissa == number.mantissa;
+  return is_printed ? printed(value) : number;
+}
+
 // A negative constraint is none.
 nb::tuple meant(Input<std::int64_t> mantissas, Input<std::int64_t> exponents, Input<std::int64_t> constraints) {
   const std::size_t count = mantissas.size();
@@ -153,6 +184,7 @@ nb::tuple meant(Input<std::int64_t> mantissas, Input<std::int64_t> exponents, In
     std::unordered_set<std::int64_t> with_data;
     for (std::size_t at = 0; at < count; ++at) {
       Number number = written(at);
+      if (constraints(at) < 0) number = shortest_of_double(number);
       const Reading reading = constraints(at) < 0 ? kAsWritten : reinterpret(number);
       if (reading == kLikelyFraction) likely.push_back(at);
       if (reading == kResidue) residues.push_back(at);

@@ -72,14 +72,14 @@ def test_near_misses_stay(word):
     assert meant(word) == [Fraction(word)]
 
 
-@pytest.mark.parametrize("style", ["", ".17g", ".16e"])
+@pytest.mark.parametrize("style", ["", ".17g", ".16e", ".16g", ".15g"])
 def test_differences_of_data_come_back(style):
     rng = random.Random(0)
     for _ in range(5000):
         base, places = rng.randrange(10 ** rng.randint(1, 6)), rng.randint(1, 3)
         one, other = (Fraction(base + rng.randrange(1000), 10**places) for _ in range(2))
         word = f"{float(one) - float(other):{style}}"
-        assert meant(word) == [one - other] or len(word) < 15, word
+        assert meant(word) == [one - other] or len(word.lstrip("-0.").replace(".", "")) < 14, word
 
 
 def test_few_arbitrary_doubles_pass_for_differences():

@@ -4,7 +4,6 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 
-from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, InputWarning
 from satmax.formats.column_titles import DEFAULT_WEIGHT
@@ -15,6 +14,7 @@ from satmax.formats.registry import FORMATS, NAMED_WEIGHT, POSITION
 from satmax.formats.source import Source, Text, open_text
 from satmax.problem.file_terms import FileTerms
 from satmax.problem.formula import Formula, store_of
+from satmax.problem.result import Result
 from satmax.problem.store import SourceFile
 
 _WEIGHT_PREFIX = "weight="
@@ -83,7 +83,7 @@ def _request(format: str | None, request: Request) -> Request:
     return request._replace(format=name, options=options, weight=titles[0] if titles else request.weight)
 
 
-def _search(formula: Formula, budget: Budget) -> Assignment | None:
+def _search(formula: Formula, budget: Budget) -> Result:
     from satmax.api.first_solution import first_solution
 
     return first_solution(formula, budget)

@@ -78,8 +78,14 @@ def narrowest(numbers: NDArray[Any]) -> NDArray[Any]:
 
 def exact_products(one: NDArray[Any], other: NDArray[Any]) -> NDArray[Any]:
     """Of whole numbers, in int64 or as Python integers."""
-    fits = object not in (one.dtype, other.dtype) and _largest(one) * _largest(other) < 2**62
-    products: NDArray[Any] = one * other if fits else one.astype(object) * other.astype(object)
+    if object in (one.dtype, other.dtype):
+        return one.astype(object) * other.astype(object)  # type: ignore[no-any-return, unused-ignore]
+    products: NDArray[Any] = one * other
+    if _largest(one) * _largest(other) >= 2**62:
+        one, other = np.broadcast_arrays(one, other)
+        if (large := np.abs(one * 1.0 * other) >= 2.0**61).any():
+            products = products.astype(object)
+            products[large] = one[large].astype(object) * other[large].astype(object)
     return products
 
 

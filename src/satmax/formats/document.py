@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.base.arrays import Assignment, Indices
+from satmax.base.arrays import Indices
 from satmax.base.budget import Budget
 from satmax.formats.column_titles import DEFAULT_WEIGHT
 from satmax.problem.clauses import HARD
 from satmax.problem.file_terms import Columns, Sense
 from satmax.problem.formula import Formula, store_of
+from satmax.problem.result import Result
 from satmax.problem.store import DEFINITION
 
 
@@ -20,7 +21,7 @@ class Request(NamedTuple):
     options: frozenset[str]  # What followed the name, as in csv:no-header.
     nae: bool
     lines: bool
-    search: Callable[[Formula, Budget], Assignment | None]  # Finds a feasible assignment, if it can do so soon.
+    search: Callable[[Formula, Budget], Result]  # Finds a feasible assignment, if it can do so soon.
     weight: str | None = DEFAULT_WEIGHT  # The column or attribute that holds an edge's weight, if any does.
 
 

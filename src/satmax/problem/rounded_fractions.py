@@ -15,7 +15,9 @@ import numpy as np
 from satmax.base.arrays import Indices
 from satmax.problem._rounded_fractions import meant as meant
 
-NO_CONSTRAINT = -1  # The place of a number that is in none, and so counts as it is written.
+NO_CONSTRAINT = (
+    -1
+)  # The place of a number that is in none, and so counts as written, or as its double's shortest decimal.
 _MOST_DIGITS, _SMALLEST = 18, 1e-37  # That the kernel takes.
 
 

@@ -32,7 +32,8 @@ _OUTWARDS = 1 + 2.0**-50
 _WINDOWS = (2**4, 2**8, 2**12, 2**16, 2**24, 2**32)
 _LOW, _HIGH = 0, 1
 
-PointSearch = Callable[[Program], list[int] | None]  # A feasible point of a bounded program, if one is found soon.
+# A feasible point of a bounded program, if one is found soon, and whether the search gave up.
+PointSearch = Callable[[Program], tuple[list[int] | None, bool]]
 
 
 class Bounds(NamedTuple):
@@ -50,10 +51,13 @@ def bounded(program: Program, search: PointSearch, budget: Budget) -> Bounds:
     keeps_every_solution = not box.is_wide[: program.own].any()
     box.close(budget)
     if box.unbounded.any() and program.matrix.starts[OBJECTIVE + 1]:
-        points = (search(box.window(reach)) for reach in _WINDOWS)
-        if (point := next((point for point in points if point is not None), None)) is not None:
-            box.limit_cost(program.scaled_cost(program.point(point)[0]))
-            box.close(budget)
+        for reach in _WINDOWS:
+            point, gave_up = search(box.window(reach))
+            if point is not None:
+                box.limit_cost(program.scaled_cost(program.point(point)[0]))
+                box.close(budget)
+            if point is not None or gave_up:  # A window that is too hard to settle makes the wider ones harder still.
+                break
     if len(left := np.flatnonzero(box.unbounded)):
         ends = box.ends[left[0]]
         cause = f"no {'upper' if ends[_HIGH] == math.inf else 'lower'} bound, and satmax finds none"

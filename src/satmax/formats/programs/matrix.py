@@ -145,12 +145,15 @@ def made_whole(rows: Indices, count: int, numerators: Whole, denominators: Whole
     scales = np.ones(count, denominators.dtype)
     if (denominators == 1).all():
         return numerators, scales
-    np.maximum.at(scales, rows, denominators)  # Among powers of ten, the greatest is common to all.
-    if len(others := np.flatnonzero(scales[rows] % denominators)):
+    parts = np.flatnonzero(denominators != 1)
+    np.maximum.at(scales, rows[parts], denominators[parts])  # Most often the greatest is common to all.
+    if len(others := parts[scales[rows[parts]] % denominators[parts] != 0]):
         scales = scales.astype(object)
         np.lcm.at(scales, rows[others], denominators[others].astype(object))
         scales = narrowest(scales)
-    return exact_products(numerators, narrowest(scales[rows] // denominators)), scales
+    factors = scales[rows]
+    factors[parts] //= denominators[parts]
+    return exact_products(numerators, narrowest(factors)), scales
 
 
 def merged(keys: Indices, values: Whole) -> tuple[Indices, Whole]:

@@ -14,6 +14,7 @@ from satmax.formats.programs.slips import slips
 from satmax.formats.programs.stated import stated_program
 from satmax.formats.quoting import quoted
 from satmax.formats.source import Text
+from satmax.problem.result import Status
 
 
 def read_program(text: Text, request: Request) -> Document:
@@ -30,11 +31,12 @@ def read_program(text: Text, request: Request) -> Document:
     if request.format == "lp" and (slip := next(slips(file, names), None)):
         raise text.error(slip[1], int(lines[slip[0]]))
 
-    def search(boxed: Program) -> list[int] | None:
+    def search(boxed: Program) -> tuple[list[int] | None, bool]:
         trial = encoded(boxed, boxed.low, boxed.high)
-        assignment = request.search(trial.formula, text.budget)
+        result = request.search(trial.formula, text.budget)
         text.check_budget()
-        return None if assignment is None else trial.digits.values(assignment)
+        point = None if result.assignment is None else trial.digits.values(result.assignment)
+        return point, result.status is Status.UNKNOWN
 
     try:
         stated = stated_program(file)

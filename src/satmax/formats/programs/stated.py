@@ -3,7 +3,6 @@
 import math
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
 
 import numpy as np
 
@@ -17,7 +16,6 @@ from satmax.problem.rounded_fractions import NO_CONSTRAINT, meant, meant_in_cons
 
 # Writers spell a bound that is not there as 1e20 or 1e30.
 _INFINITE_BOUND = 10**20
-_DOUBLE_DIGITS = 15  # A decimal of so many comes back from its double.
 
 
 def stated_program(file: Scanned) -> Program:
@@ -55,38 +53,39 @@ def stated_program(file: Scanned) -> Program:
     )
 
 
-def _fractions(file: Scanned, numerals: Numerals, constraints: Indices) -> tuple[Whole, Whole]:
-    """Numerators and denominators. What is infinite or absent counts as 0."""
+def _meant(file: Scanned, numerals: Numerals, constraints: Indices) -> tuple[Whole, Indices, Whole]:
+    """Each is a mantissa times a power of ten over a denominator. What is infinite or absent counts as 0."""
     given, marks = numerals
-    if not marks.any():
-        return given, np.ones_like(given)
-    is_marked = marks >= scanned.INFINITE
-    given, marks = np.where(is_marked, 0, given), np.where(is_marked, 0, marks)
-    if len(full := np.flatnonzero((np.abs(given) >= 10**_DOUBLE_DIGITS) & (marks < 0) & (constraints < 0))):
-        given[full], marks[full] = np.array(
-            [*map(cache(_shortest_of_double), given[full].tolist(), marks[full].tolist())]
-        ).T
+    if (is_marked := marks >= scanned.INFINITE).any():
+        given, marks = np.where(is_marked, 0, given), np.where(is_marked, 0, marks)
     mantissas, exponents, denominators = meant(given, marks, constraints)
-    numerators = exact_products(mantissas, _powers_of_ten(np.maximum(exponents, 0)))
-    denominators = exact_products(denominators, _powers_of_ten(np.maximum(-exponents, 0)))
     if len(long := np.flatnonzero(numerals[1] == scanned.LONG)):
         words, indices = file.long_numerals.decode().lower().replace("d", "e").split(), numerals[0][long].tolist()
         numbers = [Decimal(f"{'-' * (index < 0)}{words[abs(index) - 1]}") for index in indices]
         ratios = [number.as_integer_ratio() for number in meant_in_constraints(numbers, constraints[long])]
-        numerators, denominators = numerators.astype(object), denominators.astype(object)
-        numerators[long], denominators[long] = np.array(ratios, object).T
-    return numerators, denominators
+        mantissas, denominators = mantissas.astype(object), denominators.astype(object)
+        mantissas[long], denominators[long] = np.array(ratios, object).T
+    return mantissas, exponents, denominators
 
 
-def _shortest_of_double(mantissa: int, exponent: int) -> tuple[int, int]:
-    """Writers print the double 0.1 as 0.10000000000000001. Any other number stays as it is."""
-    value, digits = float(f"{mantissa}e{exponent}"), str(mantissa)
-    number, _, power = repr(value).partition("e")
-    shortest = int(number.replace(".", "")), int(power or 0) - len(number.partition(".")[2])
-    if shortest == (mantissa, exponent) or abs(value) >= 2**53:
-        return mantissa, exponent
-    is_printed = f"{value:.{len(digits.lstrip('-')) - 1}e}".replace(".", "").startswith(digits)
-    return shortest if is_printed else (mantissa, exponent)
+def _scaled(file: Scanned, numerals: Numerals, rows: Indices, count: int, objective: int = -1) -> tuple[Whole, Whole]:
+    """The numbers of each row times a factor that makes them whole, and those factors."""
+    given, marks = numerals
+    if not marks.any():
+        return given, np.ones(count, np.int64)
+    places, needs_scale = np.zeros(count, np.int64), np.zeros(count, np.bool_)
+    needs_scale[rows[marks != 0]] = True
+    chosen = slice(None) if needs_scale.all() else np.flatnonzero(needs_scale[rows])
+    rows = rows[chosen]
+    constraints = np.where(rows == objective, NO_CONSTRAINT, rows)
+    mantissas, exponents, denominators = _meant(file, Numerals(given[chosen], marks[chosen]), constraints)
+    # The powers of ten stay apart, since a denominator of 19 digits would make every step one on Python integers.
+    np.maximum.at(places, rows, -exponents)
+    scaled, scales = made_whole(rows, count, mantissas, denominators)
+    scaled = exact_products(scaled, _powers_of_ten(exponents + places[rows]))
+    values = given.astype(scaled.dtype)
+    values[chosen] = scaled
+    return values, exact_products(scales, _powers_of_ten(places))
 
 
 def _powers_of_ten(exponents: Indices) -> Whole:
@@ -96,7 +95,7 @@ def _powers_of_ten(exponents: Indices) -> Whole:
 def _numbers(file: Scanned, numerals: Numerals, absent: float) -> Ends:
     """Each is a bound or a constant that stands alone."""
     count = len(numerals[0])
-    numerators, denominators = _fractions(file, numerals, np.arange(count))
+    numerators, denominators = _scaled(file, numerals, np.arange(count), count)
     numbers, parts = numerators.astype(object), np.flatnonzero(denominators != 1)
     numbers[parts] = list(map(Fraction, numerators[parts].tolist(), denominators[parts].tolist()))
     huge = np.flatnonzero((numerals[1] == scanned.INFINITE) | (np.abs(numerators) // denominators >= _INFINITE_BOUND))
@@ -133,10 +132,10 @@ def _matrix(file: Scanned) -> tuple[Matrix, Whole, Indices]:
     columns[is_product] = own + places
     products = np.column_stack([own + np.arange(len(pairs)), *np.divmod(pairs, max(own, 1))])
 
-    numerators, denominators = _fractions(file, entries.values, np.where(rows == file.objective, NO_CONSTRAINT, rows))
+    values, scales = _scaled(file, entries.values, rows, count, file.objective)
     if entries.halved.any():
-        denominators = exact_products(denominators, entries.halved.astype(np.int64) + 1)
-    values, scales = made_whole(rows, count, numerators, denominators)
+        values, doubled = made_whole(rows, count, values, entries.halved.astype(np.int64) + 1)
+        scales = exact_products(scales, doubled)
     order, values = merged(rows * (own + len(pairs) - scanned.UPPER) + columns, values)
     rows, columns = rows[order], columns[order]
 
