@@ -21,10 +21,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   add_compile_options(--param=ggc-min-heapsize=1000000)  # In kB. Below this, the compiler collects no garbage.
 endif()
 
-# cpp/PACKAGE/KERNEL.cpp becomes the module satmax.PACKAGE._KERNEL, so a run loads only the kernels it uses.
+# Each KERNEL.cpp becomes the module satmax.kernels._KERNEL, so a run loads only the kernels it uses.
 file(GLOB_RECURSE kernels CONFIGURE_DEPENDS RELATIVE ${CMAKE_SOURCE_DIR}/cpp cpp/*.cpp)
 foreach(kernel ${kernels})
-  get_filename_component(package ${kernel} DIRECTORY)
   get_filename_component(name ${kernel} NAME_WE)
   nanobind_add_module(_${name} NOMINSIZE NB_SUPPRESS_WARNINGS NB_DOMAIN satmax cpp/${kernel})
   set_target_properties(_${name} PROPERTIES DEFINE_SYMBOL "")  # A precompiled header needs the same macros in all.
@@ -40,7 +39,7 @@ foreach(kernel ${kernels})
     target_precompile_headers(_${name} PRIVATE cpp/precompiled.hpp)
     set(first_kernel _${name})
   endif()
-  install(TARGETS _${name} LIBRARY DESTINATION satmax/${package})
+  install(TARGETS _${name} LIBRARY DESTINATION satmax/kernels)
 endforeach()
 
 # nanobind's own sources share one long header.

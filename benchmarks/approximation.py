@@ -15,10 +15,10 @@ import numpy as np
 from pysat.formula import WCNF
 
 import satmax
-from satmax.algorithms.approximation.non_oblivious import alphas, max_nae_sat
 from satmax.base.budget import Budget
-from satmax.contract.cnf import Cnf
 from satmax.generate import random_formula
+from satmax.papers.approximation.non_oblivious import alphas, max_nae_sat
+from satmax.problem.cnf import Cnf
 from satmax.problem.formula import store_of
 from satmax.reproduce.xian_zhu import TABLE_3
 

@@ -24,10 +24,11 @@ from satmax.cluster.connection import Connection
 from satmax.cluster.coordinator import CUBES_PER_SLOT, SLOTS_PER_SEARCH, WIDEST_SPLIT
 from satmax.cluster.cube_tasks import solve_cube
 from satmax.cluster.splitting import split_cube
-from satmax.contract.incumbent import Incumbent
 from satmax.generate import random_formula
 from satmax.portfolio.settings import Settings
-from satmax.problem.normal_form import normalise
+from satmax.problem.problem import Problem
+from satmax.search.board import Board
+from satmax.views.normal_form import normalise
 
 SIMULATED_WORKERS = (16, 256, 4096)
 HARDER = 1000
@@ -124,12 +125,12 @@ def dispatch_seconds(tasks=400, at_once=32):
 def measure_cubes(cnf, cutoff, count, seconds, rng):
     """The number of cubes, the CPU time of making each, and the CPU times of a random sample of them."""
     started = time.process_time()
-    cubes = split_cube(cnf, (), count, cutoff, Budget())
+    cubes = split_cube(Problem(cnf), (), count, cutoff, Budget())
     splitting = (time.process_time() - started) / len(cubes)
     times = []
     for literals, _ in rng.sample(cubes, len(cubes)):
         started = time.process_time()
-        solve_cube(Settings(method="branch-and-bound"), Incumbent(cnf.assuming(literals), cutoff=cutoff), Budget())
+        solve_cube(Settings(method="branch-and-bound"), Board(Problem(cnf).assuming(literals), cutoff=cutoff), Budget())
         times.append(time.process_time() - started)
         if (seconds := seconds - times[-1]) < 0:
             break
@@ -148,7 +149,7 @@ def makespan(times, slots, dispatch):
 def simulation(_, quick):
     variables, clauses = (80, 900) if quick else (90, 1000)
     formula, rng = random_formula(variables, clauses, 3, seed=1), random.Random(0)
-    cnf, cutoff = normalise(formula).cnf, satmax.solve(formula, 3, method="local-search").cost
+    cnf, cutoff = normalise(formula).problem.cnf, satmax.solve(formula, 3, method="local-search").cost
     dispatch, alone = dispatch_seconds(), None
     print(f"SIMULATION for Max-3-SAT with {variables} variables and {clauses} clauses; {dispatch * 1e3:.1f} ms a task")
     print(f"workers   cubes  timed  mean s  longest/mean  total CPU s  speed-up  if {HARDER} times as hard")

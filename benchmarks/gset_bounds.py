@@ -12,7 +12,7 @@ import time
 from pathlib import Path
 
 import satmax
-from satmax.problem.normal_form import normalise
+from satmax.views.normal_form import normalise
 
 # SDPLIB (Borchers 1999).
 PUBLISHED = {"G11": 629.1648, "G32": 1567.640}

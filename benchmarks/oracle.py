@@ -13,7 +13,7 @@ from pysat.solvers import Solver
 from satmax.base.budget import Budget
 from satmax.generate import random_formula
 from satmax.oracle.loading import NO_LITERALS, load
-from satmax.problem.normal_form import normalise
+from satmax.views.normal_form import normalise
 
 SHORT_CALLS = 200
 
@@ -69,7 +69,7 @@ def measure(kind, easy, hard):
 
 
 def main():
-    cnfs = [normalise(random_formula(*size, lengths=3, seed=0)).cnf for size in [(30_000, 75_000), (220, 1000)]]
+    cnfs = [normalise(random_formula(*size, lengths=3, seed=0)).problem.cnf for size in [(30_000, 75_000), (220, 1000)]]
     easy, hard = ((cnf, [clause for clause, _ in cnf]) for cnf in cnfs)
     ours = measure(Ours, easy, hard)
     print(f"{'':12}{'loading':>16}{'short calls':>16}{'hard proof':>16}")

@@ -9,11 +9,11 @@ import random
 import time
 
 from satmax.base.budget import Budget
-from satmax.contract.cnf import HARD_WEIGHT, Cnf
 from satmax.generate import random_formula, sparse_formula
-from satmax.preprocess.components import split
-from satmax.preprocess.simplify import simplify
-from satmax.problem.normal_form import normalise
+from satmax.problem.cnf import HARD_WEIGHT, Cnf
+from satmax.views.normal_form import normalise
+from satmax.views.simplify import simplify
+from satmax.views.split import split
 
 DEADLINE = 0.2
 
@@ -56,9 +56,11 @@ FAMILIES = {
     "circuit": circuit,
     "chain": chain,
     "islands": islands,
-    "sparse": lambda clauses: normalise(sparse_formula(clauses // 2, 4, [1, 2, 3])).cnf,
-    "random, half hard": lambda clauses: normalise(random_formula(clauses // 4, clauses, 3, hard=clauses // 2)).cnf,
-    "dense": lambda clauses: normalise(random_formula(2000, clauses, 3, hard=clauses // 2)).cnf,
+    "sparse": lambda clauses: normalise(sparse_formula(clauses // 2, 4, [1, 2, 3])).problem.cnf,
+    "random, half hard": lambda clauses: (
+        normalise(random_formula(clauses // 4, clauses, 3, hard=clauses // 2)).problem.cnf
+    ),
+    "dense": lambda clauses: normalise(random_formula(2000, clauses, 3, hard=clauses // 2)).problem.cnf,
 }
 
 
@@ -80,7 +82,7 @@ def main():
         for function, *arguments in (simplify, Budget()), (split,):
             small, large = (least_seconds(function, cnf, *arguments) for cnf in formulas)
             print(f"{small:7.3f} {large:7.3f} {large / small:7.1f}", end=" ")
-        left = len(simplify(formulas[0], Budget()).cnf) / len(formulas[0])
+        left = len(simplify(formulas[0], Budget()).problem.cnf) / len(formulas[0])
         started = time.monotonic()
         simplify(formulas[1], Budget().within(DEADLINE))
         print(f"{left:7.0%} {time.monotonic() - started:12.3f}", flush=True)

@@ -24,7 +24,7 @@ from typing import NamedTuple
 
 import satmax
 from satmax.formats.solutions import read_solution
-from satmax.problem._evaluation import evaluate_clauses
+from satmax.kernels._evaluation import evaluate_clauses
 from satmax.problem.formula import store_of
 
 GRACE_SECONDS = 2

@@ -18,7 +18,7 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
 import satmax
-import satmax.algorithms.worst_case.formula_length.engine
+import satmax.papers.worst_case.formula_length.engine
 
 SIZES = [(2000, 3), (200, 4)]
 # With random signs, many variables are pure. With both signs none is, and a singleton's one negation is a unit clause.

@@ -24,8 +24,8 @@ from statistics import mean
 
 import satmax
 from satmax.portfolio import auto
-from satmax.portfolio.scheduler import Scheduler
 from satmax.portfolio.steering import RATES, Record
+from satmax.search.scheduler import Scheduler
 
 LIMITS = (2.5, 5, 9)
 FOLDS = 4

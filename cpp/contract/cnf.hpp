@@ -1,4 +1,4 @@
-// The normal form as kernels see it: a view of the arrays of a satmax.contract.cnf.Cnf.
+// The normal form as kernels see it: a view of the arrays of a satmax.problem.cnf.Cnf.
 #pragma once
 
 #include <cstdint>

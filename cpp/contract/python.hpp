@@ -46,10 +46,10 @@ inline Output<bool> to_assignment(std::vector<std::uint8_t> values) {
   return to_array<std::uint8_t, bool>(std::move(values));
 }
 
-inline nb::object to_cnf(CnfBuilder built, nb::handle rows = Py_None) {
-  return nb::module_::import_("satmax.contract.cnf")
+inline nb::object to_cnf(CnfBuilder built) {
+  return nb::module_::import_("satmax.problem.cnf")
       .attr("Cnf")(built.variables, to_array(std::move(built.literals)), to_array(std::move(built.starts)),
-                   to_array(std::move(built.weights)), rows);
+                   to_array(std::move(built.weights)));
 }
 
 }  // namespace satmax
@@ -59,9 +59,8 @@ namespace nanobind::detail {
 // The view borrows the arrays: a class that stores it is bound with nb::keep_alive<1, 2>().
 template <>
 struct type_caster<satmax::Cnf> {
-  NB_TYPE_CASTER(satmax::Cnf, const_name("satmax.contract.cnf.Cnf"))
+  NB_TYPE_CASTER(satmax::Cnf, const_name("satmax.problem.cnf.Cnf"))
   bool from_python(handle source, std::uint32_t, cleanup_list*) noexcept try {
-    if (!source.attr("rows").is_none()) return false;  // The kernel would overlook them.
     auto weights = satmax::array_attribute<satmax::Weight>(source, "weights");
     value = {nanobind::cast<int>(source.attr("variables")), static_cast<int>(weights.size()),
              satmax::array_attribute<std::int32_t>(source, "literals").data(),

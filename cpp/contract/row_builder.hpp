@@ -59,10 +59,9 @@ class RowBuilder {
     equal_.push_back(equal);
   }
 
-  // A Rows, or None if there is no row. Needs the GIL.
+  // A Rows. Needs the GIL.
   nb::object release() {
-    if (bounds_.empty()) return nb::none();
-    return nb::module_::import_("satmax.contract.rows")
+    return nb::module_::import_("satmax.problem.rows")
         .attr("Rows")(to_array(std::move(starts_)), to_array(std::move(literals_)), to_array(std::move(widths_)),
                       to_array(std::move(coefficients_)), to_array(std::move(bounds_)),
                       to_assignment(std::move(equal_)));

@@ -1,4 +1,4 @@
-// Linear constraints as kernels see them: a view of the arrays of a satmax.contract.rows.Rows.
+// Linear constraints as kernels see them: a view of the arrays of a satmax.problem.rows.Rows.
 #pragma once
 
 #include "contract/python.hpp"
@@ -55,9 +55,9 @@ struct Rows {
 
 template <>
 struct nanobind::detail::type_caster<satmax::Rows> {
-  NB_TYPE_CASTER(satmax::Rows, const_name("satmax.contract.rows.Rows"))
+  NB_TYPE_CASTER(satmax::Rows, const_name("satmax.problem.rows.Rows"))
   bool from_python(handle source, std::uint32_t, cleanup_list*) noexcept try {
-    value = source.is_none() ? satmax::Rows() : satmax::Rows(source);
+    value = satmax::Rows(source);
     return true;
   } catch (const std::exception&) {
     return false;

@@ -15,7 +15,7 @@ namespace satmax {
 SATMAX_CHECK inline void require(bool kept, const char* step) {
   if (kept) return;
   nb::gil_scoped_acquire acquired;
-  nb::module_::import_("satmax.contract.witness").attr("require")(false, step);
+  nb::module_::import_("satmax.search.witness").attr("require")(false, step);
 }
 
 // Literals are numbered as by literal_index, and variables count from 0.

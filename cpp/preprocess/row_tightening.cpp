@@ -131,7 +131,7 @@ nb::object tighten(const Cnf& cnf, const Rows& rows, bool infer, Budget budget) 
   }
   if (tightener.builder.contradiction) return nb::none();
   tightener.clauses.variables = cnf.variables;
-  return to_cnf(std::move(tightener.clauses), tightener.builder.release());
+  return nb::make_tuple(to_cnf(std::move(tightener.clauses)), tightener.builder.release());
 }
 
 }  // namespace

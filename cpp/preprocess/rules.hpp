@@ -12,7 +12,7 @@ namespace satmax {
 
 class Rules : public WorkingFormula {
  public:
-  // The bits of satmax.preprocess.techniques.Technique, from the lowest.
+  // The bits of satmax.views.techniques.Technique, from the lowest.
   enum Rule { kPropagation, kR2, kR3, kR4, kR5, kR6, kR7, kR8, kR9, kRules };
   static constexpr const char* kRuleNames[kRules] = {"unit propagation", "rule R2", "rule R3", "rule R4", "rule R5",
                                                      "rule R6",          "rule R7", "rule R8", "rule R9"};

@@ -234,7 +234,7 @@ nb::tuple normalise(nb::handle source, const Rows& rows, Input<std::int32_t> in_
   const char* kind = done.any_negative || (done.any_nae && (done.any_plain || assumptions.size())) ? "mixed"
                      : done.any_nae                                                                ? "nae"
                                                                                                    : "sat";
-  return nb::make_tuple(to_cnf(std::move(done.cnf), done.rows.release()), done.offset, done.contradiction, kind,
+  return nb::make_tuple(to_cnf(std::move(done.cnf)), done.rows.release(), done.offset, done.contradiction, kind,
                         to_array(std::move(done.numbering.originals)), to_array(std::move(done.helpers)),
                         to_array(std::move(done.rows.origins)), to_array(std::move(done.rows.refuted)));
 }
@@ -242,6 +242,4 @@ nb::tuple normalise(nb::handle source, const Rows& rows, Input<std::int32_t> in_
 }  // namespace
 }  // namespace satmax
 
-NB_MODULE(_normal_form, module) {
-  module.def("normalise", &satmax::normalise, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
-}
+NB_MODULE(_normal_form, module) { module.def("normalise", &satmax::normalise); }

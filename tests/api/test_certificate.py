@@ -122,7 +122,7 @@ def test_a_full_device_leaves_the_answer():
 
 
 def test_where_files_must_have_names_the_proof_is_copied(proof, monkeypatch):
-    monkeypatch.setattr("satmax.contract.proof.nameless_file", lambda folder: tempfile.TemporaryFile(dir=folder))  # noqa: SIM115
+    monkeypatch.setattr("satmax.search.proof.nameless_file", lambda folder: tempfile.TemporaryFile(dir=folder))  # noqa: SIM115
     result = satmax.solve(random_problem(2, variables=30, clauses=150, lengths=(2,), hard=0).formula(), proof=proof)
     assert checked(result) == conclusion(result) and len(os.listdir(proof.parent)) == 2
 

@@ -18,8 +18,8 @@ import satmax
 from satmax import Formula, Model, Solver, Status, max_cut, solve
 from satmax.api.rounded_run import RoundedRun
 from satmax.portfolio.settings import Settings
-from satmax.problem import coarse_weights
 from satmax.problem.formula import store_of
+from satmax.views import coarse_weights
 from support.commands import call
 from support.files import loaded
 from support.formulas import Problem, random_problem

@@ -60,7 +60,7 @@ def test_options_reach_the_solve(small, monkeypatch):
     )
     flags = "-t 90 --threads 3 --seed 7 --memory-limit 1.5G --rounding random --polish --no-prune --width 4"
     assert call("solve", small, *flags.split()).code == 0
-    options = satmax.contract.task.Options("random", True, False, 4)
+    options = satmax.search.task.Options("random", True, False, 4)
     assert seen == [satmax.portfolio.settings.Settings(90, "auto", 3, 7, 3 * 2**29, options)]
 
 

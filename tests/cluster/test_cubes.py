@@ -1,10 +1,11 @@
 import pytest
 
-from satmax.algorithms.provers.branch_and_bound import engine as branch_and_bound
 from satmax.base.budget import Budget
 from satmax.cluster.cubes import Cube
 from satmax.cluster.splitting import split_cube
-from satmax.problem.normal_form import normalise
+from satmax.engines.branch_and_bound import engine as branch_and_bound
+from satmax.views.normal_form import normalise
+from support.engines import typed
 from support.formulas import problem_of, random_problem
 
 
@@ -40,10 +41,10 @@ def test_a_split_without_parts_proves_the_cutoff():
 def test_parts_cover_the_cube_and_their_bounds_hold(seed, monkeypatch):
     if seed % 2:
         monkeypatch.setattr(branch_and_bound, "objection", lambda _: "too large")
-    cnf = normalise(random_problem(seed, variables=8, clauses=30, hard=0.1).formula()).cnf
+    cnf = normalise(random_problem(seed, variables=8, clauses=30, hard=0.1).formula()).problem.cnf
     costs = problem_of(cnf).costs
     cutoff = sorted(costs.values())[len(costs) // 2] + 1 if costs else cnf.total + 1
-    parts = split_cube(cnf, (-2,), 6, cutoff, Budget())
+    parts = split_cube(typed(cnf), (-2,), 6, cutoff, Budget())
     assert len(parts) <= 6
     assert seed % 2 == 0 or len(parts) == 4
     for number, cost in costs.items():

@@ -9,9 +9,11 @@ import pytest
 import satmax
 from satmax.base.budget import Budget
 from satmax.cluster import connection, coordinator, distributed_solve
+from satmax.cluster.plugin import BoardPlugin
 from satmax.cluster.splitting import split_cube
-from satmax.problem.normal_form import normalise
+from satmax.views.normal_form import normalise
 from support.commands import PATIENCE, call, endless_problem, finish, launch, values, wait_until, write_problem
+from support.engines import typed
 from support.formulas import random_problem
 
 
@@ -109,8 +111,8 @@ def test_cubes_that_outlast_their_share_all_raise_the_bound(cluster, tasks, monk
     monkeypatch.setattr(coordinator, "_PATIENCE_SECONDS", PATIENCE)
     monkeypatch.setattr(coordinator.Coordinator, "_allowance", lambda *_: 0.1 * len(tasks))
     formula = random_problem(3, variables=150, clauses=1500, lengths=(3,), hard=0, weights="small").formula()
-    cnf = normalise(formula).cnf
-    highest = max(bound for _, bound in split_cube(cnf, (), 4, cnf.total + 1, Budget()))
+    cnf = normalise(formula).problem.cnf
+    highest = max(bound for _, bound in split_cube(typed(cnf), (), 4, cnf.total + 1, Budget()))
     stop = ctrl_c_when(lambda progress: progress.lower_bound > highest)
     result = satmax.solve(formula, PATIENCE, method="branch-and-bound", cluster=cluster.client, on_progress=stop)
     assert result.notes == ()
@@ -137,7 +139,7 @@ def test_a_killed_client_leaves_nothing_and_never_listened(number, cluster, tmp_
 
 
 def test_a_killed_client_does_not_disturb_another(cluster, tmp_path):
-    from satmax.cluster.board import ask, open_board
+    from satmax.cluster.plugin import ask, open_board
 
     path, client = write_problem(endless_problem(), tmp_path / "f.wcnf"), cluster.client
     with open_board(client, formula := bytes(range(256)) * 2**14, PATIENCE) as name:
@@ -149,15 +151,14 @@ def test_a_killed_client_does_not_disturb_another(cluster, tmp_path):
 
 
 def test_a_board_that_arrives_after_its_client_died_is_refused(cluster):
-    from satmax.cluster.board import Board
 
     with pytest.raises(ConnectionError, match="has left"):
-        cluster.client.register_plugin(Board("a dead client"))
+        cluster.client.register_plugin(BoardPlugin("a dead client"))
     assert not cluster.leftovers(formulas=False)
 
 
 def test_running_tasks_hear_a_cutoff_of_more_than_64_bits(cluster):
-    from satmax.cluster.board import ask, open_board
+    from satmax.cluster.plugin import ask, open_board
 
     client = cluster.client
     with open_board(client, b"", PATIENCE) as name:
@@ -167,7 +168,7 @@ def test_running_tasks_hear_a_cutoff_of_more_than_64_bits(cluster):
 
 
 def test_a_scheduler_of_another_version_is_named(cluster, tasks, monkeypatch):
-    monkeypatch.setattr("satmax.cluster.board.VERSION", "0.0")
+    monkeypatch.setattr("satmax.cluster.plugin.VERSION", "0.0")
     result = satmax.solve(middling_formula(), cluster=cluster.client)
     assert "the scheduler needs the client's version" in result.notes[0]
 

@@ -12,7 +12,7 @@ from satmax import Formula, InputError
 from satmax.base.output_file import check_writable, open_output
 from satmax.formats.writing import write_cnf
 from satmax.problem.formula import store_of
-from satmax.problem.normal_form import normalise
+from satmax.views.normal_form import normalise
 from support.files import clauses_of, loaded
 from support.formulas import Problem, random_problem
 
@@ -62,7 +62,7 @@ def test_a_normal_form_keeps_the_optimum():
         problem, file = messy_problem(seed), io.StringIO()
         formula = problem.formula()
         if not (form := normalise(formula)).contradiction:
-            write_cnf(form.cnf, file, offset=form.offset, scale=store_of(formula).scale, comments=["x\nh 0"])
+            write_cnf(form.problem.cnf, file, offset=form.offset, scale=store_of(formula).scale, comments=["x\nh 0"])
             assert problem_in(file.getvalue()).optimum == problem.optimum
 
 

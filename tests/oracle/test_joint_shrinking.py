@@ -7,7 +7,7 @@ import pytest
 from pysat.solvers import Minisat22
 
 from satmax.base.budget import Budget
-from satmax.oracle._sat import Oracle
+from satmax.kernels._sat import Oracle
 from satmax.oracle.joint_shrinking import JointShrinking
 
 VARIABLES, SELECTORS = 20, 160

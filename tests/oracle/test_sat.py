@@ -8,9 +8,9 @@ import pytest
 from pysat.solvers import Glucose3
 
 from satmax.base.budget import Budget
-from satmax.contract.rows import Rows
-from satmax.oracle._sat import Oracle
+from satmax.kernels._sat import Oracle
 from satmax.oracle.totalizer import Totalizers
+from satmax.problem.rows import Rows
 
 
 def array(literals):

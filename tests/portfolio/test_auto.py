@@ -3,10 +3,10 @@ import random
 import pytest
 
 import satmax
-from satmax.algorithms.provers.enumeration import engine as enumeration
+from satmax.engines import enumeration
 from satmax.portfolio.plan import plan
-from satmax.problem.normal_form import normalise
-from support.engines import drive
+from satmax.views.normal_form import normalise
+from support.engines import drive, typed
 from support.formulas import WEIGHTS, Problem, problem_of, random_problem
 
 
@@ -14,7 +14,7 @@ from support.formulas import WEIGHTS, Problem, problem_of, random_problem
 def without_enumeration(monkeypatch):
     """Brute force can check only small formulas, which would otherwise never reach the engines."""
     monkeypatch.setattr(enumeration, "_MOST_VARIABLES", 0)
-    monkeypatch.setattr("satmax.preprocess.simplify._SMALL_COMPONENT", 0)
+    monkeypatch.setattr("satmax.views.simplify._SMALL_COMPONENT", 0)
 
 
 def test_tiny_formulas_agree_with_brute_force():
@@ -62,7 +62,7 @@ def test_heavy_soft_clauses_that_stand_for_hard_ones(without_enumeration):
 
 def test_stopped_at_each_pause_it_claims_nothing_false(without_enumeration):
     for seed in range(6):
-        cnf = normalise(random_problem(seed, variables=12, clauses=90, lengths=(2, 3), hard=0.05).formula()).cnf
+        cnf = normalise(random_problem(seed, variables=12, clauses=90, lengths=(2, 3), hard=0.05).formula()).problem.cnf
         optimum = problem_of(cnf).optimum
         for turns in range(1, 1000):
             best = drive("auto", cnf, turns=turns, turn_seconds=0).best
@@ -74,9 +74,9 @@ def test_stopped_at_each_pause_it_claims_nothing_false(without_enumeration):
 
 @pytest.mark.parametrize("hard", [0, 0.2])
 def test_flips_get_a_head_start_on_a_large_formula(monkeypatch, hard):
-    cnf = normalise(random_problem(1, variables=500, clauses=2000, lengths=(2,), hard=hard).formula()).cnf
-    usual = {choice.method for choice in plan(cnf)}
+    cnf = normalise(random_problem(1, variables=500, clauses=2000, lengths=(2,), hard=hard).formula()).problem.cnf
+    usual = {choice.method for choice in plan(typed(cnf))}
     monkeypatch.setattr("satmax.portfolio.plan._HEAD_START_LITERALS", 1000)
-    first, *others = plan(cnf)
+    first, *others = plan(typed(cnf))
     assert (first.method, first.delay) == ("local-search", 0)
     assert {choice.method for choice in others if choice.delay > 0} == usual - {"local-search"}

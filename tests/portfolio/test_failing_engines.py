@@ -21,6 +21,7 @@ from satmax.generate import random_formula
 from satmax.portfolio import auto
 from satmax.portfolio.methods import METHODS, Method
 from satmax.portfolio.plan import Choice
+from satmax.search.engine import engine
 
 
 def easy():
@@ -40,7 +41,7 @@ def beside(monkeypatch):
     """Makes `auto` run a given engine first, then branch and bound."""
 
     def install(run):
-        monkeypatch.setitem(sys.modules, "satmax.algorithms.faulty", types.SimpleNamespace(run=run))
+        monkeypatch.setitem(sys.modules, "satmax.faulty", types.SimpleNamespace(run=engine()(run)))
         monkeypatch.setitem(METHODS, "faulty", Method("faulty", "faulty", "exact", ""))
         monkeypatch.setattr(auto, "plan", lambda cnf: [Choice("faulty", 0.5, ""), Choice("branch-and-bound", 0.5, "")])
 

@@ -8,7 +8,8 @@ from satmax.generate import random_formula, random_graph, toroidal_graph
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.plan import plan, plan_for_input
 from satmax.portfolio.steering import Record
-from satmax.problem.normal_form import normalise
+from satmax.views.normal_form import normalise
+from support.engines import typed
 
 
 def covering():
@@ -29,8 +30,8 @@ def covering():
     ],
 )
 def test_the_specialist_gets_the_most_time_for_proving(make, prover):
-    cnf = normalise(make()).cnf
-    choices = plan(cnf)
+    cnf = normalise(make()).problem.cnf
+    choices = plan(typed(cnf))
     provers = [choice for choice in choices if METHODS[choice.method].family != "anytime"]
     assert max(provers, key=lambda choice: choice.share).method == prover
     assert len(provers) < len(choices)
@@ -42,7 +43,7 @@ def test_a_table_of_costs_over_few_variables_also_goes_to_branch_and_cut():
     rng, formula = random.Random(0), Formula()
     formula.add_hard_clauses([[first, first + 1, first + 2] for first in range(1, 90, 3)])
     formula.add_soft_clauses([[-value for value in rng.sample(range(1, 91), 2)] for _ in range(600)], range(1, 601))
-    assert {"branch-and-bound", "branch-and-cut"} <= {choice.method for choice in plan(normalise(formula).cnf)}
+    assert {"branch-and-bound", "branch-and-cut"} <= {choice.method for choice in plan(normalise(formula).problem)}
 
 
 def test_a_packing_goes_to_the_integer_program_before_the_preprocessor_can_hide_it():
@@ -54,7 +55,7 @@ def test_a_packing_goes_to_the_integer_program_before_the_preprocessor_can_hide_
         for _ in range(exclusions):
             first, second = rng.sample(range(1, 91), 2)
             formula.add_hard([-first, sign * second])
-        return [choice.method for choice in plan_for_input(normalise(formula).cnf, 50)]
+        return [choice.method for choice in plan_for_input(normalise(formula).problem, 50)]
 
     assert planned(-1, 600) == ["decoded", "mip"]
     assert planned(-1, 100) == planned(1, 600) == ["decoded"]

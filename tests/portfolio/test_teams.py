@@ -8,15 +8,15 @@ import pytest
 
 from satmax.api.run import Run
 from satmax.base.budget import Budget
-from satmax.contract.task import Task
-from satmax.contract.team import Team
 from satmax.oracle.joint_shrinking import JointShrinking
 from satmax.oracle.scouting import LeadingSearch
 from satmax.oracle.teamwork import Teamwork
 from satmax.portfolio.methods import METHODS
-from satmax.portfolio.scheduler import Scheduler
 from satmax.portfolio.settings import Settings
 from satmax.relax.linear.cycle_cuts import CycleCutter
+from satmax.search.scheduler import Scheduler
+from satmax.search.task import Task
+from satmax.search.team import Team
 from soundness.cases import Case, solved
 from soundness.round import NO_GUESSING, SQUEEZED
 from support.encodings import Encoder
@@ -40,7 +40,7 @@ def solve_as_a_team(method, case, rng, eagerness=1):
     """Returns the members' tasks. A helper gets `eagerness` times the leader's turns, and the last may leave early."""
     run = Run(case.problem.formula(), Settings(), case.poor, witness=case.witness)
     best, team = run.best, Team(3)
-    tasks = [Task(method, best.cnf, best, alone=False, seed=member, team=team, member=member) for member in range(3)]
+    tasks = [Task(method, best, alone=False, seed=member, team=team, member=member) for member in range(3)]
     with ExitStack() as stack:
         members = [(task, stack.enter_context(closing(METHODS[method].run(task)))) for task in tasks]
         while not best.closed:

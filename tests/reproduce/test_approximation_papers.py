@@ -5,11 +5,11 @@ from fractions import Fraction
 import numpy as np
 
 from satmax import write
-from satmax.algorithms.approximation.non_oblivious import alphas, beta
 from satmax.generate import random_formula
-from satmax.problem.normal_form import normalise
+from satmax.papers.approximation.non_oblivious import alphas, beta
 from satmax.reproduce import hori_asano, jnh, xian_zhu
 from satmax.reproduce.lab import Lab
+from satmax.views.normal_form import normalise
 
 
 def test_table_1_comes_out_with_its_one_correction():
@@ -44,7 +44,7 @@ def test_table_4_runs_the_printed_objective(monkeypatch):
 
 def test_the_seven_classes(monkeypatch):
     monkeypatch.setattr(jnh, "_CLAUSE_COUNTS", (850,))
-    data = [normalise(formula).cnf for formula in jnh.derive(jnh.generate(0)[0], np.random.default_rng(0))]
+    data = [normalise(formula).problem.cnf for formula in jnh.derive(jnh.generate(0)[0], np.random.default_rng(0))]
     assert [len(cnf) for cnf in data[:6]] == [850, 900, 900, 850, 900, 900]
     assert (data[0].lengths.min(), data[2].total, data[3].total, data[6].longest) == (2, 900, 850, 3)
     assert set(data[4].lengths[data[4].weights >= 900].tolist()) == {3, 4, 5}

@@ -9,9 +9,9 @@ ROOT = Path(__file__).resolve().parents[2]
 _OUT = ROOT / "build" / "coverage"
 _BEHIND_A_BOUND = (
     *("algorithms/provers/", "algorithms/worst_case/", "algorithms/anytime/oracle_search/linear_search.py"),
-    *("oracle/", "preprocess/", "problem/normal_form", "relax/linear/", "relax/vectors/", "contract/incumbent.py"),
+    *("oracle/", "preprocess/", "problem/normal_form", "relax/linear/", "relax/vectors/", "search/board.py"),
     *("portfolio/derived.py", "portfolio/auto.py", "api/re_solving/kept_cores.py"),
-    *("cluster/cubes.py", "cluster/splitting.py", "contract/row", "problem/carries.py"),
+    *("cluster/cubes.py", "cluster/splitting.py", "contract/row", "views/carries.py"),
 )
 # These are compiled once for each instruction set, and a machine runs only one of the copies.
 _VECTORISED = ("simd.hpp", "terms.hpp", "separation.hpp", "low_rank.cpp", "cholesky.cpp")

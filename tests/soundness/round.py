@@ -22,17 +22,19 @@ from satmax.base.arrays import literals_of
 from satmax.base.budget import Budget
 from satmax.cluster.cubes import Cube
 from satmax.cluster.splitting import split_cube
-from satmax.contract.incumbent import Rewrite
-from satmax.contract.options import Options
-from satmax.contract.task import Task
 from satmax.oracle.loading import load
-from satmax.portfolio.derived import Reduced, Split
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.settings import Settings
-from satmax.preprocess.components import split
-from satmax.preprocess.simplify import Technique, simplify
-from satmax.problem.normal_form import normalise
 from satmax.relax.linear.integer_model import build_model
+from satmax.search.board import Rewrite
+from satmax.search.options import Options
+from satmax.search.task import Task
+from satmax.search.view import Link
+from satmax.views.normal_form import normalise
+from satmax.views.simplify import simplify
+from satmax.views.split import split
+from satmax.views.split import view as split_view
+from satmax.views.techniques import Technique
 from soundness.cases import make_case
 from support.engines import finish
 from support.formulas import Problem
@@ -62,28 +64,28 @@ def _no_turns(*_):
 # An engine that guesses the optimum early would hide that it prunes too much.
 NO_GUESSING = {
     "satmax.relax.vectors.cut_bound.CutBound.offer_roundings": _no_turns,
-    "satmax.algorithms.provers.odd_cycle._Search._round": _no_turns,
-    "satmax.algorithms.provers.odd_cycle._Search._search_neighbourhood": _no_turns,
-    "satmax.algorithms.worst_case.formula_length.engine._DIVES": 0,
-    "satmax.algorithms.provers.branch_and_bound.engine._FLIP_ROUNDS": 0,
-    "satmax.algorithms.provers.mip.root_relaxation._THRESHOLDS": (),
+    "satmax.engines.odd_cycle._Search._round": _no_turns,
+    "satmax.engines.odd_cycle._Search._search_neighbourhood": _no_turns,
+    "satmax.papers.worst_case.formula_length.engine._DIVES": 0,
+    "satmax.engines.branch_and_bound.engine._FLIP_ROUNDS": 0,
+    "satmax.engines.mip.root_relaxation._THRESHOLDS": (),
     "satmax.relax.linear.tree_search._MOST_EFFORT": 0,
 }
 # Sends small formulas down the paths that large or hard ones take.
 SQUEEZED = {
-    "satmax.algorithms.provers.enumeration.engine._MOST_VARIABLES": 0,
-    "satmax.algorithms.worst_case.formula_length.engine.PUBLISHED_BASE": 1.0,
-    "satmax.algorithms.worst_case.formula_length.engine._CANDIDATES": 1,
-    "satmax.algorithms.provers.mip.engine._MOST_LITERALS_IN_PROCESS": 0,
-    "satmax.algorithms.provers.mip.root_relaxation._MOST_SIMPLEX_ROWS": 0,
-    "satmax.algorithms.provers.mip.root_relaxation._MOST_CHECKS": 1,
-    "satmax.algorithms.provers.odd_cycle._MOST_STORED": -1,
-    "satmax.algorithms.provers.odd_cycle._ROOT_PATIENCE": (1, 0.9),
-    "satmax.algorithms.provers.odd_cycle._SIMPLEX_GAP": 1,
-    "satmax.algorithms.provers.odd_cycle._SIMPLEX_ROUNDS": 2,
-    "satmax.algorithms.provers.semidefinite._OPEN_BYTES": 0,
-    "satmax.algorithms.provers.semidefinite._PATIENCE": 0,
-    "satmax.algorithms.provers.semidefinite._ROOT_PATIENCE": 0,
+    "satmax.engines.enumeration._MOST_VARIABLES": 0,
+    "satmax.papers.worst_case.formula_length.engine.PUBLISHED_BASE": 1.0,
+    "satmax.papers.worst_case.formula_length.engine._CANDIDATES": 1,
+    "satmax.engines.mip.engine._MOST_LITERALS_IN_PROCESS": 0,
+    "satmax.engines.mip.root_relaxation._MOST_SIMPLEX_ROWS": 0,
+    "satmax.engines.mip.root_relaxation._MOST_CHECKS": 1,
+    "satmax.engines.odd_cycle._MOST_STORED": -1,
+    "satmax.engines.odd_cycle._ROOT_PATIENCE": (1, 0.9),
+    "satmax.engines.odd_cycle._SIMPLEX_GAP": 1,
+    "satmax.engines.odd_cycle._SIMPLEX_ROUNDS": 2,
+    "satmax.engines.semidefinite._OPEN_BYTES": 0,
+    "satmax.engines.semidefinite._PATIENCE": 0,
+    "satmax.engines.semidefinite._ROOT_PATIENCE": 0,
     "satmax.api.re_solving.kept_cores.TURN_WORK": 0,
     "satmax.oracle.core_search._EXHAUSTING_CONFLICTS": 1,
     "satmax.oracle.core_search._PROBING_WORK": 300,
@@ -98,29 +100,29 @@ SQUEEZED = {
     "satmax.oracle.scouting._CONFLICTS_BETWEEN_LOOKS": 1,
     "satmax.oracle.scouting._CONFLICTS_PER_REFUTING_CALL": 2,
     "satmax.oracle.teamwork._CONFLICTS_BEFORE_SPLITTING": 0,
-    "satmax.algorithms.provers.branch_and_bound.passes._STEP_WORK": 0,
-    "satmax.relax.decoding.decoder._LEAST_SHARE": 0.05,
+    "satmax.engines.branch_and_bound.passes._STEP_WORK": 0,
+    "satmax.views.decoding.decoder._LEAST_SHARE": 0.05,
     "satmax.portfolio.plan._DECODING_LATER": 0,
     "satmax.portfolio.plan._LIMIT_LATER": 0,
     "satmax.portfolio.auto._COPIES_LATER": 0,
     "satmax.portfolio.auto._MOST_PARTS": 2,
     "satmax.portfolio.auto._MOST_STAGES": 2,
     "satmax.portfolio.auto._HARDENED_SHARE": 0.02,
-    "satmax.preprocess.graph_reduction._SPARE_BITS": 0,
-    "satmax.preprocess.simplify._SMALL_COMPONENT": 0,
+    "satmax.views.graph_reduction._SPARE_BITS": 0,
+    "satmax.views.simplify._SMALL_COMPONENT": 0,
     "satmax.relax.vectors.certificate._CHEAP_WORK": 0,
     "satmax.relax.linear.clause_lp._MOST_SIMPLEX_LITERALS": 0,
     "satmax.relax.linear.tree_search._LEAST_WORK": 3000,
     "satmax.relax.linear.tree_search._LATE_RESTARTING_SHARE": 0.03,
     "satmax.relax.linear.tree_search._CUTTING_ROUNDS": 0,
-    "satmax.algorithms.provers.bisection._FIRST_CONFLICTS": 3,
+    "satmax.engines.bisection._FIRST_CONFLICTS": 3,
     "satmax.relax.vectors.cut_bound._SMALL": 0,
     "satmax.relax.vectors.cut_bound._NARROW": 0,
-    "satmax.algorithms.anytime.oracle_search.linear_search._BOOSTING_CORES": 1,
+    "satmax.engines.oracle_search.linear_search._BOOSTING_CORES": 1,
 }
 # These leave an engine little to prove, so they come seldom.
 STARVED = {
-    "satmax.algorithms.provers.branch_and_bound.engine.MOST_VARIABLES": 0,
+    "satmax.engines.branch_and_bound.engine.MOST_VARIABLES": 0,
     "satmax.relax.vectors.certificate._LARGEST_BLOCK": 16,
     "satmax.relax.vectors.root_bound._LARGEST_PIECE": 15,
 }
@@ -141,7 +143,7 @@ def _in_this_process(task, function, *arguments):
 @contextmanager
 def conditions(rng):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("satmax.algorithms.provers.mip.engine.run_remotely", _in_this_process)
+        patch.setattr("satmax.engines.mip.engine.run_remotely", _in_this_process)
         for changes, shares in (NO_GUESSING, [0, 1]), (SQUEEZED, [0, 0.6]), (STARVED, [0] * 7 + [1]):
             share = rng.choice(shares)
             for name, value in changes.items():
@@ -187,16 +189,16 @@ def check_engine(case, method, rng):
     """Returns whether the engine closed the search, or None if it cannot take the formula."""
     run = prepare(case, rng, Settings(method=method))
     best, engine = run.best, METHODS[method]
-    if run.form.contradiction or engine.objection(best.cnf) is not None:
+    if run.form.contradiction or engine.objection(best.problem) is not None:
         return None
-    task = Task(method, best.cnf, best, limit=Budget().within(SECONDS), alone=rng.random() < 0.5)
+    task = Task(method, best, limit=Budget().within(SECONDS), alone=rng.random() < 0.5)
     task.seed, task.kind, turn = rng.randrange(2**32), run.form.kind, rng.choice([0, 0.002, 0.02])
     task.options = Options(prune=rng.random() < 0.85, width=rng.choice([None, 1, 2]))
     with conditions(rng), closing(engine.run(task)) as turns:
         while not best.closed and not task.limit.expired():
             task.turn = task.limit.within(turn)
             if next(turns, "ended") == "ended":
-                assert best.closed or task.limit.expired() or not is_complete(method, best.cnf), (
+                assert best.closed or task.limit.expired() or not is_complete(method, best.problem.cnf), (
                     "the engine ended without a proof"
                 )
                 break
@@ -218,17 +220,20 @@ def check_preprocessor(case, rng):
     for witness in [case.witness, case.poor] * 6:
         best = Run(case.problem.formula(), Settings(), witness=witness).best
         techniques = rng.choice([Technique.DEFAULT, Technique(rng.getrandbits(16)), Technique(rng.getrandbits(16))])
-        frozen = rng.sample(range(1, best.cnf.variables + 1), min(rng.choice([0, 0, 5]), best.cnf.variables))
+        frozen = rng.sample(
+            range(1, best.problem.cnf.variables + 1), min(rng.choice([0, 0, 5]), best.problem.cnf.variables)
+        )
         cutoff = best.cutoff if witness is None else best.witness.cost + 1
         options = {"frozen": frozen, "cutoff": cutoff, "techniques": techniques, "witness": best.witness}
         with pytest.MonkeyPatch.context() as patch:
             if rng.random() < 0.5:  # Any pass may be cut short.
-                patch.setattr("satmax.preprocess.simplify._WORK_PER_LITERAL", 0)
-                patch.setattr("satmax.preprocess.simplify._LEAST_WORK", int(10 ** rng.uniform(1, 4)))
-            form = Reduced(best, simplify(best.cnf, rng.choice([Budget()] * 9 + [Budget(0)]), **options), cutoff)
+                patch.setattr("satmax.views.simplify._WORK_PER_LITERAL", 0)
+                patch.setattr("satmax.views.simplify._LEAST_WORK", int(10 ** rng.uniform(1, 4)))
+            reduction = simplify(best.problem, rng.choice([Budget()] * 9 + [Budget(0)]), **options)
+        link = Link(best, reduction.view(cutoff), "test")
         if witness is not None:
-            form.best.offer(form.best.witness.assignment, "witness")
-            form.lift()
+            link.boards[0].offer(link.boards[0].witness.assignment, "witness")
+            link.lift()
             assert best.cost < cutoff
 
 
@@ -236,13 +241,13 @@ def check_forms(case, rng):
     """A form must keep every assignment, and a poor one does much that an optimum never does."""
     for witness in [case.poor, *(wandered(case, rng) for _ in range(2))]:
         best = Run(case.problem.formula(), Settings(), witness=witness).best
-        build_model(best.cnf, best.cutoff, Budget().within(SECONDS / 10), best.witness)
-        form = Split(best, split(best.cnf))
-        for most in 2, best.cnf.total:
-            for part in form.bests:
+        build_model(best.problem.cnf, best.cutoff, Budget().within(SECONDS / 10), best.witness)
+        form = Link(best, split_view(best.problem, split(best.problem)), "test")
+        for most in 2, best.problem.cnf.total:
+            for part in form.boards:
                 part.prove(rng.randint(0, min(most, part.witness.cost)), "test")
             form.lift()
-            assert best.bound == sum(part.bound for part in form.bests)
+            assert best.bound == sum(part.bound for part in form.boards)
 
 
 def wandered(case, rng):
@@ -251,15 +256,15 @@ def wandered(case, rng):
     values = case.poor.copy()
     for variable in rng.choices(form.originals - 1, k=60):
         values[variable] ^= True
-        values[variable] ^= form.cnf.cost(form.project(values)) is None
+        values[variable] ^= form.problem.cnf.cost(form.project(values)) is None
     return values
 
 
 def check_cost_limit(case, rng):
     """With the limit at the witness's own cost, an explanation that is short by one unit loses it."""
     best = Run(case.problem.formula(), Settings(), witness=case.witness).best
-    if best.cnf.total < 2**61:
-        oracle, selectors, weights = finish(load(best.cnf, Budget, best.witness))
+    if best.problem.cnf.total < 2**61:
+        oracle, selectors, weights = finish(load(best.problem, Budget, best.witness))
         oracle.limit_cost(selectors, weights.astype(np.int64), best.witness.cost)
         agreeing = literals_of(best.witness.assignment).tolist()
         for count in range(12):
@@ -272,9 +277,9 @@ def check_cubes(case, rng):
     best = Run(case.problem.formula(), Settings(), witness=case.witness).best
     root = cube = Cube()
     for _ in range(3):
-        cutoff = best.witness.cost + rng.choice([1, 1, 2, best.cnf.total])
+        cutoff = best.witness.cost + rng.choice([1, 1, 2, best.problem.cnf.total])
         with conditions(rng):
-            parts = split_cube(best.cnf, cube.literals, rng.randint(2, 9), cutoff, Budget().within(SECONDS / 4))
+            parts = split_cube(best.problem, cube.literals, rng.randint(2, 9), cutoff, Budget().within(SECONDS / 4))
         cube.divide(parts, cutoff)
         best.check(Rewrite("the split into cubes", root.price), "cubes")
         best.prove(root.bound, "cubes")
@@ -304,7 +309,7 @@ def check(seed):
         if not case.referenced:  # The witness need not be optimal, but it sees more if it is.
             judge(case, satmax.solve(case.problem.formula(), SECONDS, threads=1, initial=case.poor))
         check_preprocessor(case, rng)
-        cnf = Run(case.problem.formula(), Settings()).best.cnf
+        cnf = Run(case.problem.formula(), Settings()).best.problem.cnf
         others = [method for method in OTHERS if METHODS[method].engine.objection(cnf) is None]
         for method in [*PROVERS, *rng.sample(others, 2), *["decoded"] * ("encoded" in case.label)]:
             quick = Budget().within(SECONDS / 10)

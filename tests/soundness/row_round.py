@@ -10,17 +10,18 @@ from fractions import Fraction
 import numpy as np
 
 import satmax
-from satmax.algorithms.provers.mip import trusted_range
 from satmax.api.run import Run
 from satmax.base.arrays import literals_of
 from satmax.base.budget import Budget
-from satmax.contract.rows import Rows
+from satmax.engines.mip import trusted_range
 from satmax.oracle.loading import load
-from satmax.portfolio.derived import Split
 from satmax.portfolio.settings import Settings
-from satmax.preprocess.components import split
 from satmax.problem.formula import store_of
+from satmax.problem.rows import Rows
 from satmax.relax.linear.row_model import RowModel
+from satmax.search.view import Link
+from satmax.views.split import split
+from satmax.views.split import view as split_view
 from soundness import round as rounds
 from soundness.row_structures import make_row_case
 from support.engines import finish
@@ -34,9 +35,9 @@ def check_forms(case):
     """Each form keeps the assignment and its cost, and the way back is exact."""
     for witness in case.poor, case.witness:
         best = Run(case.problem.formula(), Settings(), witness=witness).best
-        Split(best, split(best.cnf))
-        if best.cnf.rows is not None:
-            model = RowModel(best.cnf, Budget())
+        Link(best, split_view(best.problem, split(best.problem)), "test")
+        if best.problem.blocks:
+            model = RowModel(best.problem, Budget())
             point = model.point(best.witness.assignment)
             assert model.program.holds(point) and model.program.cost(point) == best.witness.cost
             assert (model.assignment(point) == best.witness.assignment).all()
@@ -48,8 +49,8 @@ def check_explanations(case, rng):
     """Phases push the oracle away from the witness and assumptions keep it near, so rows explain many conflicts."""
     for witness in case.poor, case.witness:
         best = Run(case.problem.formula(), Settings(), witness=witness).best
-        oracle, selectors, weights = finish(load(best.cnf, Budget, best.witness))
-        if best.cnf.total < 2**59:
+        oracle, selectors, weights = finish(load(best.problem, Budget, best.witness))
+        if best.problem.cnf.total < 2**59:
             oracle.limit_cost(selectors, weights.astype(np.int64), best.witness.cost)
         agreeing = literals_of(best.witness.assignment).tolist()
         for count in range(12):
@@ -57,7 +58,7 @@ def check_explanations(case, rng):
             oracle.set_phases(np.array([rng.random() < 0.5 for _ in agreeing]), -selectors, False)
             answer = oracle.solve(assumed, Budget().within(rounds.SECONDS), 100)
             assert answer is not False
-            assert not answer or best.cnf.cost(oracle.model()[: best.cnf.variables]) is not None
+            assert not answer or best.problem.cnf.cost(oracle.model()[: best.problem.cnf.variables]) is not None
 
 
 def check_re_solving(case, rng):

@@ -1,34 +1,35 @@
 """The checks that run in every solve, each against a fault that is put in its way."""
 
 import dataclasses
+import pkgutil
 
 import highspy
 import numpy as np
 import pytest
 
 import satmax
-from satmax.algorithms.provers.branch_and_bound import engine as branch_and_bound
-from satmax.algorithms.provers.mip import engine as mip
-from satmax.algorithms.provers.mip import root_relaxation
 from satmax.api.run import Run
 from satmax.base.errors import ContradictionError, RewriteError, WitnessError
-from satmax.contract.cnf import Cnf
-from satmax.contract.incumbent import Incumbent, Rewrite
-from satmax.contract.task import Task
-from satmax.contract.team import Team
+from satmax.engines.branch_and_bound import engine as branch_and_bound
+from satmax.engines.mip import engine as mip
+from satmax.engines.mip import root_relaxation
 from satmax.generate import random_formula
 from satmax.oracle.objective import Objective
 from satmax.portfolio import auto
 from satmax.portfolio.plan import Choice
-from satmax.portfolio.scheduler import Runner, Scheduler
 from satmax.portfolio.settings import Settings
-from satmax.preprocess.graph_reduction import GraphReduction
-from satmax.problem.normal_form import NormalForm
+from satmax.problem.cnf import Cnf
 from satmax.relax.linear.program import Inequalities, new_highs
-from satmax.workers.remote import run_remotely
+from satmax.search.board import Rewrite
+from satmax.search.remote import run_remotely
+from satmax.search.scheduler import Runner, Scheduler
+from satmax.search.task import Task
+from satmax.search.team import Team
+from satmax.views.graph_reduction import GraphReduction
+from satmax.views.normal_form import NormalForm
 from soundness.cases import draw
 from support import worker_jobs
-from support.engines import drive, finish
+from support.engines import board_of, drive, finish
 
 
 def optimum(formula):
@@ -45,7 +46,7 @@ LOSES_FALSE_FIRST = Rewrite("the form", lambda assignment: 0 if assignment[0] el
 
 
 def test_a_rewrite_is_checked_when_it_is_declared():
-    best = Incumbent(two_units())
+    best = board_of(two_units())
     best.offer([False, True], "finder")
     with pytest.raises(RewriteError, match="the form lost a known assignment"):
         best.rely_on(LOSES_FALSE_FIRST, "prover")
@@ -53,17 +54,17 @@ def test_a_rewrite_is_checked_when_it_is_declared():
 
 @pytest.mark.parametrize("contribute", [lambda best: best.prove(1, "prover"), lambda best: best.fix([2], "prover")])
 def test_a_rewrite_is_checked_before_anything_rests_on_it(contribute):
-    best = Incumbent(two_units())
+    best = board_of(two_units())
     best.rely_on(LOSES_FALSE_FIRST, "prover")
     best.offer([False, True], "finder")
     with pytest.raises(RewriteError):
         contribute(best)
-    assert (best.bound, best.fixed) == (0, [])
+    assert (best.bound, best.fixed) == (0, ())
 
 
 @pytest.mark.parametrize("closer", ["bound", "assignment"])
 def test_no_search_closes_on_a_rewrite_that_loses_the_answer(closer):
-    best = Incumbent(two_units())
+    best = board_of(two_units())
     best.rely_on(LOSES_FALSE_FIRST, "prover")
     best.prove(1, "prover")
     steps = [lambda: best.offer([False, True], "finder"), lambda: best.prove(5, "other")]
@@ -86,12 +87,12 @@ def test_a_team_is_still_checked_after_one_member_has_failed():
         raise MemoryError
         yield
 
-    best, team, notes = Incumbent(two_units()), Team(2), []
-    leader, helper = (Task("prover", best.cnf, best, team=team, member=member) for member in range(2))
+    best, team, notes = board_of(two_units()), Team(2), []
+    leader, helper = (Task("prover", best, team=team, member=member) for member in range(2))
     scheduler = Scheduler(notes)
     scheduler.add(Runner(leader, lead(leader)))
     scheduler.add(Runner(helper, fail()))
-    finish(scheduler.run(Task("auto", best.cnf, best)))
+    finish(scheduler.run(Task("auto", best)))
     assert best.bound == 0 and "lost a known assignment" in notes[1]
 
 
@@ -143,12 +144,12 @@ def _with_a_part_twice(split):
 
 @pytest.mark.parametrize(
     ("step", "spoil", "name"),
-    [("simplify", _with_dearer_offset, "the preprocessor"), ("split", _with_a_part_twice, "the split")],
+    [("auto.simplify", _with_dearer_offset, "the preprocessor"), ("auto.split.split", _with_a_part_twice, "the split")],
 )
 def test_auto_goes_on_without_a_faulty_step(step, spoil, name, monkeypatch):
     formula = random_formula(45, 330, lengths=3, max_weight=5, seed=1)
     expected = optimum(formula).cost
-    monkeypatch.setattr(auto, step, spoil(getattr(auto, step)))
+    monkeypatch.setattr(f"satmax.portfolio.{step}", spoil(pkgutil.resolve_name(f"satmax.portfolio.{step}")))
     result = satmax.solve(formula, threads=1)
     assert (result.status, result.cost) == ("optimal", expected)
     assert result.notes[0].startswith(name) and "went on without it" in result.notes[0]
@@ -199,7 +200,7 @@ def test_a_core_bound_above_the_best_cost_is_not_clamped(monkeypatch):
 @pytest.mark.parametrize("contributed", [False, True])
 def test_a_check_that_fails_in_a_worker_is_raised_in_its_parent(contributed):
     cnf = two_units()
-    task = Task("remote", cnf, Incumbent(cnf))
+    task = Task("remote", board_of(cnf))
     task.prove(int(contributed))
     with pytest.raises(ContradictionError, match="the form lost") as raised:
         list(run_remotely(task, worker_jobs.lose_an_assignment))
@@ -225,20 +226,20 @@ def test_the_witness_names_the_step_that_loses_it(monkeypatch):
 def test_the_witness_does_not_guide_the_search(method):
     formula = draw("covering", 1).formula()
     run = Run(formula, Settings(), witness=optimum(formula).assignment)
-    plain = drive(method, run.best.cnf, turn_seconds=np.inf)
-    watched = drive(method, run.best.cnf, turn_seconds=np.inf, witness=run.best.witness)
+    plain = drive(method, run.best.problem, turn_seconds=np.inf)
+    watched = drive(method, run.best.problem, turn_seconds=np.inf, witness=run.best.witness)
     assert plain.best.closed and plain.report.statistics == watched.report.statistics
     assert (plain.best.assignment == watched.best.assignment).all()
 
 
 def test_an_option_that_highs_refuses_is_an_error():
     with pytest.raises(satmax.EngineError, match="HiGHS refused the option no_such_option"):
-        new_highs(np.ones(1), Inequalities.none(), no_such_option=True)
+        new_highs(np.ones(1), no_such_option=True)
 
 
 def test_the_faulty_highs_proves_nothing(monkeypatch):
-    cnf = Run(draw("dense_graph", 1).formula(), Settings()).best.cnf
-    task = Task("mip", cnf, Incumbent(cnf))
+    cnf = Run(draw("dense_graph", 1).formula(), Settings()).best.problem.cnf
+    task = Task("mip", board_of(cnf))
     root = finish(root_relaxation.solve_root(task))
     monkeypatch.setattr(highspy.Highs, "version", lambda self: "1.14.0")
     with pytest.raises(satmax.EngineError, match="install another version"):

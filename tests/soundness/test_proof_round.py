@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 import satmax
-from satmax.algorithms.provers.branch_and_bound import engine as branch_and_bound
-from satmax.contract.incumbent import Incumbent
+from satmax.engines.branch_and_bound import engine as branch_and_bound
 from satmax.oracle.objective import Objective
-from satmax.preprocess import simplify
 from satmax.relax.linear.cycle_cuts import CycleCutter
 from satmax.relax.linear.integer_program import NO_LIMIT, IntegerProgram
 from satmax.relax.linear.program import Inequalities
+from satmax.search.board import Board
+from satmax.views import simplify
 from soundness import proof_round
 from support.checker import Rejected, needs_checker, verified
 from support.formulas import random_problem
@@ -99,8 +99,8 @@ def a_preprocessor_that_turns_a_sign(patch):
 def test_the_checker_rejects_the_proof_of_a_faulty_prover(method, fault, tmp_path, monkeypatch):
     """The checks that always run catch many of these first, so it takes some formulas to reach the checker."""
     # A bound above the known cost would be refused, so it is passed on as the highest that will not.
-    prove = Incumbent.prove
-    monkeypatch.setattr(Incumbent, "prove", lambda self, bound, *rest: prove(self, min(bound, self.cutoff), *rest))
+    prove = Board.prove
+    monkeypatch.setattr(Board, "prove", lambda self, bound, *rest: prove(self, min(bound, self.cutoff), *rest))
 
     def check_all():
         for seed in range(12):

@@ -2,21 +2,23 @@
 
 import pytest
 
-from satmax.algorithms.provers.branch_and_bound.engine import _is_packing, _one_half
 from satmax.base.budget import Budget
-from satmax.preprocess.components import split
-from satmax.preprocess.simplify import Technique, simplify
-from satmax.problem.normal_form import normalise
+from satmax.engines.branch_and_bound.engine import _is_packing, _one_half
 from satmax.relax.linear.integer_model import build_model
+from satmax.views.normal_form import normalise
+from satmax.views.simplify import simplify
+from satmax.views.split import split
+from satmax.views.techniques import Technique
 from soundness.cases import draw
 from soundness.planted_faults import FAULTS
 from soundness.planting import sources
 from soundness.row_structures import draw_rows
 from soundness.structures import STRUCTURES
+from support.engines import typed
 
 
 def drawn(name, flawed=False, count=12):
-    return [normalise(draw(name, seed, flawed=flawed).formula()).cnf for seed in range(count)]
+    return [normalise(draw(name, seed, flawed=flawed).formula()).problem.cnf for seed in range(count)]
 
 
 def model_of(cnf):
@@ -55,8 +57,10 @@ def test_near_misses_are_not():
 
 
 def test_every_technique_of_the_preprocessor_fires():
-    fired = {label for name in STRUCTURES for cnf in drawn(name, count=3) for label in simplify(cnf, Budget()).removed}
-    fired |= set(simplify(normalise(draw_rows("equations", 1)[0].formula()).cnf, Budget()).removed)
+    fired = {
+        label for name in STRUCTURES for cnf in drawn(name, count=3) for label in simplify(typed(cnf), Budget()).removed
+    }
+    fired |= set(simplify(normalise(draw_rows("equations", 1)[0].formula()).problem.cnf, Budget()).removed)
     assert fired == {technique.label for technique in Technique.DEFAULT & ~Technique.HARDENING}
 
 

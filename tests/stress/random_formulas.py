@@ -21,7 +21,8 @@ from pysat.formula import WCNF
 import satmax
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.plan import plan
-from satmax.problem.normal_form import normalise
+from satmax.views.normal_form import normalise
+from support.engines import typed
 from support.formulas import Problem, random_problem
 
 LENGTHS = [(1, 2), (2,), (2, 3), (3,), (1, 2, 3), (1, 3, 4), (2, 5, 9)]
@@ -68,14 +69,14 @@ def engines_exposed(rng):
     """Turns off the shortcuts for small formulas, and lets any engine of the plan be the first."""
 
     def shuffled_plan(cnf):
-        choices = plan(cnf)
+        choices = plan(typed(cnf))
         rng.shuffle(choices)
         # A worker process takes as long to start as a thousand of these formulas take to solve.
         return [choice if choice.method == "mip" else choice._replace(delay=0) for choice in choices]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("satmax.algorithms.provers.enumeration.engine._MOST_VARIABLES", 0)
-        patch.setattr("satmax.preprocess.simplify._SMALL_COMPONENT", 0)
+        patch.setattr("satmax.engines.enumeration._MOST_VARIABLES", 0)
+        patch.setattr("satmax.views.simplify._SMALL_COMPONENT", 0)
         patch.setattr("satmax.portfolio.auto.plan", shuffled_plan)
         if rng.random() < 0.3:
             patch.setattr("satmax.portfolio.auto._PREPROCESSING_SHARE", 0)
@@ -121,7 +122,7 @@ def check(seed):
     problem.check(result, proved=True)
     assert not result.notes, result.notes
     if kind is medium:
-        cnf = normalise(formula).cnf
+        cnf = normalise(formula).problem.cnf
         for method in ("core-guided", "branch-and-bound", "semidefinite", "odd-cycle"):
             if METHODS[method].engine.objection(cnf) is None:
                 problem.check(satmax.solve(formula, 0.1, method=method, seed=seed))

@@ -3,7 +3,7 @@
 import itertools
 import random
 
-from satmax.contract.cnf import HARD_WEIGHT, Cnf
+from satmax.problem.cnf import HARD_WEIGHT, Cnf
 
 
 def _tables(rng, domains):

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from satmax import Formula, Status
-from satmax.contract.cnf import HARD_WEIGHT, Cnf
-from satmax.contract.rows import Rows
+from satmax.problem.cnf import HARD_WEIGHT, Cnf
 from satmax.problem.formula import store_of
+from satmax.problem.rows import Rows
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the folder of real instances is absent")

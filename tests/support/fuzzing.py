@@ -114,7 +114,7 @@ def check(parser, content):
     assert clauses.literals.all() and np.abs(clauses.literals).max(initial=0) <= store_of(formula).variables
     assert clauses.starts[-1] == len(clauses.literals) and len(document.lines) == len(clauses.flags)
     assert document.vertices is None or len(document.vertices) == formula.variables
-    if store_of(formula).rows is not None or document.columns or document.sense:
+    if store_of(formula).rows.size or document.columns or document.sense:
         _check_sums(document)
         return
     file, format = io.BytesIO(), "rudy" if (clauses.flags & NAE).any() else "wcnf-old"

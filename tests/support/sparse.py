@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from satmax.contract.cnf import HARD_WEIGHT, Cnf
+from satmax.problem.cnf import HARD_WEIGHT, Cnf
 
 INFINITE = 2**100
 

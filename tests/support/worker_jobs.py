@@ -3,7 +3,7 @@
 import os
 import time
 
-from satmax.contract.incumbent import Rewrite
+from satmax.search.board import Rewrite
 
 
 def echo(parent, count):

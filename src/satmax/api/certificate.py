@@ -15,11 +15,11 @@ from satmax.base.output_guard import Guard
 from satmax.base.text import printable
 from satmax.base.version import VERSION
 from satmax.base.work import spend
-from satmax.contract._proof import ProofWriter
-from satmax.contract.proof import Claim, Proof
 from satmax.formats.plain_formula import OwnFile, PlainFormula, given, is_marked
-from satmax.problem.normal_form import NormalForm, normalise_clauses
+from satmax.kernels._proof import ProofWriter
 from satmax.problem.store import Store
+from satmax.search.proof import Claim, Proof
+from satmax.views.normal_form import NormalForm, normalise_clauses
 
 
 class ProofRequest(NamedTuple):
@@ -49,7 +49,7 @@ class Certificate:
     """A failure to write raises nothing and leaves no partial file, so that the solve still gives its answer."""
 
     def __init__(self, request: ProofRequest, store: Store, assumptions: Literals, form: NormalForm) -> None:
-        spend(200 * form.cnf.size)
+        spend(200 * form.problem.size)
         self._path, self._form, self._plain = request.path, form, PlainFormula.of(store, assumptions)
         self._shift = 0 if request.own_file is None else request.own_file.shift
         helpers = self._plain.variables - len(form.helpers) + 1 + np.arange(len(form.helpers))
@@ -98,12 +98,12 @@ class Certificate:
 
     def _derive_cost(self) -> None:
         """A soft clause keeps its selector. If only one literal is left of it, the cost counts that instead."""
-        proof, plain, cnf = self.premises, self._plain, self._form.cnf
+        proof, plain, cnf = self.premises, self._plain, self._form.problem.cnf
         selectors = np.zeros(len(plain.clauses.flags), np.int64)
         selectors[plain.has_selector] = plain.selectors
         soft = np.flatnonzero(~cnf.hard)
         selectors, is_long = selectors[self._soft_sources(len(soft))], cnf.lengths[soft] > 1
-        proof.adopt(cnf.clause_part, np.concatenate([given(self._variables), selectors[is_long]]))
+        proof.adopt(cnf, np.concatenate([given(self._variables), selectors[is_long]]))
         parts = []
         for at in np.flatnonzero((selectors != 0) & ~is_long).tolist():
             names = [*proof.names_of(cnf.literals[cnf.starts[soft[[at]]]]).tolist(), -int(selectors[at])]
@@ -119,18 +119,18 @@ class Certificate:
         if len(sources) == count:
             return sources
         places = np.where(clauses.weights != 0, np.arange(1, len(clauses.flags) + 1), 0).astype(np.uint64)
-        cnf = normalise_clauses(clauses._replace(weights=places), self._plain.variables).cnf
+        cnf = normalise_clauses(clauses._replace(weights=places), self._plain.variables).problem.cnf
         return cnf.weights[~cnf.hard].astype(np.int64) - 1
 
     def _derive_rows(self) -> None:
         """A row that became clauses needs no step, since it propagates as they do."""
-        proof, firsts, rows = self.premises, self._plain.row_ids, self._form.cnf.rows
+        proof, firsts, rows = self.premises, self._plain.row_ids, self._form.problem.rows
         if len(self._form.refuted_row):
             row, _, divisor = self._form.refuted_row.tolist()
             proof.sum([(1, proof.sum([(1, int(firsts[row]) + side)], divisor)) for side in (0, 1)])
         if self._form.contradiction:
             proof.clause([])
-        if rows is None or self._plain.rows is None:
+        if not rows.size:
             return
         sources, mirrored, divisors = self._form.row_origins.reshape(-1, 3).T
         ids = np.stack([firsts[sources] + mirrored, (firsts[sources] + 1) * rows.equal], axis=1)

@@ -12,23 +12,23 @@ from satmax.api.inputs import problem_of
 from satmax.base.arrays import Indices, Literals, starts_of
 from satmax.base.budget import Budget
 from satmax.base.work import Meter, counting_on
-from satmax.contract.cnf import Cnf
-from satmax.contract.incumbent import Incumbent
-from satmax.contract.rows import Rows
-from satmax.contract.task import Task
+from satmax.kernels._sat import Oracle
 from satmax.modelling.arithmetic import DEFINITION
 from satmax.modelling.model import Model, statement_of
 from satmax.modelling.statement import Statement
 from satmax.modelling.translation import Translation
-from satmax.oracle._sat import Oracle
 from satmax.oracle.blocking import complete, turns_of
 from satmax.oracle.loading import add_units, decide, load
 from satmax.portfolio.method_thread import supervise
 from satmax.portfolio.settings import Settings
 from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.normal_form import NormalForm, normalise_clauses
+from satmax.problem.problem import Problem
 from satmax.problem.result import Status
+from satmax.problem.rows import Rows
+from satmax.search.board import Board
+from satmax.search.task import Task
+from satmax.views.normal_form import NormalForm, normalise_clauses
 
 if TYPE_CHECKING:
     from satmax.problem.pysat_formulas import PysatFormula
@@ -132,8 +132,7 @@ def hardened_cnf(formula: Formula) -> Formula:
         return formula
     store_of(hardened).declare(store.variables)
     store_of(hardened).extend(store.clauses.weightless()._replace(flags=store.clauses.flags | np.uint8(HARD)))
-    if store.rows is not None:
-        store_of(hardened).add_rows(store.rows)
+    store_of(hardened).add_rows(store.rows)
     return hardened
 
 
@@ -153,7 +152,7 @@ def _shrinking(formula: Formula, owners: Indices, limit: Budget) -> Iterator[Exp
     if form.contradiction:  # What always holds is false by itself.
         yield Explanation(Status.INFEASIBLE, [], True)
         return
-    if (loaded := complete(load(form.cnf, turns_of(limit)), limit)) is None:
+    if (loaded := complete(load(form.problem, turns_of(limit)), limit)) is None:
         return
     # A constraint that always holds may leave no switch behind. The normal form keeps the order of the others.
     occurring = np.isin(store_of(formula).variables + 1 + np.arange(len(names)), form.originals)
@@ -161,7 +160,7 @@ def _shrinking(formula: Formula, owners: Indices, limit: Budget) -> Iterator[Exp
     names = names[occurring]
     doubtful = np.arange(first, first + len(names), dtype=np.int32)
     needed: list[int] = []
-    satisfiable, core = _check(oracle, form.cnf, doubtful, needed, limit)
+    satisfiable, core = _check(oracle, form.problem, doubtful, needed, limit)
     if satisfiable:
         yield Explanation(Status.FEASIBLE, [], False)
         return
@@ -175,27 +174,25 @@ def _shrinking(formula: Formula, owners: Indices, limit: Budget) -> Iterator[Exp
         if not len(doubtful) or limit.expired():
             return
         candidate, doubtful = int(doubtful[-1]), doubtful[:-1]
-        satisfiable, core = _check(oracle, form.cnf, doubtful, needed, limit)
+        satisfiable, core = _check(oracle, form.problem, doubtful, needed, limit)
         if satisfiable:
             needed.append(candidate)
         add_units(oracle, [candidate if satisfiable else -candidate])
 
 
 def _check(
-    oracle: Oracle, cnf: Cnf, doubtful: Literals, needed: list[int], limit: Budget
+    oracle: Oracle, problem: Problem, doubtful: Literals, needed: list[int], limit: Budget
 ) -> tuple[bool | None, list[int]]:
     """Whether these switches can all be on, and if not, doubtful ones that are enough to show it.
 
     Clause learning is slow to see that sums do not add up, so with rows a call that stalls goes to the portfolio.
     """
-    conflicts = None if cnf.rows is None else _CONFLICTS_OVER_ROWS
+    conflicts = _CONFLICTS_OVER_ROWS if problem.blocks else None
     satisfiable = complete(decide(oracle, doubtful, turns_of(limit), conflicts), limit)
     if satisfiable is not None or limit.expired():
         return satisfiable, oracle.core()
-    best, own = Incumbent(cnf.assuming([*needed, *doubtful])), Budget(limit.deadline, meter=Meter())
-    supervise(
-        Task("auto", best.cnf, best, limit=own), lambda: own.stop() if best.closed or limit.is_stopped() else None
-    )
+    best, own = Board(problem.assuming([*needed, *doubtful])), Budget(limit.deadline, meter=Meter())
+    supervise(Task("auto", best, limit=own), lambda: own.stop() if best.closed or limit.is_stopped() else None)
     return best.assignment is not None if best.closed else None, doubtful.tolist()
 
 
@@ -203,10 +200,9 @@ def _with_switches(formula: Formula, switches: Indices) -> NormalForm:
     """The hard constraints, each of which holds only while its switch is on. Switches count from 0, and -1 is none."""
     store, first = store_of(formula), store_of(formula).variables + 1
     last, clauses, rows = first + int(switches.max(initial=-1)), store.clauses, store.rows
-    if rows is not None:
-        of_rows = np.append(switches, -1)[store.row_places]
-        sides, origins = rows.select(of_rows >= 0).inequalities()
-        rows = Rows.stack([rows.select(of_rows < 0), sides.unless(-(first + of_rows[of_rows >= 0][origins]))])
+    of_rows = np.append(switches, -1)[store.row_places]
+    sides, origins = rows.select(of_rows >= 0).inequalities()
+    rows = Rows.stack([rows.select(of_rows < 0), sides.unless(-(first + of_rows[of_rows >= 0][origins]))])
     switches = switches[store.clause_places]
     hard, lengths = clauses.flags & HARD != 0, np.diff(clauses.starts)
     mirrored = hard & (clauses.flags & NAE != 0)

@@ -13,7 +13,7 @@ from satmax.problem.result import ObjectiveProgress, Progress, Result, Standing
 from satmax.problem.weights import Number, unscale
 
 
-class Problem(Protocol):
+class Input(Protocol):
     @property
     def stated(self) -> Any:
         """The formula or model that takes new constraints."""
@@ -91,7 +91,7 @@ def value_at(formula: Formula, cost: Number) -> Number:
     return unscale(store.total_units - int(Fraction(cost) * store.scale), store.scale)
 
 
-def problem_of(given: object) -> Problem:
+def problem_of(given: object) -> Input:
     """Shares a formula, and copies anything else."""
     if isinstance(given, Formula):
         return Plain(given)

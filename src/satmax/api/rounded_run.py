@@ -16,13 +16,14 @@ from satmax.base.errors import ContradictionError
 from satmax.base.work import spend
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.settings import Settings
-from satmax.problem.coarse_weights import capped, coarsened, least_cost, lightest_weight, restated, tolerance
 from satmax.problem.formula import Formula, formula_over, store_of
 from satmax.problem.literals import checked_literals
 from satmax.problem.result import Progress, Result, Status
+from satmax.problem.rows import Rows
 from satmax.problem.stop_reason import StopReason
 from satmax.problem.store import Store
 from satmax.problem.weights import unscale
+from satmax.views.coarse_weights import capped, coarsened, least_cost, lightest_weight, restated, tolerance
 
 if TYPE_CHECKING:
     from satmax.api.certificate import ProofRequest
@@ -163,7 +164,7 @@ class RoundedRun:
             store, constant = capped(store, cap)
         elif is_proved and not self._is_directed and self._coarse.error * _LEAST_GAIN < lightest_weight(store):
             directed = True
-        elif is_proved and METHODS[method].takes_rows:
+        elif is_proved and Rows in METHODS[method].engine.takes:
             assert isinstance(last.lower_bound, int)
             store, constant, start = restated(store, self._coarse, last.lower_bound, start)
         else:

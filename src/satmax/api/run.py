@@ -10,25 +10,25 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from satmax.algorithms.provers.enumeration.engine import settle_if_tiny
 from satmax.api.watching import Judge
 from satmax.base.arrays import Assignment, Indices, float_below
 from satmax.base.budget import Budget
 from satmax.base.errors import ContradictionError, InputError, MethodError
 from satmax.base.machine import allowed_processors
-from satmax.contract.incumbent import Incumbent
-from satmax.contract.proof import Claim
-from satmax.contract.task import Task
-from satmax.contract.witness import Witness, require
+from satmax.engines.enumeration import settle_if_tiny
 from satmax.portfolio.method_thread import supervise
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.literals import checked_literals
-from satmax.problem.normal_form import normalise
 from satmax.problem.result import Progress, Result, Status, amended
 from satmax.problem.stop_reason import StopReason
 from satmax.problem.weights import unscale
+from satmax.search.board import Board
+from satmax.search.proof import Claim
+from satmax.search.task import Task
+from satmax.search.witness import Witness
+from satmax.views.normal_form import normalise
 
 if TYPE_CHECKING:
     from satmax.api.certificate import Certificate, ProofRequest
@@ -100,13 +100,12 @@ class Run:
         self.form = normalise(formula, self._assumptions, in_digits=proof is not None)
         self._certificate = None if proof is None else self._begin_proof(proof)
         premises = None if self._certificate is None else self._certificate.premises
-        self.best = Incumbent(self.form.cnf, self._record, premises=premises)
+        self.best = Board(self.form.problem, self._record, premises=premises)
         seconds = math.inf if settings.time_limit is None else float(settings.time_limit)
-        closing = min(seconds * _MOST_CLOSING_SHARE, _CLOSING_SECONDS_PER_LITERAL * self.form.cnf.size)
+        closing = min(seconds * _MOST_CLOSING_SHARE, _CLOSING_SECONDS_PER_LITERAL * self.form.problem.size)
         self.limit = settings.budget(self._started, spent=spent, closing=closing)
         self._task = Task(
             settings.method,
-            self.form.cnf,
             self.best,
             seed=int(settings.seed) % 2**32,
             limit=self.limit,
@@ -141,12 +140,12 @@ class Run:
                 on_solution(self._result_at(self._unseen.popleft()))
 
         method = self._settings.method
-        if method != "auto" and (objection := METHODS[method].objection(self.form.cnf)) is not None:
+        if method != "auto" and (objection := METHODS[method].objection(self.form.problem)) is not None:
             raise MethodError(f"{method} cannot take this formula: {objection}. Use the method auto.")
-        if self._certificate is not None and not METHODS[method].certifies(self.form.cnf):
+        if self._certificate is not None and not METHODS[method].certifies(self.form.problem):
             self._task.report.notes.append(f"{method} writes no proof, so its bound is left out; use the method auto")
         if self.form.contradiction:
-            self.best.prove(self.form.cnf.total + 1, "normal form", self.best.claim)
+            self.best.prove(self.form.problem.total + 1, "normal form", self.best.claim)
         elif self._ended is None and self._settings.cluster is not None:
             from satmax.cluster.distributed_solve import solve_on_cluster
 
@@ -213,7 +212,7 @@ class Run:
         found, claimed, bound = moment.found, moment.cost, moment.bound
         assignment = violated = cost = None
         if found is None or claimed is None:
-            status = Status.INFEASIBLE if bound > self.form.cnf.total else Status.UNKNOWN
+            status = Status.INFEASIBLE if bound > self.form.problem.total else Status.UNKNOWN
         else:
             _, assignment, cost, violated = self._recheck(found, claimed)
             status = Status.OPTIMAL if bound >= claimed else Status.FEASIBLE
@@ -245,8 +244,8 @@ class Run:
         if not is_settled and not (self.limit.allowance() and self.limit.seconds_left()):
             from satmax.relax.rounding.first_assignment import first_assignment
 
-            if len(self.form.cnf.literals) <= _MOST_LITERALS_FOR_LATE_ANSWER:
-                self.best.offer(first_assignment(self.form.cnf, self.limit.lasting(math.inf)), "johnson")
+            if self.form.problem.cnf.size <= _MOST_LITERALS_FOR_LATE_ANSWER:
+                self.best.offer(first_assignment(self.form.problem.cnf, self.limit.lasting(math.inf)), "johnson")
             return True
         return self.best.closed
 
@@ -256,12 +255,10 @@ class Run:
                 raise ContradictionError("the normal form lost a known assignment")
             self.best.admit(self._project(assignment), "initial", cost - self.form.offset, "the normal form")
 
-    def _carry(self, witness: Assignment) -> Witness:
+    def _carry(self, witness: Assignment) -> Witness | None:
         if (cost := self._evaluate(witness)[0]) is None:
             raise ValueError("the witness is not feasible")
-        image = Witness(self._project(witness), cost - self.form.offset)
-        require(not self.form.contradiction and self.form.cnf.cost(image.assignment) == image.cost, "the normal form")
-        return image
+        return self.form.view.carried(Witness(self._store.stored_assignment(witness), cost))[0]
 
     def _project(self, assignment: Assignment) -> Assignment:
         return self.form.project(self._store.stored_assignment(assignment))
@@ -286,10 +283,10 @@ class Run:
 
     def _ensure_answer(self) -> None:
         """Without hard clauses any assignment is an answer, also when the time ended before the first was offered."""
-        cnf, portfolio = self.form.cnf, self._settings.method == "auto" and self._settings.cluster is None
+        cnf, portfolio = self.form.problem.cnf, self._settings.method == "auto" and self._settings.cluster is None
         if self.best.assignment is not None or not portfolio or len(cnf.literals) > _MOST_LITERALS_FOR_LATE_ANSWER:
             return
-        if not self.form.contradiction and not cnf.hard_count and cnf.rows is None:
+        if not self.form.contradiction and not cnf.hard_count and not self.form.problem.blocks:
             self.best.offer(np.zeros(cnf.variables, np.bool_), "all false")
 
     def _record(self, engine: str) -> None:
@@ -297,7 +294,7 @@ class Run:
         best, offset, reason = self.best, self.form.offset, None
         if self._ended is not None:
             return
-        if best.bound <= best.cnf.total:
+        if best.bound <= best.problem.total:
             cost = None if best.cost is None else unscale(best.cost + offset, self._scale)
             step = Progress(time.monotonic() - self._started, cost, unscale(best.bound + offset, self._scale), engine)
             is_better = cost is not None and (not self._history or cost != self._history[-1].cost)

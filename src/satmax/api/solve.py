@@ -5,17 +5,17 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, overload
 
-from satmax.api.inputs import Problem, problem_of
+from satmax.api.inputs import Input, problem_of
 from satmax.api.run_choice import prepare_run
 from satmax.api.watching import Watcher
 from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
 from satmax.base.work import counting_on
-from satmax.contract.options import Options, Rounding
 from satmax.portfolio.settings import Cluster, Settings
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.result import Progress, Result
 from satmax.problem.weights import WeightLike
+from satmax.search.options import Options, Rounding
 
 if TYPE_CHECKING:
     from satmax.modelling.expressions import Expression
@@ -138,7 +138,7 @@ def solve(
 
 
 def solve_problem(
-    problem: Problem,
+    problem: Input,
     settings: Settings,
     started: float,
     initial: Any = None,

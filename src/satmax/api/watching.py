@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from satmax.api.inputs import Problem
+from satmax.api.inputs import Input
 from satmax.base import log
 from satmax.portfolio.settings import Settings
 from satmax.problem.exact_numbers import exact_weight
@@ -21,7 +21,7 @@ class Watcher:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: Input,
         settings: Settings,
         on_progress: Callable[[Progress], object] | None = None,
         on_solution: Callable[[Any], object] | None = None,

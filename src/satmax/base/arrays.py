@@ -35,6 +35,13 @@ def starts_of(lengths: NDArray[np.integer]) -> Indices:
     return starts
 
 
+def places_within(lengths: Indices) -> Indices:
+    """0, 1, 2, ... through each of these back-to-back runs."""
+    starts = starts_of(lengths)
+    places: Indices = np.arange(starts[-1]) - np.repeat(starts[:-1], lengths)
+    return places
+
+
 def sums_of_runs(values: NDArray[Any], starts: Indices) -> NDArray[Any]:
     """Exact if each sum fits the type: running totals may wrap, but their differences do not."""
     running = np.concatenate([np.zeros(1, values.dtype), np.cumsum(values)])

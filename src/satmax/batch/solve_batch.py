@@ -12,10 +12,10 @@ from satmax.base.output_guard import Guard, identity
 from satmax.batch.job import BAD_FILE, FAILED, Job, digest, location
 from satmax.batch.journal import BatchRow, Journal
 from satmax.batch.pools import open_pool
-from satmax.contract.options import Options, Rounding
 from satmax.formats.source import open_text
 from satmax.portfolio.settings import Cluster, Settings, check_whole
 from satmax.problem.weights import WeightLike
+from satmax.search.options import Options, Rounding
 
 Path: TypeAlias = str | os.PathLike[str]
 

@@ -6,7 +6,7 @@ import click
 
 from satmax.cli import completion, lifetime
 from satmax.cli.file_options import Source, input_options
-from satmax.contract.options import Options, Rounding
+from satmax.search.options import Options, Rounding
 
 
 @click.command()

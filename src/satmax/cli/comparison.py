@@ -11,17 +11,17 @@ from satmax.cli.console import emit, emit_table, tell
 from satmax.cli.file_options import Source
 from satmax.cli.live import LiveLine
 from satmax.cli.supervisor import Supervisor
-from satmax.contract.options import Options
 from satmax.formats.document import Document
 from satmax.formats.solutions import file_record
 from satmax.portfolio.methods import METHODS, find_method
 from satmax.portfolio.settings import Settings
-from satmax.problem.coarse_weights import coarsened
 from satmax.problem.formula import formula_over, store_of
 from satmax.problem.json_results import to_json
-from satmax.problem.normal_form import normalise
 from satmax.problem.result import Result
 from satmax.problem.weights import number_text
+from satmax.search.options import Options
+from satmax.views.coarse_weights import coarsened
+from satmax.views.normal_form import normalise
 
 _FAMILIES = ("approximation", "exact", "anytime", "portfolio")
 _NUMBERS = ("guarantee", "expectation", "value", "bound", "proved ratio", "seconds")
@@ -62,8 +62,8 @@ def _chosen(names: tuple[str, ...]) -> list[str]:
 
 
 def _objections(document: Document, names: list[str]) -> dict[str, str]:
-    cnf = normalise(formula_over(coarsened(store_of(document.formula)).store)).cnf
-    return {name: reason for name in names if (reason := METHODS[name].objection(cnf)) is not None}
+    problem = normalise(formula_over(coarsened(store_of(document.formula)).store)).problem
+    return {name: reason for name in names if (reason := METHODS[name].objection(problem)) is not None}
 
 
 def _solve(document: Document, settings: Settings) -> tuple[Result | None, bool]:

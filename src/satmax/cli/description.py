@@ -7,18 +7,18 @@ import numpy as np
 from satmax.base.arrays import Indices
 from satmax.base.budget import Budget
 from satmax.cli.console import emit, emit_fields, emit_table
-from satmax.contract.cnf import Cnf
 from satmax.formats.document import Document
 from satmax.formats.registry import FORMATS
 from satmax.portfolio.plan import plan
-from satmax.preprocess.components import split
-from satmax.preprocess.simplify import Reduction, simplify
 from satmax.problem.clauses import HARD, NAE, NEGATIVE
-from satmax.problem.coarse_weights import coarsened
 from satmax.problem.formula import Formula, formula_over, store_of
-from satmax.problem.normal_form import NormalForm, normalise
+from satmax.problem.problem import Problem
 from satmax.problem.store import DEFINITION
 from satmax.problem.weights import error_text, number_text, unscale
+from satmax.views.coarse_weights import coarsened
+from satmax.views.normal_form import NormalForm, normalise
+from satmax.views.simplify import Reduction, simplify
+from satmax.views.split import split
 
 _PREPROCESSING_SECONDS = 10
 _MOST_LENGTHS_LISTED = 3
@@ -30,15 +30,15 @@ def describe(document: Document) -> None:
     emit_fields(_structure(document, form))
     emit("")
     budget = Budget().timed(_PREPROCESSING_SECONDS)
-    reduction = None if form.contradiction else simplify(form.cnf, budget)
+    reduction = None if form.contradiction else simplify(form.problem, budget)
     if reduction is None or reduction.infeasible:
         emit("The preprocessor finds that the hard clauses cannot all hold.")
         return
     title = f"Preprocessing, stopped after {_PREPROCESSING_SECONDS} s" if budget.expired() else "Preprocessing"
-    _emit_reduction(form.cnf, reduction, title)
+    _emit_reduction(form.problem, reduction, title)
     emit("")
-    if reduction.cnf.size:
-        _emit_plan(reduction.cnf)
+    if reduction.problem.size:
+        _emit_plan(reduction.problem)
     else:
         scale = store_of(document.formula).scale
         cost = number_text(unscale(coarse.least(form.offset + reduction.offset), scale))
@@ -64,7 +64,7 @@ def _structure(document: Document, form: NormalForm) -> Iterator[tuple[str, str 
         yield "not-all-equal", "every clause" if (clauses.flags & NAE).any() else None
         yield "literals", f"{len(clauses.literals):,}"
     yield "weights", _weights(formula) if formula.soft_count else None
-    if len(form.originals) and store_of(formula).rows is None:
+    if len(form.originals) and not store_of(formula).rows.size:
         occurrences = np.unique(np.abs(clauses.literals), return_counts=True)[1]
         spread = f"{occurrences.mean():.1f} on average, at most {occurrences.max():,}"
         yield "occurrences" if document.vertices is None else "degree", spread
@@ -72,7 +72,7 @@ def _structure(document: Document, form: NormalForm) -> Iterator[tuple[str, str 
 
 def _rows(formula: Formula) -> str | None:
     rows = store_of(formula).rows
-    return None if rows is None else _count_and_lengths(rows.lengths[store_of(formula).row_places != DEFINITION])
+    return _count_and_lengths(rows.lengths[store_of(formula).row_places != DEFINITION]) if rows.size else None
 
 
 def _count_and_lengths(lengths: Indices) -> str:
@@ -98,9 +98,9 @@ def _weights(formula: Formula) -> str:
     return f"{spread}; total {number_text(formula.total_weight)}"
 
 
-def _emit_reduction(before: Cnf, reduction: Reduction, title: str) -> None:
-    def size(label: str, cnf: Cnf) -> tuple[str, ...]:
-        return label, *(f"{count:,}" for count in (cnf.variables, cnf.constraints, cnf.size))
+def _emit_reduction(before: Problem, reduction: Reduction, title: str) -> None:
+    def size(label: str, problem: Problem) -> tuple[str, ...]:
+        return label, *(f"{count:,}" for count in (problem.variables, problem.constraints, problem.size))
 
     if not reduction.removed:
         emit(f"{title} removes nothing.")
@@ -110,14 +110,14 @@ def _emit_reduction(before: Cnf, reduction: Reduction, title: str) -> None:
     ]
     header = ("step", "variables", "clauses", "literals")
     emit_table(
-        header, [size("normal form", before), *steps, size("left", reduction.cnf)], numeric=header[1:], title=title
+        header, [size("normal form", before), *steps, size("left", reduction.problem)], numeric=header[1:], title=title
     )
 
 
-def _emit_plan(cnf: Cnf) -> None:
-    largest, *others = split(cnf, 2)
+def _emit_plan(problem: Problem) -> None:
+    largest, *others = split(problem, 2)
     title = "What auto would start with"
     if others:
         title += f" on the largest of {1 + others[0].components:,} independent parts"
-    rows = [(choice.method, f"{choice.share:.0%}", choice.reason) for choice in plan(largest.cnf)]
+    rows = [(choice.method, f"{choice.share:.0%}", choice.reason) for choice in plan(largest.problem)]
     emit_table(("engine", "time", "why"), rows, numeric=["time"], title=title)

@@ -11,9 +11,9 @@ from satmax.base.errors import EngineError, InputError
 from satmax.base.text import printable
 from satmax.formats.document import Document
 from satmax.formats.plain_formula import PlainFormula, is_marked, own_file
-from satmax.problem.coarse_weights import Coarse, coarsened, tolerance
 from satmax.problem.formula import store_of
 from satmax.problem.weights import error_text, number_text, unscale
+from satmax.views.coarse_weights import Coarse, coarsened, tolerance
 
 _MISSING = "VeriPB, which checks proofs, is not installed. With Rust (https://rustup.rs): cargo install veripb --locked"
 _VERDICT = re.compile(r"^s VERIFIED (?:BOUNDS (\S+) <= obj <= (\S+)|(.*))$", re.MULTILINE)

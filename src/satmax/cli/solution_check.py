@@ -75,7 +75,7 @@ def _by_formula(document: Document, assignment: Assignment) -> _Finding:
     store = store_of(document.formula)
     units, violated, broken = store.evaluate(assignment)
     places = f"{'line' if len(broken) == 1 else 'lines'} {_first(document.hard_lines()[broken].tolist())}"
-    items = "clauses" if store.rows is None else "constraints"
+    items = "constraints" if store.rows.size else "clauses"
     fault = f"{len(broken)} of {store.hard_count} hard {items} fail ({places})"
     cost, value = (unscale(part, store.scale) for part in (units, store.total_units - units))
     return _Finding(cost, value, fault if len(broken) else None, violated)

@@ -12,8 +12,8 @@ import click
 from satmax.cli import completion
 from satmax.cli.file_options import Command
 from satmax.cli.lifetime import parse_seconds
-from satmax.contract.options import Options, Rounding
 from satmax.portfolio.settings import Settings
+from satmax.search.options import Options, Rounding
 
 _UNITS = {"k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
 

@@ -74,7 +74,7 @@ def _branchings(statistics: Mapping[str, int | float]) -> str | None:
     if "within_published_base" not in statistics:
         return None
     # No other method should pay for loading this one's kernel.
-    from satmax.algorithms.worst_case.formula_length.branching_cases import PUBLISHED_BASE
+    from satmax.papers.worst_case.formula_length.branching_cases import PUBLISHED_BASE
 
     if statistics["within_published_base"]:
         return f"all within {PUBLISHED_BASE}, so at most {PUBLISHED_BASE}^{statistics['length']} leaves"

@@ -15,10 +15,10 @@ from satmax.base.errors import ContradictionError
 from satmax.cluster import cube_tasks
 from satmax.cluster.connection import ANSWER_SECONDS, Connection
 from satmax.cluster.cubes import Cube
-from satmax.contract.cnf import Cnf
-from satmax.contract.incumbent import Incumbent, Rewrite
 from satmax.portfolio.plan import plan
 from satmax.portfolio.settings import Settings
+from satmax.problem.problem import Problem
+from satmax.search.board import Board, Rewrite
 
 # Cubes differ in hardness by orders of magnitude. With many for each worker, the last to finish are small ones.
 CUBES_PER_SLOT = 16
@@ -53,9 +53,9 @@ class _Job:
     started: float = field(default_factory=time.monotonic)
 
 
-def cube_method(method: str, cnf: Cnf) -> str:
+def cube_method(method: str, problem: Problem) -> str:
     """Where the portfolio's hope is branch and bound, its other engines would only start afresh on every cube."""
-    if method == "auto" and max(plan(cnf), key=lambda choice: choice.share).method == "branch-and-bound":
+    if method == "auto" and max(plan(problem), key=lambda choice: choice.share).method == "branch-and-bound":
         return "branch-and-bound"
     return method
 
@@ -64,12 +64,12 @@ class Coordinator:
     """Keeps one task for each of the cluster's slots, and passes what they find to `best`, which checks it."""
 
     def __init__(
-        self, connection: Connection, settings: Settings, best: Incumbent, limit: Budget, notes: list[str]
+        self, connection: Connection, settings: Settings, best: Board, limit: Budget, notes: list[str]
     ) -> None:
         self._connection, self._settings, self._best, self._limit = connection, settings, best, limit
         self._notes = notes
         self._board = ""
-        self._method = cube_method(settings.method, best.cnf)
+        self._method = cube_method(settings.method, best.problem)
         self._root = Cube(bound=best.bound)
         self._cubes = Rewrite("the split into cubes", self._root.price)
         best.rely_on(self._cubes, "cubes")
@@ -84,9 +84,9 @@ class Coordinator:
 
     def run(self) -> None:
         """Returns when the incumbent closes or the limit expires."""
-        from satmax.cluster.board import ask, open_board
+        from satmax.cluster.plugin import ask, open_board
 
-        client, formula = self._connection.client, pickle.dumps(self._best.cnf, pickle.HIGHEST_PROTOCOL)
+        client, formula = self._connection.client, pickle.dumps(self._best.problem, pickle.HIGHEST_PROTOCOL)
         with ExitStack() as cleanup:
             try:
                 self._board = cleanup.enter_context(open_board(client, formula, ANSWER_SECONDS))
@@ -217,7 +217,7 @@ class Coordinator:
 
     def _hear(self, news: cube_tasks.News, job: _Job | None) -> None:
         if news.assignment is not None:
-            self._best.offer(cube_tasks.unpack(news.assignment, self._best.cnf.variables), "cluster")
+            self._best.offer(cube_tasks.unpack(news.assignment, self._best.problem.variables), "cluster")
         if job is not None:
             job.cube.prove(int(news.bound))
         self._notes += [note for note in news.notes if note not in self._notes]

@@ -8,23 +8,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from satmax.algorithms.provers.branch_and_bound import engine as branch_and_bound
 from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
 from satmax.cluster.connection import ANSWER_SECONDS
 from satmax.cluster.splitting import Part, split_cube
-from satmax.contract.cnf import Cnf
-from satmax.contract.incumbent import Incumbent
-from satmax.contract.task import Report, Task
+from satmax.engines.branch_and_bound import engine as branch_and_bound
 from satmax.portfolio.method_thread import supervise
 from satmax.portfolio.settings import Settings
+from satmax.problem.problem import Problem
+from satmax.search.board import Board
+from satmax.search.task import Report, Task
 
 _TURN_SECONDS = 0.05
 # Nobody tells an idle worker that a solve has ended, so it keeps the formula only this long after a task.
 _KEEPING_SECONDS = 2.0
 
 # By board: the formula, and a token of the last task that ended.
-_formulas: dict[str, tuple[Cnf, object]] = {}
+_formulas: dict[str, tuple[Problem, object]] = {}
 
 
 class Order(NamedTuple):
@@ -52,18 +52,18 @@ def unpack(packed: bytes, variables: int) -> Assignment:
 
 
 def split(wanted: Budget, order: Order, count: int) -> list[Part]:
-    with _formula(order.board) as cnf:
-        return split_cube(cnf, order.literals, count, order.cutoff, wanted)
+    with _formula(order.board) as problem:
+        return split_cube(problem, order.literals, count, order.cutoff, wanted)
 
 
 def conquer(wanted: Budget, order: Order, settings: Settings, start: bytes | None, pause: float) -> News:
     """Runs a method on the order's cube, from `start` if that fits, and trades news every `pause` seconds."""
     from distributed import get_worker
 
-    with _formula(order.board) as cnf:
-        best = Incumbent(cnf.assuming(order.literals), cutoff=order.cutoff)
+    with _formula(order.board) as problem:
+        best = Board(problem.assuming(order.literals), cutoff=order.cutoff)
         if start is not None:
-            values, literals = unpack(start, cnf.variables), np.array(order.literals, np.int64)
+            values, literals = unpack(start, problem.variables), np.array(order.literals, np.int64)
             values[np.abs(literals) - 1] = literals > 0
             best.offer(values, "initial")
         ended = threading.Event()
@@ -77,19 +77,19 @@ def conquer(wanted: Budget, order: Order, settings: Settings, start: bytes | Non
     return _news(order, best, order.cutoff)._replace(notes=tuple(notes))
 
 
-def solve_cube(settings: Settings, best: Incumbent, wanted: Budget) -> list[str]:
+def solve_cube(settings: Settings, best: Board, wanted: Budget) -> list[str]:
     """Returns the notes."""
     if settings.time_limit is not None:
         return work(settings, best, wanted.timed(settings.time_limit), threads=1).notes
-    if settings.method == "branch-and-bound" and best.cnf.rows is None:
+    if settings.method == "branch-and-bound" and not best.problem.blocks:
         _search_in_one_pass(best, wanted)
         return []
     return work(settings, best, wanted, threads=1).notes
 
 
-def _search_in_one_pass(best: Incumbent, limit: Budget) -> None:
+def _search_in_one_pass(best: Board, limit: Budget) -> None:
     """The engine's passes with rising targets add half to a small cube's work, for bounds that no one waits for."""
-    tree, offered = branch_and_bound.new_tree(best.cnf, best.witness), 0
+    tree, offered = branch_and_bound.new_tree(best.problem.cnf, best.witness), 0
     tree.start(best.cutoff, np.zeros(0, np.int32))
     while not (best.closed or limit.expired()):
         tree.search(best.cutoff, limit.within(_TURN_SECONDS), limit)
@@ -99,33 +99,33 @@ def _search_in_one_pass(best: Incumbent, limit: Budget) -> None:
         best.prove(tree.bound, "branch-and-bound")
 
 
-def work(settings: Settings, best: Incumbent, limit: Budget, threads: int) -> Report:
+def work(settings: Settings, best: Board, limit: Budget, threads: int) -> Report:
     """Runs the settings' method on `best`, here."""
-    task = Task(settings.method, best.cnf, best, limit=limit, seed=int(settings.seed) % 2**32, threads=threads)
+    task = Task(settings.method, best, limit=limit, seed=int(settings.seed) % 2**32, threads=threads)
     task.memory_limit, task.options = settings.memory_limit, settings.options
-    task.alone = best.cutoff > best.cnf.total  # With a cost to beat, no engine needs to search for a first one.
+    task.alone = best.cutoff > best.problem.total  # With a cost to beat, no engine needs to search for a first one.
     supervise(task, lambda: None)
     return task.report
 
 
 @contextmanager
-def _formula(board: str) -> Iterator[Cnf]:
+def _formula(board: str) -> Iterator[Problem]:
     """A busy worker fetches it once, so that tasks are small and can go to any worker."""
     from distributed import get_worker
 
     worker: Any = get_worker()
     if (kept := _formulas.get(board)) is not None:
-        cnf = kept[0]
+        problem = kept[0]
     elif (reply := _ask(worker, board, "get_formula")) is not None:
-        cnf = pickle.loads(reply[0])
+        problem = pickle.loads(reply[0])
         del reply
     else:
         raise ConnectionError("the solve has ended")
-    _formulas[board] = cnf, None
+    _formulas[board] = problem, None
     try:
-        yield cnf
+        yield problem
     finally:
-        _formulas[board] = cnf, (token := object())
+        _formulas[board] = problem, (token := object())
         worker.loop.add_callback(worker.loop.call_later, _KEEPING_SECONDS, _forget, board, token)
 
 
@@ -134,7 +134,7 @@ def _forget(board: str, token: object) -> None:
         _formulas.pop(board, None)
 
 
-def _trade(worker: Any, order: Order, best: Incumbent, pause: float, ended: threading.Event) -> None:
+def _trade(worker: Any, order: Order, best: Board, pause: float, ended: threading.Event) -> None:
     cutoff, told = order.cutoff, News(order.number, "0", None)
     while not ended.wait(pause):
         news = _news(order, best, cutoff)
@@ -150,12 +150,12 @@ def _trade(worker: Any, order: Order, best: Incumbent, pause: float, ended: thre
 def _ask(worker: Any, board: str, method: str, seconds: float | None = None, **arguments: object) -> Any:
     from distributed.utils import sync
 
-    from satmax.cluster.board import ask
+    from satmax.cluster.plugin import ask
 
     return sync(worker.loop, ask, worker, board, method, callback_timeout=seconds, **arguments)
 
 
-def _news(order: Order, best: Incumbent, cutoff: int) -> News:
+def _news(order: Order, best: Board, cutoff: int) -> News:
     with best.lock:
         better = best.cost is not None and best.cost < cutoff
         return News(order.number, str(best.bound), pack(best.assignment) if better else None)

@@ -12,9 +12,9 @@ from satmax.base.work import Meter
 from satmax.cluster.connection import connect
 from satmax.cluster.coordinator import Coordinator, TaskError
 from satmax.cluster.cube_tasks import work
-from satmax.contract.incumbent import Incumbent
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.settings import Settings
+from satmax.search.board import Board
 
 # This machine solves alone at first. That gives an answer at once, and a cutoff for the look-ahead to split against.
 # It counts CPU time from the connection on, since importing Dask or a busy machine can take all of a second.
@@ -24,7 +24,7 @@ _CLEAN_UP_SECONDS = 0.2
 
 
 def solve_on_cluster(
-    settings: Settings, best: Incumbent, limit: Budget, notes: list[str], on_wake: Callable[[], None]
+    settings: Settings, best: Board, limit: Budget, notes: list[str], on_wake: Callable[[], None]
 ) -> bool:
     """Returns when `best` closes, `limit` ends or the user interrupts, and says whether the user did.
 
@@ -60,7 +60,7 @@ def solve_on_cluster(
 
 
 class _Solve:
-    def __init__(self, settings: Settings, best: Incumbent, limit: Budget, notes: list[str]) -> None:
+    def __init__(self, settings: Settings, best: Board, limit: Budget, notes: list[str]) -> None:
         self._settings, self._best, self._limit, self._notes = settings, best, limit, notes
         self.local = Budget(limit.deadline, meter=Meter()).expecting(limit.remaining())
         self.obstacle: str | None = "the scheduler had not answered when the solve ended"
@@ -96,9 +96,9 @@ class _Solve:
             self.failure = failure
 
 
-def _check_method(name: str, best: Incumbent) -> None:
+def _check_method(name: str, best: Board) -> None:
     method = METHODS[name]
     if method.family not in ("portfolio", "exact"):
         raise MethodError(f"{name} proves no optimum, so it cannot solve cubes on a cluster. Use the method auto.")
-    if best.cnf.variables and (objection := method.objection(best.cnf.assuming([1]))) is not None:
+    if best.problem.variables and (objection := method.objection(best.problem.assuming([1]))) is not None:
         raise MethodError(f"a cube adds hard clauses, and {name} cannot take one: {objection}. Use the method auto.")

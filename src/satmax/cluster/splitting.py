@@ -4,18 +4,19 @@ import itertools
 
 import numpy as np
 
-from satmax.algorithms.provers.branch_and_bound import engine as branch_and_bound
 from satmax.base.budget import Budget
-from satmax.contract.cnf import Cnf
+from satmax.engines.branch_and_bound import engine as branch_and_bound
+from satmax.problem.cnf import Cnf
+from satmax.problem.problem import Problem
 
 Part = tuple[tuple[int, ...], int]  # All its literals, and a lower bound.
 
 
-def split_cube(cnf: Cnf, literals: tuple[int, ...], count: int, cutoff: int, budget: Budget) -> list[Part]:
+def split_cube(problem: Problem, literals: tuple[int, ...], count: int, cutoff: int, budget: Budget) -> list[Part]:
     """Up to `count` cubes that hold every assignment of this one cheaper than `cutoff`. One, if it cannot be split."""
-    if cnf.rows is None and branch_and_bound.objection(cnf) is None:
+    if not problem.blocks and branch_and_bound.objection(cnf := problem.cnf) is None:
         return [(cube.literals, cube.bound) for cube in branch_and_bound.split(cnf, literals, count, cutoff, budget)]
-    chosen = _most_constraining(cnf.outline, literals, count.bit_length() - 1)
+    chosen = _most_constraining(problem.outline, literals, count.bit_length() - 1)
     return [((*literals, *signs), 0) for signs in itertools.product(*((variable, -variable) for variable in chosen))]
 
 

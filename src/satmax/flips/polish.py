@@ -4,8 +4,8 @@ import numpy as np
 
 from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
-from satmax.contract.cnf import Cnf
-from satmax.flips import _climbing
+from satmax.kernels import _climbing
+from satmax.problem.cnf import Cnf
 
 # A hard clause's weight is 2^64 - 1. Times this, it outweighs all soft clauses together.
 _HARD_STEP = 2**20

@@ -7,11 +7,11 @@ from decimal import Decimal
 import numpy as np
 
 from satmax.base.limits import MAX_VARIABLE
-from satmax.contract.rows import Row
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import NUMBER
 from satmax.formats.source import Text
 from satmax.formats.text_encodings import as_typed
+from satmax.problem.rows import Row
 
 # A line that is longer is passed on in pieces, so the scanner refuses it if it has a relation.
 _LONGEST_LINE = 2**24

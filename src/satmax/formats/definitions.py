@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from satmax.base.arrays import Indices, Literals
-from satmax.contract.rows import Rows
+from satmax.problem.rows import Rows
 from satmax.problem.store import Store
 
 

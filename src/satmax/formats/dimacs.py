@@ -9,16 +9,16 @@ import numpy as np
 
 from satmax.base.errors import InputError
 from satmax.base.limits import MAX_VARIABLE
-from satmax.contract.rows import Rows
-from satmax.formats._scanner import Grammar
 from satmax.formats.at_most_lines import AtMostLines
 from satmax.formats.detection import WEIGHTED, ambiguity
 from satmax.formats.document import Document, Request
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF, Body, Header, compare_counts, formula_of, header_of, header_words, scan
 from satmax.formats.source import Text
+from satmax.kernels._scanner import Grammar
 from satmax.problem.clauses import NEGATIVE, Clauses
 from satmax.problem.formula import store_of
+from satmax.problem.rows import Rows
 
 # A body up to this size is kept while it is scanned, since a pipe cannot be read again if its zeros prove missing.
 _KEPT_BYTES = 2**24

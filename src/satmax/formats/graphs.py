@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from satmax.base import limits
-from satmax.formats._scanner import Grammar
 from satmax.formats.column_titles import QUANTITY, has_ends, has_title
 from satmax.formats.detection import ambiguity, flags_for
 from satmax.formats.document import Document, Request
@@ -13,6 +12,7 @@ from satmax.formats.edges import COUNTS_TWICE, NO_WEIGHT, Edges
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF, NUMBER, Header, compare_counts, header_of, header_words, scan
 from satmax.formats.source import Text
+from satmax.kernels._scanner import Grammar
 from satmax.problem.clauses import NEGATIVE
 
 

@@ -6,16 +6,16 @@ from decimal import Decimal
 from fractions import Fraction
 
 from satmax.base.errors import InputError
-from satmax.contract.rows import Row, Rows
 from satmax.problem.clauses import HARD, Clauses
+from satmax.problem.rows import Row, Rows
 from satmax.problem.weights import unscale
 
 _ROWS_PER_BLOCK = 2**12
 
 
-def print_opb(variables: int, clauses: Clauses, rows: Rows | None, offset: int, scale: int) -> Iterator[bytes]:
+def print_opb(variables: int, clauses: Clauses, rows: Rows, offset: int, scale: int) -> Iterator[bytes]:
     """The clauses are plain, and no weight is negative. The header comes first, after any objection."""
-    constraints: list[Row] = [] if rows is None else list(rows.in_digits().each())
+    constraints = list(rows.in_digits().each())
     costs: dict[int, int] = defaultdict(int)
     literals, starts = clauses.literals.tolist(), clauses.starts.tolist()
     for index, (weight, flags) in enumerate(zip(clauses.weights.tolist(), clauses.flags.tolist(), strict=True)):

@@ -12,15 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, Literals, Mask
-from satmax.contract.rows import Rows
 from satmax.formats.columns import BooleanColumns
 from satmax.formats.document import Document
 from satmax.formats.writing import WRITERS, Content, positive
-from satmax.problem._evaluation import evaluate_clauses
-from satmax.problem.carries import narrow
+from satmax.kernels._evaluation import evaluate_clauses
 from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses, concatenate
 from satmax.problem.formula import store_of
+from satmax.problem.rows import Rows
 from satmax.problem.store import Store
+from satmax.views.carries import narrow
 
 MARK = "the plain formula of a proof by satmax"
 _MARK_BYTES = 200
@@ -54,7 +54,7 @@ class PlainFormula(NamedTuple):
     """Its weights are the store's units. VeriPB numbers the rows first, an equation as two, and then the clauses."""
 
     clauses: Clauses
-    rows: Rows | None
+    rows: Rows
     variables: int
     constant: int  # Paid by every assignment, beyond the clauses. In OPB, one more variable carries it.
     is_rewritten: bool
@@ -65,7 +65,7 @@ class PlainFormula(NamedTuple):
         clauses, rows, assumed = store.clauses, store.rows, store.stored_literals(np.array(assumptions, np.int32))
         variables = max(store.variables, int(np.abs(assumed).max(initial=0)))
         is_rewritten, constant = bool(len(assumed)) or store.scale != 1 or bool(store.hidden), 0
-        if rows is not None:
+        if rows.size:
             is_rewritten |= rows.has_numbers or bool(rows.oversized().any())
             rows = narrow(rows, variables)[0].in_digits().typed(np.int64)
             variables = max(variables, rows.last_variable)
@@ -79,11 +79,11 @@ class PlainFormula(NamedTuple):
 
     @property
     def format(self) -> str:
-        return "wcnf" if self.rows is None else "opb"
+        return "opb" if self.rows.size else "wcnf"
 
     @property
     def has_objective(self) -> bool:
-        return self.rows is None or bool(self.is_soft.any() or self.constant)
+        return self.format == "wcnf" or bool(self.is_soft.any() or self.constant)
 
     @property
     def is_soft(self) -> Mask:
@@ -99,7 +99,7 @@ class PlainFormula(NamedTuple):
     def selectors(self) -> Indices:
         """The name of each soft clause's selector, for those of several literals."""
         places = np.flatnonzero(self.has_selector) + 1
-        return 4 * places + _SOFT_CLAUSE if self.rows is None else given(self.variables + 1 + np.arange(len(places)))
+        return given(self.variables + 1 + np.arange(len(places))) if self.rows.size else 4 * places + _SOFT_CLAUSE
 
     @property
     def fixed_cost(self) -> int:
@@ -112,13 +112,13 @@ class PlainFormula(NamedTuple):
     @property
     def carrier(self) -> int:
         """The variable that is always true and costs the fixed cost, or 0 if none is needed."""
-        is_needed = self.rows is not None and self.fixed_cost
+        is_needed = self.format == "opb" and self.fixed_cost
         return self.variables + int(np.count_nonzero(self.has_selector)) + 1 if is_needed else 0
 
     @property
     def row_ids(self) -> Indices:
         """Of each row's first constraint, and then of the first clause's."""
-        return np.cumsum(np.append(1, [] if self.rows is None else 1 + self.rows.equal), dtype=np.int64)
+        return np.cumsum(np.append(1, 1 + self.rows.equal), dtype=np.int64)
 
     @property
     def constraints(self) -> int:
@@ -137,7 +137,7 @@ class PlainFormula(NamedTuple):
         return np.concatenate([*names, given(np.array(further, np.int64))])
 
     def text(self, remark: str) -> Iterator[bytes]:
-        if self.rows is not None:
+        if self.format == "opb":
             yield from self._opb(self.rows, remark)
             return
         yield f"c {MARK}\nc {remark}\n".encode()

@@ -13,8 +13,6 @@ from numpy.typing import NDArray
 from satmax.base import limits
 from satmax.base.arrays import Indices, Literals, Mask, places_of_runs, starts_of, whole_numbers
 from satmax.base.errors import InputError
-from satmax.contract.rows import Rows
-from satmax.formats._sum_scanner import SumScanner
 from satmax.formats.columns import BooleanColumns
 from satmax.formats.definitions import define_products, define_truth
 from satmax.formats.detection import ambiguity
@@ -23,10 +21,12 @@ from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF
 from satmax.formats.source import Text
 from satmax.formats.unread import LP_SOLVE
+from satmax.kernels._sum_scanner import SumScanner
 from satmax.problem.clauses import NEGATIVE, Clauses
 from satmax.problem.file_terms import Sense
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.rounded_fractions import NO_CONSTRAINT, meant_in_constraints
+from satmax.problem.rows import Rows
 from satmax.problem.store import Store
 from satmax.problem.weights import scaled_weights
 

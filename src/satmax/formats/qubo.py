@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from satmax.base import limits
-from satmax.formats._scanner import Grammar
 from satmax.formats.detection import VARTYPE, ambiguity
 from satmax.formats.document import Document, Request
 from satmax.formats.edges import Edges
@@ -13,6 +12,7 @@ from satmax.formats.quadratic_terms import quadratic_document
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF, Header, header_of, header_words, scan
 from satmax.formats.source import Text
+from satmax.kernels._scanner import Grammar
 from satmax.problem.clauses import NEGATIVE
 
 

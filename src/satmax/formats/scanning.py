@@ -9,11 +9,11 @@ import numpy as np
 
 from satmax.base import limits
 from satmax.base.arrays import Indices
-from satmax.formats._scanner import Grammar, Rules, Scanner
 from satmax.formats.quoting import quoted
 from satmax.formats.source import Text
 from satmax.formats.text_encodings import as_typed
 from satmax.formats.unread import SEVERAL_OBJECTIVES
+from satmax.kernels._scanner import Grammar, Rules, Scanner
 from satmax.problem.clauses import NAE, Clauses
 from satmax.problem.exact_numbers import OUT_OF_RANGE
 from satmax.problem.formula import Formula, store_of

@@ -176,9 +176,7 @@ def _from_names(text: Text, words: list[str], columns: Columns, line: int | None
 def _named(formula: Formula) -> Literals:
     """The user's variables that some constraint names."""
     store = store_of(formula)
-    named = np.abs(store.clauses.literals)
-    if store.rows is not None:
-        named = np.concatenate([named, np.abs(store.rows.in_digits().literals)])
+    named: Literals = np.abs(np.concatenate([store.clauses.literals, store.rows.scopes()[0]]))
     return named[named < store.hidden.start] if store.hidden else named
 
 

@@ -13,21 +13,21 @@ from satmax.base.errors import InputError
 from satmax.base.limits import MAX_TOTAL_WEIGHT
 from satmax.base.output_file import Target, open_output
 from satmax.base.text import printable
-from satmax.contract.cnf import Cnf
-from satmax.contract.rows import Rows
-from satmax.formats._printer import print_clauses, print_edges
 from satmax.formats.detection import WEIGHTED, format_by_suffix
 from satmax.formats.opb_printing import print_opb
 from satmax.formats.quoting import quoted
 from satmax.formats.source import suffix_of
-from satmax.problem._evaluation import evaluate_clauses
+from satmax.kernels._evaluation import evaluate_clauses
+from satmax.kernels._printer import print_clauses, print_edges
 from satmax.problem.clause_form import in_clauses, own_variables_first
 from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses, concatenate
-from satmax.problem.coarse_weights import coarsened
+from satmax.problem.cnf import Cnf
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.normal_form import normalise_clauses
+from satmax.problem.rows import NO_ROWS, Rows
 from satmax.problem.store import Store
 from satmax.problem.weights import error_text, in_lowest_terms, narrowed, number_text, total_of, unscale
+from satmax.views.coarse_weights import coarsened
+from satmax.views.normal_form import normalise_clauses
 
 _CLAUSES_PER_BLOCK = 2**15
 
@@ -36,7 +36,7 @@ class Content(NamedTuple):
     variables: int
     clauses: Clauses
     scale: int
-    rows: Rows | None = None
+    rows: Rows = NO_ROWS
 
 
 def write(formula: Formula, target: Target, *, format: str | None = None, comments: Iterable[str] = ()) -> None:
@@ -111,7 +111,7 @@ def positive(content: Content) -> tuple[Content, int]:
     given = content.clauses
     form = normalise_clauses(_indexed(given) if given.weights.dtype == object else given, content.variables)
     numbers = np.concatenate([form.originals, np.arange(1, len(form.helpers) + 1, dtype=np.int32) + content.variables])
-    clauses = _clauses_of(form.cnf)
+    clauses = _clauses_of(form.problem.cnf)
     clauses = clauses._replace(literals=numbers[np.abs(clauses.literals) - 1] * np.sign(clauses.literals))
     offset = form.offset
     if given.weights.dtype == object:

@@ -13,13 +13,13 @@ from satmax.api.inputs import Plain
 from satmax.api.re_solving.memory import Memory, Stop
 from satmax.api.watching import Watcher
 from satmax.base.errors import InputError
-from satmax.contract.rows import Rows
 from satmax.portfolio.settings import Settings
 from satmax.problem.clauses import HARD, NAE
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.literals import checked_literals
 from satmax.problem.pysat_formulas import PysatFormula, at_most, from_pysat
 from satmax.problem.result import Result, Status
+from satmax.problem.rows import Rows
 from satmax.problem.store import Store
 from satmax.problem.weights import Number, WeightLike
 

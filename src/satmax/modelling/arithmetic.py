@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from satmax.contract.rows import Row
+from satmax.problem.rows import Row
 from satmax.problem.sum_encodings import ClauseWriter
 
 DEFINITION = -1

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from satmax.base.arrays import whole_numbers
-from satmax.contract.rows import Rows
 from satmax.modelling.arithmetic import ONE
 from satmax.modelling.encoder import Encoder
 from satmax.modelling.expressions import Exact, Sum, in_whole_numbers
 from satmax.problem.formula import Formula
+from satmax.problem.rows import Rows
 
 
 class Objective(NamedTuple):

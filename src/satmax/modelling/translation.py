@@ -12,7 +12,6 @@ import numpy as np
 from satmax.base.arrays import Assignment, whole_numbers
 from satmax.base.budget import Budget
 from satmax.base.errors import ContradictionError, InputError
-from satmax.contract.rows import Rows
 from satmax.modelling.array_operations import item_names
 from satmax.modelling.evaluation import Evaluator
 from satmax.modelling.expressions import Exact, Expression, Quantity, checked_expression
@@ -20,12 +19,13 @@ from satmax.modelling.goal import Objective
 from satmax.modelling.model import Model, statement_of
 from satmax.modelling.model_result import ModelResult
 from satmax.modelling.scales import Scales
-from satmax.oracle.blocking import complete, turns_of
-from satmax.oracle.loading import NO_LITERALS, decide, load
+from satmax.oracle.blocking import model_of
+from satmax.oracle.loading import NO_LITERALS
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.normal_form import normalise_clauses
 from satmax.problem.result import ObjectiveProgress, Progress, Result, Standing, Status
+from satmax.problem.rows import Rows
 from satmax.problem.stop_reason import StopReason
+from satmax.views.normal_form import normalise_clauses
 
 # Propagation settles nearly every helper, so completing a start is worth this much even past the time limit.
 _LEAST_COMPLETING_WORK = 0.05
@@ -112,10 +112,8 @@ class Translation:
         form = normalise_clauses(store.clauses.weightless(), store.variables, np.array(literals, np.int32), store.rows)
         limit = limit.lasting(max(limit.allowance(), _LEAST_COMPLETING_WORK))
         limit.deadline = max(limit.deadline, time.monotonic() + _LEAST_COMPLETING_WORK)
-        if form.contradiction or (loaded := complete(load(form.cnf, turns_of(limit)), limit)) is None:
-            return None
-        satisfiable = complete(decide(loaded.oracle, NO_LITERALS, turns_of(limit)), limit)
-        return form.restore(loaded.oracle.model()) if satisfiable else None
+        model = None if form.contradiction else model_of(form.problem, NO_LITERALS, limit)
+        return None if model is None else form.restore(model)
 
     def visible(self) -> list[int]:
         encoder = self._statement.encoder

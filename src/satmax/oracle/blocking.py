@@ -3,7 +3,10 @@
 from collections.abc import Callable, Generator
 from typing import TypeVar
 
+from satmax.base.arrays import Assignment, Literals
 from satmax.base.budget import Budget
+from satmax.oracle.loading import decide, load
+from satmax.problem.problem import Problem
 
 Outcome = TypeVar("Outcome")
 
@@ -24,3 +27,11 @@ def complete(steps: Generator[None, None, Outcome], limit: Budget) -> Outcome | 
         outcome: Outcome = finished.value
         return outcome
     return None
+
+
+def model_of(problem: Problem, assumed: Literals, limit: Budget) -> Assignment | None:
+    """None if there is none, or if the limit ends first."""
+    loaded = complete(load(problem, turns_of(limit)), limit)
+    return (
+        loaded.oracle.model() if loaded and complete(decide(loaded.oracle, assumed, turns_of(limit)), limit) else None
+    )

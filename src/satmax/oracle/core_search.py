@@ -6,12 +6,12 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Literals
 from satmax.base.budget import Budget
-from satmax.contract.proof import Claim
-from satmax.contract.task import Turns
-from satmax.oracle._sat import Oracle
+from satmax.kernels._sat import Oracle
 from satmax.oracle.loading import decide
 from satmax.oracle.minimiser import LONGEST_STEP_WORK, Minimiser
 from satmax.oracle.objective import Objective
+from satmax.search.proof import Claim
+from satmax.search.task import Turns
 
 _PROBING_WORK = 10**7
 # A stratum holds the weights down to this part of its heaviest.

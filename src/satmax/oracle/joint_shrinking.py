@@ -10,7 +10,7 @@ import numpy as np
 
 from satmax.base.budget import Budget
 from satmax.base.work import spend
-from satmax.oracle._sat import Oracle
+from satmax.kernels._sat import Oracle
 from satmax.oracle.minimiser import Minimiser
 
 _LEAST_WORK_PER_STEP = 10_000  # Shorter steps are not worth a call from Python.

@@ -6,8 +6,8 @@ selectors. So at any time the ledger adds up to: the cost is at least the bound 
 
 import collections
 
-from satmax.contract.proof import Claim, Proof
 from satmax.oracle.totalizer import Counter
+from satmax.search.proof import Claim, Proof
 
 
 class Ledger:

@@ -7,11 +7,11 @@ import numpy as np
 
 from satmax.base.arrays import Literals, Weights
 from satmax.base.budget import Budget
-from satmax.contract.cnf import Cnf
-from satmax.contract.proof import Proof
-from satmax.contract.rows import Rows
-from satmax.contract.witness import Witness
-from satmax.oracle._sat import Oracle
+from satmax.kernels._sat import Oracle
+from satmax.problem.problem import Problem
+from satmax.problem.rows import Rows
+from satmax.search.proof import Proof
+from satmax.search.witness import Witness
 
 NO_LITERALS = np.zeros(0, np.int32)
 
@@ -25,27 +25,24 @@ class Loaded(NamedTuple):
 
 
 def load(
-    cnf: Cnf, turn: Callable[[], Budget], witness: Witness | None = None, proof: Proof | None = None
+    problem: Problem, turn: Callable[[], Budget], witness: Witness | None = None, proof: Proof | None = None
 ) -> Generator[None, None, Loaded]:
     """Yields whenever the turn ends."""
-    oracle, selectors, loaded = Oracle(), np.zeros(len(cnf), np.int32), 0
+    cnf, oracle, selectors, loaded = problem.cnf, Oracle(), np.zeros(len(problem.cnf), np.int32), 0
     if witness is not None:
         oracle.set_witness(*witness)
     if proof is not None:
         oracle.set_proof(proof)
-    while (loaded := oracle.load(cnf.clause_part, loaded, selectors, turn())) < len(
-        cnf
-    ) or oracle.variables < cnf.variables:
+    while (loaded := oracle.load(cnf, loaded, selectors, turn())) < len(cnf) or oracle.variables < cnf.variables:
         yield
-    if cnf.rows is not None:
-        yield from add_rows(oracle, cnf.rows, turn)
+    yield from add_rows(oracle, problem.rows, turn)
     soft = ~cnf.hard
     return Loaded(oracle, selectors[soft], cnf.weights[soft])
 
 
 def add_rows(oracle: Oracle, rows: Rows, turn: Callable[[], Budget]) -> Generator[None, None, None]:
     added = 0
-    while (added := oracle.add_rows(rows, added, turn())) < rows.size:
+    while rows.size and (added := oracle.add_rows(rows, added, turn())) < rows.size:
         yield
 
 

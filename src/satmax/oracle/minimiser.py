@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from satmax.base.budget import Budget
-from satmax.oracle._sat import Oracle
+from satmax.kernels._sat import Oracle
 
 _CONFLICTS_PER_LITERAL = 300
 # Minimising may take this share of all other work, and a little more for each core. Among many selectors, even large

@@ -9,11 +9,11 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Literals
 from satmax.base.work import spend
-from satmax.contract.witness import require
-from satmax.oracle._sat import Oracle
+from satmax.kernels._sat import Oracle
 from satmax.oracle.ledger import Ledger
 from satmax.oracle.loading import add_units
 from satmax.oracle.totalizer import Counter, Totalizers
+from satmax.search.witness import require
 
 _WEIGHT_BITS = 61
 

@@ -11,9 +11,9 @@ import numpy as np
 from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
 from satmax.base.work import spend
-from satmax.contract.task import Turns
 from satmax.oracle.loading import NO_LITERALS
 from satmax.oracle.teamwork import Teamwork
+from satmax.search.task import Turns
 
 _FIRST_WORK = 5 * 10**6  # Of the oracle. The cores that come cheaply strengthen the limit most.
 _GROWTH = 1.6

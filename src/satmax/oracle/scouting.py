@@ -6,12 +6,12 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, Literals
 from satmax.base.work import spend
-from satmax.contract.task import Task, Turns
 from satmax.oracle.core_search import HARD_CALL, CoreSearch
 from satmax.oracle.joint_shrinking import LeadingMinimiser
 from satmax.oracle.loading import NO_LITERALS, decide
 from satmax.oracle.minimiser import Minimiser
 from satmax.oracle.teamwork import ScoutedCore, Teamwork
+from satmax.search.task import Task, Turns
 
 _CONFLICTS_BETWEEN_LOOKS = 100
 _CONFLICTS_PER_REFUTING_CALL, _REFUTING_CALLS = 300, 5

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple, TypeAlias, cast
 import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, Literals
-from satmax.contract.task import Task
-from satmax.oracle._sat import Oracle
+from satmax.kernels._sat import Oracle
 from satmax.oracle.joint_shrinking import JointShrinking
 from satmax.oracle.loading import NO_LITERALS, decide
 from satmax.oracle.objective import Objective
+from satmax.search.task import Task
 
 _CONFLICTS_BEFORE_SPLITTING = 8000  # By then, short clauses show which variables matter.
 _CUBES_PER_MEMBER = 8
@@ -104,7 +104,7 @@ class Teamwork:
                 self.question = self._last_asked = self._shared.question
         with best.lock:
             news, cutoff = best.fixed[self._fixed :], best.cutoff
-        self.objective.confine(news, cutoff, "another engine's fixing")
+        self.objective.confine([*news], cutoff, "another engine's fixing")
         self._fixed += len(news)
         if messages:
             self.objective.hold_below(cutoff)

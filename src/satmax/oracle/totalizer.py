@@ -4,8 +4,8 @@ import heapq
 from dataclasses import dataclass, field
 
 from satmax.base.work import spend
-from satmax.contract.proof import Proof
-from satmax.oracle._sat import Oracle
+from satmax.kernels._sat import Oracle
+from satmax.search.proof import Proof
 
 
 @dataclass(eq=False, slots=True)

@@ -5,31 +5,30 @@ from collections import defaultdict
 
 import numpy as np
 
-from satmax.algorithms.provers.enumeration.engine import settle_if_tiny
 from satmax.base import log
 from satmax.base.errors import RewriteError
-from satmax.contract.cnf import Cnf
-from satmax.contract.incumbent import Incumbent
-from satmax.contract.task import Task, Turns
-from satmax.contract.team import Team
-from satmax.portfolio.derived import DerivedForm, Reduced, Split
+from satmax.engines.enumeration import settle_if_tiny
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.plan import Choice, certified, is_needed_for_an_answer, plan, plan_for_input
-from satmax.portfolio.scheduler import Runner, Scheduler
 from satmax.portfolio.steering import Steering
-from satmax.preprocess.components import split
-from satmax.preprocess.simplify import Reduction, simplify
+from satmax.problem.problem import Problem
+from satmax.problem.rows import Rows
 from satmax.relax.rounding.first_assignment import first_assignment
+from satmax.search.board import Board
+from satmax.search.engine import engine
+from satmax.search.scheduler import Runner, Scheduler
+from satmax.search.task import Task, Turns
+from satmax.search.team import Team
+from satmax.search.view import Link
+from satmax.views import split
+from satmax.views.simplify import Reduction, simplify
 
 # Of the time limit, for the first stage. Each later one gets half as much, so all stay below a tenth.
 _PREPROCESSING_SHARE = 0.055
 _LONGEST_PREPROCESSING = 30.0
 # Measured on large random formulas, whose scattered accesses are the slowest case.
 _PREPROCESSING_WORK_PER_LITERAL = 2e-7
-_LOADING_WORK_PER_LITERAL = {"local-search": 0.0, "annealing": 2e-7, "branch-and-cut": 3e-6}
-_USUAL_LOADING_WORK_PER_LITERAL = 5e-7
 _MOST_PARTS = 32
-_WORKING_IN_TEAMS = ("core-guided", "branch-and-bound", "semidefinite", "branch-and-cut", "odd-cycle", "decoded")
 _MOST_LITERALS_IN_A_TEAM = 8_000_000  # Each member holds the formula.
 _COPIES_LATER = 0.1
 _LONGEST_WAIT_FOR_AN_ANSWER = 0.15  # Of the time left.
@@ -39,10 +38,7 @@ _HARDENED_SHARE = 0.2
 _MOST_STAGES = 3
 
 
-def objection(cnf: Cnf) -> str | None:
-    return None
-
-
+@engine(Rows, certifies=True)
 def run(task: Task) -> Turns:
     task.best.offer(first_assignment(task.cnf, task.limit), "johnson")
     for value in (False, True) if task.best.assignment is None else ():
@@ -63,85 +59,89 @@ class _Stage:
     def __init__(self, task: Task, preprocessing: float, last: bool) -> None:
         self.outdated = False
         self._task, self._best = task, task.best
-        self._forms: list[DerivedForm] = []
+        self._links: list[Link] = []
         self._scheduler = Scheduler(
             task.report.notes, task.threads, task.memory_limit, task.limit.allowance() < math.inf
         )
         self._steering: dict[Runner, Steering] = {}
         self._hardening_cutoff, self._earlier = 0, dict(task.report.statistics)
         parts, self._is_certified = [task.best], task.best.premises is not None
-        needed = _PREPROCESSING_WORK_PER_LITERAL * task.cnf.size
+        needed = _PREPROCESSING_WORK_PER_LITERAL * task.problem.size
         if needed < preprocessing:
             try:
                 self._best = self._simplify(preprocessing)
                 parts = self._split(self._best)
-                if not last and needed < preprocessing / 2 and self._best.cnf.rows is None:
+                if not last and needed < preprocessing / 2 and not self._best.problem.blocks:
                     self._hardening_cutoff = _hardening_cutoff(self._best)
             except RewriteError as failure:  # Nothing has been lifted yet.
                 task.report.notes.append(f"{failure}, which is a fault in satmax; the solve went on without it")
                 parts = [self._best]
         parts = [part for part in parts if not part.closed and not (settle_if_tiny(part) and part.closed)]
-        sizes = [math.sqrt(part.cnf.size) for part in parts]
+        sizes = [math.sqrt(part.problem.size) for part in parts]
         for part, size in zip(parts, sizes, strict=True):
-            planned = certified(plan(part.cnf), part.cnf) if self._is_certified else plan(part.cnf)
+            planned = certified(plan(part.problem), part.problem) if self._is_certified else plan(part.problem)
             choices = [choice for choice in planned if self._can_load(choice, part)]
             self._add_engines(part, choices, size / sum(sizes), len(parts))
         takes_input = parts and task.name == "auto" and not self._is_certified
-        if takes_input and (choices := plan_for_input(task.cnf, task.best.cutoff)):
+        if takes_input and (choices := plan_for_input(task.problem, task.best.cutoff)):
             self._add_engines(task.best, choices, 1.0, 1)
 
     def run(self) -> Turns:
         self._exchange()
         yield from self._scheduler.run(self._task, self._after_turn, self._after_round)
 
-    def _simplify(self, work: float) -> Incumbent:
+    def _simplify(self, work: float) -> Board:
         # One above the cutoff, so that the best assignment has to survive, which checks the preprocessor.
         task, cutoff, proof = self._task, self._best.cutoff + 1, self._task.open_proof()
-        reduction = simplify(task.cnf, task.limit.within(work), cutoff=cutoff, witness=task.best.witness, proof=proof)
-        _log_reduction(task.cnf, reduction)
-        self._forms.append(form := Reduced(task.best, reduction, cutoff, proof))
-        return form.best
+        reduction = simplify(
+            task.problem, task.limit.within(work), cutoff=cutoff, witness=task.best.witness, proof=proof
+        )
+        _log_reduction(task.problem, reduction)
+        self._links.append(link := Link(task.best, reduction.view(cutoff, proof), "preprocessor"))
+        return link.boards[0]
 
-    def _split(self, best: Incumbent) -> list[Incumbent]:
+    def _split(self, best: Board) -> list[Board]:
         # The bounds of parts would rest on several proofs.
-        if best.closed or self._is_certified or len(parts := split(best.cnf, _MOST_PARTS)) < 2:
+        if best.closed or self._is_certified or len(parts := split.split(best.problem, _MOST_PARTS)) < 2:
             return [best]
-        self._forms.append(form := Split(best, parts))
-        return form.bests
+        self._links.append(link := Link(best, split.view(best.problem, parts), "split"))
+        return link.boards
 
-    def _add_engines(self, best: Incumbent, choices: list[Choice], importance: float, parts: int) -> None:
+    def _add_engines(self, best: Board, choices: list[Choice], importance: float, parts: int) -> None:
         task = self._task
-        log.info("plan for %d variables and %d constraints:", best.cnf.variables, best.cnf.constraints)
+        log.info("plan for %d variables and %d constraints:", best.problem.variables, best.problem.constraints)
         for choice in choices:
             log.info("  %-16s %3.0f%%  %s", choice.method, 100 * choice.share, choice.reason)
         for choice in choices:
-            size = self._copies(choice, best.cnf, max(task.threads // parts, 1))
-            team = Team(size if choice.method in _WORKING_IN_TEAMS else 1)
+            size = self._copies(choice, best.problem, max(task.threads // parts, 1))
+            team = Team(size if METHODS[choice.method].in_teams else 1)
             for member in range(size):
                 seed = (task.seed + 7919 * len(self._steering)) % 2**32
-                own = Task(choice.method, best.cnf, best, alone=False, seed=seed, memory_limit=task.memory_limit)
+                own = Task(choice.method, best, alone=False, seed=seed, memory_limit=task.memory_limit)
                 own.team, own.member = team, member % team.size
-                runner = Runner(own, _start(own), delay=choice.delay * parts + (_COPIES_LATER if member else 0))
+                runner = Runner(
+                    own, METHODS[own.name].run(own), delay=choice.delay * parts + (_COPIES_LATER if member else 0)
+                )
                 if is_needed_for_an_answer(choice, best):
                     runner.delay = min(runner.delay, _LONGEST_WAIT_FOR_AN_ANSWER * task.work_left)
                 if own.member == 0:
-                    steering = Steering(runner, choice, importance, _loading_work(choice, best.cnf))
+                    steering = Steering(runner, choice, importance, _loading_work(choice, best.problem))
                 steering.add(runner)
                 self._steering[runner] = steering
                 self._scheduler.add(runner)
 
-    def _copies(self, choice: Choice, cnf: Cnf, threads: int) -> int:
+    def _copies(self, choice: Choice, problem: Problem, threads: int) -> int:
         """Provers that can work in teams get a member for each thread, and anytime engines copies with other seeds."""
         if METHODS[choice.method].family == "anytime":
             return (threads + 1) // 2
-        if choice.method not in _WORKING_IN_TEAMS or self._scheduler.is_in_lockstep or self._is_certified:
+        if not METHODS[choice.method].in_teams or self._scheduler.is_in_lockstep or self._is_certified:
             return 1
-        return max(1, min(threads, _MOST_LITERALS_IN_A_TEAM // max(cnf.size, 1)))
+        return max(1, min(threads, _MOST_LITERALS_IN_A_TEAM // max(problem.size, 1)))
 
-    def _can_load(self, choice: Choice, best: Incumbent) -> bool:
+    def _can_load(self, choice: Choice, best: Board) -> bool:
         if is_needed_for_an_answer(choice, best):
             return True
-        return _loading_work(choice, best.cnf) <= min(1.0, choice.share * self._task.threads) * self._task.work_left
+        return _loading_work(choice, best.problem) <= min(1.0, choice.share * self._task.threads) * self._task.work_left
 
     def _after_turn(self, runner: Runner) -> None:
         self._exchange()
@@ -161,32 +161,28 @@ class _Stage:
             self._task.report.statistics[name] = round(self._earlier.get(name, 0) + amount, 3)
 
     def _exchange(self) -> None:
-        for form in reversed(self._forms):
-            form.lift()
-        for form in self._forms:
-            form.lower()
+        for link in reversed(self._links):
+            link.lift()
+        for link in self._links:
+            link.lower()
 
 
-def _loading_work(choice: Choice, cnf: Cnf) -> float:
-    return _LOADING_WORK_PER_LITERAL.get(choice.method, _USUAL_LOADING_WORK_PER_LITERAL) * cnf.size
+def _loading_work(choice: Choice, problem: Problem) -> float:
+    return METHODS[choice.method].loading * problem.size
 
 
-def _log_reduction(cnf: Cnf, reduction: Reduction) -> None:
-    left = reduction.cnf
-    counts = left.variables, cnf.variables, left.constraints, cnf.constraints
+def _log_reduction(problem: Problem, reduction: Reduction) -> None:
+    left = reduction.problem
+    counts = left.variables, problem.variables, left.constraints, problem.constraints
     log.info("preprocessing left %d of %d variables and %d of %d constraints", *counts)
     for technique, removed in reduction.removed.items():
         log.info("  %s removed %d variables, %d constraints and %d literals", technique, *removed)
 
 
-def _start(task: Task) -> Turns:
-    """Imports the engine at its first turn, so that one that is never needed costs nothing."""
-    yield from METHODS[task.name].run(task)
-
-
-def _hardening_cutoff(best: Incumbent) -> int:
+def _hardening_cutoff(best: Board) -> int:
     """The cutoff below which enough soft clauses become hard for a new stage, or 0 if there is none."""
-    weights, count = best.cnf.weights[~best.cnf.hard], math.ceil(_HARDENED_SHARE * len(best.cnf))
+    cnf = best.problem.cnf
+    weights, count = cnf.weights[~cnf.hard], math.ceil(_HARDENED_SHARE * len(cnf))
     if not 0 < count < len(weights):
         return 0
     weight = int(np.partition(weights, -count)[-count])

@@ -6,39 +6,34 @@ The formula with rows is a relaxation, so its bounds hold. Its assignments count
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from satmax.base.arrays import Assignment, Mask, literals_of
-from satmax.contract.cnf import Cnf
-from satmax.contract.incumbent import Incumbent, Rewrite
-from satmax.contract.rows import Rows
-from satmax.contract.task import Report, Task, Turns, serve_team
-from satmax.contract.witness import Witness
 from satmax.oracle.loading import Loaded, decide, load
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.structure import hardened
 from satmax.problem.clauses import HARD, Clauses
-from satmax.problem.normal_form import NormalForm, normalise_clauses
-from satmax.relax.decoding.decoder import Decoding, decode
-from satmax.relax.decoding.roles import INPUT
+from satmax.problem.cnf import Cnf
+from satmax.problem.rows import Rows
+from satmax.search.engine import engine
+from satmax.search.task import Report, Task, Turns
+from satmax.search.view import Link
+from satmax.views.decoding.decoder import Decoding, decode
+from satmax.views.decoding.roles import INPUT
+from satmax.views.normal_form import NormalForm, normalise_clauses
 
 _COMPLETING_CONFLICTS = 10_000
 
 
-def objection(cnf: Cnf) -> str | None:
-    return None
-
-
+@engine(Rows)
 def run(task: Task) -> Turns:
-    with task.team.joined_by(task.member):
-        yield from (serve_team if task.member else _lead)(task)
-
-
-def _lead(task: Task) -> Turns:
     cnf, cutoff = task.cnf, task.best.cutoff + 1  # The best assignment has to survive, which checks the rows.
     is_hardened, has_cost = hardened(cnf, cutoff)
-    if cnf.rows is None and (decoding := (yield from decode(cnf.select(is_hardened), has_cost, lambda: task.turn))):
+    if not task.problem.blocks and (
+        decoding := (yield from decode(cnf.select(is_hardened), has_cost, lambda: task.turn))
+    ):
         task.report.statistics["decoded rows"] = len(decoding.rows)
         search = _Search(task, decoding, cnf.select(~is_hardened), cutoff)
         while (yield from search.solve_relaxation()):
@@ -55,36 +50,17 @@ class _Search:
     def solve_relaxation(self) -> Generator[None, None, bool]:
         """True if it proved too weak, and has been strengthened."""
         task, form = self._task, self._relaxation()
-
-        def price(assignment: Assignment) -> int | None:
-            cost = None if form.contradiction else form.cnf.cost(form.project(assignment))
-            return None if cost is None else cost + form.offset
-
-        task.rely_on(Rewrite("the decoding of sums", price, self._cutoff))
-        if form.contradiction:
-            task.prove(self._cutoff)
-            return False
-        best = Incumbent(form.cnf)
-        if (witness := task.best.witness) is not None and witness.cost < self._cutoff:
-            best.witness = Witness(form.project(witness.assignment), witness.cost - form.offset)
-        inner = replace(task, cnf=form.cnf, best=best, report=Report(notes=task.report.notes))
-        inner.threads = max(task.threads, task.team.size)
-        given, taken, known_rows = None, None, len(self._decoding.rows)
-        with closing(METHODS["auto"].run(inner)) as turns:
-            is_running = True
-            while is_running and not task.best.closed:
-                known = task.best.assignment
-                if known is not None and known is not given and best.offer(form.project(given := known), task.name):
-                    taken = best.assignment
-                best.lower_cutoff(task.best.cutoff - form.offset)
-                inner.turn, inner.limit, inner.share = task.turn, task.limit, task.share
-                is_running = next(turns, False) is None
-                task.prove(self._cutoff if best.bound > form.cnf.total else min(best.bound + form.offset, self._cutoff))
-                if (found := best.assignment) is not None and found is not taken:
+        view = replace(form.view, name="the decoding of sums", cutoff=self._cutoff, is_relaxation=True)
+        task.rely_on(view.rewrite)
+        link, taken, known_rows = Link(task.best, view, task.name), None, len(self._decoding.rows)
+        with closing(link.run(task, _solve_quietly)) as turns:
+            for _ in chain(turns, [None]):
+                task.prove(link.bound)
+                found, cost = (news := link.boards[0].findings()).assignment, (news.cost or 0) + form.offset
+                if found is not None and found is not taken and cost < task.best.cutoff:
                     values = form.restore(taken := found)
                     if not (yield from self._complete(values, form)) and self._decoding.restore_broken_pieces(values):
                         return True
-                    given = task.best.assignment if task.best.finder == task.name else given
                 yield
         return not task.best.closed and len(self._decoding.rows) > known_rows
 
@@ -99,7 +75,7 @@ class _Search:
         """Offers an assignment with these inputs. If there is none, the next relaxation rules out the reason."""
         task = self._task
         if self._loaded is None:
-            self._loaded = yield from load(task.cnf, lambda: task.turn)
+            self._loaded = yield from load(task.problem, lambda: task.turn)
         oracle = self._loaded.oracle
         is_given: Mask = np.isin(np.arange(1, len(values) + 1), form.originals) & (self._decoding.roles == INPUT)
         oracle.set_phases(values, self._loaded.selectors, True)
@@ -112,3 +88,9 @@ class _Search:
         task.offer(model := oracle.model()[: len(values)])
         cost = task.cnf.cost(model)
         return cost is not None and cost < self._cutoff
+
+
+def _solve_quietly(task: Task) -> Turns:
+    """`auto` with the team's threads. Its report is about the relaxation, so only the notes are passed on."""
+    task.report, task.threads = Report(notes=task.report.notes), max(task.threads, task.team.size)
+    return METHODS["auto"].engine.lead(task)

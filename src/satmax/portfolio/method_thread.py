@@ -7,9 +7,9 @@ from contextlib import closing
 
 from satmax.base.budget import Budget
 from satmax.base.work import counting_on
-from satmax.contract.task import Task
 from satmax.portfolio.methods import METHODS
-from satmax.portfolio.scheduler import Runner, Scheduler
+from satmax.search.scheduler import Runner, Scheduler
+from satmax.search.task import Task
 
 _WAKE_SECONDS = 0.01
 # Engines stop within milliseconds. One that is inside a library call it cannot leave is not waited for beyond this.
@@ -55,7 +55,7 @@ def supervise(task: Task, on_wake: Callable[[], object]) -> None:
     finally:
         limit.stop()
         if thread.ident is not None:
-            thread.join(_GRACE_SECONDS + _GRACE_SECONDS_PER_LITERAL * task.cnf.size)
+            thread.join(_GRACE_SECONDS + _GRACE_SECONDS_PER_LITERAL * task.problem.size)
     if _exiting.is_set() and threading.current_thread().daemon:
         threading.Event().wait()  # The caller would go on to recheck the answer, in a kernel.
     if failures:
@@ -68,7 +68,7 @@ def _work(task: Task) -> None:
     if task.name != "auto":
         # The portfolio has a scheduler of its own. A lone engine gets one here, for turns and the memory limit.
         scheduler.add(Runner(task, turns))
-        turns = scheduler.run(Task(task.name, task.cnf, task.best, turn=task.limit, limit=task.limit))
+        turns = scheduler.run(Task(task.name, task.best, turn=task.limit, limit=task.limit))
     task.turn = task.limit
     try:
         with closing(turns):

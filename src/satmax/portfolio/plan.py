@@ -6,9 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from satmax.base.work import spend
-from satmax.contract.cnf import Cnf
-from satmax.contract.incumbent import Incumbent
-from satmax.contract.rows import Rows
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.structure import (
     LARGE_LITERALS,
@@ -18,7 +15,11 @@ from satmax.portfolio.structure import (
     mean_degree,
     unconditional_terms,
 )
-from satmax.preprocess.quadratic import quadratic_objection
+from satmax.problem.cnf import Cnf
+from satmax.problem.problem import Problem
+from satmax.problem.rows import Rows
+from satmax.search.board import Board
+from satmax.views.quadratic import quadratic_objection
 
 # Up to this many variables, a tree search has a chance and flipping finds the optimum within moments.
 _FEW_VARIABLES = 400
@@ -58,16 +59,16 @@ class Choice(NamedTuple):
     setup: float = 0.0  # Work that it needs before it can show anything, beyond loading the formula.
 
 
-def plan(cnf: Cnf) -> list[Choice]:
+def plan(problem: Problem) -> list[Choice]:
     """The engines in the order of their first turns. The shares add up to 1."""
-    spend(300_000 + 40 * min(cnf.size, LARGE_LITERALS))
-    choices = list(_for_clauses(cnf) if cnf.rows is None else _for_rows(cnf, cnf.rows))
-    if cnf.size >= _HEAD_START_LITERALS:
-        choices = list(_flips_first(choices, _HEAD_START_WORK_PER_LITERAL * cnf.size))
+    spend(300_000 + 40 * min(problem.size, LARGE_LITERALS))
+    choices = list(_for_rows(problem) if Rows in problem.kinds else _for_clauses(problem.cnf))
+    if problem.size >= _HEAD_START_LITERALS:
+        choices = list(_flips_first(choices, _HEAD_START_WORK_PER_LITERAL * problem.size))
     return _adding_up(choices)
 
 
-def certified(choices: list[Choice], cnf: Cnf) -> list[Choice]:
+def certified(choices: list[Choice], problem: Problem) -> list[Choice]:
     """The plan for a certified run. A prover that writes no proof leaves its share to the nearest one that does."""
     kept: dict[str, Choice] = {}
     for choice in choices:
@@ -75,15 +76,15 @@ def certified(choices: list[Choice], cnf: Cnf) -> list[Choice]:
             choice = Choice(heir, choice.share, f"it stands in for {choice.method}", min(choice.delay, _CORES_FIRST))
         if (earlier := kept.get(choice.method)) is not None:
             kept[choice.method] = earlier._replace(share=earlier.share + choice.share)
-        elif METHODS[choice.method].family == "anytime" or METHODS[choice.method].certifies(cnf):
+        elif METHODS[choice.method].family == "anytime" or METHODS[choice.method].certifies(problem):
             kept[choice.method] = choice
     kept.setdefault("core-guided", Choice("core-guided", 0.05, "it can certify any optimum"))
     return _adding_up(list(kept.values()))
 
 
-def plan_for_input(cnf: Cnf, cutoff: int) -> list[Choice]:
+def plan_for_input(problem: Problem, cutoff: int) -> list[Choice]:
     """Engines for the formula as it was given, since the preprocessor would hide what they look for."""
-    if cnf.rows is not None or cnf.size > _MOST_LITERALS_TO_DECODE:
+    if problem.blocks or (cnf := problem.cnf).size > _MOST_LITERALS_TO_DECODE:
         return []
     spend(50_000 + 10 * cnf.size)
     is_hardened, has_cost = hardened(cnf, cutoff + 1)
@@ -95,14 +96,15 @@ def plan_for_input(cnf: Cnf, cutoff: int) -> list[Choice]:
     return choices
 
 
-def is_needed_for_an_answer(choice: Choice, best: Incumbent) -> bool:
+def is_needed_for_an_answer(choice: Choice, best: Board) -> bool:
     """No other engine is sure to find a feasible assignment."""
     return choice.method == "oracle-search" and best.assignment is None
 
 
-def _for_rows(cnf: Cnf, rows: Rows) -> Iterator[Choice]:
+def _for_rows(problem: Problem) -> Iterator[Choice]:
     """The more of a formula lies in rows and costs, and the less in logic, the more its relaxation is worth."""
-    linear = max(unconditional_terms(rows) / cnf.size, linear_promise(cnf.clause_part) if len(cnf) else 0)
+    cnf, rows = problem.cnf, problem.rows
+    linear = max(unconditional_terms(rows) / problem.size, linear_promise(cnf) if len(cnf) else 0)
     yield Choice("core-guided", 0.55 - 0.4 * linear, "the oracle learns from conflicts among the constraints")
     yield Choice("local-search", 0.1, "jumps soon satisfy most rows")
     yield Choice("branch-and-cut", 0.1 + 0.45 * linear, "the linear relaxation bounds sums")

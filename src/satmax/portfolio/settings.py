@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias, get_args
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError
 from satmax.base.work import Meter
-from satmax.contract.options import Options, Rounding
 from satmax.portfolio.methods import find_method
 from satmax.problem.exact_numbers import exact_weight
+from satmax.search.options import Options, Rounding
 
 if TYPE_CHECKING:
     from distributed import Client

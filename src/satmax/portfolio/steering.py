@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.plan import Choice, is_needed_for_an_answer
-from satmax.portfolio.scheduler import Runner
+from satmax.search.scheduler import Runner
 
 
 class Rates(NamedTuple):

@@ -3,8 +3,8 @@
 import numpy as np
 
 from satmax.base.arrays import Mask
-from satmax.contract.cnf import HARD_WEIGHT, Cnf
-from satmax.contract.rows import Rows
+from satmax.problem.cnf import HARD_WEIGHT, Cnf
+from satmax.problem.rows import Rows
 
 # Beyond this size, measuring would cost more than a better plan gains.
 LARGE_LITERALS = 3_000_000

@@ -19,15 +19,14 @@ def own_variables_first(formula: Formula) -> Formula:
     store_of(opened).extend(
         store.clauses._replace(literals=np.sign(literals) * numbers[np.abs(literals) - 1]), store.scale
     )
-    if store.rows is not None:
-        store_of(opened).add_rows(store.rows.renumbered(numbers))
+    store_of(opened).add_rows(store.rows.renumbered(numbers))
     return opened
 
 
 def in_clauses(formula: Formula) -> Formula:
     """Each feasible assignment extends to helper variables, which follow the user's, and keeps its cost."""
     store, encoded = store_of(own_variables_first(formula)), Formula()
-    if store.rows is None:
+    if not store.rows.size:
         return formula
     writer = ClauseWriter(store.variables)
     writer.add_rows(store.rows)

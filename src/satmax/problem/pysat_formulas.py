@@ -6,9 +6,9 @@ from numbers import Integral
 from typing import Any, Protocol
 
 from satmax.base.errors import InputError
-from satmax.contract.rows import Row, Rows
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.literals import checked_literals
+from satmax.problem.rows import Row, Rows
 
 # Below this, setting up arrays takes longer than adding the clauses one by one.
 _BULK_CLAUSES = 100

@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from satmax.base.arrays import Indices
-from satmax.problem._rounded_fractions import meant as meant
+from satmax.kernels._rounded_fractions import meant as meant
 
 NO_CONSTRAINT = (
     -1

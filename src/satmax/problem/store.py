@@ -12,10 +12,10 @@ from satmax.base.arrays import Assignment, Indices, Literals
 from satmax.base.errors import InputError
 from satmax.base.limits import MAX_CLAUSES, MAX_LITERALS, MAX_TOTAL_WEIGHT, MAX_VARIABLE
 from satmax.base.output_guard import Identity
-from satmax.contract.rows import Rows
-from satmax.problem._evaluation import evaluate_clauses
+from satmax.kernels._evaluation import evaluate_clauses
 from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses, concatenate
 from satmax.problem.file_terms import FileTerms
+from satmax.problem.rows import NO_ROWS, Rows
 from satmax.problem.weights import check_range, total_of
 
 # Several threads may solve one formula, and the first of them packs it. One lock for all keeps formulas picklable.
@@ -84,9 +84,9 @@ class Store:
             return self._packed[0]
 
     @property
-    def rows(self) -> Rows | None:
+    def rows(self) -> Rows:
         """All rows in the order of their adding, which are hard."""
-        return self._packed_rows()[0] if self._rows else None
+        return self._packed_rows()[0] if self._rows else NO_ROWS
 
     @property
     def row_places(self) -> Indices:
@@ -109,8 +109,8 @@ class Store:
             cost = total_of(clauses.weights[paid[~gained]]) - total_of(clauses.weights[paid[gained]])
         else:
             cost, violated, broken = evaluate_clauses(clauses, assignment)
-        if (rows := self.rows) is not None:
-            failing = self.row_places[~rows.holding(assignment)]
+        if self._rows:
+            failing = self.row_places[~self.rows.holding(assignment)]
             broken = np.sort(np.concatenate([self.clause_places[broken], failing]))
         return Evaluation(cost, violated, broken)
 

@@ -9,7 +9,7 @@ from itertools import accumulate, combinations, count, product
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, ReadStopped
 from satmax.base.limits import MAX_VARIABLE
-from satmax.contract.rows import Rows
+from satmax.problem.rows import Rows
 
 Terms = list[tuple[int, int]]  # Weights and literals.
 

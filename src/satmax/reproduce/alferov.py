@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.algorithms.worst_case.formula_length.branching_cases import ARGUED_BASE, PUBLISHED_BASE
 from satmax.generate import sparse_formula
+from satmax.papers.worst_case.formula_length.branching_cases import ARGUED_BASE, PUBLISHED_BASE
 from satmax.reproduce.lab import Lab
 from satmax.reproduce.unpruned import whole_tree
 

@@ -7,10 +7,9 @@ import numpy as np
 from satmax.api.solve import solve
 from satmax.base.arrays import Floats
 from satmax.base.budget import Budget
-from satmax.contract.options import Options
 from satmax.portfolio.methods import METHODS
 from satmax.problem.formula import Formula
-from satmax.problem.normal_form import normalise
+from satmax.problem.problem import Problem
 from satmax.problem.result import Status
 from satmax.relax.linear.clause_lp import relax
 from satmax.relax.rounding import flows
@@ -18,6 +17,8 @@ from satmax.relax.rounding.functions import probabilities
 from satmax.relax.rounding.probabilities import RandomAssignment, round_assignment
 from satmax.reproduce import jnh
 from satmax.reproduce.lab import Lab
+from satmax.search.options import Options
+from satmax.views.normal_form import normalise
 
 _METHODS = ("johnson", "lp", "lp-f1", "lp-f2", "lp-f3", "yannakakis", "yannakakis-refined", "lp-best")
 _JOHNSON, _LP, _F1, _F2, _F3, _ORIGINAL, _REFINED, _BEST = range(len(_METHODS))
@@ -67,7 +68,7 @@ def run(lab: Lab) -> None:
 
 
 def measure(formula: Formula, seconds: float) -> Measured:
-    cnf, endless = normalise(formula).cnf, Budget()
+    cnf, endless = normalise(formula).problem.cnf, Budget()
     point = relax(cnf, endless).point
     all_chances = [
         RandomAssignment.fair(cnf.variables),
@@ -81,7 +82,7 @@ def measure(formula: Formula, seconds: float) -> Measured:
     costs[:, _BEST] = costs[:, [_JOHNSON, _LP]].min(axis=1)
     by_vectors = np.full((len(_VECTOR_METHODS), len(_VECTOR_FIGURES)), np.nan)
     for row, name in zip(by_vectors, _VECTOR_METHODS, strict=True):
-        if METHODS[name].objection(cnf) is None:
+        if METHODS[name].objection(Problem(cnf)) is None:
             plain, polished = (solve(formula, method=name, polish=polish) for polish in (False, True))
             row[:] = plain.value, polished.value, plain.ratio
     best = solve(formula, seconds)

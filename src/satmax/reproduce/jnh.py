@@ -9,7 +9,7 @@ from satmax.api.reading import read
 from satmax.base.errors import InputError
 from satmax.generate import random_formula
 from satmax.problem.formula import Formula
-from satmax.problem.normal_form import normalise
+from satmax.views.normal_form import normalise
 
 WeightedClauses: TypeAlias = list[tuple[list[int], int]]
 
@@ -39,9 +39,9 @@ def read_folder(folder: Path) -> list[WeightedClauses]:
     bases = []
     for path in paths:
         form = normalise(read(path))
-        if form.cnf.hard_count or form.kind != "sat" or not len(form.cnf):
+        if form.problem.cnf.hard_count or form.kind != "sat" or not len(form.problem.cnf):
             raise InputError("the experiment needs plain soft clauses of positive weight, and no others", str(path))
-        bases.append(list(form.cnf))
+        bases.append(list(form.problem.cnf))
     return bases
 
 
@@ -52,7 +52,7 @@ def generate(seed: int) -> list[WeightedClauses]:
         drawn = rng.binomial(_VARIABLES, _DENSITY, count)
         lengths = drawn[(drawn >= _LENGTHS[0]) & (drawn <= _LENGTHS[1])].tolist()
         formula = random_formula(_VARIABLES, count, lengths, max_weight=_MAX_WEIGHT, seed=int(rng.integers(2**32)))
-        bases.append(list(normalise(formula).cnf))
+        bases.append(list(normalise(formula).problem.cnf))
     return bases
 
 

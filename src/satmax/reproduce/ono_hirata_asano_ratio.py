@@ -5,10 +5,10 @@ from statistics import fmean
 
 import numpy as np
 
-from satmax.algorithms.approximation.ono_hirata_asano import RATIO, problem_q
 from satmax.api.solve import solve
-from satmax.contract.cnf import Cnf
 from satmax.generate import random_formula
+from satmax.papers.approximation.ono_hirata_asano import RATIO, problem_q
+from satmax.problem.cnf import Cnf
 from satmax.reproduce.lab import Lab
 
 PRINTED_RATIO = 0.770

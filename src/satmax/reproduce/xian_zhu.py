@@ -5,9 +5,9 @@ import time
 from fractions import Fraction
 from typing import NamedTuple
 
-from satmax.algorithms.approximation.non_oblivious import alphas, beta
 from satmax.api.solve import solve
 from satmax.generate import random_formula
+from satmax.papers.approximation.non_oblivious import alphas, beta
 from satmax.reproduce.lab import Lab
 
 # As printed: alpha_1 to alpha_k for each k, and beta(k) from k = 10 on.

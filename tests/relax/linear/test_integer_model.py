@@ -5,12 +5,12 @@ import pytest
 
 import satmax
 from satmax.base.budget import Budget
-from satmax.contract.cnf import HARD_WEIGHT, Cnf
-from satmax.preprocess.cliques import ConflictGraph
-from satmax.preprocess.groups import Groups
+from satmax.problem.cnf import HARD_WEIGHT, Cnf
 from satmax.relax.linear.integer_model import build_model
 from satmax.relax.linear.program import LinearProgram
 from satmax.relax.linear.proximal import ProximalProgram
+from satmax.views.cliques import ConflictGraph
+from satmax.views.groups import Groups
 from support.constraint_problems import log_encoded, one_hot
 from support.formulas import Problem, problem_of
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from satmax.base.budget import Budget
-from satmax.relax.linear._tree import Tree
+from satmax.kernels._tree import Tree
 from satmax.relax.linear.integer_program import NO_LIMIT, IntegerProgram
 
 

@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 from satmax.base.budget import Budget
-from satmax.contract.cnf import HARD_WEIGHT, Cnf
-from satmax.contract.options import Options
 from satmax.flips.polish import polish
 from satmax.generate import random_formula
-from satmax.problem.normal_form import normalise
-from satmax.relax.rounding import _probabilities
+from satmax.kernels import _probabilities
+from satmax.problem.cnf import HARD_WEIGHT, Cnf
 from satmax.relax.rounding.first_assignment import first_assignment
 from satmax.relax.rounding.probabilities import RandomAssignment, round_assignment
+from satmax.search.options import Options
+from satmax.views.normal_form import normalise
 from support.formulas import random_problem
 
 
@@ -27,7 +27,7 @@ def expected_cost(cnf, chances):
 
 
 def case(seed, numerators=range(9), **shape):
-    cnf = normalise(random_problem(seed, hard=0, **shape).formula()).cnf
+    cnf = normalise(random_problem(seed, hard=0, **shape).formula()).problem.cnf
     drawn = random.Random(seed).choices(numerators, k=cnf.variables)
     return cnf, RandomAssignment(np.array(drawn), 8), [Fraction(numerator, 8) for numerator in drawn]
 
@@ -87,7 +87,7 @@ def test_first_assignment_puts_hard_clauses_first():
 
 
 def test_first_assignment_is_complete_without_time():
-    cnf = normalise(random_formula(10000, 40000)).cnf
+    cnf = normalise(random_formula(10000, 40000)).problem.cnf
     assert cnf.cost(first_assignment(cnf, Budget())) <= cnf.total / 8
     assert first_assignment(cnf, Budget(0)).shape == (cnf.variables,)
 
@@ -98,7 +98,7 @@ def test_polish_ends_at_a_local_optimum_that_is_no_worse():
         return failed.count(HARD_WEIGHT), sum(weight for weight in failed if weight != HARD_WEIGHT)
 
     for seed in range(120):
-        cnf = normalise(random_problem(seed, variables=5 + seed % 20, hard=seed % 2 / 5, nae=0.3).formula()).cnf
+        cnf = normalise(random_problem(seed, variables=5 + seed % 20, hard=seed % 2 / 5, nae=0.3).formula()).problem.cnf
         start = np.random.default_rng(seed).random(cnf.variables) < 0.5
         end = polish(cnf, start, Budget())
         reached = rank(cnf, end)
@@ -108,7 +108,7 @@ def test_polish_ends_at_a_local_optimum_that_is_no_worse():
 
 @pytest.mark.parametrize("variables", [255, 256, 257, 1100])
 def test_rounding_in_order_is_exact_across_blocks_of_variables(variables):
-    clauses = normalise(random_formula(variables, 3 * variables, [1, 2, 3], max_weight=9, seed=1)).cnf
+    clauses = normalise(random_formula(variables, 3 * variables, [1, 2, 3], max_weight=9, seed=1)).problem.cnf
     cnf = Cnf(variables, clauses.literals, clauses.starts, clauses.weights)
     risks = {index: Fraction(weight, 2 ** len(clause)) for index, (clause, weight) in enumerate(cnf)}
     holders = {literal: [] for literal in range(-variables, variables + 1)}

@@ -4,17 +4,16 @@ import numpy as np
 import pytest
 
 from satmax.base.budget import Budget
-from satmax.contract.cnf import Cnf
-from satmax.contract.incumbent import Incumbent
-from satmax.contract.task import Task
-from satmax.relax.vectors._cholesky import Cholesky
+from satmax.kernels._cholesky import Cholesky
+from satmax.problem.cnf import Cnf
 from satmax.relax.vectors.certificate import Certifier, Form
-from support.engines import finish
+from satmax.search.task import Task
+from support.engines import board_of, finish
 
 
 def paused_task():
     cnf = Cnf.from_lists(0, [])
-    return Task("test", cnf, Incumbent(cnf), turn=Budget(0))
+    return Task("test", board_of(cnf), turn=Budget(0))
 
 
 def random_matrix(size, degree, hub=False):

@@ -8,16 +8,17 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Literals, literals_of
 from satmax.base.budget import Budget
-from satmax.contract.cnf import HARD_WEIGHT
-from satmax.contract.rows import Rows
-from satmax.contract.task import Turns
-from satmax.oracle._sat import Oracle
+from satmax.kernels._sat import Oracle
 from satmax.oracle.blocking import TURN_WORK
 from satmax.oracle.core_search import CoreSearch
 from satmax.oracle.loading import NO_LITERALS, add_rows, load
 from satmax.problem.clauses import Clauses
+from satmax.problem.cnf import HARD_WEIGHT
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.normal_form import NormalForm, normalise_clauses
+from satmax.problem.problem import Problem
+from satmax.problem.rows import Rows
+from satmax.search.task import Turns
+from satmax.views.normal_form import NormalForm, normalise_clauses
 
 _NO_VALUES, _UNMET = np.zeros(0, np.bool_), np.zeros(1, np.bool_)
 # Searches under assumptions leave dead counters behind. The oracle is worn out when they outnumber the rest by this.
@@ -152,7 +153,7 @@ class KeptCores:
         news = Clauses(
             clauses.literals[starts[0] :], starts - starts[0], clauses.weights[first:], clauses.flags[first:]
         )
-        if rows is not None:
+        if rows.size:
             rows, self._rows_taken = rows.select(np.arange(rows.size) >= self._rows_taken), rows.size
         form = normalise_clauses(news, store.variables, rows=rows)
         self._taken, self._stated = len(clauses.flags), self._count_stated()
@@ -162,7 +163,7 @@ class KeptCores:
             self._search.oracle.add_clauses([0])
 
     def _load(self, form: NormalForm) -> Turns:
-        oracle, selectors, weights = yield from load(form.cnf, self._current_turn)
+        oracle, selectors, weights = yield from load(form.problem, self._current_turn)
         self._inner = np.zeros(form.variables + 1, np.int32)
         stored = form.originals[form.originals <= form.variables]
         self._inner[stored] = np.arange(1, len(stored) + 1)
@@ -173,10 +174,10 @@ class KeptCores:
     def _extend(self, form: NormalForm) -> Turns:
         oracle, objective = self._search.oracle, self._search.objective
         numbers = [0, *self._translated(form.originals[form.originals <= form.variables]).tolist()]
-        numbers += [oracle.add_variables(1) for _ in range(form.cnf.variables + 1 - len(numbers))]
-        if form.cnf.rows is not None:
-            yield from add_rows(oracle, _renamed(form.cnf.rows, np.array(numbers[1:])), self._current_turn)
-        for literals, weight in form.cnf:
+        numbers += [oracle.add_variables(1) for _ in range(form.problem.variables + 1 - len(numbers))]
+        if form.problem.blocks:
+            yield from add_rows(oracle, _renamed(form.problem, np.array(numbers[1:])), self._current_turn)
+        for literals, weight in form.problem.cnf:
             clause = [numbers[literal] if literal > 0 else -numbers[-literal] for literal in literals]
             if weight == HARD_WEIGHT:
                 oracle.add_clauses([*clause, 0])
@@ -200,10 +201,9 @@ class KeptCores:
         return translated
 
 
-def _renamed(rows: Rows, numbers: Literals) -> Rows:
+def _renamed(problem: Problem, numbers: Literals) -> Rows:
     """Digits that the oracle met one by one may be scattered. Then the rows go in digit by digit."""
-    inside = np.flatnonzero(rows.digit_mask(len(numbers)))
-    inside = inside[~np.isin(inside + 1, rows.numbers()[0])]
+    rows, inside = problem.rows, np.setdiff1d(problem.integers.digits, problem.integers.firsts - 1)
     return (rows if (numbers[inside] == numbers[inside - 1] + 1).all() else rows.in_digits()).renumbered(numbers)
 
 

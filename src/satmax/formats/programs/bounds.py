@@ -18,10 +18,10 @@ import numpy as np
 
 from satmax.base.arrays import Floats, Indices, Mask
 from satmax.base.budget import Budget
-from satmax.formats.programs._bound_propagation import propagate
 from satmax.formats.programs.joint_bounds import longest_paths, narrow_by_squares
 from satmax.formats.programs.matrix import DEFINES_BOTH_WAYS, Ends, Matrix
 from satmax.formats.programs.program import OBJECTIVE, Program, Refusal
+from satmax.kernels._bound_propagation import propagate
 
 _WIDE = 2.0**40  # A column with so many values is worth narrowing.
 _MOST_DIGITS = 100

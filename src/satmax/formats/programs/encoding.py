@@ -14,15 +14,16 @@ from satmax.base.arrays import (
     exact_sums,
     narrowest,
     places_of_runs,
+    places_within,
     starts_of,
     whole_numbers,
 )
-from satmax.contract.rows import Rows, places_within
 from satmax.formats.definitions import define_products, define_truth
 from satmax.formats.programs.matrix import REQUIRED, Ends, Matrix, Whole, merged
 from satmax.formats.programs.program import OBJECTIVE, Program
 from satmax.problem.clauses import Clauses
 from satmax.problem.formula import Formula, store_of
+from satmax.problem.rows import Rows
 from satmax.problem.store import Store
 from satmax.problem.weights import in_lowest_terms
 

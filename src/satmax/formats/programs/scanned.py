@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from satmax.base import limits
 from satmax.base.arrays import Indices
 from satmax.base.text import printable
-from satmax.formats.programs._program_scanner import scan
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF
 from satmax.formats.source import Text
 from satmax.formats.text_encodings import as_typed
 from satmax.formats.unread import LP_SOLVE
+from satmax.kernels._program_scanner import scan
 from satmax.problem.exact_numbers import OUT_OF_RANGE
 
 # As in cpp/formats/programs/scanned_program.hpp.

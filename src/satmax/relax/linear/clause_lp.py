@@ -13,7 +13,7 @@ import numpy as np
 from satmax.base.arrays import Floats
 from satmax.base.budget import Budget
 from satmax.base.work import spend
-from satmax.contract.cnf import Cnf
+from satmax.problem.cnf import Cnf
 from satmax.relax.linear.program import Inequalities, LinearProgram, certify, floats_below
 
 # The simplex method gives a vertex, as in the papers, but its time grows with about the cube of the size.

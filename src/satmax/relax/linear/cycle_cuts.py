@@ -11,12 +11,12 @@ import numpy as np
 from satmax.base.arrays import Floats
 from satmax.base.budget import Budget
 from satmax.base.work import spend
-from satmax.contract.task import Task
-from satmax.contract.team import Team
-from satmax.preprocess.graph_reduction import Graph
-from satmax.relax.linear._cycle_cuts import Separator
+from satmax.kernels._cycle_cuts import Separator
 from satmax.relax.linear.program import Inequalities
 from satmax.relax.linear.proximal import ProximalProgram
+from satmax.search.task import Task
+from satmax.search.team import Team
+from satmax.views.graph_reduction import Graph
 
 # Searches scan this many arcs from a vertex, or that times a power of the ratio, up to the whole graph.
 _SHORTEST_REACH = 60

@@ -9,10 +9,10 @@ import numpy as np
 
 from satmax.base.arrays import sums_of_runs
 from satmax.base.work import spend
-from satmax.contract.cnf import Cnf
-from satmax.contract.proof import Claim, Proof
-from satmax.preprocess.quadratic import CutProblem
+from satmax.problem.cnf import Cnf
 from satmax.relax.linear.proximal import ProximalProgram
+from satmax.search.proof import Claim, Proof
+from satmax.views.quadratic import CutProblem
 
 _MOST_GRID_BITS, _EXACT_BITS = 24, 61
 

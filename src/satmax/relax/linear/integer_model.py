@@ -16,14 +16,14 @@ from numpy.typing import NDArray
 from satmax.base.arrays import Assignment, Floats, Literals, Mask, starts_of
 from satmax.base.budget import Budget
 from satmax.base.work import spend
-from satmax.contract.cnf import Cnf
-from satmax.contract.incumbent import Rewrite
-from satmax.contract.witness import Witness, require
-from satmax.preprocess.cliques import ConflictGraph
-from satmax.preprocess.domains import DirectEncoding, Domains, Table, encode_directly, find_domains, find_tables
-from satmax.preprocess.groups import Groups
+from satmax.problem.cnf import Cnf
 from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerProgram
 from satmax.relax.linear.program import Inequalities
+from satmax.search.board import Rewrite
+from satmax.search.witness import Witness, require
+from satmax.views.cliques import ConflictGraph
+from satmax.views.domains import DirectEncoding, Domains, Table, encode_directly, find_domains, find_tables
+from satmax.views.groups import Groups
 
 
 @dataclass(frozen=True)

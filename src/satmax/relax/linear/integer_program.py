@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satmax.base.arrays import Assignment, Indices, Mask, starts_of, sums_of_runs
-from satmax.contract.incumbent import Rewrite
-from satmax.preprocess.groups import random_keys
+from satmax.search.board import Rewrite
+from satmax.views.groups import random_keys
 
 NO_LIMIT = 2**62  # Or its negative, for a row's open side.
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from satmax.base.arrays import Floats, Indices, Mask, Weights, starts_of
 from satmax.base.budget import Budget
-from satmax.base.errors import EngineError
+from satmax.base.highs import accepted, new_highs, set_option
 from satmax.base.work import TICKS_PER_UNIT, spend
 
 # HiGHS's tolerances are absolute, and it handles costs well up to about this many bits.
@@ -113,30 +113,6 @@ def certify(costs: Floats, rows: Inequalities, duals: Floats, low: Mask, high: M
     return Certificate(total * Fraction(grid), reduced * grid * (low != high))
 
 
-def new_highs(costs: Floats, rows: Inequalities, **options: object) -> Any:
-    """A silent HiGHS that holds the program."""
-    import highspy
-
-    highs = highspy.Highs()
-    for name, value in {"output_flag": False, "threads": 1, **options}.items():
-        set_option(highs, name, value)
-    count, nothing = len(costs), np.zeros(0, np.int32)
-    status = highs.addCols(count, costs, np.zeros(count), np.ones(count), 0, nothing, nothing, np.zeros(0))
-    accepted(status, "the columns")
-    _add_rows(highs, rows)
-    return highs
-
-
-def accepted(status: Any, what: str) -> None:
-    """HiGHS refuses only by what it returns, and would go on to solve another problem."""
-    if status.name != "kOk":
-        raise EngineError(f"HiGHS refused {what}")
-
-
-def set_option(highs: Any, name: str, value: object) -> None:
-    accepted(highs.setOptionValue(name, value), f"the option {name}={value}")
-
-
 def _add_rows(highs: Any, rows: Inequalities) -> None:
     count, starts = len(rows.lower), rows.starts[:-1].astype(np.int32)
     upper = np.full(count, np.inf)
@@ -154,7 +130,8 @@ class LinearProgram:
         self.iterations = 0
         self._scale = 2.0 ** max(0, math.frexp(np.abs(costs).max(initial=1))[1] - _COST_BITS)
         # Presolve would lose its work at every pause.
-        self._highs = new_highs(costs / self._scale, rows, **{"solver": "simplex", "presolve": "off", **options})
+        self._highs = new_highs(costs / self._scale, **{"solver": "simplex", "presolve": "off", **options})
+        _add_rows(self._highs, rows)
 
     def solve(self, budget: Budget) -> bool:
         """Works until the budget expires. Returns whether there is nothing more to do."""

@@ -4,9 +4,9 @@ import numpy as np
 
 from satmax.base.arrays import Indices, Literals, sums_of_runs
 from satmax.base.work import spend
-from satmax.contract.proof import Claim, Proof
-from satmax.relax.linear._tree import Tree
+from satmax.kernels._tree import Tree
 from satmax.relax.linear.integer_program import NO_LIMIT, IntegerProgram, Quota, Restriction
+from satmax.search.proof import Claim, Proof
 
 
 class ProgramProof:

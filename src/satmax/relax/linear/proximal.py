@@ -12,9 +12,9 @@ import numpy as np
 
 from satmax.base.arrays import Floats, Mask
 from satmax.base.budget import Budget
-from satmax.contract.witness import require
-from satmax.relax.linear._proximal import ascend
+from satmax.kernels._proximal import ascend
 from satmax.relax.linear.program import Certificate, Inequalities, certify
+from satmax.search.witness import require
 
 _SWEEPS_PER_ROUND = 2
 _OVERRELAXATION = 1.3

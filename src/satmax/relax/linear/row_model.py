@@ -10,31 +10,31 @@ from dataclasses import replace
 
 import numpy as np
 
-from satmax.base.arrays import Assignment, Indices, Literals, Mask, Weights, starts_of, sums_of_runs
+from satmax.base.arrays import Assignment, Indices, Literals, Mask, Weights, places_within, starts_of, sums_of_runs
 from satmax.base.budget import Budget
 from satmax.base.work import spend
-from satmax.contract.cnf import Cnf
-from satmax.contract.proof import Proof
-from satmax.contract.rows import Rows, places_within
-from satmax.preprocess.cliques import ConflictGraph
-from satmax.preprocess.groups import Groups
+from satmax.problem.problem import Problem
+from satmax.problem.rows import Rows
 from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerProgram
 from satmax.relax.linear.program_proof import ProgramProof
+from satmax.search.proof import Proof
+from satmax.views.cliques import ConflictGraph
+from satmax.views.groups import Groups
 
 
 class RowModel:
-    def __init__(self, cnf: Cnf, budget: Budget, proof: Proof | None = None) -> None:
+    def __init__(self, problem: Problem, budget: Budget, proof: Proof | None = None) -> None:
         """The budget limits the search for cliques. A proof gets the rows, which must then have no numbers."""
-        spend(1_500_000 + 300 * cnf.size)
-        rows = Rows.from_lists([]) if cnf.rows is None else cnf.rows
+        spend(1_500_000 + 300 * problem.size)
+        cnf, rows = problem.cnf, problem.rows
         clauses = Groups(cnf.literals, cnf.starts)
         priced = ~cnf.hard & (clauses.lengths == 1)
         self._soft = clauses.select(~cnf.hard & ~priced)
         self.prices: Weights = cnf.weights[~cnf.hard & ~priced]
         self._variables = cnf.variables
-        self._firsts, self._widths = rows.numbers()
+        self._firsts, self._widths = problem.integers
         self._places = places_within(self._widths)
-        self._digits = np.repeat(self._firsts, self._widths) + self._places - 1
+        self._digits = problem.integers.digits
 
         kind = np.int64 if cnf.total < 2**62 else object
         literals, weights = clauses.select(priced).literals, cnf.weights[priced].astype(kind)

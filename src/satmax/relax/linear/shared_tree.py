@@ -2,9 +2,9 @@
 
 import math
 
-from satmax.contract.team import Team
-from satmax.relax.linear._tree import Gift, Tree
+from satmax.kernels._tree import Gift, Tree
 from satmax.relax.linear.integer_program import Formulation, Restriction
+from satmax.search.team import Team
 
 
 class SharedTree:

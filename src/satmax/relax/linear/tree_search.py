@@ -7,12 +7,12 @@ import numpy as np
 
 from satmax.base.arrays import Floats, Indices
 from satmax.base.work import spend
-from satmax.contract.task import Task, Turns
-from satmax.contract.witness import require
-from satmax.relax.linear._tree import Tree
+from satmax.kernels._tree import Tree
 from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerProgram, Quota, Restriction
 from satmax.relax.linear.program_proof import ProgramProof
 from satmax.relax.linear.shared_tree import SharedTree
+from satmax.search.task import Task, Turns
+from satmax.search.witness import require
 
 _CUTTING_ROUNDS = 40
 _CUTTING_ROUNDS_IN_NEIGHBOURHOODS = 3

@@ -4,8 +4,8 @@ import numpy as np
 
 from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
-from satmax.contract.cnf import Cnf
-from satmax.relax.rounding import _probabilities
+from satmax.kernels import _probabilities
+from satmax.problem.cnf import Cnf
 
 # How many times all soft weight a hard clause counts.
 _HARD_FACTOR = 16.0
@@ -14,9 +14,7 @@ _HARD_FACTOR = 16.0
 def first_assignment(cnf: Cnf, budget: Budget) -> Assignment:
     """Johnson's assignment, rounded in order, in linear time and with 8 bytes a clause and 6 a literal.
 
-    Hard clauses count as very heavy, but some may fail, and rows are ignored.
+    Hard clauses count as very heavy, but some may fail.
     When the budget ends, the variables still open are false.
     """
-    return _probabilities.round(
-        cnf.clause_part, np.full(cnf.variables, 0.5), False, _HARD_FACTOR * (cnf.total + 1), budget
-    )[0]
+    return _probabilities.round(cnf, np.full(cnf.variables, 0.5), False, _HARD_FACTOR * (cnf.total + 1), budget)[0]

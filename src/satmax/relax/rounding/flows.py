@@ -21,9 +21,9 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from satmax.base.budget import Budget
-from satmax.contract.cnf import Cnf
-from satmax.contract.task import Kind
+from satmax.problem.cnf import Cnf
 from satmax.relax.rounding.probabilities import RandomAssignment, fair_guarantee
+from satmax.search.task import Kind
 
 _Item = TypeVar("_Item")
 _Clause: TypeAlias = tuple[int, ...]  # Sorted.

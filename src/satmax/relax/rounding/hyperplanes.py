@@ -8,9 +8,9 @@ from typing import TypeAlias
 import numpy as np
 
 from satmax.base.arrays import Assignment
-from satmax.contract.task import Task, Turns
 from satmax.flips.polish import polish
 from satmax.relax.vectors.low_rank import Point, hyperplane
+from satmax.search.task import Task, Turns
 
 # Row 0 of the point stands for true, and row v for variable v. A random rounding never ends.
 VectorRounding: TypeAlias = Callable[[Point, np.random.Generator], Iterator[Assignment]]

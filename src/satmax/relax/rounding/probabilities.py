@@ -8,11 +8,11 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Floats, Indices, float_below
 from satmax.base.budget import Budget
-from satmax.contract.cnf import Cnf
-from satmax.contract.options import Options
-from satmax.contract.task import Kind, Task
 from satmax.flips.polish import polish
-from satmax.relax.rounding import _probabilities
+from satmax.kernels import _probabilities
+from satmax.problem.cnf import Cnf
+from satmax.search.options import Options
+from satmax.search.task import Kind, Task
 
 # Far above the relative error of the kernel's expected cost. A cost this close to it is settled in exact arithmetic.
 _DOUBT = 2.0**-26

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from satmax.base.arrays import Floats, Mask
 from satmax.base.work import spend
-from satmax.contract.task import Task
-from satmax.relax.vectors._cholesky import Cholesky
+from satmax.kernels._cholesky import Cholesky
+from satmax.search.task import Task
 
 _ROUNDOFF = 2.0**-51  # Four times u, which also covers the rounding of the allowance itself.
 _UNDERFLOW = 1e-100

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from satmax.base.arrays import Floats, Literals
-from satmax.contract.cnf import Cnf
-from satmax.contract.task import Task, Turns
+from satmax.problem.cnf import Cnf
 from satmax.relax.rounding import probabilities
 from satmax.relax.rounding.hyperplanes import Hyperplanes, VectorRounding, by_hyperplanes
 from satmax.relax.vectors.certificate import Certifier
@@ -25,6 +24,7 @@ from satmax.relax.vectors.low_rank import (
     shaken,
 )
 from satmax.relax.vectors.root_bound import too_late_to_start
+from satmax.search.task import Task, Turns
 
 FALSE = 1  # As a signed vertex: the opposite of vertex 0.
 

@@ -10,13 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from satmax.contract.task import Task, Turns
-from satmax.contract.witness import require
 from satmax.flips.polish import polish
 from satmax.relax.vectors.certificate import Certifier, Form
 from satmax.relax.vectors.landscape import Landscape
 from satmax.relax.vectors.low_rank import RANK, Relaxation, hyperplane, shaken
 from satmax.relax.vectors.merged_graph import MergedGraph
+from satmax.search.task import Task, Turns
+from satmax.search.witness import require
 
 _OVERSHOOT = 0.8
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Mask
 from satmax.base.budget import Budget
-from satmax.contract.cnf import Cnf
-from satmax.contract.incumbent import Rewrite
-from satmax.contract.task import Task
-from satmax.contract.witness import Witness
-from satmax.preprocess.graph_reduction import Graph, GraphReduction
-from satmax.preprocess.quadratic import as_cut_problem
+from satmax.problem.cnf import Cnf
 from satmax.relax.vectors.merged_graph import MergedGraph
+from satmax.search.board import Rewrite
+from satmax.search.task import Task
+from satmax.search.witness import Witness
+from satmax.views.graph_reduction import Graph, GraphReduction
+from satmax.views.quadratic import as_cut_problem
 
 
 class Landscape:

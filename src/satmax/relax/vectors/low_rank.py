@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from satmax.base.arrays import Floats, Indices, Mask
 from satmax.base.work import spend
-from satmax.contract.task import Task, Turns
-from satmax.relax.vectors import _low_rank
+from satmax.kernels import _low_rank
 from satmax.relax.vectors.certificate import Form
+from satmax.search.task import Task, Turns
 
 Point: TypeAlias = NDArray[np.float32]  # A unit vector in each row.
 Members: TypeAlias = NDArray[np.int32]  # Rows of signed vertices.

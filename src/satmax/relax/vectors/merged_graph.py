@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from satmax.base.arrays import Indices, Mask
-from satmax.contract.cnf import Cnf
-from satmax.preprocess.graph_reduction import Graph
+from satmax.problem.cnf import Cnf
 from satmax.relax.vectors.low_rank import Edges, Inequalities, Members, Point, random_point
+from satmax.views.graph_reduction import Graph
 
 
 class Merge(NamedTuple):

@@ -7,10 +7,10 @@ import numpy as np
 
 from satmax.base.arrays import starts_of
 from satmax.base.work import spend
-from satmax.contract.cnf import Cnf
-from satmax.contract.task import Task, Turns, counted
+from satmax.problem.cnf import Cnf
 from satmax.relax.vectors.cut_bound import CutBound
 from satmax.relax.vectors.landscape import Landscape
+from satmax.search.task import Task, Turns, counted
 
 FIRST_SWEEPS = 60
 _FIRST_ROUNDINGS, _ROUNDINGS = 32, 8

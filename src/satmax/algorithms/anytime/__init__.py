@@ -1,1 +1,0 @@
-"""The portfolio's engines that look for cheaper assignments."""

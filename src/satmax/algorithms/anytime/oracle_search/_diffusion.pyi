@@ -1,8 +1,0 @@
-import numpy as np
-from numpy.typing import NDArray
-
-from satmax.contract.cnf import Cnf
-
-def diffuse(
-    cnf: Cnf, heat: NDArray[np.float32], degrees: NDArray[np.float32], steps: int, /
-) -> NDArray[np.float32]: ...

@@ -1,1 +1,0 @@
-"""The portfolio's engines that raise the bound until it meets the cost."""

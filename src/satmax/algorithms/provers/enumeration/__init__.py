@@ -1,1 +1,0 @@
-"""Enumeration of tiny formulas, which `auto` tries before any thread starts."""

@@ -1,0 +1,70 @@
+"""OLL on the SAT oracle: each set of soft clauses that cannot all hold raises the bound."""
+
+from collections.abc import Callable
+from contextlib import closing
+
+from satmax.base.arrays import Assignment
+from satmax.oracle.core_search import CoreSearch
+from satmax.oracle.loading import NO_LITERALS, Loaded, load
+from satmax.oracle.refutation import Refutation
+from satmax.oracle.scouting import LeadingSearch, Scout
+from satmax.oracle.teamwork import Teamwork
+from satmax.problem.rows import Rows
+from satmax.search.engine import engine
+from satmax.search.task import Task, Turns
+
+# New phases undo the call in progress, so the oracle's work grows by this factor between two of them.
+_GUIDE_SPACING = 2
+
+
+def _work(task: Task) -> Turns:
+    def offer(model: Assignment) -> None:
+        task.offer(model[: task.cnf.variables])
+
+    loaded = yield from load(task.problem, lambda: task.turn, task.best.witness, task.open_proof())
+    best, oracle, teamwork = task.best, loaded.oracle, Teamwork(task, loaded.oracle)
+    guide, guided_at = None, 0
+    try:
+        work = Scout(task, teamwork, offer).run() if task.member else _lead(task, loaded, teamwork, offer)
+        with closing(work) as turns:
+            for _ in turns:
+                task.report.statistics["conflicts"] = oracle.conflicts
+                teamwork.give()
+                yield
+                teamwork.take()
+                is_due = oracle.work >= _GUIDE_SPACING * guided_at and best.finder != task.name
+                if is_due and best.assignment is not None and best.assignment is not guide:
+                    guide, guided_at = best.assignment, oracle.work
+                    oracle.set_phases(guide, NO_LITERALS, False)
+    finally:
+        teamwork.leave()
+
+
+run = engine(Rows, certifies=True, helper=_work)(_work)
+
+
+def _lead(task: Task, loaded: Loaded, teamwork: Teamwork, offer: Callable[[Assignment], None]) -> Turns:
+    cnf, best, objective = task.cnf, task.best, teamwork.objective
+
+    def prove() -> None:
+        bound = search.proved(cnf.total + 1)
+        task.prove(bound, search.claim() if bound > task.report.bound else None)
+
+    def known_cost() -> int | None:
+        # Over numbers, `bisection` does the same with a row for the cost.
+        return best.cutoff if best.cutoff <= cnf.total and not task.problem.integers.size else None
+
+    if task.team.size == 1:
+        search = CoreSearch(loaded.oracle, lambda: task.turn, offer, objective)
+    else:
+        search = LeadingSearch(task, teamwork, offer)
+    refutation = Refutation(teamwork, lambda: task.turn, known_cost, offer)
+    objective.add(loaded.selectors.tolist(), loaded.weights.tolist())
+    objective.harden(best.cutoff)
+    search.merge_exclusive_selectors(task.limit)
+    with closing(search.run(lambda: best.cutoff, refutation.take_turn)) as turns:
+        for _ in turns:
+            task.report.statistics["cores"] = search.cores
+            prove()
+            yield
+    prove()

@@ -1,0 +1,58 @@
+"""Integer programming: the linear relaxation for a first bound and fixings, then HiGHS's branch and cut in a worker.
+
+Beyond the range in which HiGHS is trusted it solves a relaxation, and our own exact search closes the gap that is left.
+"""
+
+from collections.abc import Generator
+from typing import TypeVar
+
+import numpy as np
+
+from satmax.engines.mip.highs_search import search_with_highs
+from satmax.engines.mip.root_relaxation import CLIQUE_WORK, Root, solve_root
+from satmax.problem.rows import Rows
+from satmax.relax.linear.row_model import RowModel
+from satmax.relax.linear.tree_search import search_tree
+from satmax.search.engine import engine
+from satmax.search.remote import Pause, run_remotely
+from satmax.search.task import Task, Turns
+
+# Building a larger model would hold up the turn, so the worker does that too.
+_MOST_LITERALS_IN_PROCESS = 100_000
+
+_Outcome = TypeVar("_Outcome")
+
+
+@engine(Rows)
+def run(task: Task) -> Turns:
+    root = None
+    if not task.problem.blocks and len(task.cnf.literals) <= _MOST_LITERALS_IN_PROCESS:
+        root = yield from solve_root(task)
+    if not task.best.closed:
+        yield from run_remotely(task, _work, root)
+
+
+def _work(task: Task, pause: Pause, root: Root | None) -> None:
+    if not task.problem.blocks:
+        root = root or _to_its_end(solve_root(task), pause)
+        formulation = root.model.formulation(root.model.rows.join(root.cuts))
+        low, high = root.low.astype(np.int64), root.high.astype(np.int64)
+        fixed = np.array(task.best.fixed, np.int64)
+        low[fixed[fixed > 0] - 1], high[-fixed[fixed < 0] - 1] = 1, 0
+    else:
+        formulation = RowModel(task.problem, task.limit.within(CLIQUE_WORK)).formulation
+        low, high = formulation.program.low, formulation.program.high
+    task.rely_on(formulation.rewrite)
+    if not task.best.closed:
+        search_with_highs(task, formulation, low, high, pause)
+    _to_its_end(search_tree(task, formulation), pause)
+
+
+def _to_its_end(turns: Generator[None, None, _Outcome], pause: Pause) -> _Outcome:
+    while True:
+        try:
+            next(turns)
+        except StopIteration as finished:
+            outcome: _Outcome = finished.value
+            return outcome
+        pause()

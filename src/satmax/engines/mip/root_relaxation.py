@@ -1,0 +1,116 @@
+"""The linear relaxation of the integer model, tightened by cliques: a checked bound, and reduced-cost fixing."""
+
+import math
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from satmax.base.arrays import Mask
+from satmax.relax.linear.integer_model import IntegerModel, at_most_one, build_model
+from satmax.relax.linear.program import Certificate, Inequalities, LinearProgram
+from satmax.relax.linear.proximal import ProximalProgram
+from satmax.search.task import Task, Turns
+from satmax.views.cliques import ConflictGraph
+
+CLIQUE_WORK = 0.3
+_CUT_WORK = 0.02
+_EXACT_BITS = 52
+# The bound is checked after this many rounds of the proximal method, or sooner if the turn ends.
+_ROUNDS_PER_CHECK = 12
+# It ends when so many checks close less than this share of the gap, or add less than that share to the bound.
+_PATIENCE = 4
+_LEAST_GAIN = 0.01
+_MOST_CHECKS = 60
+_FIRST_STEP = 0.5
+_STEP_GROWTH = 1.1
+# The simplex method finishes programs with up to this many rows.
+_MOST_SIMPLEX_ROWS = 600
+_NOISE = 0.01
+# Rounding up keeps a cover feasible, and rounding down a packing.
+_THRESHOLDS = (0.5, 0.01, 0.99)
+
+
+class Root(NamedTuple):
+    """The model with its cuts, and the box `low <= x <= high` that reduced costs leave."""
+
+    model: IntegerModel
+    cuts: Inequalities
+    low: Mask
+    high: Mask
+
+
+def solve_root(task: Task) -> Generator[None, None, Root]:
+    # One above the cutoff, so that the best assignment has to obey the model, which checks it.
+    model, conflicts = build_model(task.cnf, task.best.cutoff + 1, task.limit.within(CLIQUE_WORK), task.best.witness)
+    task.rely_on(model.rewrite(model.rows))
+    relaxation = _Relaxation(task, model)
+    yield from relaxation.approach(conflicts)
+    program = relaxation.program
+    if not task.best.closed and len(program.duals) <= _MOST_SIMPLEX_ROWS:
+        yield from relaxation.finish()
+    cuts = program.rows.select((np.arange(len(program.duals)) >= len(model.rows.lower)) & (program.duals > 0))
+    return Root(model, cuts, program.low, program.high)
+
+
+class _Relaxation:
+    def __init__(self, task: Task, model: IntegerModel) -> None:
+        self._task, self._model = task, model
+        costs, self._unit = model.costs(_EXACT_BITS, 2 * _EXACT_BITS)
+        witness = task.best.witness
+        point = model.point(witness.assignment) if witness is not None and witness.cost < model.cutoff else None
+        self.program = ProximalProgram(costs, model.rows, point)
+        # The model and the box hold every assignment that is cheaper than this.
+        self._valid_below = int(min(model.cutoff, task.cnf.total + 1))
+
+    def approach(self, conflicts: ConflictGraph) -> Turns:
+        task, program = self._task, self.program
+        random = np.random.default_rng(task.seed)
+        sizes = np.abs(program.costs[program.costs != 0])
+        step = _FIRST_STEP / float(sizes.mean()) if len(sizes) else 1.0
+        bounds: list[float] = []
+        for _ in range(_MOST_CHECKS):
+            rounds = _ROUNDS_PER_CHECK
+            while rounds := rounds - program.improve(rounds, step, task.turn):
+                yield
+            bound = self._conclude(program.certificate())
+            bounds.append(max([bound, *bounds[-1:]]))
+            gap = min(task.best.cutoff - bounds[-1], abs(bounds[-1]))
+            if task.best.closed or (
+                len(bounds) > _PATIENCE and bounds[-1] - bounds[-1 - _PATIENCE] <= _LEAST_GAIN * gap
+            ):
+                break
+            step *= _STEP_GROWTH
+            program.drop((np.arange(len(program.duals)) >= len(self._model.rows.lower)) & (program.duals == 0))
+            point = program.point[: self._model.encoding.cnf.variables]
+            noise = 1 + _NOISE * random.random(len(point))
+            program.add(at_most_one(conflicts.violated(point, noise, task.limit.within(_CUT_WORK))))
+            if task.turn.expired():
+                yield
+        for threshold in _THRESHOLDS:
+            task.offer(self._model.assignment(program.point > threshold))
+
+    def finish(self) -> Turns:
+        task, program = self._task, self.program
+        exact = LinearProgram(program.costs, program.rows)
+        exact.confine(program.low, program.high)
+        while not exact.solve(task.turn):
+            yield
+        if exact.refuted():
+            task.prove(self._valid_below)
+            return
+        task.offer(self._model.assignment(exact.point > 0.5))
+        self._conclude(exact.certificate())
+
+    def _conclude(self, certificate: Certificate) -> float:
+        """Reports the bound and the fixings. Returns the bound before rounding."""
+        task, model, program = self._task, self._model, self.program
+        task.prove(min(model.offset + self._unit * math.ceil(certificate.bound), self._valid_below))
+        cutoff = task.best.cutoff
+        zeros, ones = program.fix(certificate, (cutoff - 1 - model.offset) // self._unit)
+        if zeros.any() or ones.any():
+            self._valid_below = cutoff
+        if model.domains.implied:  # Otherwise the model leaves out assignments that merely tie with others.
+            signs = (ones.astype(np.int64) - zeros)[: task.cnf.variables]
+            task.best.fix((signs * np.arange(1, len(signs) + 1))[signs != 0].tolist(), task.name)
+        return model.offset + self._unit * float(certificate.bound)

@@ -1,0 +1,33 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from satmax.base.arrays import Assignment, Indices, Literals, Mask
+from satmax.base.budget import Budget
+from satmax.problem.cnf import Cnf
+
+NEVER: int
+
+class Diagram:
+    """A set of accepted points. A point has a value, and weights have an entry, for each of `variables` in order."""
+
+    def variables(self) -> Literals: ...
+    def nodes(self) -> int: ...
+    def symmetries(self) -> NDArray[np.int8]:
+        """Entry i: 1 if variables i and i + 1 can be swapped, else -1 if they can when both are negated, else 0."""
+
+    def least_given(self, weights: Indices, /) -> Indices:
+        """Entry 2i + v: the least weight of an accepted point in which variable i has the value v, or `NEVER`."""
+
+    def lightest(self, weights: Indices, rejected: bool, /) -> Assignment:
+        """A point of least weight among the accepted ones, or among the rejected. Empty if there is none."""
+
+def find_pieces(cnf: Cnf, is_helper: Mask, by_cones: bool, budget: Budget, /) -> list[Literals]:
+    """The clauses that helpers connect or, `by_cones`, those that each unit clause rests on, where that covers them."""
+
+def compile_piece(
+    cnf: Cnf, clauses: Literals, roles: NDArray[np.int8], by_number: bool, budget: Budget, /
+) -> Diagram | None:
+    """It accepts all values of the inputs and outputs with which the clauses can hold, and perhaps more."""
+
+def compile_network(cnf: Cnf, clauses: Literals, roles: NDArray[np.int8], budget: Budget, /) -> list[Diagram]:
+    """The same for each thing that a network of gates asserts. None at all if the budget ends first."""

@@ -1,0 +1,99 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from satmax.base.arrays import Assignment, Indices, Literals
+from satmax.base.budget import Budget
+from satmax.problem.cnf import Cnf
+from satmax.problem.rows import Rows
+from satmax.search.proof import Proof
+
+class Oracle:
+    """An incremental SAT solver, for one thread at a time."""
+
+    exported_variables: int
+    @property
+    def variables(self) -> int: ...
+    @property
+    def conflicts(self) -> int: ...
+    @property
+    def work(self) -> int:
+        """Memory accesses so far, roughly. About 5e7 take a second."""
+
+    def take_exports(self) -> list[int]:
+        """The short clauses learnt since the last time, over the first `exported_variables`. Each ends with 0."""
+
+    def add_variables(self, count: int, /) -> int:
+        """Returns the first of the new variables."""
+
+    def add_clauses(self, literals: list[int], /) -> None:
+        """Each clause ends with 0 and repeats no literal."""
+
+    def load(self, cnf: Cnf, first: int, selectors: Literals, budget: Budget, /) -> int:
+        """Loads clauses from `first` into a new oracle, and returns where to go on.
+
+        Each soft clause's entry of `selectors` becomes a literal that implies the clause.
+        """
+
+    def add_rows(self, rows: Rows, first: int, budget: Budget, /) -> int:
+        """Adds rows of a normal form from `first` on, and returns where to go on."""
+
+    def solve(self, assumptions: Literals, budget: Budget, conflicts: int | None = None) -> bool | None:
+        """None if a limit came first. The same call then goes on where this one stopped."""
+
+    def core(self) -> list[int]:
+        """After False: assumptions that cannot all hold. Empty if the clauses alone cannot."""
+
+    def model(self) -> Assignment:
+        """The last assignment that any call found."""
+
+    def limit_cost(self, selectors: Literals, weights: Indices, allowance: int, ids: list[int] = ...) -> None:
+        """From now on the false `selectors` weigh `allowance` at most. What earlier limits taught still holds.
+
+        In a proof, `ids` are the constraints that say so. The oracle has them forgotten when the limit is replaced.
+        """
+
+    def assume_until(self, literals: Literals, free: int, /) -> int:
+        """Propagates literals until one conflicts or only `free` variables are open, and returns how many."""
+
+    def values(self) -> NDArray[np.int8]:
+        """After `assume_until`: 1, -1 or 0 for each variable that is true, false or open."""
+
+    def order_by_activity(self, wanted: bool, /) -> None:
+        """Decides by decaying activity, which suits hard calls, or else by recency, which suits easy ones."""
+
+    def prefer(self, literals: Literals, /) -> None:
+        """Decides these variables next, the last one first."""
+
+    def set_phases(self, values: Assignment, overrides: Literals, held: bool, /) -> None:
+        """The values that decisions try. Unless `held`, the search may replace them."""
+
+    def set_proof(self, proof: Proof, /) -> None:
+        """Before `load`. It gets all that is learnt, and each core. Whoever adds a clause must have derived it."""
+
+    @property
+    def proof(self) -> Proof | None: ...
+    def set_witness(self, assignment: Assignment, cost: int, /) -> None:
+        """Before `load`. Every clause that is added or learnt, and every core, must keep it (witness.py)."""
+
+    @property
+    def witness_cost(self) -> int | None:
+        """None if there is no witness."""
+
+    def witness_holds(self, literal: int, /) -> bool: ...
+    def extend_witness(self, variable: int, value: bool, /) -> None:
+        """A new variable is false in the witness until this says otherwise."""
+
+    def expect_below(self, cutoff: int, /) -> None:
+        """What follows may lose the assignments that cost this much, so a witness that does is dropped."""
+
+    def harvest_cores(self, assumptions: Literals, budget: Budget, /) -> list[list[int]]:
+        """Disjoint cores that propagation alone reveals."""
+
+    def sweep_cores(self, base: Literals, others: Literals, budget: Budget, /) -> list[list[int]]:
+        """The same, but each is a few neighbours among the `others`, with members of `base`, which they may share."""
+
+    def minimise_core(self, core: list[int], budget: Budget, conflicts_each: int, work: int, /) -> list[int]:
+        """A subset that is still a core. The last literals are the first to go."""
+
+    def exclusive_groups(self, literals: Literals, budget: Budget, work: int, /) -> list[list[int]]:
+        """Disjoint groups of places in `literals`, in each of which at most one literal can be true."""

@@ -1,9 +1,0 @@
-from satmax.base.budget import Budget
-from satmax.contract.cnf import Cnf
-from satmax.contract.rows import Rows
-
-def tighten(clauses: Cnf, rows: Rows, infer: bool, budget: Budget, /) -> Cnf | None:
-    """Hard clauses and rows that take the place of the rows, or None if they cannot hold.
-
-    With `infer`, it adds the cliques and parities that the rows imply.
-    """

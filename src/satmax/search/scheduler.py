@@ -1,0 +1,332 @@
+"""Gives engines turns, each in proportion to its weight, on one thread or several. Turns are measured in work.
+
+There are several runners for each thread, so a pass over all of them is made only once in a round, which has as many
+turns as there are threads. The cost of a turn then does not grow with the threads.
+"""
+
+import heapq
+import itertools
+import threading
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from satmax.base.errors import ContradictionError, EngineError, RewriteError
+from satmax.base.machine import resident_bytes
+from satmax.base.work import Meter, counting_on, current_meter
+from satmax.search.board import Board
+from satmax.search.task import Task, Turns
+
+# Turns start short, so that an easy formula meets the right engine at once, and grow, so that caches stay warm.
+_SHORTEST_TURN = 0.003
+_LONGEST_TURN = 0.08
+_TURN_SHARE_OF_AGE = 0.05
+# An engine's report at the end of a turn takes a pass over the formula, which must stay a small part of the turn.
+_TURN_PER_LITERAL = 4e-8
+_TICKS_PER_TURN = 150_000  # What scheduling and steering take.
+_IDLE_SECONDS = 0.002
+_WAITING_CHARGE = 0.02  # Others get this much work before a member that waits for its team looks again.
+
+
+@dataclass(eq=False)
+class Runner:
+    """One running engine."""
+
+    task: Task
+    turns: Turns
+    weight: float = 1.0
+    delay: float = 0.0  # It starts once all threads together have done this much work, or one would be idle.
+    used: float = 0.0  # Work.
+    seconds: float = 0.0  # On the wall clock, for the user's eyes only.
+    due: float = 0.0  # The runner for which this, with its next step, is least goes next.
+    grown: int = 0  # Bytes by which the process grew during its turns.
+    number: int = 0  # Of two that are equally due, the one that was added first goes next.
+    busy: bool = False
+    left: bool = False
+    meter: Meter = field(init=False)
+    shared: Board = field(init=False)  # In lockstep, the task's own incumbent follows this one.
+
+    def __post_init__(self) -> None:
+        self.meter, self.shared = Meter(self.task.problem.size), self.task.best
+
+
+class _Queue:
+    """The runners that are not busy, in the order of their next turns. It must be refilled when weights change."""
+
+    def __init__(self) -> None:
+        self.with_work = 0  # How many are not waiting for their teams.
+        self._delayed: list[tuple[float, int, Runner]] = []
+        self._ready: list[tuple[float, int, Runner]] = []
+        self._clock = 0.0
+
+    def refill(self, runners: list[Runner]) -> None:
+        self.with_work, self._delayed, self._ready = 0, [], []
+        for runner in runners:
+            if not runner.busy:
+                self.push(runner)
+
+    def push(self, runner: Runner) -> None:
+        heapq.heappush(self._delayed, (runner.delay, runner.number, runner))
+        self.with_work += not runner.task.report.is_waiting
+
+    def pop(self, age: float) -> Runner | None:
+        while self._delayed and (self._delayed[0][0] <= age or not self._ready):
+            runner = heapq.heappop(self._delayed)[-1]
+            if not runner.used:  # One that starts late has earned nothing meanwhile.
+                runner.due = runner.due or self._clock
+            # A step that cannot be cut short is earned before it is taken, as in fair queueing.
+            earned = runner.due + runner.task.report.next_step / runner.weight
+            heapq.heappush(self._ready, (earned, runner.number, runner))
+        if not self._ready:
+            return None
+        runner = heapq.heappop(self._ready)[-1]
+        self.with_work -= not runner.task.report.is_waiting
+        if not runner.task.report.next_step:
+            runner.due = self._clock = max(self._clock, runner.due)
+        return runner
+
+
+class Scheduler:
+    """An engine that fails, or that takes too much memory, is dropped with a line in `notes`, and the others go on.
+
+    Threads usually share what they find at once. In `lockstep` they take their turns together, each on an incumbent
+    of its own, and then share in a fixed order. Some time is lost in waiting, but the run repeats.
+    """
+
+    def __init__(
+        self, notes: list[str], threads: int = 1, memory_limit: int | None = None, lockstep: bool = False
+    ) -> None:
+        self.runners: list[Runner] = []
+        self.notes, self.threads = notes, threads
+        self.failure: BaseException | None = None  # The last fault in an engine's own code.
+        self._memory_limit, self.is_in_lockstep = memory_limit, lockstep and threads > 1
+        self._lock = threading.Lock()
+        self._queue, self._numbers = _Queue(), itertools.count()
+        self._with_workers: set[Runner] = set()
+        self._age = self._total_weight = 0.0
+        self._turns_in_round = 0
+        self._after_round: Callable[[], None] | None = None
+        self._dismissed = False
+        self._fatal: BaseException | None = None
+
+    def add(self, runner: Runner) -> None:
+        with self._lock:
+            runner.number, runner.delay = next(self._numbers), self._age + runner.delay / self.threads
+            self.runners.append(runner)
+            if self.is_in_lockstep:
+                shared = runner.shared
+                runner.task.best = Board(shared.problem, witness=shared.witness, premises=shared.premises)
+                runner.task.best.take(shared.findings())
+
+    def dismiss(self) -> None:
+        """Ends `run` after the turns in progress."""
+        self._dismissed = True
+
+    def run(
+        self,
+        task: Task,
+        after_turn: Callable[[Runner], None] = lambda runner: None,
+        after_round: Callable[[], None] = lambda: None,
+    ) -> Turns:
+        """Works through the turns of `task` until it is closed or no engine is left.
+
+        Further threads work without pause meanwhile, unless the task has a team, whose members then `serve_team`.
+        The callbacks are called by one thread at a time. `after_round` also follows the last turn, and is the place to
+        change weights and for anything else that visits every runner.
+        """
+        self._after_round = after_round
+        self._begin_round()
+        finished, lenders = threading.Event(), task.team.size - 1
+        permits = threading.Semaphore(lenders)
+        idle = task.wait_for_team if lenders else partial(time.sleep, _IDLE_SECONDS)
+        if lenders:
+            task.team.shared = lambda member: self._give_lent_turn(task, after_turn, permits)
+        helpers = [
+            threading.Thread(target=self._help, args=(task, after_turn, finished), name="satmax", daemon=True)
+            for _ in range(0 if self.is_in_lockstep else self.threads - 1 - lenders)
+        ]
+        for helper in helpers:
+            helper.start()
+        try:
+            while self.runners and not task.best.closed and self._fatal is None and not self._dismissed:
+                if self.is_in_lockstep:
+                    self._give_round(task, after_turn)
+                elif not self._give_turn(task, after_turn):
+                    idle()
+                if task.turn.expired():
+                    yield
+        finally:
+            finished.set()
+            for helper in helpers:
+                helper.join()
+            for _ in range(lenders):
+                permits.acquire()
+            with ExitStack() as closing:
+                for runner in self.runners:
+                    closing.callback(runner.turns.close)
+                self._after_round = None  # It refers to the scheduler's owner, and a cycle would hold the formula.
+                if self._turns_in_round:
+                    after_round()
+            if self._fatal is not None:
+                raise self._fatal
+
+    def _help(self, task: Task, after_turn: Callable[[Runner], None], finished: threading.Event) -> None:
+        try:
+            while not finished.is_set():
+                if task.limit.is_stopped() or not self._give_turn(task, after_turn):
+                    finished.wait(_IDLE_SECONDS)
+        except BaseException as failure:
+            self._fatal = failure
+
+    def _give_lent_turn(self, whole: Task, after_turn: Callable[[Runner], None], permits: threading.Semaphore) -> bool:
+        """`run` takes all the permits before it closes the engines."""
+        if not permits.acquire(blocking=False):
+            return False
+        try:
+            return self._give_turn(replace(whole, limit=whole.limit.on(current_meter())), after_turn)
+        finally:
+            permits.release()
+
+    def _give_turn(self, whole: Task, after_turn: Callable[[Runner], None]) -> bool:
+        """False if every engine is busy on another thread, or waits for one that is."""
+        with self._lock:
+            if (runner := self._begin_turn(whole)) is None:
+                return False
+            threads = min(self.threads, len(self.runners))
+        self._advance(runner)
+        with self._lock:
+            self._pass(whole, self._end_turn(runner), threads)
+            after_turn(runner)
+            if self._turns_in_round >= threads or runner.left or runner.shared.closed:
+                self._end_round()
+            self._keep_memory_limit()
+            return self._queue.with_work > 0
+
+    def _give_round(self, whole: Task, after_turn: Callable[[Runner], None]) -> None:
+        chosen = [runner for _ in range(self.threads) if (runner := self._begin_turn(whole)) is not None]
+        failures: dict[Runner, BaseException] = {}
+
+        def advance(runner: Runner) -> None:
+            try:
+                self._advance(runner)
+            except BaseException as failure:
+                failures[runner] = failure
+
+        helpers = [
+            threading.Thread(target=partial(advance, runner), name="satmax", daemon=True) for runner in chosen[1:]
+        ]
+        for helper in helpers:
+            helper.start()
+        advance(chosen[0])
+        for helper in helpers:
+            helper.join()
+        if failures:
+            raise next(failures[runner] for runner in chosen if runner in failures)
+        # Each checks its rewrites against the best assignment of the round before any bound counts.
+        found = {runner.shared: Board(runner.shared.problem) for runner in chosen}
+        for runner in chosen:
+            found[runner.shared].take(runner.task.best.findings().upper)
+        for runner in self.runners:
+            if runner.shared in found:
+                runner.task.best.take(found[runner.shared].findings().upper)
+        self._pass(whole, max([self._end_turn(runner) for runner in chosen]))
+        for runner in chosen:
+            runner.shared.take(runner.task.best.findings())
+        for runner in chosen:
+            after_turn(runner)
+        self._end_round()
+        for _ in chosen:
+            self._keep_memory_limit()
+        for runner in self.runners:
+            runner.task.best.take(runner.shared.findings())
+
+    def _begin_turn(self, whole: Task) -> Runner | None:
+        if (runner := self._queue.pop(self._age)) is None:
+            return None
+        task, runner.busy = runner.task, True
+        task.report.is_waiting = False
+        share = self.threads * runner.weight / self._total_weight
+        work = min(max(self._age * _TURN_SHARE_OF_AGE, _SHORTEST_TURN), _LONGEST_TURN)
+        task.limit, task.share = whole.limit.on(runner.meter), whole.share * min(1.0, share)
+        task.turn = task.limit.within(max(work, _TURN_PER_LITERAL * task.problem.size))
+        return runner
+
+    def _end_turn(self, runner: Runner) -> float:
+        """Returns the work that it took."""
+        runner.meter.ticks[0] += _TICKS_PER_TURN
+        work, runner.used = runner.meter.units - runner.used, runner.meter.units
+        charge = work + _WAITING_CHARGE * runner.task.report.is_waiting
+        runner.due, runner.busy = runner.due + charge / runner.weight, False
+        self._queue.push(runner)
+        self._turns_in_round += 1
+        if runner.task.report.worker is not None:
+            self._with_workers.add(runner)
+        return work
+
+    def _pass(self, whole: Task, work: float, threads: int = 1) -> None:
+        """So many threads have worked side by side. The members of a team each pay for their own."""
+        self._age += work / threads
+        whole.limit.meter.add(work if whole.team.size > 1 else work / threads)
+
+    def _begin_round(self) -> None:
+        self._total_weight = sum(runner.weight for runner in self.runners)
+        self._queue.refill(self.runners)
+
+    def _end_round(self) -> None:
+        self._turns_in_round = 0
+        if self._after_round is not None:
+            self._after_round()
+        for runner in [runner for runner in self.runners if (runner.left or runner.shared.closed) and not runner.busy]:
+            self._drop(runner)
+        self._begin_round()
+
+    def _advance(self, runner: Runner) -> None:
+        """One turn. Afterwards, `left` says whether it was the engine's last."""
+        held, started = resident_bytes() if self._memory_limit else 0, time.monotonic()
+        try:
+            with counting_on(runner.meter):
+                next(runner.turns)
+        except StopIteration:
+            runner.left = True
+        except RewriteError as failure:
+            self._give_up(runner, f"{failure}, which is a fault in satmax; nothing that it proved was used")
+        except ContradictionError:
+            raise
+        except Exception as failure:
+            reason = "it ran out of memory" if isinstance(failure, MemoryError) else str(failure)
+            if not isinstance(failure, MemoryError | EngineError):
+                reason, self.failure = repr(failure), failure
+            self._give_up(runner, reason)
+        runner.seconds += time.monotonic() - started
+        if self._memory_limit:
+            runner.grown += resident_bytes() - held
+
+    def _give_up(self, runner: Runner, reason: str) -> None:
+        self.notes.append(f"{runner.task.name} stopped: {reason}")
+        if runner.task.team.size == 1:  # The rest of a team still relies on the same rewrites.
+            runner.task.best.release(runner.task.name)
+        runner.left = True
+
+    def _drop(self, runner: Runner) -> None:
+        self.runners.remove(runner)
+        self._with_workers.discard(runner)
+        runner.left = True
+        runner.turns.close()
+
+    def _keep_memory_limit(self) -> None:
+        if not self._memory_limit:
+            return
+        pids = {runner: runner.task.report.worker for runner in self._with_workers}
+        workers = {runner: resident_bytes(pid) for runner, pid in pids.items() if pid is not None}
+        if resident_bytes() + sum(workers.values()) <= self._memory_limit:
+            return
+        if not (started := [runner for runner in self.runners if runner.used or runner.busy]):
+            return
+        hungriest = max(started, key=lambda runner: runner.grown + workers.get(runner, 0))
+        # A busy engine is dropped when its own turn ends.
+        if not hungriest.busy:
+            self._give_up(hungriest, "the solve went above its memory limit")
+            self._drop(hungriest)
+            self._begin_round()

@@ -1,0 +1,94 @@
+"""From the user's formula to the normal form, and back."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from satmax.base.arrays import Assignment, Indices, Literals
+from satmax.kernels import _normal_form
+from satmax.kernels._evaluation import evaluate_clauses
+from satmax.problem.clauses import Clauses
+from satmax.problem.formula import Formula, store_of
+from satmax.problem.problem import Problem
+from satmax.problem.rows import NO_ROWS, Rows
+from satmax.search.task import Kind
+from satmax.search.view import View
+
+if TYPE_CHECKING:
+    from satmax.views.carries import Carry
+
+_NO_LITERALS = np.zeros(0, np.int32)
+
+
+class NormalForm(NamedTuple):
+    """A feasible assignment of `problem` that costs c maps to one of the store that costs `c + offset` units."""
+
+    problem: Problem
+    offset: int
+    contradiction: bool  # Some hard clause or row can never hold. It is not in `problem`.
+    kind: Kind
+    # The store's number of each variable of `problem`. Higher ones are digits of `carries`. Helpers follow these.
+    originals: Literals
+    helpers: Indices  # The soft clause of negative weight whose truth each helper variable equals.
+    row_origins: Indices  # These two are for a proof. See `RowBuilder::origins` (cpp/contract/row_builder.hpp).
+    refuted_row: Indices
+    clauses: Clauses
+    variables: int  # The length of the store's assignments.
+    carries: "list[Carry]"
+
+    @property
+    def view(self) -> View:
+        """Of the store, whose assignments these two take and give."""
+        return View(
+            "the normal form", [self.problem], self.project, self.restore, self.offset, is_refuted=self.contradiction
+        )
+
+    def restore(self, assignment: Assignment) -> Assignment:
+        """The store's assignment for one of `problem`. Variables that occur nowhere are false."""
+        if len(self.originals) == self.variables and not self.carries:
+            return assignment[: self.variables].copy()
+        restored = np.zeros(self.variables, np.bool_)
+        count = np.searchsorted(self.originals, self.variables, "right")
+        restored[self.originals[:count] - 1] = assignment[:count]
+        return restored
+
+    def project(self, assignment: Assignment) -> Assignment:
+        """The assignment of `problem` for one of the store."""
+        if self.carries:
+            from satmax.views.carries import with_carries
+
+            assignment = with_carries(assignment, self.carries)
+        values = assignment[self.originals - 1]
+        if not len(self.helpers):
+            return values
+        _, violated, _ = evaluate_clauses(self.clauses, assignment)
+        return np.concatenate([values, ~np.isin(self.helpers, violated)])
+
+
+def normalise(formula: Formula, assumptions: Literals = _NO_LITERALS, in_digits: bool = False) -> NormalForm:
+    """The normal form, with each assumption as a hard unit clause at the end. Clauses keep their order.
+
+    With `in_digits`, the rows have literals in place of numbers, as a proof needs them.
+    """
+    store = store_of(formula)
+    return normalise_clauses(store.clauses, store.variables, store.stored_literals(assumptions), store.rows, in_digits)
+
+
+def normalise_clauses(
+    clauses: Clauses,
+    variables: int,
+    assumptions: Literals = _NO_LITERALS,
+    rows: Rows = NO_ROWS,
+    in_digits: bool = False,
+) -> NormalForm:
+    if len(assumptions):
+        variables = max(variables, int(np.abs(assumptions).max()))
+    in_rows, carries, highest = _NO_LITERALS, list["Carry"](), variables
+    if rows.size:
+        from satmax.views.carries import narrow
+
+        rows, carries = narrow(rows, variables)
+        rows = rows.in_digits().typed(np.int64) if in_digits else rows
+        in_rows, highest = rows.in_digits().literals, max(variables, rows.last_variable)
+    cnf, rows, *rest = _normal_form.normalise(clauses, rows, in_rows, assumptions, highest)
+    return NormalForm(Problem(cnf, [rows]), *rest, clauses, variables, carries)  # type: ignore[arg-type, call-arg]

@@ -1,0 +1,122 @@
+import itertools
+import random
+
+import numpy as np
+import pytest
+from pysat.card import ITotalizer
+from pysat.solvers import Minisat22
+
+import satmax
+from satmax.base.budget import Budget
+from satmax.problem.cnf import HARD_WEIGHT, Cnf
+from satmax.views.decoding.decoder import decode
+from satmax.views.normal_form import normalise
+from support.encodings import COUNTERS, ENCODINGS, Encoder, best_worth, encoded, spoil
+from support.engines import drive, finish
+from support.formulas import Problem, row_holds
+
+INPUTS = 9
+# Unit propagation does not evaluate a modulo totalizer.
+PROPAGATING = [encoding for encoding in ENCODINGS if not encoding.endswith("mtotalizer")]
+
+
+def decoded(clauses, variables, with_cost=range(1, INPUTS + 1)):
+    hard = Cnf.from_lists(variables, [(clause, HARD_WEIGHT) for clause in clauses])
+    return finish(decode(hard, np.isin(np.arange(1, variables + 1), with_cost), Budget))
+
+
+def models(clauses, variables, rng):
+    """For each value of the inputs, a random model or None."""
+    with Minisat22(bootstrap_with=clauses) as solver:
+        for point in itertools.product((-1, 1), repeat=INPUTS):
+            solver.set_phases([rng.choice([1, -1]) * variable for variable in range(1, variables + 1)])
+            is_feasible = solver.solve([sign * variable for variable, sign in enumerate(point, 1)])
+            found = solver.get_model() if is_feasible else [sign * place for place, sign in enumerate(point, 1)]
+            yield is_feasible, np.isin(np.arange(1, variables + 1), found)
+
+
+@pytest.mark.parametrize("encoding", PROPAGATING)
+def test_the_rows_of_an_encoding_allow_just_what_it_does(encoding):
+    exact = 0
+    for seed in range(8):
+        encoder = encoded(rng := random.Random(seed), encoding, 2, INPUTS)
+        if (decoding := decoded(encoder.clauses, encoder.variables)) is None:
+            continue
+        outcomes = {
+            (is_feasible, all(row_holds(row, values) for row in decoding.rows))
+            for is_feasible, values in models(encoder.clauses, encoder.variables, rng)
+        }
+        assert (True, False) not in outcomes
+        exact += (False, True) not in outcomes
+    assert exact >= 5
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_the_rows_of_a_near_miss_still_follow_from_it(encoding, monkeypatch):
+    monkeypatch.setattr("satmax.views.decoding.decoder._LEAST_SHARE", 0.01)
+    rows = 0
+    for seed in range(25):
+        encoder = encoded(rng := random.Random(seed), encoding, rng.choice([1, 2]), INPUTS)
+        clauses = spoil(rng, encoder.clauses, encoder.variables)
+        if (decoding := decoded(clauses, encoder.variables)) is not None:
+            rows += len(decoding.rows)
+            for is_feasible, values in models(clauses, encoder.variables, rng):
+                assert not is_feasible or all(row_holds(row, values) for row in decoding.rows), seed
+    assert rows >= 5 or encoding not in PROPAGATING
+
+
+def test_the_outputs_of_a_counter_that_have_a_cost_become_terms():
+    with ITotalizer(list(range(1, INPUTS + 1)), ubound=INPUTS) as counter:
+        clauses, outputs, variables = counter.cnf.clauses, counter.rhs, counter.top_id
+    numbers = {old: new for new, old in enumerate(sorted(range(1, variables + 1), key=outputs.__contains__), 1)}
+    clauses = [[np.sign(literal) * numbers[abs(literal)] for literal in clause] for clause in clauses]
+    priced = [numbers[output] for output in outputs[4:]]
+    ((terms, bound, _),) = decoded(clauses, variables, [*range(1, INPUTS + 1), *priced]).rows
+    # The count is at most 4, and one more for each output that is true.
+    for count, true_outputs in itertools.product(range(INPUTS + 1), range(len(priced) + 1)):
+        values = np.isin(np.arange(1, variables + 1), [*range(1, count + 1), *priced[:true_outputs]])
+        assert row_holds((terms, bound, False), values) == (count <= 4 + true_outputs)
+
+
+def test_logic_is_left_alone():
+    rng = random.Random(0)
+    clauses = [[rng.choice([1, -1]) * variable for variable in rng.sample(range(1, 201), 3)] for _ in range(600)]
+    assert decoded(clauses, 200) is None
+
+
+@pytest.mark.parametrize("encoding", COUNTERS[:4])
+@pytest.mark.parametrize("heavy", [None, 1000])
+def test_auto_proves_a_count_that_defeats_cores(encoding, heavy):
+    encoder = Encoder(50)
+    encoder.at_most(encoding, [(1, variable) for variable in range(1, 51)], 22)
+    clauses = [(clause, heavy, False) for clause in encoder.clauses] + [([at], 1, False) for at in range(1, 51)]
+    result = satmax.solve(Problem(encoder.variables, clauses).formula(), threads=1, work_limit=6)
+    assert (result.status, result.cost) == ("optimal", 28)
+
+
+@pytest.mark.parametrize("encoding", ["adders", "needed directions"])
+@pytest.mark.parametrize("unit", [1, 2**55])
+def test_a_knapsack_in_adders_is_solved_as_by_dynamic_programming(encoding, unit):
+    rng, encoder, most = random.Random(1), Encoder(40), 9000
+    items = [(size := rng.randint(200, 900), size // 8 + rng.randint(1, 20)) for _ in range(40)]
+    encoder.at_most(encoding, [(size, item) for item, (size, _) in enumerate(items, 1)], most)
+    clauses = [(clause, None, False) for clause in encoder.clauses]
+    clauses += [([item], worth * (unit // 16 or 1), False) for item, (_, worth) in enumerate(items, 1)]
+    result = satmax.solve(Problem(encoder.variables, clauses).formula(), method="decoded", threads=1, work_limit=3)
+    assert (result.status, result.value) == ("optimal", best_worth(items, most) * (unit // 16 or 1))
+    assert result.statistics["decoded rows"] == 1
+
+
+def test_a_piece_that_its_rows_do_not_capture_gets_its_clauses_back():
+    """The count of 8 variables is 0 to 3, or 6, and a row sees only that it is at most 6. Other clauses allow 5."""
+
+    def node(place, count):
+        return 9 + 9 * place + count
+
+    hard = [[-8], [-7], [-6], [node(0, 0)]] + [[-node(8, count)] for count in (4, 5, 7, 8)]
+    for place in range(8):
+        for count, value in itertools.product(range(place + 1), (0, 1)):
+            hard.append([-node(place, count), (place + 1) * (1 - 2 * value), node(place + 1, count + value)])
+    clauses = [(clause, None, False) for clause in hard] + [([variable], 1, False) for variable in range(1, 9)]
+    best = drive("decoded", normalise(Problem(node(8, 8), clauses).formula()).problem.cnf, alone=False).best
+    assert (best.bound, best.cost) == (5, 5)
