@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import satmax
 from satmax import Formula, Model, Solver, Status, max_cut, solve
-from satmax.api.rounded_run import RoundedRun
+from satmax.api.run_choice import prepare_run
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import store_of
 from satmax.views import coarse_weights
@@ -210,7 +210,7 @@ def test_a_stopped_run_has_an_answer_and_a_true_bound():
     graph = nx.gnp_random_graph(300, 0.1, seed=1)
     formula, rng = Formula(), np.random.default_rng(1)
     formula.add_soft_clauses(np.array(graph.edges) + 1, rng.normal(size=len(graph.edges)), nae=True)
-    run, steps = RoundedRun(formula, Settings(threads=1)), []
+    run, steps = prepare_run(formula, Settings(threads=1)), []
     result = run.execute(lambda step: (steps.append(step), len(steps) > 2 and run.stop()))
     assert result.status == Status.FEASIBLE and result.lower_bound < result.cost and 0 < result.rounding_error < 1e-5
     assert tuple(steps) == result.history and steps[-1].cost == result.cost

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from satmax import Formula, Solver, Status
-from satmax.api.re_solving import kept_cores, memory, work_account
+from satmax.api.re_solving import attempts, kept_cores, memory
 from satmax.generate import random_formula
 from support.formulas import Problem, random_problem
 
@@ -18,9 +18,9 @@ def endless():
 @pytest.fixture(params=["cores", "short turns", "portfolio"])
 def route(request, monkeypatch):
     if request.param == "portfolio":
-        monkeypatch.setattr(work_account.Account, "allowance", 0.0)
+        monkeypatch.setattr(attempts.Attempts, "allowance", 0.0)
         return
-    monkeypatch.setattr(work_account.Account, "allowance", 1e6)
+    monkeypatch.setattr(attempts.Attempts, "allowance", 1e6)
     monkeypatch.setattr(memory.Memory, "_run_portfolio", lambda *_: pytest.fail("the kept cores did not finish"))
     if request.param == "short turns":
         monkeypatch.setattr(kept_cores, "TURN_WORK", 0.0)
@@ -54,7 +54,7 @@ def test_enumeration_agrees_with_brute_force_and_changes_nothing(seed, route):
 
 
 def test_cores_that_never_finish_waste_a_bounded_share_in_ever_longer_tries():
-    book, tries = work_account.Account(), []
+    book, tries = attempts.Attempts(), []
     for _ in range(1000):
         if book.allowance:
             tries.append(book.allowance)
@@ -86,7 +86,7 @@ def test_a_stopped_solve_keeps_its_answer_and_bound():
 
 @pytest.mark.parametrize("engine", ["kept cores", "johnson"])
 def test_ctrl_c_returns_the_best_so_far(engine, monkeypatch):
-    monkeypatch.setattr(work_account.Account, "allowance", 1e6 if engine == "kept cores" else 0.0)
+    monkeypatch.setattr(attempts.Attempts, "allowance", 1e6 if engine == "kept cores" else 0.0)
     calls = []
 
     def press_once(step):

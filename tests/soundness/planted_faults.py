@@ -69,7 +69,7 @@ _FAULTS = [
         "program.fix(certificate, -self._target)",
         "program.fix(certificate, -self._target - self._grain)",
     ),
-    ("odd-cycle forgets its deep nodes", "for node in (*self._open[:1], *self._deep)]", "for node in self._open[:1]]"),
+    ("the frontier forgets its deep nodes", "else self._heap[:1]), *self._stack)", "else self._heap[:1]),)"),
     (
         "a failed factorisation counts",
         "return bound if positive and math.isfinite(bound)",
@@ -78,8 +78,8 @@ _FAULTS = [
     ("a forced merge has the wrong side", "(one ^ other) & 1 == 0)", "(one ^ other) & 1 == 1)"),
     (
         "semidefinite reports its worst node",
-        "self._landscape.cost_bound(min(energies))",
-        "self._landscape.cost_bound(max(energies))",
+        "(self._heap if self._has_keys else",
+        "(sorted(self._heap, key=lambda entry: -entry.bound)[:1] if self._has_keys else",
     ),
     # Branch and bound, and cubes
     ("mirror images may differ in weight", " and np.array_equal(cnf.weights[::2], cnf.weights[1::2]):", ":"),
@@ -105,8 +105,8 @@ _FAULTS = [
     ),
     (
         "a refutation holds above its cutoff",
-        "objective.limit_below(limited := cutoff)",
-        "objective.limit_below((limited := cutoff) - 1)",
+        "self._objective.limit_below(ceiling, self._guard,",
+        "self._objective.limit_below(ceiling - (not self._guard), self._guard,",
     ),
     (
         "a decoded row asks one more",
@@ -119,7 +119,11 @@ _FAULTS = [
         "for core in cores:\n            if not all(",
         "for core in (core[len(core) > 2 :] for core in cores):\n            if not all(",
     ),
-    ("a neighbourhood's refutation is a proof", " and set(oracle.core()) <= {self._guard}:", ":"),
+    (
+        "a neighbourhood's refutation is a proof",
+        "set(core := oracle.core()) <= {guard}:",
+        "(core := oracle.core()) is not None:",
+    ),
     ("assumed facts outlive their solve", "((literal,) if literal else (-self._switch, 0))", "(literal,)"),
     (
         "a bound under assumptions is kept",
@@ -139,8 +143,8 @@ _ROW_FAULTS = [
     # The search on the cost
     (
         "bisection proves the cutoff for a target",
-        "task.prove(target if oracle.core() else cutoff, claim)",
-        "task.prove(cutoff, claim)",
+        "self._target if core else self._ceiling,",
+        "self._ceiling,",
     ),
     # The exact branch and cut
     ("a restart saturates a row too far", "least + needs, self.lower)", "least + needs + (needs > 1), self.lower)"),

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, TypeAlias
 
 from satmax.api.run import Run
+from satmax.api.tally import Tally
 from satmax.api.watching import Judge
 from satmax.base.arrays import Assignment
 from satmax.portfolio.settings import Settings
@@ -26,8 +27,9 @@ def prepare_run(
     spent: float = 0.0,
     proof: "ProofRequest | None" = None,
 ) -> AnyRun:
-    if not store_of(formula).is_wide:
-        return Run(formula, settings, initial, assumptions, started, judge=judge, spent=spent, proof=proof)
-    from satmax.api.rounded_run import RoundedRun
+    store, terms = store_of(formula), (settings.method, started, judge, spent)
+    if not store.is_wide:
+        return Run(formula, settings, initial, assumptions, Tally(store, *terms), proof)
+    from satmax.api.rounded_run import RoundedRun, RoundedTally
 
-    return RoundedRun(formula, settings, initial, assumptions, started, judge, spent, proof)
+    return RoundedRun(RoundedTally(store, *terms), settings, initial, assumptions, proof)

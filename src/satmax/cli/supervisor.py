@@ -6,12 +6,14 @@ library loads or an engine overruns. This module loads before NumPy does.
 
 import math
 import signal
-import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Self, cast
+
+from satmax.base.background import Background
 
 if TYPE_CHECKING:
     from satmax.api.run_choice import AnyRun
@@ -33,7 +35,6 @@ class Supervisor:
         self.signalled = False
         self._run: AnyRun | None = None
         self._result: Result | None = None
-        self._failure: BaseException | None = None
         # None only wakes the main thread. A SimpleQueue is safe to use from a signal handler.
         self._events: SimpleQueue[Progress | Result | None] = SimpleQueue()
 
@@ -60,13 +61,11 @@ class Supervisor:
         `on_wake` hears every improvement in order, and None between them. With `hurry`, a signal gets its answer
         without any wait for the engines. Only for input that `is_small` is a late start worth any further wait.
         """
-        threading.Thread(
-            target=self._work, args=(prepare, on_solution is not None), name="satmax-solve", daemon=True
-        ).start()
+        (thread := Background(partial(self._work, prepare, on_solution is not None))).start()
         answered_by = time.monotonic() + _STARTING_SECONDS * is_small
         give_up = min(max(deadline + _GRACE_SECONDS, answered_by), deadline + _LATEST_SECONDS)
         while (left := give_up - time.monotonic()) > 0:
-            finished = self._result is not None or self._failure is not None
+            finished = self._result is not None or thread.failure is not None
             event = None
             with suppress(Empty):
                 event = self._events.get(not finished, min(left, _WAKE_SECONDS))
@@ -80,19 +79,15 @@ class Supervisor:
                 give_up = min(give_up, -math.inf if hurry else time.monotonic() + _GRACE_SECONDS)
                 if self._run is not None:
                     self._run.stop()
-        if self._failure is not None:
-            raise self._failure
+        thread.finish(0)
         if self._result is not None or self._run is None:
             return self._result
         self._run.stop()
         return self._run.result()
 
     def _work(self, prepare: Callable[[], "AnyRun"], has_solutions: bool) -> None:
-        try:
-            self._run = prepare()
-            self._result = self._run.execute(self._events.put, None, self._events.put if has_solutions else None)
-        except BaseException as failure:
-            self._failure = failure
+        self._run = prepare()
+        self._result = self._run.execute(self._events.put, None, self._events.put if has_solutions else None)
         self._events.put(None)
 
     def _hear(self, *_: object) -> None:

@@ -1,6 +1,5 @@
 """Cube and conquer (Heule, Kullmann, Wieringa and Biere 2011): when cubes are split, solved and cancelled."""
 
-import heapq
 import itertools
 import math
 import pickle
@@ -18,7 +17,9 @@ from satmax.cluster.cubes import Cube
 from satmax.portfolio.plan import plan
 from satmax.portfolio.settings import Settings
 from satmax.problem.problem import Problem
+from satmax.search.allocator import Account
 from satmax.search.board import Board, Rewrite
+from satmax.search.frontier import Frontier
 
 # Cubes differ in hardness by orders of magnitude. With many for each worker, the last to finish are small ones.
 CUBES_PER_SLOT = 16
@@ -75,12 +76,12 @@ class Coordinator:
         best.rely_on(self._cubes, "cubes")
         self._numbers = itertools.count()
         self._jobs: dict[int, _Job] = {}
-        self._waiting: list[tuple[int, int, int, Cube]] = []
+        self._waiting: Frontier[Cube] = Frontier()
         self._wait(self._root)
         self._planned = 1
         self._proofs, self._longest = 0, 0.0  # Cubes solved, and the seconds of the slowest: infinite if one was not.
         self._failures: dict[Cube, int] = {}
-        self._search_seconds, self._search_owed = _FIRST_SEARCH_SECONDS, 0.0
+        self._search_seconds, self._cube_time, self._search_time = _FIRST_SEARCH_SECONDS, Account(), Account()
 
     def run(self) -> None:
         """Returns when the incumbent closes or the limit expires."""
@@ -97,7 +98,7 @@ class Coordinator:
             published, heard, ticked = None, -math.inf, time.monotonic()
             while not (self._best.closed or self._limit.is_stopped()):
                 now = time.monotonic()
-                self._search_owed += (now - ticked) * len(self._jobs) * _SEARCH_SHARE
+                self._cube_time.charge((now - ticked) * len(self._jobs) * _SEARCH_SHARE)
                 ticked = now
                 for number, outcome in self._connection.finished():
                     self._conclude(self._jobs.pop(number), outcome)
@@ -108,8 +109,8 @@ class Coordinator:
                     )
                     if messages is None:
                         raise ConnectionError
-                    for message in messages:
-                        self._hear(cube_tasks.News(*message), self._jobs.get(message[0]))
+                    for news in map(pickle.loads, messages):
+                        self._hear(news, self._jobs.get(news.number))
                 self._best.prove(self._root.bound, "cubes")
                 self._cancel_needless()
                 slots = self._connection.slots()
@@ -121,8 +122,7 @@ class Coordinator:
         """Gives an idle slot the most useful task, and says whether there was one."""
         if self._start_search(slots):
             return True
-        while self._waiting:
-            cube = heapq.heappop(self._waiting)[-1]
+        while (cube := self._waiting.take()) is not None:
             if not cube.is_open(self._best.cutoff):
                 continue
             missing = slots * CUBES_PER_SLOT - self._planned
@@ -146,7 +146,7 @@ class Coordinator:
         That ends once cubes have shown that they finish within their shares.
         """
         left = self._limit.seconds_left()
-        share = min(left, max(left * slots / (len(self._waiting) + 1), _LEAST_ALLOWANCE_SECONDS))
+        share = min(left, max(left * slots / (self._waiting.waiting + 1), _LEAST_ALLOWANCE_SECONDS))
         return math.inf if self._proofs >= slots and self._longest <= share else share
 
     def _start_search(self, slots: int) -> bool:
@@ -154,8 +154,8 @@ class Coordinator:
         permanent = (slots + SLOTS_PER_SEARCH // 2) // SLOTS_PER_SEARCH
         if len(searching) < permanent:
             seconds = self._limit.seconds_left()
-        elif not searching and self._search_owed >= self._search_seconds:
-            seconds, self._search_owed = min(self._search_seconds, self._limit.seconds_left()), 0.0
+        elif not searching and self._search_time.allowance(self._cube_time) >= self._search_seconds:
+            seconds, self._search_time.due = min(self._search_seconds, self._limit.seconds_left()), self._cube_time.due
             self._search_seconds *= 2
         else:
             return False
@@ -177,8 +177,7 @@ class Coordinator:
         settings = replace(
             self._settings, time_limit=None if seconds == math.inf else seconds, method=method, seed=seed, cluster=None
         )
-        start = cube_tasks.pack(self._best.assignment)
-        pause = max(_NEWS_SECONDS, slots / _CALLS_PER_SECOND)
+        start, pause = self._best.assignment, max(_NEWS_SECONDS, slots / _CALLS_PER_SECOND)
         self._submit(_Job(kind, cube, self._best.cutoff, method, seconds), cube_tasks.conquer, settings, start, pause)
 
     def _submit(self, job: _Job, function: Callable[..., object], *arguments: object) -> None:
@@ -216,10 +215,10 @@ class Coordinator:
             self._longest = math.inf
 
     def _hear(self, news: cube_tasks.News, job: _Job | None) -> None:
-        if news.assignment is not None:
-            self._best.offer(cube_tasks.unpack(news.assignment, self._best.problem.variables), "cluster")
+        if news.findings.assignment is not None:
+            self._best.offer(news.findings.assignment, "cluster")
         if job is not None:
-            job.cube.prove(int(news.bound))
+            job.cube.prove(news.findings.bound)
         self._notes += [note for note in news.notes if note not in self._notes]
         self._best.check(self._cubes, "cubes")
 
@@ -233,7 +232,7 @@ class Coordinator:
 
     def _wait(self, cube: Cube) -> None:
         """The lowest bound goes first: such a cube is the hardest, and the likeliest to hold a better assignment."""
-        heapq.heappush(self._waiting, (cube.bound, len(cube.literals), next(self._numbers), cube))
+        self._waiting.add(cube, key=(cube.bound, len(cube.literals)))
 
     def _count_failure(self, cube: Cube, reason: str) -> None:
         self._failures[cube] = self._failures.get(cube, 0) + 1

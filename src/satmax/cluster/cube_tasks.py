@@ -1,7 +1,6 @@
 """What a worker does for a distributed solve: it splits a cube, or solves one while it trades news with the client."""
 
 import pickle
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
@@ -9,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from satmax.base.arrays import Assignment
+from satmax.base.background import repeating
 from satmax.base.budget import Budget
 from satmax.cluster.connection import ANSWER_SECONDS
 from satmax.cluster.splitting import Part, split_cube
@@ -16,7 +16,7 @@ from satmax.engines.branch_and_bound import engine as branch_and_bound
 from satmax.portfolio.method_thread import supervise
 from satmax.portfolio.settings import Settings
 from satmax.problem.problem import Problem
-from satmax.search.board import Board
+from satmax.search.board import Board, Findings
 from satmax.search.task import Report, Task
 
 _TURN_SECONDS = 0.05
@@ -35,20 +35,11 @@ class Order(NamedTuple):
 
 
 class News(NamedTuple):
-    """What the task with this order number has found so far. Dask sends no integer above 64 bits, hence the text."""
+    """What the task with this order number has found in its cube."""
 
     number: int
-    bound: str
-    assignment: bytes | None
+    findings: Findings
     notes: tuple[str, ...] = ()
-
-
-def pack(assignment: Assignment | None) -> bytes | None:
-    return None if assignment is None else np.packbits(assignment).tobytes()
-
-
-def unpack(packed: bytes, variables: int) -> Assignment:
-    return np.unpackbits(np.frombuffer(packed, np.uint8), count=variables).astype(np.bool_)
 
 
 def split(wanted: Budget, order: Order, count: int) -> list[Part]:
@@ -56,25 +47,31 @@ def split(wanted: Budget, order: Order, count: int) -> list[Part]:
         return split_cube(problem, order.literals, count, order.cutoff, wanted)
 
 
-def conquer(wanted: Budget, order: Order, settings: Settings, start: bytes | None, pause: float) -> News:
+def conquer(wanted: Budget, order: Order, settings: Settings, start: Assignment | None, pause: float) -> News:
     """Runs a method on the order's cube, from `start` if that fits, and trades news every `pause` seconds."""
     from distributed import get_worker
 
     with _formula(order.board) as problem:
         best = Board(problem.assuming(order.literals), cutoff=order.cutoff)
         if start is not None:
-            values, literals = unpack(start, problem.variables), np.array(order.literals, np.int64)
+            values, literals = start.copy(), np.array(order.literals, np.int64)
             values[np.abs(literals) - 1] = literals > 0
             best.offer(values, "initial")
-        ended = threading.Event()
-        trader = threading.Thread(target=_trade, args=(get_worker(), order, best, pause, ended), daemon=True)
-        trader.start()
-        try:
+        worker, told = get_worker(), best.findings()._replace(cost=None)
+
+        def trade() -> None:
+            nonlocal told
+            news = (known := best.findings()).since(told)
+            # Without a scheduler the task is about to be cancelled, and nobody is left to hear of the error.
+            with suppress(OSError):
+                message = None if news is None else pickle.dumps(_news(order, news))
+                if (heard := _ask(worker, order.board, "give_news", ANSWER_SECONDS, news=message)) is not None:
+                    best.lower_cutoff(int(heard))
+                told = known
+
+        with repeating(trade, pause):
             notes = solve_cube(settings, best, wanted)
-        finally:
-            ended.set()
-            trader.join()
-    return _news(order, best, order.cutoff)._replace(notes=tuple(notes))
+    return _news(order, best.findings())._replace(notes=tuple(notes))
 
 
 def solve_cube(settings: Settings, best: Board, wanted: Budget) -> list[str]:
@@ -134,19 +131,6 @@ def _forget(board: str, token: object) -> None:
         _formulas.pop(board, None)
 
 
-def _trade(worker: Any, order: Order, best: Board, pause: float, ended: threading.Event) -> None:
-    cutoff, told = order.cutoff, News(order.number, "0", None)
-    while not ended.wait(pause):
-        news = _news(order, best, cutoff)
-        # Without a scheduler the task is about to be cancelled, and nobody is left to hear of the error.
-        with suppress(OSError):
-            message = None if news == told else tuple(news)
-            if (heard := _ask(worker, order.board, "give_news", ANSWER_SECONDS, news=message)) is None:
-                return
-            cutoff, told = min(cutoff, int(heard)), news
-            best.lower_cutoff(cutoff)
-
-
 def _ask(worker: Any, board: str, method: str, seconds: float | None = None, **arguments: object) -> Any:
     from distributed.utils import sync
 
@@ -155,7 +139,7 @@ def _ask(worker: Any, board: str, method: str, seconds: float | None = None, **a
     return sync(worker.loop, ask, worker, board, method, callback_timeout=seconds, **arguments)
 
 
-def _news(order: Order, best: Board, cutoff: int) -> News:
-    with best.lock:
-        better = best.cost is not None and best.cost < cutoff
-        return News(order.number, str(best.bound), pack(best.assignment) if better else None)
+def _news(order: Order, findings: Findings) -> News:
+    """An assignment is sent only if no cheaper one is known."""
+    is_best = findings.cost is not None and findings.cutoff == findings.cost < order.cutoff
+    return News(order.number, findings if is_best else findings._replace(assignment=None))

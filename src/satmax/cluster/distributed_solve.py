@@ -1,10 +1,10 @@
 """One solve on a cluster, as the calling thread sees it."""
 
-import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from satmax.base.background import Background
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, MethodError
 from satmax.base.machine import allowed_processors
@@ -35,27 +35,22 @@ def solve_on_cluster(
     if settings.work_limit is not None:
         raise InputError("a cluster has no common work clock; give it a time_limit in place of the work_limit")
     solve = _Solve(settings, best, limit, notes)
-    here = threading.Thread(target=solve.warm_up, name="satmax-warm-up", daemon=True)
-    there = threading.Thread(target=solve.coordinate, name="satmax-cluster", daemon=True)
+    here, there = Background(solve.warm_up), Background(solve.coordinate)
     here.start()
     there.start()
     is_interrupted = True
     try:
         with suppress(KeyboardInterrupt):
             # Even a formula that is solved here waits for the scheduler's answer, so that a wrong address shows.
-            while there.is_alive() and (not limit.is_stopped() or (best.closed and time.monotonic() < limit.deadline)):
-                there.join(_WAKE_SECONDS)
-                on_wake()
+            there.watch(lambda: limit.is_stopped() and not (best.closed and time.monotonic() < limit.deadline), on_wake)
             is_interrupted = False
             if solve.obstacle is not None and (there.is_alive() or not best.closed):
                 notes.append(f"the cluster was not used: {solve.obstacle}")
     finally:
         limit.stop()
         solve.local.stop()
-        here.join()
-        there.join(_CLEAN_UP_SECONDS)
-    if solve.failure is not None:
-        raise solve.failure
+        here.finish()
+        there.finish(_CLEAN_UP_SECONDS)
     return is_interrupted
 
 
@@ -64,16 +59,15 @@ class _Solve:
         self._settings, self._best, self._limit, self._notes = settings, best, limit, notes
         self.local = Budget(limit.deadline, meter=Meter()).expecting(limit.remaining())
         self.obstacle: str | None = "the scheduler had not answered when the solve ended"
-        self.failure: BaseException | None = None
 
     def warm_up(self) -> None:
         try:
             self._notes += work(
                 self._settings, self._best, self.local, self._settings.threads or allowed_processors()
             ).notes
-        except BaseException as failure:
-            self.failure = failure
+        except BaseException:
             self._limit.stop()
+            raise
 
     def coordinate(self) -> None:
         try:
@@ -92,8 +86,6 @@ class _Solve:
         except (ConnectionError, TaskError) as error:
             self.obstacle = None
             self._notes.append(f"{error}; the result is the best until then")
-        except BaseException as failure:
-            self.failure = failure
 
 
 def _check_method(name: str, best: Board) -> None:

@@ -13,7 +13,8 @@ from distributed.protocol.serialize import to_serialize
 
 from satmax.base.version import VERSION
 
-# The scheduler's handler, which serves all boards. Dask's messages take no integer above 64 bits, so costs are text.
+# The scheduler's handler, which serves all boards. Dask's messages take no integer above 64 bits, so costs are text
+# and news is pickled.
 _HANDLER = "satmax_board"
 
 

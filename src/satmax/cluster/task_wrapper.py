@@ -1,9 +1,9 @@
 """What wraps every task on a Dask worker."""
 
 import pickle
-import threading
 from typing import Any
 
+from satmax.base.background import repeating
 from satmax.base.budget import Budget
 from satmax.base.errors import EngineError
 from satmax.base.version import VERSION
@@ -19,19 +19,12 @@ def run_task(version: str, call: bytes) -> object:
         raise EngineError(f"a worker has satmax {VERSION} and the client {version}; install the same on both")
     function, arguments = pickle.loads(call)
     worker: Any = get_worker()
-    wanted, ended = Budget(), threading.Event()
-    watcher = threading.Thread(target=_watch, args=(worker, worker.get_current_task(), wanted, ended), daemon=True)
-    watcher.start()
-    try:
-        return function(wanted, *arguments)
-    finally:
-        ended.set()
-        watcher.join()
+    wanted, key = Budget(), worker.get_current_task()
 
-
-def _watch(worker: Any, key: str, wanted: Budget, ended: threading.Event) -> None:
-    while not ended.wait(_WATCH_SECONDS):
+    def watch() -> None:
         task = worker.state.tasks.get(key)
         if task is None or task.state == "cancelled" or worker.status.name in ("closing", "closed", "failed"):
             wanted.stop()
-            return
+
+    with repeating(watch, _WATCH_SECONDS):
+        return function(wanted, *arguments)

@@ -50,19 +50,16 @@ def _lead(task: Task, loaded: Loaded, teamwork: Teamwork, offer: Callable[[Assig
         bound = search.proved(cnf.total + 1)
         task.prove(bound, search.claim() if bound > task.report.bound else None)
 
-    def known_cost() -> int | None:
-        # Over numbers, `bisection` does the same with a row for the cost.
-        return best.cutoff if best.cutoff <= cnf.total and not task.problem.integers.size else None
-
     if task.team.size == 1:
         search = CoreSearch(loaded.oracle, lambda: task.turn, offer, objective)
     else:
         search = LeadingSearch(task, teamwork, offer)
-    refutation = Refutation(teamwork, lambda: task.turn, known_cost, offer)
+    # Over integers, `bisection` does the same with a row for the cost.
+    interlude = tuple if task.problem.integers.size else Refutation(task, teamwork).take_turn
     objective.add(loaded.selectors.tolist(), loaded.weights.tolist())
     objective.harden(best.cutoff)
     search.merge_exclusive_selectors(task.limit)
-    with closing(search.run(lambda: best.cutoff, refutation.take_turn)) as turns:
+    with closing(search.run(lambda: best.cutoff, interlude)) as turns:
         for _ in turns:
             task.report.statistics["cores"] = search.cores
             prove()

@@ -4,12 +4,9 @@ The graph is reduced, and each biconnected component gets a search of its own. N
 method, with the simplex method for the last digits.
 """
 
-import heapq
-import itertools
 import math
 from collections import deque
 from collections.abc import Generator, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +19,7 @@ from satmax.relax.linear.program import Certificate, Inequalities, LinearProgram
 from satmax.relax.linear.proximal import ProximalProgram
 from satmax.search.board import Rewrite
 from satmax.search.engine import engine
+from satmax.search.frontier import Frontier
 from satmax.search.task import Task, Turns
 from satmax.search.witness import require
 from satmax.views.graph_reduction import Graph, GraphReduction, blocks
@@ -169,13 +167,6 @@ class _Parts:
         return self._reduction.restore(graph.forest(to_cut, np.arange(len(to_cut)))[1])
 
 
-class _Node(NamedTuple):
-    bound: float  # On minus the cut, so that the heap's first node has the heaviest cuts.
-    rank: int
-    share: float
-    program: ProximalProgram
-
-
 class _Search:
     """Best-first search in one component. No cut is heavier than `limit`, and `crossing` is one of weight `cut`."""
 
@@ -189,9 +180,8 @@ class _Search:
         self.limit = self._floor(int(graph.weights[graph.weights > 0].sum()))
         self._wanted = 0
         self._next_neighbourhood: float = _NEIGHBOURHOOD_PERIOD
-        self._open: list[_Node] = []
-        self._deep: list[_Node] = []
-        self._ranks = itertools.count(0, -1)
+        # Each node has its share of the tree. Bounds are on minus the cut, so the heaviest cuts come first.
+        self._frontier = Frontier[tuple[ProximalProgram, float, float]]()
         self._walk = self._search()
 
     def advance(self, wanted: int) -> bool:
@@ -199,8 +189,9 @@ class _Search:
         self._wanted = max(self._wanted, wanted)
         self.steps += 1
         bound = next(self._walk, None)
-        bounds = [node.bound for node in (*self._open[:1], *self._deep)] + ([] if bound is None else [bound])
-        self.limit = min(self.limit, self._floor(max([self._target - 1, *(-bound for bound in bounds)])))
+        if bound is not None:
+            self._frontier.report(bound)
+        self.limit = min(self.limit, self._floor(max(self._target - 1, -self._frontier.bound)))
         if self._witness is not None:
             require(self.graph.weights @ self._witness <= self.limit, "the bound of a biconnected component")
         return bound is not None and self.limit >= self._target
@@ -221,23 +212,19 @@ class _Search:
         """Yields the bound of the node in hand."""
         self._cutter = CycleCutter(self.graph, self._task.seed, self._task.team)
         self._random = np.random.default_rng(self._task.seed)
-        self._open.append(_Node(-self.limit, next(self._ranks), 1.0, self.root))
-        while self._open or self._deep:
-            node = self._deep.pop() if self._deep else heapq.heappop(self._open)
-            program = node.program
-            bound = yield from self._bound(program, node.bound, at_root=program is self.root)
+        frontier = self._frontier
+        frontier.add((self.root, -self.limit, 1.0), -self.limit)
+        while (node := frontier.take()) is not None:
+            program, given, share = node
+            bound = yield from self._bound(program, given, at_root=program is self.root)
             self._task.report.statistics["nodes"] += 1
             if bound is None or self._is_certified:
-                self.progress += node.share
+                self.progress += share
                 continue
             program.drop(program.duals == 0)
-            crowded = len(self._open) * (len(program.rows.columns) + 2 * len(program.costs)) > _MOST_STORED
+            is_crowded = frontier.waiting * (len(program.rows.columns) + 2 * len(program.costs)) > _MOST_STORED
             for child in self._branch(program):
-                entry = _Node(bound, next(self._ranks), node.share / 2, child)
-                if crowded:
-                    self._deep.append(entry)
-                else:
-                    heapq.heappush(self._open, entry)
+                frontier.add((child, bound, share / 2), bound, depth_first=is_crowded)
             yield bound
 
     def _bound(self, program: ProximalProgram, bound: float, at_root: bool) -> Generator[float, None, float | None]:

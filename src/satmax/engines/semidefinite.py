@@ -5,7 +5,6 @@ here with pentagonal ones too, and a branch merges two vertices on the same or o
 Kolter 2019), the vectors have low rank and a child starts from its parent's. It also inherits the multipliers.
 """
 
-import heapq
 from collections.abc import Generator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -18,6 +17,7 @@ from satmax.relax.vectors.low_rank import inner_products
 from satmax.relax.vectors.merged_graph import Merge, MergedGraph
 from satmax.relax.vectors.root_bound import bound_root, too_late_to_start
 from satmax.search.engine import engine
+from satmax.search.frontier import Frontier
 from satmax.search.task import Task, Turns
 from satmax.search.witness import require
 from satmax.views.quadratic import quadratic_objection
@@ -33,8 +33,6 @@ _OPEN_BYTES = 200_000_000  # With more than this in open nodes, the search goes 
 
 
 class _Node(NamedTuple):
-    forecast: int  # In steps of the energy, so that ties are common. The newest node wins them.
-    number: int
     energy: int  # A proved bound.
     depth: int
     parent: MergedGraph
@@ -53,19 +51,15 @@ def _help(task: Task) -> Turns:
 def run(task: Task) -> Turns:
     if not too_late_to_start(task):
         random = np.random.default_rng(task.seed)
-        yield from _Search(task, random, _Tree(Landscape.of(task, random, task.limit), task.cnf.total + 1)).lead()
+        yield from _Search(task, random, _Tree(Landscape.of(task, random, task.limit))).lead()
 
 
 @dataclass
 class _Tree:
-    """The open nodes, which a team shares under its lock."""
+    """What a team shares. The frontier's bounds are on the cost."""
 
     landscape: Landscape
-    closed_bound: int  # On the cost within all nodes that are closed.
-    heap: list[_Node] = field(default_factory=list)
-    stack: list[_Node] = field(default_factory=list)
-    in_hand: dict[int, _Node] = field(default_factory=dict)  # By member.
-    made: int = 0
+    frontier: Frontier[_Node] = field(default_factory=Frontier)
     root_energy: int = 0
     done: float = 0.0
 
@@ -88,34 +82,17 @@ class _Search:
 
     def take_nodes(self) -> Turns:
         task, tree = self._task, self._tree
-        while True:
-            with task.team.lock:
-                node = tree.stack.pop() if tree.stack else heapq.heappop(tree.heap) if tree.heap else None
-                if node is not None:
-                    tree.in_hand[task.member] = node
-                elif not tree.in_hand:
-                    break
-            if node is None:
-                task.wait_for_team()
-            else:
-                yield from self._explore_or_return(node)
-            if not task.member:
-                self._report()
-            if task.turn.expired():
-                yield
-        if not task.member:
-            task.report.progress = 1.0
-            task.prove(tree.closed_bound)
-
-    def _explore_or_return(self, node: _Node) -> Turns:
-        is_explored = False
-        try:
-            yield from self._explore(node)
-            is_explored = True
-        finally:
-            with self._task.team.lock:
-                self._tree.stack += [] if is_explored else [node]
-                del self._tree.in_hand[self._task.member]
+        with tree.frontier.joined_by(task.member):
+            while not tree.frontier.is_finished:
+                if (node := tree.frontier.take(task.member)) is None:
+                    task.wait_for_team()
+                else:
+                    yield from self._explore(node)
+                    tree.frontier.close(task.member)
+                self._report(tree.done)
+                if task.turn.expired():
+                    yield
+        self._report(1.0)
 
     def _explore(self, node: _Node) -> Turns:
         task, landscape = self._task, self._landscape
@@ -172,39 +149,28 @@ class _Search:
         self._task.offer(assignment)
         # Rounded weights tell less than the cost, but then nothing was reduced and the leaf is one assignment.
         cost = self._task.cnf.cost(assignment) if landscape.problem.rounded else None
-        self._lower_closed_bound(landscape.cost_bound(part.offset) if cost is None else cost)
+        self._tree.frontier.close(self._task.member, landscape.cost_bound(part.offset) if cost is None else cost)
 
     def _close(self, energy: int, depth: int) -> None:
         self._tree.done += 0.5**depth
-        self._lower_closed_bound(self._landscape.cost_bound(energy))
-
-    def _lower_closed_bound(self, bound: int) -> None:
-        with self._task.team.lock:
-            self._tree.closed_bound = min(self._tree.closed_bound, bound)
+        self._tree.frontier.close(self._task.member, self._landscape.cost_bound(energy))
 
     def _finish(self, bound: CutBound, depth: int) -> None:
         """Closes the node or opens its children."""
         if bound.closed:
             self._close(bound.energy, depth)
             return
-        part, tree, forecast = bound.part, self._tree, round(bound.forecast / self._landscape.step)
-        diving = self._task.best.cutoff > self._task.cnf.total or len(tree.heap) * part.bytes > 2 * _OPEN_BYTES
+        # The forecast is in steps of the energy, so that ties are common.
+        part, frontier, forecast = bound.part, self._tree.frontier, round(bound.forecast / self._landscape.step)
+        diving = self._task.best.cutoff > self._task.cnf.total or frontier.waiting * part.bytes > 2 * _OPEN_BYTES
         for merge in _branches(part):
-            with self._task.team.lock:
-                tree.made += 1
-                child = _Node(forecast, -tree.made, bound.energy, depth + 1, part, merge)
-                if diving:
-                    tree.stack.append(child)
-                else:
-                    heapq.heappush(tree.heap, child)
+            child = _Node(bound.energy, depth + 1, part, merge)
+            frontier.add(child, self._landscape.cost_bound(bound.energy), key=forecast, depth_first=diving)
 
-    def _report(self) -> None:
-        task, tree = self._task, self._tree
-        with task.team.lock:
-            energies = [node.energy for node in (*tree.heap, *tree.stack, *tree.in_hand.values())]
-            closed_bound, task.report.progress = tree.closed_bound, tree.done
-        if energies:
-            task.prove(min(closed_bound, self._landscape.cost_bound(min(energies))))
+    def _report(self, done: float) -> None:
+        if not (task := self._task).member:
+            task.report.progress = done
+            task.prove(int(min(self._tree.frontier.bound, task.cnf.total + 1)))
 
 
 def _patience(part: MergedGraph, depth: int) -> float:

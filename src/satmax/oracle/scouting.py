@@ -1,16 +1,18 @@
 """A core search on several threads. The leader keeps the objective, and scouts put its questions in other orders."""
 
+from collections import deque
 from collections.abc import Callable, Generator
 
 import numpy as np
 
-from satmax.base.arrays import Assignment, Indices, Literals
+from satmax.base.arrays import Assignment, Literals
 from satmax.base.work import spend
 from satmax.oracle.core_search import HARD_CALL, CoreSearch
 from satmax.oracle.joint_shrinking import LeadingMinimiser
 from satmax.oracle.loading import NO_LITERALS, decide
 from satmax.oracle.minimiser import Minimiser
-from satmax.oracle.teamwork import ScoutedCore, Teamwork
+from satmax.oracle.teamwork import CostLimit, ScoutedCore, Teamwork
+from satmax.search.allocator import Account
 from satmax.search.task import Task, Turns
 
 _CONFLICTS_BETWEEN_LOOKS = 100
@@ -26,6 +28,7 @@ class LeadingSearch(CoreSearch):
         super().__init__(teamwork.oracle, lambda: task.turn, on_model, teamwork.objective)
         self._best, self._teamwork = task.best, teamwork
         self._scouted: ScoutedCore | None = None
+        self._answers = deque[object]()
         self._minimiser = LeadingMinimiser(self.oracle, self._turn, teamwork.ask_to_shrink)
 
     def _call(self, selectors: Literals, conflicts: int) -> Generator[None, None, bool | None]:
@@ -49,14 +52,18 @@ class LeadingSearch(CoreSearch):
         return core
 
     def _scouted_core(self, selectors: Literals) -> ScoutedCore | None:
-        """Findings may answer an earlier question. A model that answers this one only guides the oracle."""
-        findings = self._teamwork.findings
-        while findings:
+        """A scout may answer an earlier question. A model that answers this one only guides the oracle."""
+        self._answers += self._teamwork.answers.read(0)
+        while self._answers:
             spend(20_000 + 10 * len(selectors))
-            if isinstance(found := findings.popleft(), ScoutedCore):
+            if isinstance(found := self._answers.popleft(), ScoutedCore):
                 if np.isin(found.selectors, selectors).all():
                     return found
-            elif len(found) == self.oracle.variables and (found[np.abs(selectors) - 1] == (selectors > 0)).all():
+            elif (
+                isinstance(found, np.ndarray)
+                and len(found) == self.oracle.variables
+                and (found[np.abs(selectors) - 1] == (selectors > 0)).all()
+            ):
                 self.oracle.set_phases(found, NO_LITERALS, False)
         return None
 
@@ -68,23 +75,25 @@ class Scout:
         self.cores = 0
         self._task, self._teamwork, self._oracle, self._on_model = task, teamwork, teamwork.oracle, on_model
         self._minimiser = Minimiser(self._oracle, lambda: task.turn)
-        self._answered_at = self._refuting_work = 0
+        self._answered_at = 0
 
     def run(self) -> Turns:
         task, teamwork = self._task, self._teamwork
-        ratio = _REFUTING_RATIOS[task.member % len(_REFUTING_RATIOS)]
+        refuting, others = Account(weight=_REFUTING_RATIOS[task.member % len(_REFUTING_RATIOS)]), Account()
+        others.charge(self._oracle.work)
         while not task.team.is_dismissed and not task.best.closed:
             teamwork.take()
-            is_due = self._refuting_work < ratio * (self._oracle.work - self._refuting_work)
-            shrinking = teamwork.shrinking
+            shrinking, began, account = teamwork.shrinking, self._oracle.work, others
             if shrinking is not None and shrinking.step(self._oracle, task.turn.lasting(_LONGEST_SHRINKING_STEP)):
                 pass
-            elif teamwork.limit is not None and (is_due or teamwork.question is None):
+            elif teamwork.limit is not None and (refuting.allowance(others) > 0 or teamwork.question is None):
+                account = refuting
                 yield from self._refute(teamwork.limit)
             elif teamwork.question is not None:
                 yield from self._answer(teamwork.question)
             else:
                 task.wait_for_team()
+            account.charge(self._oracle.work - began)
             if task.turn.expired():
                 yield
 
@@ -99,20 +108,20 @@ class Scout:
         self._answered_at, rest = oracle.conflicts, None
         if found:
             self._on_model(model := oracle.model())
-            teamwork.findings.append(model)
+            teamwork.answers.post(model)
         elif teamwork.shrinking is not None and teamwork.is_still_asked(question):
             # Shrinking is slow here, and the leader has nothing better to do than to join in.
-            teamwork.findings.append(ScoutedCore(oracle.core(), is_shrunk=False))
+            teamwork.answers.post(ScoutedCore(oracle.core(), is_shrunk=False))
         else:
             core = self._minimiser.shrunk(question[np.isin(question, oracle.core())].tolist(), self.cores)
             self.cores += 1
-            teamwork.findings.append(ScoutedCore(core, is_shrunk=True))
+            teamwork.answers.post(ScoutedCore(core, is_shrunk=True))
             rest = question[~np.isin(question, core)] if core else None
         if teamwork.question is question:
             teamwork.question = rest
 
-    def _refute(self, limit: tuple[Literals, Indices, int]) -> Turns:
-        teamwork, oracle, began, found = self._teamwork, self._oracle, self._oracle.work, None
+    def _refute(self, limit: CostLimit) -> Turns:
+        teamwork, oracle, found = self._teamwork, self._oracle, None
         teamwork.objective.hold_below(self._task.best.cutoff)
         oracle.order_by_activity(True)
         oracle.limit_cost(*limit)
@@ -127,4 +136,3 @@ class Scout:
         if found is not None and teamwork.limit is limit:
             teamwork.limit = None
         oracle.limit_cost(NO_LITERALS, np.zeros(0, np.int64), 0)
-        self._refuting_work += oracle.work - began

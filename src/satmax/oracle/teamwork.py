@@ -1,29 +1,46 @@
 """What the oracles of a team share: the leader's counters, short clauses, and the cubes of a refutation.
 
-Every member has loaded the same formula, and only the leader adds variables. Messages arrive in the order in which
-they were sent, so none names a variable too soon. All that is shared holds in the assignments cheaper than the cutoff.
+Every member has loaded the same formula, and only the leader adds variables. Records arrive in the order in which
+they were posted, so none names a variable too soon. All that is shared holds in the assignments below the cutoff.
 """
 
 import itertools
-from collections import deque
-from collections.abc import Callable, Generator
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias, cast
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from satmax.base.arrays import Assignment, Indices, Literals
+from satmax.base.arrays import Indices, Literals
 from satmax.kernels._sat import Oracle
 from satmax.oracle.joint_shrinking import JointShrinking
 from satmax.oracle.loading import NO_LITERALS, decide
 from satmax.oracle.objective import Objective
+from satmax.search.frontier import Frontier
 from satmax.search.task import Task
 
 _CONFLICTS_BEFORE_SPLITTING = 8000  # By then, short clauses show which variables matter.
 _CUBES_PER_MEMBER = 8
 _ALL_VARIABLES = 2**30 - 1
 
-_Message: TypeAlias = Callable[["Teamwork"], object]
+
+class NewVariables(NamedTuple):
+    number: int
+
+
+class NewClauses(NamedTuple):
+    literals: list[int]  # Each clause ends with 0.
+
+
+class WitnessValue(NamedTuple):
+    variable: int
+    value: bool
+
+
+class CostLimit(NamedTuple):
+    selectors: Literals
+    weights: Indices
+    allowance: int
 
 
 class ScoutedCore(NamedTuple):
@@ -33,12 +50,10 @@ class ScoutedCore(NamedTuple):
 
 @dataclass
 class _Shared:
-    inboxes: dict[int, list[_Message]]
     question: Literals | None = None
     shrinking: JointShrinking | None = None
-    findings: deque[ScoutedCore | Assignment] = field(default_factory=deque)
-    # Still to be refuted. They only direct the work: a proof rests on the clauses that rule them out.
-    cubes: list[list[int]] | None = None
+    # They only direct the work: a refutation rests on the clauses that rule them out.
+    cubes: Frontier[Literals] | None = None
 
 
 class Teamwork:
@@ -52,27 +67,24 @@ class Teamwork:
         # last limit on the cost.
         self.question: Literals | None = None
         self.shrinking: JointShrinking | None = None
-        self.limit: tuple[Literals, Indices, int] | None = None
+        self.limit: CostLimit | None = None
         self._last_asked: Literals | None = None
         self._fixed = 0
-        self._cube: list[int] = []
+        self._cube = NO_LITERALS
         oracle.exported_variables = _ALL_VARIABLES * is_shared
         self._mentions = np.zeros(task.cnf.variables * is_shared + 1, np.int32)  # By variable, in short clauses.
         with self._team.lock:
-            self._team.shared = self._team.shared or _Shared({member: [] for member in range(task.team.size)})
+            self._team.shared = self._team.shared or _Shared()
             self._shared: _Shared = self._team.shared
-        self.findings = self._shared.findings  # The helpers' cores and models, for the leader.
+        self._topic = task.best.topic(task.team, range(task.team.size))
+        self.answers = task.best.topic((task.team, "answers"), [0])  # The helpers' cores and models, for the leader.
 
     def leave(self) -> None:
-        with self._team.lock:
-            del self._shared.inboxes[self._task.member]
+        self._topic.leave(self._task.member)
 
-    def send(self, message: _Message) -> None:
+    def send(self, record: NewVariables | NewClauses | WitnessValue | CostLimit) -> None:
         """To the other members."""
-        with self._team.lock:
-            for member, inbox in self._shared.inboxes.items():
-                if member != self._task.member:
-                    inbox.append(message)
+        self._topic.post(record, self._task.member)
 
     def ask(self, selectors: Literals) -> None:
         with self._team.lock:
@@ -94,22 +106,28 @@ class Teamwork:
         if clauses := self.oracle.take_exports():
             variables = np.abs(clauses)
             np.add.at(self._mentions, variables[variables < len(self._mentions)], 1)
-            self.send(lambda other: other.oracle.add_clauses(clauses))
+            self.send(NewClauses(clauses))
 
     def take(self) -> None:
-        best, inbox = self._task.best, self._shared.inboxes[self._task.member]
-        with self._team.lock:
-            messages, inbox[:], self.shrinking = inbox[:], [], self._shared.shrinking
-            if self._shared.question is not self._last_asked:
-                self.question = self._last_asked = self._shared.question
-        with best.lock:
-            news, cutoff = best.fixed[self._fixed :], best.cutoff
-        self.objective.confine([*news], cutoff, "another engine's fixing")
-        self._fixed += len(news)
-        if messages:
-            self.objective.hold_below(cutoff)
-        for message in messages:
-            message(self)
+        # The question is read first, so that the variables that it names are among the records.
+        self.shrinking, question = self._shared.shrinking, self._shared.question
+        if question is not self._last_asked:
+            self.question = self._last_asked = question
+        records, known, oracle = self._topic.read(self._task.member), self._task.best.findings(), self.oracle
+        self.objective.confine([*known.fixed[self._fixed :]], known.cutoff, "another engine's fixing")
+        self._fixed = len(known.fixed)
+        if records:
+            self.objective.hold_below(known.cutoff)
+        for record in records:
+            match record:
+                case NewVariables(number):
+                    oracle.add_variables(number)
+                case NewClauses(literals):
+                    oracle.add_clauses(literals)
+                case WitnessValue(variable, value) if oracle.witness_cost is not None:
+                    oracle.extend_witness(variable, value)
+                case CostLimit():
+                    self.limit = record
 
     def refute(self, conflicts: int) -> Generator[None, None, bool | None]:
         """One call on this member's cube. True if there is a model, and False once every cube is refuted."""
@@ -121,28 +139,25 @@ class Teamwork:
 
     def rule_out(self, core: list[int]) -> None:
         """Tells every member, this one too, that no assignment below the cutoff has all these literals."""
-        clause = [*(-literal for literal in core), 0]
-        with self._team.lock:
-            self._shared.cubes = [cube for cube in self._shared.cubes or () if not set(core) <= set(cube)]
-            for inbox in self._shared.inboxes.values():
-                inbox.append(lambda member: member.oracle.add_clauses(clause))
+        self._topic.post(NewClauses([*(-literal for literal in core), 0]))
+        self._cube = NO_LITERALS
         self.take()
 
     def _own_cube(self) -> Literals:
-        """The part of a refutation that this member is to work on. Members start far apart."""
-        if self._team.size == 1 or self.oracle.conflicts < _CONFLICTS_BEFORE_SPLITTING:
-            return NO_LITERALS
-        with self._team.lock:
-            if (cubes := self._shared.cubes) is None:
-                cubes = self._shared.cubes = self._split()
-            if self._cube not in cubes:
-                self._cube = cubes[(len(cubes) - 1) * self._task.member // (self._team.size - 1)] if cubes else []
-        return np.array(self._cube, np.int32)
+        """The part of a refutation that this member is to work on. Once all are taken, it is whatever they leave."""
+        if self._team.size > 1 and self.oracle.conflicts >= _CONFLICTS_BEFORE_SPLITTING and not len(self._cube):
+            with self._team.lock:
+                cubes = self._shared.cubes = self._shared.cubes or self._split()
+            self._cube = NO_LITERALS if (cube := cubes.take(self._task.member)) is None else cube
+        return self._cube
 
-    def _split(self) -> list[list[int]]:
-        depth = (_CUBES_PER_MEMBER * self._team.size - 1).bit_length()
+    def _split(self) -> Frontier[Literals]:
+        """Neighbours differ in the variable that occurs most, so that members start far apart."""
+        depth, cubes = (_CUBES_PER_MEMBER * self._team.size - 1).bit_length(), Frontier[Literals]()
         variables = np.argsort(-self._mentions[1:], kind="stable")[:depth] + 1
-        return [list(cube) for cube in itertools.product(*((variable, -variable) for variable in variables.tolist()))]
+        for signs in itertools.product((1, -1), repeat=len(variables)):
+            cubes.add((variables * signs[::-1]).astype(np.int32))
+        return cubes
 
 
 class _Broadcasting:
@@ -155,21 +170,17 @@ class _Broadcasting:
         return getattr(self._oracle, name)
 
     def add_variables(self, count: int) -> int:
-        self._send(lambda other: other.oracle.add_variables(count))
+        self._send(NewVariables(count))
         return self._oracle.add_variables(count)
 
     def add_clauses(self, literals: list[int]) -> None:
-        self._send(lambda other: other.oracle.add_clauses(literals))
+        self._send(NewClauses(literals))
         self._oracle.add_clauses(literals)
 
     def extend_witness(self, variable: int, value: bool) -> None:
-        def repeat(other: Teamwork) -> None:
-            if other.oracle.witness_cost is not None:
-                other.oracle.extend_witness(variable, value)
-
-        self._send(repeat)
+        self._send(WitnessValue(variable, value))
         self._oracle.extend_witness(variable, value)
 
     def limit_cost(self, selectors: Literals, weights: Indices, allowance: int, ids: list[int]) -> None:
-        self._send(lambda other: setattr(other, "limit", (selectors, weights, allowance)))
+        self._send(CostLimit(selectors, weights, allowance))
         self._oracle.limit_cost(selectors, weights, allowance, ids)

@@ -5,13 +5,13 @@ import threading
 from collections.abc import Callable
 from contextlib import closing
 
+from satmax.base.background import Background
 from satmax.base.budget import Budget
 from satmax.base.work import counting_on
 from satmax.portfolio.methods import METHODS
 from satmax.search.scheduler import Runner, Scheduler
 from satmax.search.task import Task
 
-_WAKE_SECONDS = 0.01
 # Engines stop within milliseconds. One that is inside a library call it cannot leave is not waited for beyond this.
 _GRACE_SECONDS = 0.15
 _GRACE_SECONDS_PER_LITERAL = 5e-8
@@ -32,34 +32,25 @@ def _finish_threads() -> None:
 
 def supervise(task: Task, on_wake: Callable[[], object]) -> None:
     """Runs the task's method, and calls `on_wake` here about a hundred times a second. If that raises, the run ends."""
-    failures: list[BaseException] = []
     limit = task.limit  # A lone engine's task gets a new one with each turn.
-    done = threading.Event()
 
     def work() -> None:
-        _running[thread] = limit
+        _running[threading.current_thread()] = limit
         try:
             with counting_on(limit.meter):
                 _work(task)
-        except BaseException as failure:
-            failures.append(failure)
         finally:
-            del _running[thread]
-            done.set()
+            del _running[threading.current_thread()]
 
-    thread = threading.Thread(target=work, name="satmax", daemon=True)
+    thread = Background(work)
     try:
         thread.start()
-        while not done.wait(_WAKE_SECONDS) and not limit.is_stopped():
-            on_wake()
+        thread.watch(limit.is_stopped, on_wake)
     finally:
         limit.stop()
-        if thread.ident is not None:
-            thread.join(_GRACE_SECONDS + _GRACE_SECONDS_PER_LITERAL * task.problem.size)
+        thread.finish(_GRACE_SECONDS + _GRACE_SECONDS_PER_LITERAL * task.problem.size)
     if _exiting.is_set() and threading.current_thread().daemon:
         threading.Event().wait()  # The caller would go on to recheck the answer, in a kernel.
-    if failures:
-        raise failures[0]
 
 
 def _work(task: Task) -> None:

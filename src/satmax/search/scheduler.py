@@ -4,7 +4,6 @@ There are several runners for each thread, so a pass over all of them is made on
 turns as there are threads. The cost of a turn then does not grow with the threads.
 """
 
-import heapq
 import itertools
 import threading
 import time
@@ -13,9 +12,11 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from satmax.base.background import Background
 from satmax.base.errors import ContradictionError, EngineError, RewriteError
 from satmax.base.machine import resident_bytes
 from satmax.base.work import Meter, counting_on, current_meter
+from satmax.search.allocator import Account, Queue
 from satmax.search.board import Board
 from satmax.search.task import Task, Turns
 
@@ -31,16 +32,14 @@ _WAITING_CHARGE = 0.02  # Others get this much work before a member that waits f
 
 
 @dataclass(eq=False)
-class Runner:
+class Runner(Account):
     """One running engine."""
 
     task: Task
     turns: Turns
-    weight: float = 1.0
     delay: float = 0.0  # It starts once all threads together have done this much work, or one would be idle.
     used: float = 0.0  # Work.
     seconds: float = 0.0  # On the wall clock, for the user's eyes only.
-    due: float = 0.0  # The runner for which this, with its next step, is least goes next.
     grown: int = 0  # Bytes by which the process grew during its turns.
     number: int = 0  # Of two that are equally due, the one that was added first goes next.
     busy: bool = False
@@ -50,42 +49,6 @@ class Runner:
 
     def __post_init__(self) -> None:
         self.meter, self.shared = Meter(self.task.problem.size), self.task.best
-
-
-class _Queue:
-    """The runners that are not busy, in the order of their next turns. It must be refilled when weights change."""
-
-    def __init__(self) -> None:
-        self.with_work = 0  # How many are not waiting for their teams.
-        self._delayed: list[tuple[float, int, Runner]] = []
-        self._ready: list[tuple[float, int, Runner]] = []
-        self._clock = 0.0
-
-    def refill(self, runners: list[Runner]) -> None:
-        self.with_work, self._delayed, self._ready = 0, [], []
-        for runner in runners:
-            if not runner.busy:
-                self.push(runner)
-
-    def push(self, runner: Runner) -> None:
-        heapq.heappush(self._delayed, (runner.delay, runner.number, runner))
-        self.with_work += not runner.task.report.is_waiting
-
-    def pop(self, age: float) -> Runner | None:
-        while self._delayed and (self._delayed[0][0] <= age or not self._ready):
-            runner = heapq.heappop(self._delayed)[-1]
-            if not runner.used:  # One that starts late has earned nothing meanwhile.
-                runner.due = runner.due or self._clock
-            # A step that cannot be cut short is earned before it is taken, as in fair queueing.
-            earned = runner.due + runner.task.report.next_step / runner.weight
-            heapq.heappush(self._ready, (earned, runner.number, runner))
-        if not self._ready:
-            return None
-        runner = heapq.heappop(self._ready)[-1]
-        self.with_work -= not runner.task.report.is_waiting
-        if not runner.task.report.next_step:
-            runner.due = self._clock = max(self._clock, runner.due)
-        return runner
 
 
 class Scheduler:
@@ -103,7 +66,8 @@ class Scheduler:
         self.failure: BaseException | None = None  # The last fault in an engine's own code.
         self._memory_limit, self.is_in_lockstep = memory_limit, lockstep and threads > 1
         self._lock = threading.Lock()
-        self._queue, self._numbers = _Queue(), itertools.count()
+        self._queue, self._numbers = Queue[Runner](), itertools.count()
+        self._with_work = 0  # How many of those in the queue are not waiting for their teams.
         self._with_workers: set[Runner] = set()
         self._age = self._total_weight = 0.0
         self._turns_in_round = 0
@@ -144,7 +108,7 @@ class Scheduler:
         if lenders:
             task.team.shared = lambda member: self._give_lent_turn(task, after_turn, permits)
         helpers = [
-            threading.Thread(target=self._help, args=(task, after_turn, finished), name="satmax", daemon=True)
+            Background(partial(self._help, task, after_turn, finished))
             for _ in range(0 if self.is_in_lockstep else self.threads - 1 - lenders)
         ]
         for helper in helpers:
@@ -202,28 +166,18 @@ class Scheduler:
             if self._turns_in_round >= threads or runner.left or runner.shared.closed:
                 self._end_round()
             self._keep_memory_limit()
-            return self._queue.with_work > 0
+            return self._with_work > 0
 
     def _give_round(self, whole: Task, after_turn: Callable[[Runner], None]) -> None:
         chosen = [runner for _ in range(self.threads) if (runner := self._begin_turn(whole)) is not None]
-        failures: dict[Runner, BaseException] = {}
-
-        def advance(runner: Runner) -> None:
-            try:
-                self._advance(runner)
-            except BaseException as failure:
-                failures[runner] = failure
-
-        helpers = [
-            threading.Thread(target=partial(advance, runner), name="satmax", daemon=True) for runner in chosen[1:]
-        ]
-        for helper in helpers:
+        helpers = [Background(partial(self._advance, runner)) for runner in chosen]
+        for helper in helpers[1:]:
             helper.start()
-        advance(chosen[0])
-        for helper in helpers:
+        helpers[0].run()
+        for helper in helpers[1:]:
             helper.join()
-        if failures:
-            raise next(failures[runner] for runner in chosen if runner in failures)
+        for helper in helpers:
+            helper.finish()
         # Each checks its rewrites against the best assignment of the round before any bound counts.
         found = {runner.shared: Board(runner.shared.problem) for runner in chosen}
         for runner in chosen:
@@ -246,6 +200,7 @@ class Scheduler:
         if (runner := self._queue.pop(self._age)) is None:
             return None
         task, runner.busy = runner.task, True
+        self._with_work -= not task.report.is_waiting
         task.report.is_waiting = False
         share = self.threads * runner.weight / self._total_weight
         work = min(max(self._age * _TURN_SHARE_OF_AGE, _SHORTEST_TURN), _LONGEST_TURN)
@@ -257,9 +212,8 @@ class Scheduler:
         """Returns the work that it took."""
         runner.meter.ticks[0] += _TICKS_PER_TURN
         work, runner.used = runner.meter.units - runner.used, runner.meter.units
-        charge = work + _WAITING_CHARGE * runner.task.report.is_waiting
-        runner.due, runner.busy = runner.due + charge / runner.weight, False
-        self._queue.push(runner)
+        runner.charge(work + _WAITING_CHARGE * runner.task.report.is_waiting)
+        self._enqueue(runner)
         self._turns_in_round += 1
         if runner.task.report.worker is not None:
             self._with_workers.add(runner)
@@ -272,7 +226,16 @@ class Scheduler:
 
     def _begin_round(self) -> None:
         self._total_weight = sum(runner.weight for runner in self.runners)
-        self._queue.refill(self.runners)
+        self._queue.clear()
+        self._with_work = 0
+        for runner in self.runners:
+            if not runner.busy:
+                self._enqueue(runner)
+
+    def _enqueue(self, runner: Runner) -> None:
+        runner.busy = False
+        self._with_work += not runner.task.report.is_waiting
+        self._queue.push(runner, runner.number, runner.delay, runner.task.report.next_step)
 
     def _end_round(self) -> None:
         self._turns_in_round = 0

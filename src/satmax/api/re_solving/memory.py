@@ -4,19 +4,20 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterable
-from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from satmax.api.inputs import Plain
+from satmax.api.re_solving.attempts import Attempts
 from satmax.api.re_solving.kept_cores import KeptCores
 from satmax.api.re_solving.state import State
-from satmax.api.re_solving.work_account import Account
 from satmax.api.run import Run, checked_initial
 from satmax.api.run_choice import AnyRun, prepare_run
+from satmax.api.tally import Tally
 from satmax.api.watching import Watcher
 from satmax.base.arrays import Assignment, Indices
+from satmax.base.budget import Budget
 from satmax.base.work import counting_on, spend, work_done
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula, store_of
@@ -67,9 +68,9 @@ class Memory:
         self._cores: KeptCores | None = None
         # A bound without assumptions, in units above the least conceivable cost, so that no new clause can break it.
         self._excess: float = 0
-        self._account = Account()
+        self._attempts = Attempts()
         self._exclusions: _Exclusions | None = None
-        self._optimum: tuple[Result, float] | None = None  # The last result and its cost, if that was the least.
+        self._optimum: tuple[Result, int | None] | None = None  # The last result and its cost, if that was the least.
 
     def fork(self) -> "Memory":
         """The bound and the assignments, for a copy of the formula."""
@@ -111,40 +112,45 @@ class Memory:
         if store_of(formula).scale != self._scale:
             self._excess *= store_of(formula).scale // self._scale
             self._scale, self._cores = store_of(formula).scale, None
-        state = State(formula, self._evaluate, assumed, started, settings.budget(started, stop.flag, spent), watcher)
-        with counting_on(state.limit.meter):
-            self._take_steps(state, settings, stop, initial, spent)
+        tally = Tally(store_of(formula), "auto", started, None if watcher is None else watcher.judge, spent)
+        if watcher is not None:
+            tally.listen(watcher.on_progress, watcher.on_solution)
+        state, limit = (
+            State(tally, self._evaluate, assumed, formula.variables),
+            settings.budget(started, stop.flag, spent),
+        )
+        tally.meter = limit.meter
+        with counting_on(limit.meter):
+            result = self._take_steps(state, settings, stop, initial, limit)
         if not assumed:
-            self._excess = state.bound + store_of(formula).negative_units
+            self._excess = tally.bound + store_of(formula).negative_units
         if state.assignment is not None:
             self._remember(state.assignment.copy())
-        result = state.result(_stop_reason(state))
-        if state.portfolio is None and spent:
-            result = amended(result, work=spent + result.work)
-        self._optimum = (result, state.cost) if result.status is Status.OPTIMAL and not assumed else None
+        self._optimum = (result, tally.cost) if result.status is Status.OPTIMAL and not assumed else None
         return result
 
     def _take_steps(
-        self, state: State, settings: Settings, stop: Stop, initial: Assignment | Iterable[int] | None, spent: float
-    ) -> None:
-        store = store_of(self.formula)
+        self, state: State, settings: Settings, stop: Stop, initial: Assignment | Iterable[int] | None, limit: Budget
+    ) -> Result:
+        store, tally = store_of(self.formula), state.tally
         state.prove(self._excess - store.negative_units, "kept")
         guide = None if initial is None else checked_initial(initial, state.variables)
         # In an enumeration they have all been ruled out.
         for assignment in reversed(self.pool) if self._exclusions is None else ():
             if state.offer(assignment, "kept"):
                 break
-        if guide is not None and not state.closed:
+        if guide is not None and not tally.closed:
             state.offer(guide, "initial")
         try:
-            if not state.is_over and not stop.flag[0] and self._account.allowance:
-                self._search_cores(state, guide)
+            if not state.is_over and not stop.flag[0] and self._attempts.allowance:
+                self._search_cores(state, guide, limit)
             if not state.is_over and not stop.flag[0]:
-                self._run_portfolio(state, settings, stop, spent + work_done())
+                return self._run_portfolio(state, settings, stop)
         except KeyboardInterrupt:
             stop.by_keyboard = True
-        if state.assignment is None and not store.hard_count:  # Even a solve that was stopped at once has an answer.
+        if tally.answer is None and not store.hard_count:  # Even a solve that was stopped at once has an answer.
             state.offer(np.zeros(0, np.bool_), "all false")
+        return tally.result(tally.now(StopReason.PROOF if tally.closed else tally.reason or StopReason.INTERRUPT))
 
     def _evaluate(self, assignment: Assignment) -> Evaluation:
         if (exclusions := self._exclusions) is None:
@@ -197,9 +203,9 @@ class Memory:
             self._remember(result.assignment.copy())
         return result
 
-    def _search_cores(self, state: State, guide: Assignment | None) -> None:
+    def _search_cores(self, state: State, guide: Assignment | None, whole: Budget) -> None:
         begun = work_done()
-        limit = state.limit.within(min(self._account.allowance, _MOST_OF_LIMIT * state.limit.remaining()))
+        limit = whole.within(min(self._attempts.allowance, _MOST_OF_LIMIT * whole.remaining()))
         if self._cores is None or self._cores.worn_out:
             self._cores, guide = KeptCores(self.formula), self.pool[-1] if guide is None and self.pool else guide
         # An exception can leave the cores half updated, so they are kept only if none comes.
@@ -208,30 +214,25 @@ class Memory:
         if cores.search(state.assumed, guide, limit, offer, prove):
             prove(math.inf)
         self._cores = cores
-        self._account.cores_ran(work_done() - begun, state.is_over)
+        self._attempts.cores_ran(work_done() - begun, state.is_over)
 
-    def _run_portfolio(self, state: State, settings: Settings, stop: Stop, spent: float) -> None:
-        watcher = state.watcher or Watcher(Plain(self.formula), settings)
-        judge, show = watcher.judge, None if watcher.on_solution is None else state.show
-        run = Run(self.formula, settings, state.assignment, state.assumed, state.started, judge=judge, spent=spent)
+    def _run_portfolio(self, state: State, settings: Settings, stop: Stop) -> Result:
+        tally, bound = state.tally, int(state.tally.bound)
+        run = Run(self.formula, settings, state.assignment, state.assumed, tally)
         if not run.form.contradiction:
-            run.best.prove(int(state.bound) - run.form.offset, "kept")
-        result = _executed(run, stop, state.relay, show)
-        if result.assignment is not None:
-            state.offer(result.assignment, run.best.finder)
-        bound = math.inf if result.lower_bound is None else int(Fraction(result.lower_bound) * self._scale)
-        state.prove(bound, run.best.prover)
-        state.portfolio = result
+            run.best.prove(bound - run.form.offset, "kept")
+        result = _executed(run, stop)
         for assignment in run.runners_up()[:-1]:
             self._remember(assignment)
-        self._account.portfolio_ran(result.work - spent, state.closed and run.best.prover != "core-guided")
+        self._attempts.portfolio_ran(result.work - tally.spent, tally.closed and run.best.prover != "core-guided")
+        return result
 
 
 def _executed(
     run: AnyRun,
     stop: Stop,
-    on_progress: Callable[[Progress], object] | None,
-    on_solution: Callable[[Result], object] | None,
+    on_progress: Callable[[Progress], object] | None = None,
+    on_solution: Callable[[Result], object] | None = None,
 ) -> Result:
     stop.run = run
     try:
@@ -245,11 +246,3 @@ def _executed(
         stop.run = None
     stop.by_keyboard = run.interrupted
     return result
-
-
-def _stop_reason(state: State) -> StopReason | None:
-    if state.closed:
-        return StopReason.PROOF
-    if state.portfolio is not None:
-        return state.portfolio.stop_reason
-    return state.reason or StopReason.INTERRUPT

@@ -92,10 +92,10 @@ def run(task: Task) -> Turns:
             tree.set_proof(proof, task.cnf)
         nodes = 0
         with closing(current.work(task, tree, lambda: _node_limit(task))) as steps:
-            while not current.is_finished and best.bound < min(targets.target, best.cutoff):
+            while not current.frontier.is_finished and best.bound < min(targets.target, best.cutoff):
                 began, current.target = work_done(), targets.revise(best.cutoff, task.work_left)
                 next(steps, None)
-                done = 1.0 if current.is_finished else min(current.done, _NEARLY_DONE)
+                done = 1.0 if current.frontier.is_finished else min(current.done, _NEARLY_DONE)
                 targets.record(work_done() - began, current.nodes - nodes, done)
                 nodes, task.report.progress = current.nodes, targets.progress(best.cutoff)
                 offered = _publish(task, tree, offered)
@@ -103,8 +103,8 @@ def run(task: Task) -> Turns:
                     task.prove(tree.bound)
                 if task.turn.expired() and not best.closed:
                     yield
-        if current.is_finished:
-            task.prove(current.proved, None if proof is None else proof.claim(tree.proved()))
+        if current.frontier.is_finished:
+            task.prove(int(min(target, current.frontier.bound)), None if proof is None else proof.claim(tree.proved()))
 
 
 def _finish_root(task: Task, tree: Tree, cube: Literals) -> Turns:

@@ -4,12 +4,12 @@ No one setting of clause weighting suits all formulas, and which does cannot be 
 hardened clauses. Rounds share the best assignment, and graft onto it whatever part of theirs is better.
 """
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 from satmax.base.work import work_done
 from satmax.flips.moves import WITH_HARDENED_CLAUSES, WITHOUT_HARDENED_CLAUSES, Anneal, Exchange, Ripple, Tactic
 from satmax.kernels._local_search import LocalSearch
+from satmax.search.allocator import Account, least_due
 from satmax.search.task import Task, Turns
 
 # A round ends after this much work without progress. An annealing round lasts that long.
@@ -39,25 +39,24 @@ def search_clauses(task: Task) -> Turns:
         yield from search.restart(fresh=tactic.fresh)
 
 
-@dataclass
-class _Record:
+@dataclass(eq=False)
+class _Record(Account):
+    tactic: Tactic
     rounds: int = 0
-    charge: float = 0.0  # Work done, discounted by the share that the tactic had at the time.
-    success: float = 0.0  # A running mean, between 0 and 1.
 
 
 class _Search:
     def __init__(self, task: Task) -> None:
         self.task = task
         self.kernel = LocalSearch(task.cnf, task.seed)
-        self.records: defaultdict[Tactic, _Record] = defaultdict(_Record)
+        self.records: dict[Tactic, _Record] = {}
         self.last_success = 0
         self.units = 0.0  # Spent on moves.
         self.offered_at = self.offer_units = 0.0
 
     def choose(self) -> Tactic:
         tactics = WITH_HARDENED_CLAUSES if self._has_hardened_clauses() else WITHOUT_HARDENED_CLAUSES
-        return min(tactics, key=lambda tactic: self.records[tactic].charge)
+        return least_due(self.records.setdefault(each, _Record(each, weight=each.share)) for each in tactics).tactic
 
     def restart(self, fresh: bool) -> Turns:
         self._adopt()
@@ -98,9 +97,9 @@ class _Search:
         if tactic.fresh and not success and kernel.round_cost <= min(kernel.best_cost, task.cnf.total):
             success = 0.5  # Finding the best cost again from scratch shows that the tactic suits the formula.
         record.rounds += 1
-        record.success = (record.success + success) / 2
+        record.bonus = (record.bonus + _REWARD * success) / 2
         if kernel.best_cost > first_cost * _LEAP or first_cost > task.cnf.total:
-            record.charge += (kernel.work - began) / (tactic.share * (1 + _REWARD * record.success))
+            record.charge(kernel.work - began)
 
     def finished(self) -> bool:
         task, kernel = self.task, self.kernel

@@ -18,6 +18,7 @@ from satmax.engines.oracle_search.neighbourhoods import Neighbourhoods
 from satmax.oracle.loading import NO_LITERALS, load
 from satmax.problem.rows import Rows
 from satmax.relax.rounding.first_assignment import first_assignment
+from satmax.search.allocator import Account, least_due
 from satmax.search.engine import engine
 from satmax.search.task import Task, Turns, counted
 
@@ -28,19 +29,15 @@ _WHOLE_FORMULA_FACTOR = 5
 _FIRST_OPEN_SHARE = 0.25
 # So many neighbourhoods leave all numbers open. A schedule keeps the order of its tasks, say, and not their times.
 _SPARING_DIGITS = 0.8
-# A success multiplies a move's time by up to 1 + _MOST_CREDIT, and fades over about this many moves.
-_MOST_CREDIT = 8.0
-_CREDIT_MOVES = 50
+# A success multiplies a move's time by up to 1 + _MOST_BONUS, and fades over about this many moves.
+_MOST_BONUS = 8.0
+_BONUS_MOVES = 50
 
 
-@dataclass
-class _Move:
+@dataclass(eq=False)
+class _Move(Account):
     name: str
-    share: float  # Of the time, relative to the other moves.
     play: Callable[[], Turns]
-    is_linear: bool = False  # It needs the linear search loaded.
-    credit: float = 0.0
-    due: float = 0.0
 
 
 class _Size:
@@ -75,18 +72,16 @@ class _Search:
         self._conflicts = _LEAST_CONFLICTS
         orders, linear, cores = Neighbourhoods(task.problem, random), self._by_linear_search, self._by_cores
         self._moves = [
-            _Move("polosat", 1.0, guided.polosat),
-            _Move("descent", 0.8, guided.descend),
-            _Move("walk", 1.3, guided.walk),
-            _Move("linear windows", 3.0, partial(self._explore, orders.windows, linear, _Size()), is_linear=True),
-            _Move(
-                "linear failures", 3.0, partial(self._explore, orders.around_failures, linear, _Size()), is_linear=True
-            ),
-            _Move("linear scattered", 1.5, partial(self._explore, orders.scattered, linear, _Size()), is_linear=True),
-            _Move("cores windows", 0.8, partial(self._explore, orders.windows, cores, _Size())),
-            _Move("cores failures", 0.7, partial(self._explore, orders.around_failures, cores, _Size())),
-            _Move("cores scattered", 0.5, partial(self._explore, orders.scattered, cores, _Size())),
-            _Move("linear", 1.0, self._search_whole, is_linear=True),
+            _Move("polosat", guided.polosat, weight=1.0),
+            _Move("descent", guided.descend, weight=0.8),
+            _Move("walk", guided.walk, weight=1.3),
+            _Move("linear windows", partial(self._explore, orders.windows, linear, _Size()), weight=3.0),
+            _Move("linear failures", partial(self._explore, orders.around_failures, linear, _Size()), weight=3.0),
+            _Move("linear scattered", partial(self._explore, orders.scattered, linear, _Size()), weight=1.5),
+            _Move("cores windows", partial(self._explore, orders.windows, cores, _Size()), weight=0.8),
+            _Move("cores failures", partial(self._explore, orders.around_failures, cores, _Size()), weight=0.7),
+            _Move("cores scattered", partial(self._explore, orders.scattered, cores, _Size()), weight=0.5),
+            _Move("linear", self._search_whole, weight=1.0),
         ]
 
     def run(self) -> Turns:
@@ -94,21 +89,21 @@ class _Search:
         while not task.best.closed:
             if (known := task.best.assignment) is not None and known is not adopted:
                 yield from guided.adopt(adopted := known)
-            move = min(self._moves, key=lambda move: move.due)
-            if move.is_linear and self._linear is None:  # No one move is to pay for this.
+            move = least_due(self._moves)
+            if move.name.startswith("linear") and self._linear is None:  # No one move is to pay for this.
                 yield from self._load_linear_search()
                 continue
             saved = task.report.saved
             work = yield from counted(move.play())
             for other in self._moves:
-                other.credit *= math.exp(-1 / _CREDIT_MOVES)
+                other.bonus *= math.exp(-1 / _BONUS_MOVES)
             if task.report.saved > saved:
-                move.credit = min(move.credit + 1, _MOST_CREDIT)
+                move.bonus = min(move.bonus + 1, _MOST_BONUS)
                 self._conflicts = max(_LEAST_CONFLICTS, self._conflicts * 3 // 4)
                 task.report.statistics[move.name] = task.report.statistics.get(move.name, 0) + 1
             else:
                 self._conflicts += _CONFLICTS_PER_FAILURE
-            move.due += work / (move.share * (1 + move.credit))
+            move.charge(work)
             if task.turn.expired():
                 yield
 

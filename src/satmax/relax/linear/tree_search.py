@@ -11,6 +11,7 @@ from satmax.kernels._tree import Tree
 from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerProgram, Quota, Restriction
 from satmax.relax.linear.program_proof import ProgramProof
 from satmax.relax.linear.shared_tree import SharedTree
+from satmax.search.allocator import Account
 from satmax.search.task import Task, Turns
 from satmax.search.witness import require
 
@@ -48,7 +49,7 @@ class _Search:
         self._random = np.random.default_rng(task.seed)
         self._program, self._quota = _with_an_objective(formulation.program)
         self._effort, self._open_share = _MOST_EFFORT, _FIRST_OPEN_SHARE
-        self._credit = 0.0  # Work that neighbourhoods may spend.
+        self._in_tree, self._in_neighbourhoods = Account(), Account()
         self._nodes = self._root_work = 0
 
     @property
@@ -68,12 +69,12 @@ class _Search:
         """Solves the root for cuts of its own, then takes nodes until the team has another tree."""
         task, part = self._task, shared.part
         tree, has_nodes = self._begin(part), True
-        try:
+        with shared.frontier.joined_by(task.member):
             while task.team.shared is shared and not task.best.closed:
                 cutoff = self._step(tree, part) if has_nodes else self._cutoff
                 if tree.has_branched:
                     if has_nodes := shared.trade(task.member, tree, cutoff):
-                        yield from self._explore_on_credit(tree, part)
+                        yield from self._explore_if_due(tree, part)
                     else:
                         task.wait_for_team()
                 elif tree.finished:
@@ -81,19 +82,17 @@ class _Search:
                     task.wait_for_team()
                 if task.turn.expired():
                     yield
-        finally:
-            shared.leave(task.member)
 
     def _search(self, part: Restriction) -> Generator[None, None, Restriction | None]:
         """Returns the smaller program to go on with, if there is one."""
         task, program, tree = self._task, part.program, self._begin(part)
-        shared = SharedTree(task.team, self._formulation, part, tree.bound)
+        shared = SharedTree(self._formulation, part, tree.bound)
         if self._proof is not None:
             self._proof.attach(tree, part, self._program, self._quota)
         while not task.best.closed:
             cutoff = self._step(tree, part)
             has_nodes = shared.trade(task.member, tree, cutoff)
-            if shared.is_finished:
+            if shared.frontier.is_finished:
                 task.prove(shared.proved, None if self._proof is None else self._proof.claim())
                 return None
             if self._quota is None:
@@ -109,7 +108,7 @@ class _Search:
                         self._proof.fix(smaller)
                     return smaller
                 task.team.shared = shared
-                yield from self._explore_on_credit(tree, part)
+                yield from self._explore_if_due(tree, part)
             if not has_nodes:
                 task.wait_for_team()
             if task.turn.expired():
@@ -126,7 +125,7 @@ class _Search:
         before = tree.work
         cutoff = self._advance(tree, part, before + max(_LEAST_WORK, self._root_work))
         self._task.report.statistics["tree nodes"] = self._nodes + tree.nodes
-        self._credit += self._effort * (tree.work - before)
+        self._in_tree.charge(self._effort * (tree.work - before))
         if tree.has_branched:
             self._root_work = self._root_work or tree.work
         return cutoff
@@ -137,11 +136,11 @@ class _Search:
         is_worth = np.count_nonzero(low == high) >= share * len(low) and (low <= high).all()
         return part.within(low, high) if is_worth else None
 
-    def _explore_on_credit(self, tree: Tree, part: Restriction) -> Turns:
+    def _explore_if_due(self, tree: Tree, part: Restriction) -> Turns:
         low, high = tree.root_box()
-        while (
-            self._credit > 0 and len(relaxed := tree.relaxed()) and (low <= high).all() and not self._task.best.closed
-        ):
+        while self._in_neighbourhoods.allowance(self._in_tree) > 0 and not self._task.best.closed:
+            if not len(relaxed := tree.relaxed()) or (low > high).any():
+                return
             yield from self._explore(part, relaxed, low.copy(), high.copy(), _LEAST_WORK + self._root_work)
 
     def _certify_root(self, tree: Tree, program: IntegerProgram, cutoff: int) -> None:
@@ -186,7 +185,7 @@ class _Search:
             self._advance(tree, inner, work)
             if task.turn.expired():
                 yield
-        self._credit -= tree.work + _LEAST_WORK / 8 + 30 * len(part.program.values)
+        self._in_neighbourhoods.charge(tree.work + _LEAST_WORK / 8 + 30 * len(part.program.values))
         self._open_share = min(0.9, self._open_share * (_GROWTH if tree.finished else 1 / _GROWTH))
         improved = task.report.saved > saved
         self._effort = _MOST_EFFORT if improved else max(_LEAST_EFFORT, self._effort * _FADING)
