@@ -42,8 +42,8 @@ _FAULTS = [
     ),
     (
         "costs are rounded up",
-        "(self.weights // unit).astype(np.float64)",
-        "(-(-self.weights // unit)).astype(np.float64)",
+        "(program.costs // unit).astype(np.float64)",
+        "(-(-program.costs // unit)).astype(np.float64)",
     ),
     (
         "the duals' bound ignores free columns",
@@ -52,8 +52,8 @@ _FAULTS = [
     ),
     (
         "reduced costs fix too early",
-        "(cutoff - 1 - model.offset) // self._unit)\n",
-        "(cutoff - 2 - model.offset) // self._unit)\n",
+        "(cutoff - 1 - model.program.offset) // self._unit)\n",
+        "(cutoff - 2 - model.program.offset) // self._unit)\n",
     ),
     ("HiGHS's margin has the wrong sign", "state.mip_dual_bound - self._margin", "state.mip_dual_bound + self._margin"),
     ("HiGHS's cutoff is off by one", "None = program.limit_below(cutoff)", "None = program.limit_below(cutoff - 1)"),
@@ -148,7 +148,7 @@ _ROW_FAULTS = [
     ),
     # The exact branch and cut
     ("a restart saturates a row too far", "least + needs, self.lower)", "least + needs + (needs > 1), self.lower)"),
-    ("a digit is not tied to its number", "self._ties(spelt_out),", "self._ties(spelt_out).negated(),"),
+    ("a digit is not tied to its number", 'an integer", ties),', 'an integer", ties.negated()),'),
     ("rows for HiGHS are rounded inwards", "sign * ends[chosen] >> shifts", "(sign * ends[chosen] >> shifts) - 1"),
 ]
 ROW_FAULTS = [Fault(*fault) for fault in _ROW_FAULTS + planted_kernel_faults.ROW_FAULTS]

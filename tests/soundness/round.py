@@ -25,7 +25,7 @@ from satmax.cluster.splitting import split_cube
 from satmax.oracle.loading import load
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.settings import Settings
-from satmax.relax.linear.integer_model import build_model
+from satmax.relax.linear.integer_model import IntegerModel
 from satmax.search.board import Rewrite
 from satmax.search.options import Options
 from satmax.search.task import Task
@@ -241,7 +241,7 @@ def check_forms(case, rng):
     """A form must keep every assignment, and a poor one does much that an optimum never does."""
     for witness in [case.poor, *(wandered(case, rng) for _ in range(2))]:
         best = Run(case.problem.formula(), Settings(), witness=witness).best
-        build_model(best.problem.cnf, best.cutoff, Budget().within(SECONDS / 10), best.witness)
+        IntegerModel(best.problem, Budget().within(SECONDS / 10), best.cutoff, best.witness)
         form = Link(best, split_view(best.problem, split(best.problem)), "test")
         for most in 2, best.problem.cnf.total:
             for part in form.boards:

@@ -18,7 +18,7 @@ from satmax.oracle.loading import load
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import store_of
 from satmax.problem.rows import Rows
-from satmax.relax.linear.row_model import RowModel
+from satmax.relax.linear.integer_model import IntegerModel
 from satmax.search.view import Link
 from satmax.views.split import split
 from satmax.views.split import view as split_view
@@ -37,7 +37,7 @@ def check_forms(case):
         best = Run(case.problem.formula(), Settings(), witness=witness).best
         Link(best, split_view(best.problem, split(best.problem)), "test")
         if best.problem.blocks:
-            model = RowModel(best.problem, Budget())
+            model = IntegerModel(best.problem, Budget())
             point = model.point(best.witness.assignment)
             assert model.program.holds(point) and model.program.cost(point) == best.witness.cost
             assert (model.assignment(point) == best.witness.assignment).all()

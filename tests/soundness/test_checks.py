@@ -19,7 +19,8 @@ from satmax.portfolio import auto
 from satmax.portfolio.plan import Choice
 from satmax.portfolio.settings import Settings
 from satmax.problem.cnf import Cnf
-from satmax.relax.linear.program import Inequalities, new_highs
+from satmax.relax.linear.integer_model import IntegerModel
+from satmax.relax.linear.program import new_highs
 from satmax.search.board import Rewrite
 from satmax.search.remote import run_remotely
 from satmax.search.scheduler import Runner, Scheduler
@@ -104,14 +105,11 @@ def test_a_rewrite_may_lose_what_reaches_its_cutoff_but_not_raise_a_cost():
 
 @pytest.fixture
 def model_with_a_false_row(monkeypatch):
-    build = root_relaxation.build_model
-
     def faulty(*arguments):
-        model, conflicts = build(*arguments)
-        both = Inequalities.at_least(np.array([1, -1]), np.array([0, 1, 2]))
-        return dataclasses.replace(model, rows=model.rows.join(both)), conflicts
+        model = IntegerModel(*arguments)
+        return model.with_program(dataclasses.replace(model.program, lower=model.program.lower + 1000))
 
-    monkeypatch.setattr(root_relaxation, "build_model", faulty)
+    monkeypatch.setattr(root_relaxation, "IntegerModel", faulty)
 
 
 def test_auto_drops_an_engine_whose_model_loses_the_best_assignment(model_with_a_false_row, monkeypatch):

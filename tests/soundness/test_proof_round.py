@@ -1,4 +1,5 @@
 import random
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -123,12 +124,16 @@ def test_the_checker_rejects_the_proof_of_a_faulty_prover(method, fault, tmp_pat
 @pytest.mark.parametrize("method", ["auto", *proof_round.PROVERS])
 @pytest.mark.parametrize("work", [0.01, 1])
 def test_the_checker_rejects_a_bound_that_was_raised_by_one(method, work, tmp_path):
-    formula = random_problem(5, variables=45, clauses=300, lengths=(1, 2, 2, 2), hard=0, weights="small").formula()
-    result = satmax.solve(formula, method=method, threads=1, work_limit=work, proof=(proof := tmp_path / "run.pbp"))
+    problem = random_problem(5, variables=45, clauses=300, lengths=(1, 2, 2, 2), hard=0, weights="small")
+    result = satmax.solve(
+        problem.formula(), method=method, threads=1, work_limit=work, proof=(proof := tmp_path / "run.pbp")
+    )
     assert verified(result.proof_formula, proof).startswith(f"BOUNDS {result.lower_bound} ")
-    if result.lower_bound:  # Unit clauses that contradict each other show more than 0 without any step.
-        proof.write_text(
-            proof.read_text().replace(f"BOUNDS {result.lower_bound} ", f"BOUNDS {result.lower_bound + 1} ")
-        )
-        with pytest.raises(Rejected):
-            verified(result.proof_formula, proof)
+    # Unit clauses that contradict each other show some bound without any step.
+    units = Counter()
+    for literals, weight, _ in problem.clauses:
+        units[literals[0]] += weight * (len(literals) == 1)
+    raised = max(result.lower_bound, sum(min(units[at], units[-at]) for at in range(1, 46))) + 1
+    proof.write_text(proof.read_text().replace(f"BOUNDS {result.lower_bound} ", f"BOUNDS {raised} "))
+    with pytest.raises(Rejected):
+        verified(result.proof_formula, proof)

@@ -4,7 +4,7 @@ import pytest
 
 from satmax.base.budget import Budget
 from satmax.engines.branch_and_bound.engine import _is_packing, _one_half
-from satmax.relax.linear.integer_model import build_model
+from satmax.relax.linear.integer_model import IntegerModel
 from satmax.views.normal_form import normalise
 from satmax.views.simplify import simplify
 from satmax.views.split import split
@@ -22,7 +22,7 @@ def drawn(name, flawed=False, count=12):
 
 
 def model_of(cnf):
-    return build_model(cnf, cnf.total + 1, Budget())[0]
+    return IntegerModel(typed(cnf), Budget())
 
 
 @pytest.mark.parametrize("name", [name for name in STRUCTURES if name != "large_graph"])
@@ -40,7 +40,7 @@ def test_sizes_are_beyond_enumeration(name):
         ("binary_codes", lambda cnf: model_of(cnf).encoding.codes.size),
         ("packing", _is_packing),
         ("mirrored", lambda cnf: len(_one_half(cnf))),
-        ("islands", lambda cnf: len(split(cnf)) - 1),
+        ("islands", lambda cnf: len(split(typed(cnf))) - 1),
     ],
 )
 def test_a_structure_is_detected(name, detected):
@@ -60,7 +60,7 @@ def test_every_technique_of_the_preprocessor_fires():
     fired = {
         label for name in STRUCTURES for cnf in drawn(name, count=3) for label in simplify(typed(cnf), Budget()).removed
     }
-    fired |= set(simplify(normalise(draw_rows("equations", 1)[0].formula()).problem.cnf, Budget()).removed)
+    fired |= set(simplify(normalise(draw_rows("equations", 1)[0].formula()).problem, Budget()).removed)
     assert fired == {technique.label for technique in Technique.DEFAULT & ~Technique.HARDENING}
 
 

@@ -6,12 +6,13 @@ import pytest
 import satmax
 from satmax.base.budget import Budget
 from satmax.problem.cnf import HARD_WEIGHT, Cnf
-from satmax.relax.linear.integer_model import build_model
-from satmax.relax.linear.program import LinearProgram
+from satmax.relax.linear.integer_model import IntegerModel
+from satmax.relax.linear.program import Inequalities, LinearProgram
 from satmax.relax.linear.proximal import ProximalProgram
 from satmax.views.cliques import ConflictGraph
 from satmax.views.groups import Groups
 from support.constraint_problems import log_encoded, one_hot
+from support.engines import typed
 from support.formulas import Problem, problem_of
 
 
@@ -20,22 +21,22 @@ def test_every_feasible_assignment_has_a_point_that_costs_no_more(encode):
     rewritten = 0
     for seed in range(8):
         cnf = encode(seed)
-        model, _ = build_model(cnf, cnf.total + 1, Budget())
+        model = IntegerModel(typed(cnf), Budget())
         rewritten += bool(model.domains.values.size or model.encoding.codes.size)
         for number, cost in problem_of(cnf).costs.items():
             point = model.point(number >> np.arange(cnf.variables) & 1 == 1)
-            assert (model.rows.slack(point) >= 0).all()
-            assert cnf.cost(model.assignment(point)) == model.cost(point) <= cost
+            assert model.program.holds(point)
+            assert cnf.cost(model.assignment(point)) == model.program.cost(point) <= cost
     assert rewritten > 4
 
 
 def test_one_table_has_an_exact_relaxation_that_both_methods_reach():
     prices = dict(zip(itertools.product([1, 2, 3], [4, 5, 6]), [9, 5, 8, 7, 6, 9, 8, 9, 7], strict=True))
     table = [([-first, -second], price) for (first, second), price in prices.items()]
-    model, _ = build_model(
-        Cnf.from_lists(6, [([1, 2, 3], HARD_WEIGHT), ([4, 5, 6], HARD_WEIGHT), *table]), 99, Budget()
-    )
-    simplex, proximal = LinearProgram(model.weights * 1.0, model.rows), ProximalProgram(model.weights * 1.0, model.rows)
+    cnf = Cnf.from_lists(6, [([1, 2, 3], HARD_WEIGHT), ([4, 5, 6], HARD_WEIGHT), *table])
+    exact = IntegerModel(typed(cnf), Budget()).program
+    costs, rows = exact.costs * 1.0, Inequalities.of(exact)
+    simplex, proximal = LinearProgram(costs, rows), ProximalProgram(costs, rows)
     simplex.solve(Budget())
     proximal.improve(500, 0.1, Budget())
     assert simplex.certificate().bound == 5 == pytest.approx(float(proximal.certificate().bound))

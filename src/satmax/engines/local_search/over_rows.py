@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from satmax.kernels._row_search import RowSearch
-from satmax.relax.linear.row_model import RowModel
+from satmax.relax.linear.integer_model import IntegerModel
 from satmax.search.task import Task, Turns
 
 _CLIQUE_WORK = 0.05
@@ -21,11 +21,8 @@ _FRUITLESS_ROUNDS = 30
 
 
 def search_rows(task: Task) -> Turns:
-    model, best, random = (
-        RowModel(task.problem, task.limit.within(_CLIQUE_WORK)),
-        task.best,
-        np.random.default_rng(task.seed),
-    )
+    model, best = IntegerModel(task.problem, task.limit.within(_CLIQUE_WORK)), task.best
+    random = np.random.default_rng(task.seed)
     # The kernel pays for a soft clause when its row fails, so the columns that excuse those rows are left out.
     whole, count = model.program, len(model.program.low) - len(model.prices)
     program = whole.keeping(np.ones(len(whole.lower), np.bool_), whole.columns < count)

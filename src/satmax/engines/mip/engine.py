@@ -11,7 +11,7 @@ import numpy as np
 from satmax.engines.mip.highs_search import search_with_highs
 from satmax.engines.mip.root_relaxation import CLIQUE_WORK, Root, solve_root
 from satmax.problem.rows import Rows
-from satmax.relax.linear.row_model import RowModel
+from satmax.relax.linear.integer_model import IntegerModel
 from satmax.relax.linear.tree_search import search_tree
 from satmax.search.engine import engine
 from satmax.search.remote import Pause, run_remotely
@@ -34,18 +34,16 @@ def run(task: Task) -> Turns:
 
 def _work(task: Task, pause: Pause, root: Root | None) -> None:
     if not task.problem.blocks:
-        root = root or _to_its_end(solve_root(task), pause)
-        formulation = root.model.formulation(root.model.rows.join(root.cuts))
-        low, high = root.low.astype(np.int64), root.high.astype(np.int64)
+        model, low, high = root or _to_its_end(solve_root(task), pause)
         fixed = np.array(task.best.fixed, np.int64)
         low[fixed[fixed > 0] - 1], high[-fixed[fixed < 0] - 1] = 1, 0
     else:
-        formulation = RowModel(task.problem, task.limit.within(CLIQUE_WORK)).formulation
-        low, high = formulation.program.low, formulation.program.high
-    task.rely_on(formulation.rewrite)
+        model = IntegerModel(task.problem, task.limit.within(CLIQUE_WORK), witness=task.best.witness)
+        low, high = model.program.low, model.program.high
+    task.rely_on(model.rewrite)
     if not task.best.closed:
-        search_with_highs(task, formulation, low, high, pause)
-    _to_its_end(search_tree(task, formulation), pause)
+        search_with_highs(task, model, low, high, pause)
+    _to_its_end(search_tree(task, model), pause)
 
 
 def _to_its_end(turns: Generator[None, None, _Outcome], pause: Pause) -> _Outcome:

@@ -11,7 +11,8 @@ from satmax.base.errors import EngineError
 from satmax.base.highs import accepted, new_highs, set_option
 from satmax.base.work import TICKS_PER_UNIT, spend
 from satmax.engines.mip import trusted_range
-from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerProgram
+from satmax.relax.linear.integer_model import IntegerModel
+from satmax.relax.linear.integer_program import NO_LIMIT, IntegerProgram
 from satmax.search.remote import Pause
 from satmax.search.task import Task
 from satmax.search.witness import require
@@ -26,29 +27,29 @@ _PER_PIVOT = 200_000  # Nanoseconds, with the cuts and heuristics that come with
 _PIVOTS_IN_LOG = re.compile(r"%.* (\d+)([km]?)(?: +[\d.]+s)?$")
 
 
-def search_with_highs(task: Task, formulation: Formulation, low: Indices, high: Indices, pause: Pause) -> None:
+def search_with_highs(task: Task, model: IntegerModel, low: Indices, high: Indices, pause: Pause) -> None:
     """The box holds every point below the cutoff. If the program had to be relaxed, a gap may remain."""
-    if (program := trusted_range.relaxed(formulation.program)) is not None:
-        task.rely_on(formulation._replace(program=program).rewrite)
-        _Search(task, formulation, program, pause).solve(low, high)
+    if (program := trusted_range.relaxed(model.program)) is not None:
+        task.rely_on(model.with_program(program).rewrite)
+        _Search(task, model, program, pause).solve(low, high)
 
 
 class _Search:
-    def __init__(self, task: Task, formulation: Formulation, program: IntegerProgram, pause: Pause) -> None:
+    def __init__(self, task: Task, model: IntegerModel, program: IntegerProgram, pause: Pause) -> None:
         self._pause, self._has_begun = pause, False
         self._logged = self._pivots = 0  # The pivots that HiGHS has made, and those that are on the work clock.
-        self._task, self._formulation, self._program = task, formulation, program
+        self._task, self._model, self._program = task, model, program
         self._margin = trusted_range.margin(program)
         self._known_cost: int | None = None  # Of the last assignment that HiGHS found or was given.
 
     def solve(self, low: Indices, high: Indices) -> None:
-        task, program, point_of = self._task, self._program, self._formulation.point
+        task, program, point_of = self._task, self._program, self._model.point
         with task.best.lock:
             cutoff, known, self._known_cost = task.best.cutoff, task.best.assignment, task.best.cost
         limit: int | None = program.limit_below(cutoff)
         # HiGHS takes no cutoff. A start serves as one, and failing that a row.
         start = None if known is None else point_of(known)
-        if start is not None and self._formulation.program.cost(start) <= cutoff and program.holds(start):
+        if start is not None and self._model.program.cost(start) <= cutoff and program.holds(start):
             low, high, limit = np.minimum(low, start), np.maximum(high, start), None
         else:
             start = None
@@ -113,8 +114,8 @@ class _Search:
 
     def _take(self, values: Floats) -> None:
         point = np.clip(np.rint(values).astype(np.int64), self._program.low, self._program.high)
-        if self._task.offer(self._formulation.assignment(point)):
-            self._known_cost = self._formulation.program.cost(point)
+        if self._task.offer(self._model.assignment(point)):
+            self._known_cost = self._model.program.cost(point)
 
     def _give(self, event: Any) -> None:
         best = self._task.best
@@ -122,7 +123,7 @@ class _Search:
             assignment, cost = best.assignment, best.cost
         if assignment is not None and cost != self._known_cost:
             self._known_cost = cost
-            event.data_in.setSolution(self._formulation.point(assignment) * 1.0)
+            event.data_in.setSolution(self._model.point(assignment) * 1.0)
 
     def _read_log(self, line: str) -> None:
         """Only its log tells how many pivots HiGHS has made. It has a line at every chance, so no clock decides."""

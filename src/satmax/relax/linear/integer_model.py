@@ -1,197 +1,166 @@
-"""A formula as a 0-1 program with a strong linear relaxation.
+"""A problem as an integer program with a strong linear relaxation.
 
-Soft units go straight into the objective. Any other soft clause gets a column that must be 1 when it fails. Hard binary
-clauses merge into clique rows. Clauses that make up a table of costs get a column for each tuple, tied to the values by
-marginal sums: the local polytope of weighted constraint problems.
+Soft units go straight into the objective. Any other soft clause gets a column that must be 1 when it fails, and these
+columns and their rows come last. Hard binary clauses merge into clique rows. An integer is one column. Its digits are
+columns too only if something names one apart from the others, and an equation then ties them to it.
 """
 
-import itertools
+import copy
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from satmax.base.arrays import Assignment, Floats, Literals, Mask, starts_of
+from satmax.base.arrays import Assignment, Indices, Mask, places_within, starts_of, sums_of_runs
 from satmax.base.budget import Budget
 from satmax.base.work import spend
-from satmax.problem.cnf import Cnf
-from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerProgram
-from satmax.relax.linear.program import Inequalities
+from satmax.problem.problem import Problem
+from satmax.problem.rows import Rows
+from satmax.relax.linear.conjunctions import Conjunctions, at_least, at_most_one
+from satmax.relax.linear.integer_program import NO_LIMIT, IntegerProgram
+from satmax.relax.linear.program_proof import ProgramProof, derive_rows
 from satmax.search.board import Rewrite
+from satmax.search.proof import Proof
 from satmax.search.witness import Witness, require
 from satmax.views.cliques import ConflictGraph
-from satmax.views.domains import DirectEncoding, Domains, Table, encode_directly, find_domains, find_tables
+from satmax.views.domains import DirectEncoding, Domains, encode_directly, find_domains, find_tables
 from satmax.views.groups import Groups
 
 
-@dataclass(frozen=True)
 class IntegerModel:
-    """Each assignment cheaper than `cutoff` has a point x within the rows, and `offset + weights @ x` is no more.
+    """Each feasible assignment cheaper than `cutoff` has a point in `program` that costs no more."""
 
-    The columns are the variables of `encoding.cnf`, then one for each of the `conjunctions`.
-    """
+    def __init__(
+        self,
+        problem: Problem,
+        budget: Budget,
+        cutoff: float = math.inf,
+        witness: Witness | None = None,
+        proof: Proof | None = None,
+    ) -> None:
+        """The budget limits the search for cliques. A proof gets the rows, which must then have no integers."""
+        # Rows would hide a domain's other uses, and a proof has no steps for domains, tables or hardening.
+        is_plain = bool(problem.blocks) or proof is not None
+        spend(1_500_000 + 300 * problem.size if is_plain else 3_000_000 + 500 * problem.size)
+        self.encoding = DirectEncoding(problem.cnf, Groups.chain([])) if is_plain else encode_directly(problem.cnf)
+        cnf, self._integers = self.encoding.cnf, problem.integers
+        clauses, self._places = Groups(cnf.literals, cnf.starts), places_within(self._integers.widths)
+        hard = cnf.hard | (not is_plain) & (cnf.weights >= np.uint64(min(cutoff, 2**64 - 1)))
+        self.cutoff, self.hard = cutoff if np.count_nonzero(hard) > cnf.hard_count else math.inf, clauses.select(hard)
+        prices = np.where(hard, 0, cnf.weights).astype(np.int64 if cnf.total < 2**62 else object)
+        conflicts, units = ConflictGraph(cnf.variables, self.hard), ~hard & (clauses.lengths == 1)
 
-    weights: NDArray[Any]  # int64, or Python integers where that could overflow.
-    offset: int
-    rows: Inequalities
-    encoding: DirectEncoding
-    domains: Domains
-    conjunctions: Groups
-    cutoff: float  # Infinite unless a soft clause was made hard.
+        literals, costs = clauses.select(units).literals, np.zeros(cnf.variables, prices.dtype)
+        np.add.at(costs, np.abs(literals) - 1, np.where(literals < 0, prices[units], -prices[units]))
+        named = np.concatenate([clauses.select(~units).literals, problem.rows.literals[problem.rows.widths == 1]])
+        costs, ties = self._with_integers(costs, np.abs(named) - 1)
 
-    def point(self, assignment: Assignment) -> Mask:
-        values = self.domains.tighten(self.encoding.project(assignment))
-        return np.concatenate([values, self.conjunctions.every(self.conjunctions.truth(values))])
+        loose, further = ~hard & ~units, Conjunctions(cnf.variables)
+        self.domains = Domains(Groups.chain([]), implied=True)
+        if loose.any() and not is_plain:
+            found = find_domains(cnf, clauses.select(cnf.hard), conflicts)
+            for table in find_tables(cnf, found.values):
+                further.add_table(table, prices[table.clauses], hard[table.clauses])
+                loose[table.clauses], self.domains = False, found
+        further.add_clauses(clauses.select(loose), prices[loose])
+        self.prices, self._conjunctions = cnf.weights[loose], Groups.chain(further.groups)
 
-    def assignment(self, point: Mask) -> Assignment:
-        return self.encoding.restore(point[: self.encoding.cnf.variables])
+        kinds = [
+            ("a row of the problem", problem.rows),
+            ("the digits of an integer", ties),
+            ("the row of a hard clause", at_least(self.hard.select(self.hard.lengths != 2))),
+            ("the row of a clique", at_most_one(conflicts.cover(budget))),
+            ("the row of a domain", at_most_one(self.domains.values)),
+            *further.rows,
+        ]
+        parts, offset = [rows for _, rows in kinds], int(prices[units][literals > 0].sum())
+        program = self._in_columns(Rows.stack(parts), np.concatenate([costs, *further.weights]), offset)
+        self.proof: ProgramProof | None = None
+        if proof is not None:
+            program = replace(program, origins=np.arange(2 * len(program.lower)).reshape(-1, 2))
+            columns = np.arange(1, len(program.low) + 1, dtype=np.int32)
+            columns[cnf.variables :] *= -1  # A selector is true unless its clause fails.
+            self.proof = ProgramProof(proof, program, columns, derive_rows(proof, parts[2:], columns))
+        self.program = program.with_bounds()
+        if witness is not None and witness.cost < self.cutoff:
+            self._check_steps(kinds, witness)
 
-    def cost(self, point: Mask) -> int:
-        return self.offset + int(self.weights[point].sum())
-
-    def rewrite(self, rows: Inequalities) -> Rewrite:
-        """The model with these rows, which may include cuts."""
-
+    @property
+    def rewrite(self) -> Rewrite:
         def price(assignment: Assignment) -> int | None:
-            point = self.point(assignment)
-            return self.cost(point) if rows.hold(point) else None
+            return self.program.cost(point) if self.program.holds(point := self.point(assignment)) else None
 
         return Rewrite("the integer model", price, self.cutoff)
 
-    def formulation(self, rows: Inequalities) -> Formulation:
-        """The model with these rows, which may include cuts, in exact numbers."""
-        high, upper = np.ones(len(self.weights), np.int64), np.full(len(rows.lower), NO_LIMIT)
-        matrix = rows.starts, rows.columns, rows.values.astype(np.int64)
-        program = IntegerProgram(
-            self.weights, self.offset, 1, 0 * high, high, *matrix, rows.lower.astype(np.int64), upper
+    def with_program(self, program: IntegerProgram) -> Self:
+        """For one over the same columns, with cuts or with rounded numbers."""
+        twin = copy.copy(self)
+        twin.program = program
+        return twin
+
+    def point(self, assignment: Assignment) -> Indices:
+        values, variables = self._booleans(assignment), len(self._plain)
+        digits = values[self._integers.digits].astype(np.int64) << self._places
+        numbers = sums_of_runs(digits, starts_of(self._integers.widths))
+        return np.concatenate([values[:variables][self._plain], numbers, values[variables:]], dtype=np.int64)
+
+    def assignment(self, point: Indices) -> Assignment:
+        values, count, integers = np.zeros(len(self._plain), np.bool_), np.count_nonzero(self._plain), self._integers
+        values[self._plain] = point[:count]
+        values[integers.digits] = np.repeat(point[count : count + integers.size], integers.widths) >> self._places & 1
+        return self.encoding.restore(values)
+
+    def _booleans(self, assignment: Assignment) -> Assignment:
+        """The variables of `encoding.cnf`, then the conjunctions."""
+        values = self.domains.tighten(self.encoding.project(assignment))
+        return np.concatenate([values, self._conjunctions.every(self._conjunctions.truth(values))])
+
+    def _with_integers(self, costs: NDArray[Any], named: Indices) -> tuple[NDArray[Any], Rows]:
+        """The costs of the Booleans that are columns and of the integers, and the equations that tie digits."""
+        (firsts, widths), digits, places = self._integers, self._integers.digits, self._places
+
+        def any_digit(flags: Mask) -> Mask:
+            found: Mask = sums_of_runs(flags.astype(np.int64), starts_of(widths)) > 0
+            return found
+
+        # An integer costs what its lowest digit does, if the others are in proportion. If not, the digits keep theirs.
+        lowest = np.repeat(costs[firsts - 1], widths)
+        is_apart = (costs[digits] >> places != lowest) | (costs[digits] & (1 << places) - 1 != 0)
+        own = np.where(any_digit(is_apart), 0, costs[firsts - 1])
+        costs[digits] -= np.repeat(own, widths) << places
+        is_named, self._plain = costs != 0, np.ones(len(costs), np.bool_)
+        is_named[named] = True
+        self._plain[digits] = np.repeat(spelt_out := any_digit(is_named[digits]), widths)
+        return np.concatenate([costs[self._plain], own]), Rows.from_lists(
+            ([(-1, first, width), *((1 << place, first + place, 1) for place in range(width))], 0, True)
+            for first, width in zip(firsts[spelt_out].tolist(), widths[spelt_out].tolist(), strict=True)
         )
-        return Formulation(
-            program,
-            lambda assignment: self.point(assignment).astype(np.int64),
-            lambda point: self.assignment(point > 0),
-            self.cutoff,
+
+    def _in_columns(self, rows: Rows, costs: Indices, offset: int) -> IntegerProgram:
+        count, variables = np.count_nonzero(self._plain), np.abs(rows.literals)
+        plain = np.concatenate(
+            [np.cumsum(self._plain) - 1, count + self._integers.size + np.arange(self._conjunctions.size)]
+        )
+        columns = np.where(
+            rows.widths > 1, count + np.searchsorted(self._integers.firsts, variables), plain[variables - 1]
+        )
+        lower = rows.bounds - rows.totals(rows.coefficients * rows.tops * (rows.literals < 0))
+        high = np.ones(len(costs), np.int64)
+        high[count : count + self._integers.size] = (1 << self._integers.widths) - 1
+        values, upper = rows.coefficients * np.sign(rows.literals), np.where(rows.equal, lower, NO_LIMIT)
+        return IntegerProgram(
+            costs, offset, 1, 0 * high, high, rows.starts, columns.astype(np.int32), values, lower, upper
         )
 
-    def costs(self, largest_bits: int, total_bits: int) -> tuple[Floats, int]:
-        """Whole costs that fit in so many bits, and their unit. They are rounded down if they must be."""
-        sizes = np.abs(self.weights)
-        unit = int(np.gcd.reduce(sizes, initial=0)) or 1
-        largest, total = int(sizes.max(initial=0)) // unit, int(sizes.sum()) // unit
-        unit <<= max(0, largest.bit_length() - largest_bits, total.bit_length() - total_bits)
-        return (self.weights // unit).astype(np.float64), unit
-
-
-def at_most_one(groups: Groups) -> Inequalities:
-    return Inequalities.at_least(-groups.literals, groups.starts, groups.lengths - 1)
-
-
-def build_model(
-    original: Cnf, cutoff: int, budget: Budget, witness: Witness | None = None
-) -> tuple[IntegerModel, ConflictGraph]:
-    """The budget limits the search for cliques."""
-    spend(3_000_000 + 500 * original.size)
-    encoding = encode_directly(original)
-    cnf = encoding.cnf
-    clauses = Groups(cnf.literals, cnf.starts)
-    hard = cnf.hard | (cnf.weights >= np.uint64(min(cutoff, 2**64 - 1)))
-    prices = np.where(hard, 0, cnf.weights).astype(np.int64 if cnf.total < 2**62 else object)
-    conflicts = ConflictGraph(cnf.variables, clauses.select(hard))
-
-    units = ~hard & (clauses.lengths == 1)
-    literals, weights = clauses.select(units).literals, np.zeros(cnf.variables, prices.dtype)
-    np.add.at(weights, np.abs(literals) - 1, np.where(literals < 0, prices[units], -prices[units]))
-    columns = _Columns(weights)
-
-    loose = ~hard & ~units
-    domains = Domains(Groups.chain([]), implied=True)
-    if loose.any():
-        found = find_domains(cnf, clauses.select(cnf.hard), conflicts)
-        for table in find_tables(cnf, found.values):
-            columns.add_table(table, prices[table.clauses], hard[table.clauses])
-            loose[table.clauses], domains = False, found
-    columns.add_clauses(clauses.select(loose), prices[loose])
-
-    kinds = [
-        ("the row of a hard clause", Inequalities.at_least(*clauses.select(hard & (clauses.lengths != 2)))),
-        ("the row of a clique", at_most_one(conflicts.cover(budget))),
-        ("the row of a domain", at_most_one(domains.values)),
-        *columns.rows,
-    ]
-    model = IntegerModel(
-        weights=np.concatenate(columns.weights),
-        offset=int(prices[units][literals > 0].sum()),
-        rows=Inequalities.stack([rows for _, rows in kinds]),
-        encoding=encoding,
-        domains=domains,
-        conjunctions=Groups.chain(columns.conjunctions),
-        cutoff=cutoff if np.count_nonzero(hard) > cnf.hard_count else math.inf,
-    )
-    if witness is not None and witness.cost < model.cutoff:
-        _check_steps(model, kinds, witness)
-    return model, conflicts
-
-
-def _check_steps(model: IntegerModel, kinds: list[tuple[str, Inequalities]], witness: Witness) -> None:
-    encoded = model.encoding.project(witness.assignment)
-    require(model.encoding.cnf.cost(encoded) == witness.cost, "the direct encoding of numbers")
-    single = model.domains.tighten(encoded)
-    require(not model.domains.implied or (single == encoded).all(), "a domain whose values exclude each other")
-    tightened = model.encoding.cnf.cost(single)
-    require(tightened is not None and tightened <= witness.cost, "the choice of domains")
-    point = model.point(witness.assignment)
-    for kind, rows in kinds:
-        require(rows.hold(point), kind)
-    require(model.cost(point) == tightened, "the objective of the integer model")
-
-
-class _Columns:
-    """Collects the columns that follow the variables, and the rows that define them."""
-
-    def __init__(self, weights: NDArray[Any]) -> None:
-        self.weights = [weights]
-        self.conjunctions: list[Groups] = []
-        self.rows: list[tuple[str, Inequalities]] = []  # Each with its kind.
-        self._count = len(weights)
-        self._pairs: dict[tuple[int, int], tuple[Literals, Literals]] = {}
-
-    def add_clauses(self, clauses: Groups, prices: NDArray[Any]) -> None:
-        literals = np.insert(clauses.literals, clauses.starts[1:], self._append(clauses.negated(), prices))
-        self.rows.append(("the row of a soft clause", Inequalities.at_least(literals, starts_of(clauses.lengths + 1))))
-
-    def add_table(self, table: Table, prices: NDArray[Any], hard: Mask) -> None:
-        tuples = np.stack([grid.ravel() for grid in np.meshgrid(*table.scope, indexing="ij")], axis=1)
-        weights, allowed = np.zeros(len(tuples), prices.dtype), np.ones(len(tuples), np.bool_)
-        np.add.at(weights, table.tuples, prices)
-        allowed[table.tuples[hard]] = False
-        tuples = tuples[allowed]
-        names = self._append(Groups.from_matrix(tuples), weights[allowed])
-        # A value is false, or else exactly one of its tuples is true.
-        parts = [np.append(names[tuples[:, at] == v], -v) for at, values in enumerate(table.scope) for v in values]
-        margins = Groups(np.concatenate(parts).astype(np.int32), starts_of(np.array([len(part) for part in parts])))
-        self.rows += [
-            ("the margins of a table", rows) for rows in (Inequalities.at_least(*margins), at_most_one(margins))
-        ]
-        for first, second in itertools.combinations(range(len(table.scope)), 2):
-            self._agree((table.domains[first], table.domains[second]), names, tuples[:, [first, second]])
-
-    def _agree(self, domains: tuple[int, int], names: Literals, pairs: Literals) -> None:
-        """Tables that share two domains give each pair of values the same weight.
-
-        Both sides add up to 1, so it is enough that one is never below the other.
-        """
-        earlier_names, earlier_pairs = self._pairs.setdefault(domains, (names, pairs))
-        if earlier_names is not names:
-            both = np.concatenate([pairs, earlier_pairs]).astype(np.int64)
-            row_of = np.unique((both[:, 0] << 32) + both[:, 1], return_inverse=True)[1]
-            literals = np.concatenate([names, -earlier_names])[np.argsort(row_of, kind="stable")]
-            rows = Inequalities.at_least(literals, starts_of(np.bincount(row_of)))
-            self.rows.append(("the agreement of two tables", rows._replace(lower=0 * rows.lower)))
-
-    def _append(self, conjunctions: Groups, weights: NDArray[Any]) -> Literals:
-        """Returns the new columns' literals."""
-        self.conjunctions.append(conjunctions)
-        self.weights.append(weights)
-        self._count += len(weights)
-        return np.arange(self._count - len(weights) + 1, self._count + 1, dtype=np.int32)
+    def _check_steps(self, kinds: list[tuple[str, Rows]], witness: Witness) -> None:
+        encoded, values = self.encoding.project(witness.assignment), self._booleans(witness.assignment)
+        require(self.encoding.cnf.cost(encoded) == witness.cost, "the direct encoding of numbers")
+        single = values[: len(encoded)]
+        require(not self.domains.implied or (single == encoded).all(), "a domain whose values exclude each other")
+        tightened = self.encoding.cnf.cost(single)
+        require(tightened is not None and tightened <= witness.cost, "the choice of domains")
+        for kind, rows in kinds:
+            require(rows.holding(values).all(), kind)
+        require(self.program.cost(self.point(witness.assignment)) == tightened, "the objective of the integer model")

@@ -1,6 +1,5 @@
-"""An integer program in exact numbers, and the way between its points and a formula's assignments."""
+"""An integer program in exact numbers."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from satmax.base.arrays import Assignment, Indices, Mask, starts_of, sums_of_runs
-from satmax.search.board import Rewrite
+from satmax.base.arrays import Indices, Mask, starts_of, sums_of_runs
 from satmax.views.groups import random_keys
 
 NO_LIMIT = 2**62  # Or its negative, for a row's open side.
@@ -96,6 +94,17 @@ class IntegerProgram:
         )
         return Restriction(program._saturated(), np.flatnonzero(free), base)
 
+    def with_bounds(self) -> "IntegerProgram":
+        """A row of one column becomes its bounds. If those cross, the rows stay, for a solver to fail on."""
+        single = self.lengths == 1
+        single[single] = np.abs(self.values[self.starts[:-1][single]]) == 1
+        columns, signs = (part[self.starts[:-1][single]] for part in (self.columns, self.values))
+        ends = signs * self.lower[single], signs * self.upper[single]
+        low, high = self.low.copy(), self.high.copy()
+        np.maximum.at(low, columns, np.minimum(*ends))
+        np.minimum.at(high, columns, np.maximum(*ends))
+        return self if (low > high).any() else replace(self.keeping(~single), low=low, high=high)
+
     def merged(self) -> "IntegerProgram":
         """With one row for all that have the same entries or their negatives, as the two sides of an equation do."""
         lengths, count = self.lengths, len(self.lower)
@@ -163,20 +172,3 @@ class Quota(NamedTuple):
 
     most: int
     origin: int
-
-
-class Formulation(NamedTuple):
-    """Each feasible assignment cheaper than `cutoff` has a point in the program that costs no more."""
-
-    program: IntegerProgram
-    point: Callable[[Assignment], Indices]
-    assignment: Callable[[Indices], Assignment]
-    cutoff: float
-
-    @property
-    def rewrite(self) -> Rewrite:
-        def price(assignment: Assignment) -> int | None:
-            point = self.point(assignment)
-            return self.program.cost(point) if self.program.holds(point) else None
-
-        return Rewrite("the integer model", price, self.cutoff)

@@ -17,6 +17,7 @@ from satmax.base.arrays import Floats, Indices, Mask, Weights, starts_of
 from satmax.base.budget import Budget
 from satmax.base.highs import accepted, new_highs, set_option
 from satmax.base.work import TICKS_PER_UNIT, spend
+from satmax.relax.linear.integer_program import IntegerProgram
 
 # HiGHS's tolerances are absolute, and it handles costs well up to about this many bits.
 _COST_BITS = 20
@@ -41,6 +42,11 @@ class Inequalities(NamedTuple):
     @classmethod
     def none(cls) -> "Inequalities":
         return cls(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0), np.zeros(0))
+
+    @classmethod
+    def of(cls, program: IntegerProgram) -> "Inequalities":
+        """The lower ends of its rows."""
+        return cls(program.starts, program.columns, program.values.astype(np.float64), program.lower.astype(np.float64))
 
     @classmethod
     def at_least(cls, literals: NDArray[np.integer], starts: Indices, counts: Indices | int = 1) -> "Inequalities":

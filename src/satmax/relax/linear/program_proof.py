@@ -1,10 +1,13 @@
 """How an integer program of 0-1 columns stands in a proof, as its columns are fixed and its tree starts again."""
 
+import itertools
+
 import numpy as np
 
 from satmax.base.arrays import Indices, Literals, sums_of_runs
 from satmax.base.work import spend
 from satmax.kernels._tree import Tree
+from satmax.problem.rows import Rows
 from satmax.relax.linear.integer_program import NO_LIMIT, IntegerProgram, Quota, Restriction
 from satmax.search.proof import Claim, Proof
 
@@ -69,3 +72,18 @@ class ProgramProof:
         """What to add to a lower bound on these terms, so that dropping the fixed ones loses nothing."""
         is_false = (self._facts[columns] != 0) & np.where(base[columns] > 0, values < 0, values > 0)
         return list(zip(np.abs(values[is_false]).tolist(), self._facts[columns[is_false]].tolist(), strict=True))
+
+
+def derive_rows(proof: Proof, parts: list[Rows], columns: Literals) -> Indices:
+    """The constraints for both ends of the formula's rows, and then of these clauses and negated cliques."""
+    rows, ids = Rows.stack(parts), []
+    spend(3000 * rows.size + 300 * len(rows.literals))
+    literals, starts = (np.sign(rows.literals) * columns[np.abs(rows.literals) - 1]).tolist(), rows.starts.tolist()
+    for (start, end), bound in zip(itertools.pairwise(starts), rows.bounds.tolist(), strict=True):
+        if bound == 1:
+            ids.append(proof.clause(literals[start:end]))
+        else:
+            *prefixes, whole = proof.at_most_one([-literal for literal in literals[start:end]])
+            proof.forget(prefixes)
+            ids.append(whole)
+    return np.concatenate([proof.row_ids, np.stack([np.array(ids, np.int64), np.zeros(len(ids), np.int64)], axis=1)])

@@ -3,16 +3,17 @@
 import math
 
 from satmax.kernels._tree import Gift, Tree
-from satmax.relax.linear.integer_program import Formulation, Restriction
+from satmax.relax.linear.integer_model import IntegerModel
+from satmax.relax.linear.integer_program import Restriction
 from satmax.search.frontier import Frontier
 
 
 class SharedTree:
     """Each point of `part` that is cheaper than every cutoff in use lies in the frontier."""
 
-    def __init__(self, formulation: Formulation, part: Restriction, bound: int) -> None:
+    def __init__(self, model: IntegerModel, part: Restriction, bound: int) -> None:
         """The first member starts with the root, whose bound this is, and never hands it back."""
-        self.formulation, self.part, self.frontier = formulation, part, Frontier[Gift | None]()
+        self.model, self.part, self.frontier = model, part, Frontier[Gift | None]()
         self._cutoffs: dict[int, int] = {}  # By member.
         self.frontier.add(None, bound)
         self.frontier.take()

@@ -8,8 +8,8 @@ import numpy as np
 from satmax.base.arrays import Floats, Indices
 from satmax.base.work import spend
 from satmax.kernels._tree import Tree
-from satmax.relax.linear.integer_program import NO_LIMIT, Formulation, IntegerProgram, Quota, Restriction
-from satmax.relax.linear.program_proof import ProgramProof
+from satmax.relax.linear.integer_model import IntegerModel
+from satmax.relax.linear.integer_program import NO_LIMIT, IntegerProgram, Quota, Restriction
 from satmax.relax.linear.shared_tree import SharedTree
 from satmax.search.allocator import Account
 from satmax.search.task import Task, Turns
@@ -28,9 +28,9 @@ _ROOT_SHARE = 0.25  # Of the whole proof, as a guess.
 _TOLERANCE = 1e-6
 
 
-def search_tree(task: Task, formulation: Formulation, proof: ProgramProof | None = None) -> Turns:
-    """Runs until the incumbent is closed. The caller has declared that it relies on the formulation."""
-    yield from _Search(task, formulation, proof).run()
+def search_tree(task: Task, model: IntegerModel) -> Turns:
+    """Runs until the incumbent is closed. The caller has declared that it relies on the model."""
+    yield from _Search(task, model).run()
 
 
 def help_with_trees(task: Task) -> Turns:
@@ -40,25 +40,25 @@ def help_with_trees(task: Task) -> Turns:
             task.wait_for_team()
             yield
         else:
-            yield from _Search(task, shared.formulation, None).help_with(shared)
+            yield from _Search(task, shared.model).help_with(shared)
 
 
 class _Search:
-    def __init__(self, task: Task, formulation: Formulation, proof: ProgramProof | None) -> None:
-        self._task, self._formulation, self._proof = task, formulation, proof
+    def __init__(self, task: Task, model: IntegerModel) -> None:
+        self._task, self._model, self._proof = task, model, model.proof
         self._random = np.random.default_rng(task.seed)
-        self._program, self._quota = _with_an_objective(formulation.program)
+        self._program, self._quota = _with_an_objective(model.program)
         self._effort, self._open_share = _MOST_EFFORT, _FIRST_OPEN_SHARE
         self._in_tree, self._in_neighbourhoods = Account(), Account()
         self._nodes = self._root_work = 0
 
     @property
     def _cutoff(self) -> int:
-        return int(min(self._task.best.cutoff, self._formulation.cutoff))
+        return int(min(self._task.best.cutoff, self._model.cutoff))
 
     def run(self) -> Turns:
         if self._proof is not None:
-            whole = self._formulation.program
+            whole = self._model.program
             self._task.prove(whole.cost((whole.costs < 0).astype(np.int64)), self._proof.claim())
         part: Restriction | None = self._program.merged().restricted(self._program.low, self._program.high)
         while part is not None and not self._task.best.closed:
@@ -86,7 +86,7 @@ class _Search:
     def _search(self, part: Restriction) -> Generator[None, None, Restriction | None]:
         """Returns the smaller program to go on with, if there is one."""
         task, program, tree = self._task, part.program, self._begin(part)
-        shared = SharedTree(self._formulation, part, tree.bound)
+        shared = SharedTree(self._model, part, tree.bound)
         if self._proof is not None:
             self._proof.attach(tree, part, self._program, self._quota)
         while not task.best.closed:
@@ -163,8 +163,8 @@ class _Search:
         )
         if tree.solutions > solutions:
             point = part.whole(tree.best())
-            task.offer(self._formulation.assignment(point))
-            cutoff = min(cutoff, self._formulation.program.cost(point))
+            task.offer(self._model.assignment(point))
+            cutoff = min(cutoff, self._model.program.cost(point))
             if task.best.cutoff > cutoff:
                 raise task.best.blame(task.name, "the integer model has a point that no assignment reaches")
         return cutoff
@@ -173,7 +173,7 @@ class _Search:
         """Fixes columns on which the relaxation agrees with the best point (RINS: Danna, Rothberg and Le Pape 2005), or
         without one, columns that it makes whole (RENS: Berthold 2014)."""
         task, known = self._task, self._task.best.assignment
-        guide = np.rint(relaxed).astype(np.int64) if known is None else self._formulation.point(known)[part.columns]
+        guide = np.rint(relaxed).astype(np.int64) if known is None else self._model.point(known)[part.columns]
         differs = np.abs(relaxed - guide) > _TOLERANCE
         order = np.argsort(self._random_keys(part.program) - differs + 2 * (low == high))
         fixed = order[max(1, round(self._open_share * np.count_nonzero(low < high))) :]
@@ -205,8 +205,8 @@ class _Search:
 
     def _set_witness(self, tree: Tree, part: Restriction) -> None:
         witness = self._task.best.witness
-        if witness is not None and witness.cost < min(self._task.best.cutoff, self._formulation.cutoff):
-            whole = self._formulation.point(witness.assignment)
+        if witness is not None and witness.cost < min(self._task.best.cutoff, self._model.cutoff):
+            whole = self._model.point(witness.assignment)
             point = whole[part.columns]
             require((part.whole(point) == whole).all() and part.program.holds(point), "the restart of the tree")
             tree.set_witness(point)
