@@ -186,7 +186,7 @@ def test_a_crash_or_a_refusal_after_a_success_is_reported_and_leaves_the_line(mo
     batch("A")
     before = LOG.read_bytes()
     refused = batch("A", "-m", "goemans-williamson")
-    monkeypatch.setattr(pools._LocalPool, "_solve", lambda *_: 1 / 0)
+    monkeypatch.setattr(pools.Worker, "send", lambda *_: 1 / 0)
     crashed = batch("A", "--seed", 1)
     assert (refused.code, crashed.code) == (0, 1) and "hard" in refused.err and "division" in crashed.err
     (row,) = satmax.solve_batch("A", LOG, seed=1)

@@ -19,6 +19,12 @@ def tick(parent):
         time.sleep(0.002)
 
 
+def stall_in_a_message(parent):
+    parent.send("whole")
+    os.write(0, (1000).to_bytes(4) + b"part")
+    time.sleep(100)
+
+
 def fail(parent):
     parent.send("last words")
     raise MemoryError

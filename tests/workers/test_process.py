@@ -83,6 +83,28 @@ def test_work_that_cannot_be_sent_or_started_is_reported(monkeypatch, tmp_path):
         Worker(worker_jobs.tick)
 
 
+def test_half_a_message_does_not_block_the_parent():
+    with Worker(worker_jobs.stall_in_a_message) as worker:
+        eventually(lambda: worker.receive(0.05))
+        assert worker.receive(0.05) == []
+
+
+def test_writing_to_a_dead_worker_spares_a_host_that_dies_of_sigpipe():
+    program = f"""
+import os, signal, sys, time
+sys.path[:] = {sys.path}
+from satmax.workers.process import Worker
+from support import worker_jobs
+signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+with Worker(worker_jobs.tick) as worker:
+    worker.send(bytes(5_000_000))
+    os.kill(worker.pid, signal.SIGKILL)
+    worker.send("more")
+    time.sleep(0.1)
+"""
+    assert subprocess.run([sys.executable, "-c", program], timeout=60).returncode == 0
+
+
 def echo_once():
     with Worker(worker_jobs.echo, 1) as worker:
         worker.send("hello")

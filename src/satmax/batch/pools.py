@@ -4,19 +4,16 @@ import math
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from queue import Empty, SimpleQueue
-from typing import TYPE_CHECKING, Protocol
 
 from satmax.base.budget import Budget
 from satmax.base.errors import EngineError
 from satmax.batch.job import BAD_FILE, FAILED, Job, Record, solve_file
 from satmax.cluster.connection import Connection, connect
 from satmax.portfolio.settings import Cluster
+from satmax.workers.child import Parent
 from satmax.workers.process import Worker
-
-if TYPE_CHECKING:
-    from satmax.workers.child import Parent
 
 _WAKE_SECONDS = 0.05
 _CLUSTER_TICK_SECONDS = 0.005
@@ -26,32 +23,23 @@ _HUNG_SECONDS = 30
 _JOBS_PER_SLOT = 2
 
 
-class Pool(Protocol):
-    def capacity(self) -> int:
-        """How many jobs it should hold at once. It is 0 while a cluster has no workers."""
-
-    def submit(self, job: Job) -> None: ...
-
-    def finished(self) -> list[tuple[Job, Record]]:
-        """Waits briefly, and returns the jobs that have ended."""
-
-
 @contextmanager
-def open_pool(jobs: int | None, cluster: "Cluster | None") -> Iterator[Pool]:
-    """Leaving the block ends all work that is still going on."""
+def open_pool(jobs: int | None, cluster: "Cluster | None") -> Iterator["_LocalPool | _ClusterPool"]:
+    """Leaving the block ends all work that is still going on.
+
+    A pool's `capacity` is how many jobs it should hold at once, which is 0 while a cluster has no workers. `finished`
+    waits briefly, and returns the jobs that have ended.
+    """
     if cluster is not None:
         with connect(cluster) as connection:
             yield _ClusterPool(connection, jobs)
         return
-    pool = _LocalPool(jobs or 1)
-    try:
+    with closing(_LocalPool(jobs or 1)) as pool:
         yield pool
-    finally:
-        pool.close()
 
 
 class _LocalPool:
-    """A thread tends each worker. A worker solves file after file, and is replaced if it dies."""
+    """Each worker has a thread that feeds it. A worker solves file after file, and is replaced if it dies."""
 
     def __init__(self, size: int) -> None:
         self._size = size
@@ -66,7 +54,7 @@ class _LocalPool:
     def submit(self, job: Job) -> None:
         self._waiting.put(job)
         if len(self._threads) < self._size:
-            thread = threading.Thread(target=self._tend, name="satmax-batch", daemon=True)
+            thread = threading.Thread(target=self._feed, name="satmax-batch", daemon=True)
             thread.start()
             self._threads.append(thread)
 
@@ -83,7 +71,7 @@ class _LocalPool:
         for thread in self._threads:
             thread.join()
 
-    def _tend(self) -> None:
+    def _feed(self) -> None:
         # A worker may be killed through no fault of its file, so a file fails only when a second one dies on it.
         job, retried = self._waiting.get(), None
         while job is not None and not self._closing:
@@ -113,7 +101,7 @@ class _LocalPool:
         return None
 
 
-def _serve(parent: "Parent") -> None:
+def _serve(parent: Parent) -> None:
     while True:
         for job in parent.receive():
             parent.send(solve_file(Budget(), job))

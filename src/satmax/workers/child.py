@@ -2,71 +2,53 @@
 
 import ctypes
 import os
-import queue
 import resource
 import signal
-import socket
 import sys
 import threading
+import time
+from multiprocessing.connection import Connection
 from typing import Any, NoReturn
-
-from satmax.workers.channel import Channel
 
 _PR_SET_PDEATHSIG = 1
 _PARENT_CHECK_SECONDS = 0.2
 
 
 class Parent:
-    """A worker's end of the conversation."""
+    """A worker's end of the connection, for one thread at a time."""
 
-    def __init__(self, channel: Channel) -> None:
-        self._channel = channel
-        self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
 
     def send(self, message: object) -> None:
-        self._channel.send(("message", message))
+        self._connection.send(("message", message))
 
-    def receive(self, seconds: float | None = None) -> list[Any]:
-        """The messages that have come, after waiting up to `seconds` for the first."""
-        try:
-            first = self._inbox.get(timeout=seconds)
-        except queue.Empty:
-            return []
-        return [first, *(self._inbox.get() for _ in range(self._inbox.qsize()))]
-
-    def _listen(self, parent: int) -> NoReturn:
-        try:
-            while not self._channel.ended and os.getppid() == parent:
-                for message in self._channel.receive(_PARENT_CHECK_SECONDS):
-                    self._inbox.put(message)
-        except BaseException as failure:
-            _fail(self._channel, failure)
-        finally:
-            os._exit(1)
+    def receive(self) -> list[Any]:
+        """Waits for the next message. It comes in a list, as those of `Worker.receive` do."""
+        return [self._connection.recv()]
 
 
 def main(parent_id: int) -> NoReturn:
     """Standard input is the socket, and its first message is the function to call.
 
-    If the parent dies, Linux kills the worker. Elsewhere the worker sees its socket close.
+    If the parent dies, Linux kills the worker. Elsewhere a thread notices, and also if it died before this call.
     """
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
-    if os.getppid() != parent_id:
-        os._exit(1)
+    threading.Thread(target=_exit_after, args=(parent_id,), daemon=True).start()
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    channel = Channel(socket.socket(fileno=0))
+    connection = Connection(0)
     try:
-        parent = Parent(channel)
-        threading.Thread(target=parent._listen, args=(parent_id,), daemon=True).start()
-        function, arguments = parent._inbox.get()
-        function(parent, *arguments)
-        channel.send(("finished", None))
+        function, arguments = connection.recv()
+        function(Parent(connection), *arguments)
+        connection.send(("finished", None))
     except BaseException as failure:
-        _fail(channel, failure)
+        connection.send(("failed", f"failed with {type(failure).__name__}: {failure}".removesuffix(": ")))
     finally:
         os._exit(0)
 
 
-def _fail(channel: Channel, failure: BaseException) -> None:
-    channel.send(("failed", f"{type(failure).__name__}: {failure}".removesuffix(": ")))
+def _exit_after(parent_id: int) -> NoReturn:
+    while os.getppid() == parent_id:
+        time.sleep(_PARENT_CHECK_SECONDS)
+    os._exit(1)

@@ -1,7 +1,7 @@
 """A function in a process of its own, which can be killed.
 
 The process is a fresh interpreter that never imports the host's main module. So it needs no main guard, and may be
-started from any thread or from a daemonic `multiprocessing` worker.
+started from any thread or from a daemonic `multiprocessing` worker. loky and Pebble refuse the last of these.
 """
 
 import os
@@ -13,10 +13,10 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from multiprocessing import Pipe
 from typing import Any, Self
 
 from satmax.base.errors import EngineError
-from satmax.workers.channel import Channel
 
 _BOOTSTRAP = "import sys; sys.path[:] = sys.argv[2:]; from satmax.workers.child import main; main(int(sys.argv[1]))"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -35,15 +35,18 @@ class Worker:
             raise EngineError("a worker process needs a Python interpreter, and this program has none to start")
         self.finished = False  # The function returned, and all its messages were received.
         self._failure: str | None = None
+        self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._outbox.put((function, arguments))
-        started: queue.SimpleQueue[OSError | None] = queue.SimpleQueue()
-        self._keeper = threading.Thread(target=self._keep, args=(started,), name="satmax-worker", daemon=True)
-        self._keeper.start()
-        if (error := started.get()) is not None:
-            self._keeper.join()
-            raise EngineError(f"a worker process could not start: {error}")
+        self._writer = threading.Thread(target=self._start_and_write, name="satmax-worker", daemon=True)
+        self._writer.start()
+        kind, content = self._inbox.get()
+        if kind == "failed":
+            self._writer.join()
+            raise EngineError(f"a worker process could not start: {content}")
         self.pid = self._process.pid
+        self._reader = threading.Thread(target=self._read, name="satmax-worker", daemon=True)
+        self._reader.start()
 
     def __enter__(self) -> Self:
         return self
@@ -57,49 +60,36 @@ class Worker:
 
     def receive(self, seconds: float = 0) -> list[Any]:
         """Waits up to `seconds` for messages. If the worker failed, raises EngineError once none is left."""
-        messages = []
-        for kind, content in self._channel.receive(seconds):
-            if kind == "message":
-                messages.append(content)
-            elif kind == "failed":
-                self._failure = f"failed with {content}"
-            else:
-                self.finished = True
-        if not messages and not self.finished and (self._failure or self._channel.ended):
-            raise EngineError(f"its worker process {self._failure or self._cause_of_death()}")
+        messages: list[Any] = []
+        with suppress(queue.Empty):
+            while not self.finished and self._failure is None:
+                kind, content = self._inbox.get(timeout=0 if messages else seconds)
+                if kind == "message":
+                    messages.append(content)
+                elif kind == "finished":
+                    self.finished = True
+                else:
+                    self._failure = content or self._cause_of_death()
+        if not messages and self._failure is not None:
+            raise EngineError(f"its worker process {self._failure}")
         return messages
 
     def close(self) -> None:
         self._process.kill()
         self._process.wait()
-        with suppress(OSError):
-            self._channel.connection.shutdown(socket.SHUT_RDWR)
+        # A fork of this process may hold the other end, which would keep both threads waiting.
+        with suppress(OSError), socket.fromfd(self._connection.fileno(), socket.AF_UNIX, socket.SOCK_STREAM) as ours:
+            ours.shutdown(socket.SHUT_RDWR)
         self._outbox.put(_CLOSE)
-        self._keeper.join()
-        self._channel.connection.close()
+        self._writer.join()
+        self._reader.join()
+        self._connection.close()
 
-    def _keep(self, started: "queue.SimpleQueue[OSError | None]") -> None:
-        """Starts the process and writes to it. Linux kills the process when this thread ends, so it lasts as long."""
+    def _start_and_write(self) -> None:
+        """Linux kills the process when the thread that started it ends, so this one lasts until `close`."""
         try:
-            self._start()
-        except OSError as error:
-            started.put(error)
-            return
-        started.put(None)
-        while (message := self._outbox.get()) is not _CLOSE:
-            try:
-                self._channel.send(message)
-            except OSError:
-                continue  # The process is gone, and `receive` will say why.
-            except Exception as error:
-                self._failure = f"could not be sent its work: {error}"
-
-    def _start(self) -> None:
-        ours, theirs = socket.socketpair()
-        self._channel = Channel(ours)
-        with theirs:
-            theirs.setblocking(True)
-            try:
+            self._connection, theirs = Pipe()
+            with theirs:
                 self._process = subprocess.Popen(
                     [sys.executable, "-P", "-c", _BOOTSTRAP, str(os.getpid()), *map(str, sys.path)],
                     stdin=theirs.fileno(),
@@ -108,9 +98,28 @@ class Worker:
                     env=os.environ | _ONE_THREAD,
                     process_group=0,
                 )
+        except OSError as error:
+            self._inbox.put(("failed", error))
+            return
+        self._inbox.put(("started", None))
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGPIPE])  # A host program may have made it fatal.
+        while (message := self._outbox.get()) is not _CLOSE:
+            try:
+                self._connection.send(message)
             except OSError:
-                ours.close()
-                raise
+                continue  # The process is gone, and `receive` will say why.
+            except Exception as error:
+                self._inbox.put(("failed", f"could not be sent its work: {error}"))
+
+    def _read(self) -> None:
+        """On a thread of its own, so that half a message from a stalled worker cannot block `receive`."""
+        try:
+            while True:
+                self._inbox.put(self._connection.recv())
+        except (EOFError, OSError):
+            self._inbox.put(("failed", None))
+        except Exception as error:
+            self._inbox.put(("failed", f"sent what could not be read: {error}"))
 
     def _cause_of_death(self) -> str:
         self._process.kill()
