@@ -10,7 +10,7 @@ from satmax.base.arrays import Assignment, Indices, Literals, Mask, Weights, sta
 from satmax.base.errors import InputError
 from satmax.base.limits import MAX_CLAUSES, MAX_LITERALS, MAX_TOTAL_WEIGHT, MAX_VARIABLE
 from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses
-from satmax.problem.formula import Formula, store_of
+from satmax.problem.formula import Formula, formula_of
 
 Lengths: TypeAlias = int | Sequence[int]
 _Rows: TypeAlias = NDArray[np.int32]
@@ -64,7 +64,7 @@ def random_formula(
     weights = np.concatenate([np.zeros(hard, np.uint64), _weights(rng, clauses, max_weight)])
     flags = np.full(count, NAE if nae else 0, np.uint8)
     flags[:hard] |= HARD
-    return _formula(variables, Clauses(literals, starts, weights, flags))
+    return formula_of(variables, Clauses(literals, starts, weights, flags))
 
 
 def sparse_formula(
@@ -88,7 +88,7 @@ def sparse_formula(
     kept[keys[1:][keys[1:] == keys[:-1]] // (variables + 1)] = False
     literals, sizes = _with_random_signs(rng, pool[kept[owners]]), sizes[kept]
     flags = np.full(len(sizes), NAE if nae else 0, np.uint8)
-    return _formula(variables, Clauses(literals, starts_of(sizes), _weights(rng, len(sizes), max_weight), flags))
+    return formula_of(variables, Clauses(literals, starts_of(sizes), _weights(rng, len(sizes), max_weight), flags))
 
 
 def random_graph(vertices: int, edges: int, *, max_weight: int = 1, signed: bool = False, seed: int = 0) -> Formula:
@@ -155,14 +155,7 @@ def _graph(rng: np.random.Generator, vertices: int, ends: Indices, max_weight: i
     if signed:
         flags[rng.integers(2, size=count, dtype=np.bool_)] |= NEGATIVE
     literals, starts = (ends + 1).astype(np.int32).ravel(), 2 * np.arange(count + 1, dtype=np.int64)
-    return _formula(vertices, Clauses(literals, starts, _weights(rng, count, max_weight), flags))
-
-
-def _formula(variables: int, clauses: Clauses) -> Formula:
-    formula = Formula()
-    store_of(formula).declare(variables)
-    store_of(formula).extend(clauses)
-    return formula
+    return formula_of(vertices, Clauses(literals, starts, _weights(rng, count, max_weight), flags))
 
 
 def _generator(seed: int) -> np.random.Generator:

@@ -24,7 +24,8 @@ def check(terms, bound, variables, rng):
 @pytest.mark.parametrize("seed", range(60))
 def test_weighted_sums(seed, adders, monkeypatch):
     if adders:
-        monkeypatch.setattr(sum_encodings.ClauseWriter, "_diagram", lambda *_: False)
+        monkeypatch.setattr(sum_encodings, "DIAGRAM_NODES_AT_LEAST", 0)
+        monkeypatch.setattr(sum_encodings, "DIAGRAM_NODES_PER_TERM", 0)
     rng, largest = random.Random(seed), [3, 20, 2**70][seed % 3]
     terms = [(rng.randint(-largest // 2, largest), rng.choice([-1, 1]) * rng.randint(1, 7)) for _ in range(9)]
     check(terms, sum(weight for weight, _ in rng.sample(terms, 5)) + rng.randint(0, 1), 7, rng)

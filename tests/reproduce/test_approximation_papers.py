@@ -43,7 +43,7 @@ def test_table_4_runs_the_printed_objective(monkeypatch):
 
 
 def test_the_seven_classes(monkeypatch):
-    monkeypatch.setattr(jnh, "_CLAUSE_COUNTS", (850,))
+    monkeypatch.setattr(jnh, "CLAUSE_COUNTS", (850,))
     data = [normalise(formula).problem.cnf for formula in jnh.derive(jnh.generate(0)[0], np.random.default_rng(0))]
     assert [len(cnf) for cnf in data[:6]] == [850, 900, 900, 850, 900, 900]
     assert (data[0].lengths.min(), data[2].total, data[3].total, data[6].longest) == (2, 900, 850, 3)

@@ -8,7 +8,7 @@ def numbers_of(output, start):
 
 
 def test_alferov_fits_a_base_below_the_published_one(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(alferov, "_FAMILIES", alferov._FAMILIES[2:4])
+    monkeypatch.setattr(alferov, "FAMILIES", alferov.FAMILIES[2:4])
     alferov.run(Lab(quick=True, plots=tmp_path))
     *_, fitted, worst, published, argued = numbers_of(capsys.readouterr().out, "6 occurrences, 2-clauses")
     assert 1.005 < fitted < worst <= published < argued

@@ -2,14 +2,11 @@ import re
 
 import pytest
 
-from satmax.reproduce import ono_hirata_asano_ratio
-from satmax.reproduce.experiments import EXPERIMENTS
 from satmax.reproduce.lab import Lab
 
 
 def test_it_shows_the_ratios_and_the_failure_of_lemma_8(tmp_path, capsys):
-    assert EXPERIMENTS["ono-hirata-asano"].module == "ono_hirata_asano_ratio"
-    ono_hirata_asano_ratio.run(Lab(quick=True, plots=tmp_path))
+    Lab(quick=True, plots=tmp_path).run("ono-hirata-asano")
     lines = capsys.readouterr().out.splitlines()
 
     def rows(word):

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def write(formula: "Formula | Model", target: Target, *, format: str | None = None) -> None:
-    """Writes a formula or a model. A path ending in `.gz`, `.xz` or `.bz2` is compressed, and is replaced atomically.
+    """Writes a formula or a model. A path ending in `.gz`, `.xz`, `.bz2` or `.zst` is compressed.
 
     The file has the same least cost. A not-all-equal clause becomes the clause and its mirror image, except in `rudy`,
     where it is an edge. Sums stay sums in `opb`, and elsewhere become clauses over further variables. For a model,
@@ -22,7 +22,7 @@ def write(formula: "Formula | Model", target: Target, *, format: str | None = No
 
     Args:
         formula: What to write.
-        target: A path, an open text or binary file, or `"-"` for standard output.
+        target: A path, which is replaced atomically; an open text or binary file; or `"-"` for standard output.
         format: `wcnf` (no header, `h` for hard), `wcnf-old` (a header with a top weight), `wcnf-strict` (like `wcnf`,
             with weights made positive and whole for other solvers), `opb`, `cnf` or `rudy`. By default the suffix says
             which, or else it is `wcnf`.

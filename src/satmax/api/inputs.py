@@ -1,4 +1,4 @@
-"""One face for all that `solve`, `Solver` and `explain` take: a formula, a model, or a formula of PySAT's."""
+"""One interface for all that `solve`, `Solver` and `explain` take: a formula, a model, or a formula of PySAT's."""
 
 import sys
 from collections.abc import Callable, Iterable
@@ -9,7 +9,7 @@ from satmax.base.budget import Budget
 from satmax.base.errors import InputError
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.literals import checked_literals
-from satmax.problem.result import ObjectiveProgress, Progress, Result, Standing
+from satmax.problem.result import ObjectiveProgress, Progress, Result, Standing, recast
 from satmax.problem.weights import Number, unscale
 
 
@@ -81,9 +81,14 @@ class Plain:
     def read(self, result: Result) -> Result:
         if self._terms is None:
             return result
-        from satmax.problem.file_result import in_file_terms
+        from satmax.problem.file_result import FileResult
 
-        return in_file_terms(result, self._terms, self.stated.soft_count, tuple(map(self.progress, result.history)))
+        terms, history = self._terms, tuple(map(self.progress, result.history))
+        told = recast(result, FileResult, history=history, _terms=terms)
+        if terms.columns is not None and result.assignment is not None:
+            has_same_objective = self.stated.soft_count == terms.soft_count
+            terms.columns.recheck(result.assignment, told.objective if has_same_objective else None)
+        return told
 
 
 def value_at(formula: Formula, cost: Number) -> Number:

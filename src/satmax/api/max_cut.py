@@ -5,7 +5,7 @@ import os
 import time
 import warnings
 from collections.abc import Hashable, Mapping, Sequence, Set
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
 from typing import Any, cast
@@ -22,7 +22,7 @@ from satmax.formats.graph_objects import read_graph_object
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula
 from satmax.problem.json_results import listed_vertices
-from satmax.problem.result import Result, Status
+from satmax.problem.result import Result, Standing, Status, recast, standing_of
 from satmax.problem.stop_reason import StopReason
 
 # So that a limit near 0 treats a small file like the same graph in memory.
@@ -35,7 +35,6 @@ class Cut(Result):
 
     vertices: Sequence[Hashable]
     """The vertices under their own names. `assignment[i]` is the side of `vertices[i]`."""
-    _is_cut = True
 
     @cached_property
     def partition(self) -> tuple[set[Hashable], set[Hashable]] | None:
@@ -46,6 +45,9 @@ class Cut(Result):
 
     def _own_fields(self) -> dict[str, Any]:
         return {"vertices": listed_vertices(self.vertices)}
+
+    def _standing(self) -> Standing | None:
+        return standing_of(self, "cut", is_maximised=True)
 
     def __repr__(self) -> str:
         return f"<Cut: {self.status}, value {self.value}, upper bound {self.upper_bound}, {self.seconds:.3g} s>"
@@ -86,23 +88,26 @@ def max_cut(
     settings = Settings.of(time_limit, **options)
     budget = Budget(math.inf if time_limit is None else started + max(time_limit, _LEAST_READING_SECONDS))
     try:
-        formula, vertices = graph_formula(graph, weight, format, budget)
+        if isinstance(graph, str | os.PathLike) or hasattr(graph, "read"):
+            document = load(graph, format=format, budget=budget, weight=weight)
+        else:
+            document = read_graph_object(graph, weight)
     except ReadStopped:
         return Cut(
             status=Status.UNKNOWN,
-            cost=None,
-            lower_bound=None,
-            value=None,
-            upper_bound=None,
-            assignment=None,
             method=settings.method,
             seconds=time.monotonic() - started,
             stop_reason=StopReason.TIME_LIMIT,
             notes=("the time limit ended while the file was being read",),
             vertices=(),
         )
+    if (vertices := document.vertices) is None:
+        kind = "QUBO or Ising model" if document.is_quadratic else "formula"
+        raise InputError(f"the file holds a {kind} ({document.format}), not a graph; use read and solve", document.name)
+    for message in document.warnings:
+        warnings.warn(message, InputWarning, stacklevel=2)
     initial = None if initial is None else _sides(initial, vertices)
-    return cast(Cut, solve_problem(_Graph(formula, vertices), settings, started, initial, **passed_on))
+    return cast(Cut, solve_problem(_Graph(document.formula, vertices), settings, started, initial, **passed_on))
 
 
 class _Graph(Plain):
@@ -111,7 +116,7 @@ class _Graph(Plain):
         self._vertices = vertices
 
     def read(self, result: Result) -> Cut:
-        return Cut(**{field.name: getattr(result, field.name) for field in fields(result)}, vertices=self._vertices)
+        return recast(result, Cut, vertices=self._vertices)
 
 
 def _sides(initial: Any, vertices: Sequence[Hashable]) -> Any:
@@ -133,17 +138,3 @@ def _sides(initial: Any, vertices: Sequence[Hashable]) -> Any:
             return initial  # A set of literals.
         raise InputError(f"initial names {next(iter(strangers))!r:.60}, which is no vertex of the graph")
     return np.array([vertex in chosen for vertex in vertices], np.bool_)
-
-
-def graph_formula(
-    graph: Any, weight: str | None = DEFAULT_WEIGHT, format: str | None = None, budget: Budget | None = None
-) -> tuple[Formula, Sequence[Hashable]]:
-    """The formula whose value is the cut, and the vertex of each variable."""
-    is_file = isinstance(graph, str | os.PathLike) or hasattr(graph, "read")
-    document = load(graph, format=format, budget=budget, weight=weight) if is_file else read_graph_object(graph, weight)
-    if document.vertices is None:
-        kind = "QUBO or Ising model" if document.is_quadratic else "formula"
-        raise InputError(f"the file holds a {kind} ({document.format}), not a graph; use read and solve", document.name)
-    for message in document.warnings:
-        warnings.warn(message, InputWarning, stacklevel=3)
-    return document.formula, document.vertices

@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 from satmax.api.inputs import Input, problem_of
 from satmax.api.run_choice import prepare_run
@@ -24,51 +24,44 @@ if TYPE_CHECKING:
     from satmax.problem.pysat_formulas import PysatFormula
 
 
+class _Keywords(TypedDict, total=False):
+    """Those of `solve` whose types are the same for every kind of problem."""
+
+    method: str
+    threads: int | None
+    seed: int
+    on_progress: Callable[[Progress], object] | None
+    memory_limit: int | None
+    cluster: "Cluster | None"
+    rounding: Rounding
+    polish: bool
+    prune: bool
+    width: int | None
+    work_limit: float | None
+    gap: float | None
+    target: WeightLike | None
+    proof: str | os.PathLike[str] | None
+
+
 @overload
 def solve(
     formula: "Model",
     time_limit: float | None = None,
     *,
-    method: str = "auto",
-    threads: int | None = None,
-    seed: int = 0,
     initial: "ModelResult | Mapping[Any, Any] | None" = None,
     assumptions: Iterable["Expression"] = (),
-    on_progress: Callable[[Progress], object] | None = None,
-    memory_limit: int | None = None,
-    cluster: "Cluster | None" = None,
-    rounding: Rounding = "greedy",
-    polish: bool = False,
-    prune: bool = True,
-    width: int | None = None,
-    work_limit: float | None = None,
-    gap: float | None = None,
-    target: WeightLike | None = None,
     on_solution: Callable[["ModelResult"], object] | None = None,
-    proof: str | os.PathLike[str] | None = None,
+    **keywords: Unpack[_Keywords],
 ) -> "ModelResult": ...
 @overload
 def solve(
     formula: "Formula | PysatFormula",
     time_limit: float | None = None,
     *,
-    method: str = "auto",
-    threads: int | None = None,
-    seed: int = 0,
     initial: Result | Assignment | Iterable[int] | None = None,
     assumptions: Iterable[int] = (),
-    on_progress: Callable[[Progress], object] | None = None,
-    memory_limit: int | None = None,
-    cluster: "Cluster | None" = None,
-    rounding: Rounding = "greedy",
-    polish: bool = False,
-    prune: bool = True,
-    width: int | None = None,
-    work_limit: float | None = None,
-    gap: float | None = None,
-    target: WeightLike | None = None,
     on_solution: Callable[[Result], object] | None = None,
-    proof: str | os.PathLike[str] | None = None,
+    **keywords: Unpack[_Keywords],
 ) -> Result: ...
 def solve(
     formula: "Formula | Model | PysatFormula",

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast, overload
+from typing import TYPE_CHECKING, Any, Generic, TypedDict, TypeVar, Unpack, cast, overload
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from satmax.base.work import counting_on
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula
 from satmax.problem.result import Progress, Result, Status, amended
-from satmax.problem.weights import Number, WeightLike, unscale
+from satmax.problem.weights import Number, WeightLike, as_number
 
 if TYPE_CHECKING:
     from satmax.api.explain import Explanation
@@ -31,6 +31,12 @@ if TYPE_CHECKING:
 Answer = TypeVar("Answer", bound=Result)
 
 _UNFINISHED = "the {} limit ended the enumeration, so there may be more solutions"
+
+
+class _Keywords(TypedDict, total=False):
+    threads: int | None
+    seed: int
+    memory_limit: int | None
 
 
 class Solver(Generic[Answer]):
@@ -58,22 +64,10 @@ class Solver(Generic[Answer]):
     """
 
     @overload
-    def __init__(
-        self: "Solver[ModelResult]",
-        problem: "Model",
-        *,
-        threads: int | None = None,
-        seed: int = 0,
-        memory_limit: int | None = None,
-    ) -> None: ...
+    def __init__(self: "Solver[ModelResult]", problem: "Model", **keywords: Unpack[_Keywords]) -> None: ...
     @overload
     def __init__(
-        self: "Solver[Result]",
-        problem: "Formula | PysatFormula | None" = None,
-        *,
-        threads: int | None = None,
-        seed: int = 0,
-        memory_limit: int | None = None,
+        self: "Solver[Result]", problem: "Formula | PysatFormula | None" = None, **keywords: Unpack[_Keywords]
     ) -> None: ...
     def __init__(
         self,
@@ -263,4 +257,4 @@ def solve_since(solver: Solver[Answer], started: float, time_limit: float | None
 
 
 def _above(cost: Any, bound: Any) -> Number:
-    return 0 if cost == bound else unscale(*(Fraction(cost) - Fraction(bound)).as_integer_ratio())
+    return 0 if cost == bound else as_number(Fraction(cost) - Fraction(bound))

@@ -8,7 +8,8 @@ import stat
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from types import SimpleNamespace
 from typing import IO, Any, Protocol, TypeAlias, cast
 
 from satmax.base.errors import InputError
@@ -43,7 +44,7 @@ def open_output(target: Target) -> Iterator[Sink]:
         if not hasattr(given, "write"):
             raise InputError(f"expected a path or an open file to write to, not {type(given).__name__}")
         is_text = isinstance(given, io.TextIOBase) or hasattr(given, "encoding")
-        yield _TextSink(given) if is_text else given
+        yield SimpleNamespace(write=lambda data: given.write(data.decode())) if is_text else given
         given.flush()
     elif is_stream(target):
         with open(target, "ab") as file, _compressing(file, target) as sink:
@@ -91,14 +92,6 @@ def adopt_file(file: IO[bytes], path: str | os.PathLike[str]) -> None:
         finally:
             with suppress(OSError):
                 os.unlink(named)
-
-
-class _TextSink:
-    def __init__(self, file: Any) -> None:
-        self._file = file
-
-    def write(self, data: bytes, /) -> None:
-        self._file.write(data.decode())
 
 
 @contextmanager
@@ -165,23 +158,14 @@ def _holding_signals() -> Iterator[None]:
             signal.raise_signal(arrived)
 
 
-@contextmanager
-def _compressing(file: IO[bytes], path: str | os.PathLike[str]) -> Iterator[Sink]:
+def _compressing(file: IO[bytes], path: str | os.PathLike[str]) -> AbstractContextManager[Sink]:
     suffix = os.path.splitext(path)[1].lower()
-    if suffix == ".gz":
-        import gzip
+    if suffix in (".gz", ".xz", ".bz2", ".zst"):
+        from xopen import xopen
 
-        with gzip.GzipFile("", "wb", compresslevel=6, fileobj=file, mtime=0) as zipped:
-            yield zipped
-    elif suffix in (".xz", ".lzma"):
+        return xopen(file, "wb", compresslevel=6, threads=0, format=suffix[1:])
+    if suffix == ".lzma":  # xopen has no writer for it.
         import lzma
 
-        with lzma.LZMAFile(file, "wb", format=lzma.FORMAT_XZ if suffix == ".xz" else lzma.FORMAT_ALONE) as packed:
-            yield packed
-    elif suffix == ".bz2":
-        import bz2
-
-        with bz2.BZ2File(file, "wb") as sorted_blocks:
-            yield sorted_blocks
-    else:
-        yield file
+        return lzma.LZMAFile(file, "wb", format=lzma.FORMAT_ALONE)
+    return nullcontext(file)

@@ -15,7 +15,8 @@ from satmax.base.errors import InputError, ReadStopped
 from satmax.base.text import printable
 from satmax.formats.solutions import file_record
 from satmax.portfolio.settings import Settings
-from satmax.problem.json_results import UNREAD, blank_record
+from satmax.problem.json_results import blank_record, unread_record
+from satmax.problem.stop_reason import StopReason
 
 # Two statuses beside those of a result. Only a failure may turn out differently next time.
 BAD_FILE = "error"
@@ -81,9 +82,7 @@ def _solve(wanted: Budget, job: Job, content: bytes | None) -> Record:
         problem = Plain(document.formula, document.maximised)
         return file_record(solve_problem(problem, job.settings, started, wanted=wanted), document)
     except ReadStopped:
-        return blank_record("unknown", job.settings.method, time.monotonic() - started, UNREAD) | {
-            "stop_reason": "time limit"
-        }
+        return unread_record(job.settings.method, time.monotonic() - started, StopReason.TIME_LIMIT)
     except InputError as error:
         return job.failure(BAD_FILE, error, time.monotonic() - started)
     except Exception as error:

@@ -15,7 +15,7 @@ from satmax.batch.merging import FIGURES, agree, all_settings, improves, merge
 from satmax.formats.source import suffix_of
 from satmax.problem.exact_numbers import exact_weight
 from satmax.problem.json_results import FORMAT_VERSION, to_json
-from satmax.problem.weights import WeightLike, number_text, unscale
+from satmax.problem.weights import WeightLike, as_number, number_text
 
 _DISAGREEMENT = "another line for this file contradicts this one, and was left as it is"
 _LINE_START = b'{"file": '
@@ -216,4 +216,4 @@ def _settings_of(job: Job) -> Record:
 
 def _plain(number: WeightLike) -> str:
     """One spelling for each number."""
-    return "inf" if number == math.inf else number_text(unscale(*exact_weight(number).as_integer_ratio()))
+    return "inf" if number == math.inf else number_text(as_number(exact_weight(number)))

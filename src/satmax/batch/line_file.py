@@ -1,7 +1,6 @@
 """A file of lines that one process at a time appends to, and from which only named lines are ever removed."""
 
 import os
-import stat
 from collections.abc import Container, Iterator
 from typing import IO
 
@@ -17,7 +16,7 @@ class LineFile:
 
     def __init__(self, path: str) -> None:
         compressed = suffix_of(path) != os.path.splitext(path.lower())[1]
-        if path == "-" or compressed or not _is_plain_or_new(path):
+        if path == "-" or compressed or (os.path.exists(path) and not os.path.isfile(path)):
             raise InputError("a batch resumes from its output, which must be a plain uncompressed file", path)
         self._name, self._path = path, os.path.join(os.getcwd(), path)
         self._open()
@@ -78,7 +77,3 @@ class LineFile:
     def _reader(self, offset: int) -> IO[bytes]:
         self._file.seek(offset)
         return open(self._file.fileno(), "rb", closefd=False)
-
-
-def _is_plain_or_new(path: str) -> bool:
-    return not os.path.exists(path) or stat.S_ISREG(os.stat(path).st_mode)

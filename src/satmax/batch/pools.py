@@ -90,13 +90,13 @@ class _LocalPool:
     def _solve(self, worker: Worker, job: Job) -> Record | None:
         """None if the pool closes first."""
         seconds = job.settings.time_limit
-        patience = Budget().timed(math.inf if seconds is None else 2 * seconds + _HUNG_SECONDS)
+        limit = Budget().timed(math.inf if seconds is None else 2 * seconds + _HUNG_SECONDS)
         worker.send(job)
         while not self._closing:
             records: list[Record] = worker.receive(_WAKE_SECONDS)
             if records:
                 return records[0]
-            if patience.expired():
+            if limit.expired():
                 raise TimeoutError("its worker process ran far past the time limit, and was killed")
         return None
 

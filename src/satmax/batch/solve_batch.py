@@ -107,7 +107,7 @@ def run_batch(
     on_row: Callable[[BatchRow, Outcome], object],
     on_wake: Callable[[bool], object],
 ) -> list[BatchRow]:
-    """`on_wake` hears whether workers are lacking."""
+    """`on_wake` is called often, with whether the cluster has no workers."""
     if jobs is not None:
         check_whole("jobs", jobs, 1)
     if format is not None:

@@ -1,4 +1,4 @@
-"""The commands, which `main.py` lists.
+"""The commands, which `commands.py` lists.
 
-`NAME_command.py` declares one, and imports its work only when it runs, so that help and completion load no NumPy.
+A command imports its work only when it runs, so that help and completion load no NumPy.
 """

@@ -10,20 +10,20 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import PurePath
+from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from satmax.base.output_file import open_output
-from satmax.base.text import printable
+from satmax.base.tables import table_text
+from satmax.base.text import cell_text, printable
 from satmax.batch.job import BAD_FILE, FAILED
 from satmax.batch.journal import BatchRow
 from satmax.batch.solve_batch import TABLE_TITLES, Outcome, find_files, run_batch
 from satmax.cli import lifetime
-from satmax.cli.console import emit, emit_table, tell
-from satmax.portfolio.settings import Settings
+from satmax.cli.console import emit, tell
 from satmax.problem.result import Status
-from satmax.problem.weights import number_text
 
 # A longer batch shows only its totals.
 _MOST_ROWS_SHOWN = 40
@@ -34,20 +34,13 @@ _OBJECTIVE_TITLES = ("objective", "bound")
 _STATUSES = [*(status.value for status in Status), BAD_FILE, FAILED]
 
 
-def solve_files(
-    paths: Sequence[str],
-    output: str,
-    table: str | None,
-    jobs: int | None,
-    settings: Settings,
-    nae: bool,
-    format: str | None,
-) -> int:
+def solve_files(paths: Sequence[str], output: str, table: str | None, **given: Any) -> int:
+    """The other arguments are those of `run_batch`."""
     files = find_files(paths, output, table)
     watch = _Watch(len(files))
     try:
         with watch.bar:
-            rows = run_batch(files, output, settings, nae, format, jobs, watch.count, watch.wake)
+            rows = run_batch(files, output, on_row=watch.count, on_wake=watch.wake, **given)
     except (KeyboardInterrupt, ConnectionError) as reason:
         progress = f"{watch.statuses.total()} of {len(files)} files are in {output}; run the same command to resume"
         if isinstance(reason, KeyboardInterrupt):
@@ -100,7 +93,7 @@ def _summarise(rows: Sequence[BatchRow], kept: int, output: str) -> None:
     totals = [
         (status, len(times), f"{sum(times):.2f}", f"{max(times):.2f}") for status, times in groups.items() if times
     ]
-    emit_table(("status", "files", "seconds", "longest"), totals, numeric=("files", "seconds", "longest"))
+    emit(table_text(("status", "files", "seconds", "longest"), totals, numeric=("files", "seconds", "longest")))
     emit(f"\nResults are in {printable(output)}" + (f" ({kept} kept from an earlier run)." if kept else "."))
 
 
@@ -111,15 +104,10 @@ def _list_files(rows: Sequence[BatchRow]) -> None:
     titles = [title for title in _COST_TITLES + _OBJECTIVE_TITLES if any(title in own for own in figures)]
     header = ("file", "status", *(titles or _COST_TITLES), "seconds")
     cells = [
-        (
-            row.file.removeprefix(folder),
-            row.status,
-            *(_number(own.get(title)) for title in header[2:-1]),
-            f"{row.seconds:.2f}",
-        )
+        (row.file.removeprefix(folder), row.status, *map(own.get, header[2:-1]), f"{row.seconds:.2f}")
         for row, own in zip(rows, figures, strict=True)
     ]
-    emit_table(header, cells, numeric=header[2:], title=f"In {folder}" if folder else None)
+    emit(table_text(header, cells, numeric=header[2:], title=f"In {folder}" if folder else None))
 
 
 def _figures(row: BatchRow) -> dict[str, int | Decimal | None]:
@@ -135,15 +123,10 @@ def _write_csv(rows: Sequence[BatchRow], path: str) -> None:
     writer = csv.writer(text := io.StringIO())
     writer.writerow(TABLE_TITLES)
     for row in rows:
-        numbers = map(_number, (row.cost, row.lower_bound, row.value, row.upper_bound))
-        own = map(_number, (row.objective, row.objective_bound))
-        writer.writerow([_inert(row.file), row.status, *numbers, row.seconds, _inert(row.error or ""), *own])
+        cells = (getattr(row, title) for title in TABLE_TITLES)
+        writer.writerow(_inert(cell) if isinstance(cell, str) else cell_text(cell) for cell in cells)
     with open_output(path) as file:
         file.write(text.getvalue().encode())
-
-
-def _number(number: int | Decimal | None) -> str | None:
-    return None if number is None else number_text(number)
 
 
 def _inert(text: str) -> str:

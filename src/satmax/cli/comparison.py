@@ -2,14 +2,17 @@
 
 import time
 from functools import partial
+from typing import Any
 
 from satmax.api.inputs import Plain
 from satmax.api.run_choice import prepare_run
 from satmax.base.errors import MethodError
+from satmax.base.tables import table_text
 from satmax.cli import lifetime
-from satmax.cli.console import emit, emit_table, tell
+from satmax.cli.console import emit, tell
 from satmax.cli.file_options import Source
 from satmax.cli.live import LiveLine
+from satmax.cli.summary import ratio_text
 from satmax.cli.supervisor import Supervisor
 from satmax.formats.document import Document
 from satmax.formats.solutions import file_record
@@ -18,8 +21,6 @@ from satmax.portfolio.settings import Settings
 from satmax.problem.formula import formula_over, store_of
 from satmax.problem.json_results import to_json
 from satmax.problem.result import Result
-from satmax.problem.weights import number_text
-from satmax.search.options import Options
 from satmax.views.coarse_weights import coarsened
 from satmax.views.normal_form import normalise
 
@@ -27,9 +28,8 @@ _FAMILIES = ("approximation", "exact", "anytime", "portfolio")
 _NUMBERS = ("guarantee", "expectation", "value", "bound", "proved ratio", "seconds")
 
 
-def compare(
-    source: Source, names: tuple[str, ...], time_limit: float, options: Options, seed: int, as_json: bool
-) -> int:
+def compare(source: Source, names: tuple[str, ...], as_json: bool, **keywords: Any) -> int:
+    """The keywords are those of `solve`."""
     chosen = _chosen(names)
     document = source.read()
     objections = _objections(document, chosen)
@@ -37,8 +37,7 @@ def compare(
         raise MethodError(f"{chosen[0]} cannot take this formula: {objections[chosen[0]]}. Use the method auto.")
     results = []
     for name in (name for name in chosen if name not in objections):
-        settings = Settings(time_limit, name, threads=1, seed=seed, options=options)
-        result, interrupted = _solve(document, settings)
+        result, interrupted = _solve(document, Settings.of(method=name, threads=1, **keywords))
         if result is None:
             tell("warning", f"{name} was stopped before it began")
         else:
@@ -78,7 +77,7 @@ def _solve(document: Document, settings: Settings) -> tuple[Result | None, bool]
 
 def _show(results: list[Result], objections: dict[str, str], minimises: bool) -> None:
     titles = ("objective", "bound", "seconds") if minimises else _NUMBERS
-    emit_table(("method", *titles, "status"), map(_cost_row if minimises else _row, results), numeric=titles)
+    emit(table_text(("method", *titles, "status"), map(_cost_row if minimises else _row, results), numeric=titles))
     if objections:
         emit("")
     for reason in dict.fromkeys(objections.values()):
@@ -87,17 +86,11 @@ def _show(results: list[Result], objections: dict[str, str], minimises: bool) ->
 
 def _cost_row(result: Result) -> tuple[object, ...]:
     """For a file that minimises its own objective. Ratios are about the value, which means nothing there."""
-    numbers = (None if number is None else number_text(number) for number in (result.cost, result.lower_bound))
-    return result.method, *numbers, f"{result.seconds:.3f}", result.status.value
+    return result.method, result.cost, result.lower_bound, f"{result.seconds:.3f}", result.status
 
 
 def _row(result: Result) -> tuple[object, ...]:
     expectation = None if result.expectation is None else f"{result.expectation:.2f}"
-    value, bound = (None if number is None else number_text(number) for number in (result.value, result.upper_bound))
-    ratios = _ratio(result.guarantee), _ratio(result.ratio)
-    return result.method, ratios[0], expectation, value, bound, ratios[1], f"{result.seconds:.3f}", result.status.value
-
-
-def _ratio(ratio: float | None) -> str | None:
-    """Cut off, never rounded up."""
-    return None if ratio is None else f"{ratio:.12f}"[:-7]
+    guarantee, ratio = (ratio_text(each, places=5) for each in (result.guarantee, result.ratio))
+    figures = guarantee, expectation, result.value, result.upper_bound, ratio
+    return result.method, *figures, f"{result.seconds:.3f}", result.status

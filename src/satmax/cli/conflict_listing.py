@@ -9,11 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from satmax.api.explain import Explanation, explain, hardened_cnf
-from satmax.api.reading import load
 from satmax.base.budget import Budget
 from satmax.base.errors import ReadStopped
 from satmax.base.text import printable
-from satmax.cli.console import emit, tell
+from satmax.cli.console import emit
 from satmax.cli.file_options import Source
 from satmax.formats.document import Document
 from satmax.formats.programs.columns import ProgramColumns
@@ -24,10 +23,6 @@ from satmax.problem.json_results import FORMAT_VERSION
 from satmax.problem.result import Status
 
 _LONGEST_SHOWN = 100
-_VERDICTS = {
-    Status.FEASIBLE: "feasible: the hard constraints can all hold",
-    Status.UNKNOWN: "unknown: stopped before a conflict was found or ruled out",
-}
 
 
 def list_conflict(
@@ -35,22 +30,16 @@ def list_conflict(
 ) -> None:
     limit = Budget(started + (math.inf if time_limit is None else time_limit))
     found, rows = Explanation(Status.UNKNOWN, [], False), list[tuple[int, str]]()
-    verdicts = _VERDICTS
+    feasible = f"the hard{' and soft' * soft} constraints can all hold"
     try:
-        document = load(source.file, nae=source.nae, format=source.format, budget=limit, lines=True)
+        document = source.read(lines=True, budget=limit)
     except ReadStopped:
         pass
     else:
-        for warning in document.warnings:
-            tell("warning", warning)
         document = document._replace(formula=hardened_cnf(document.formula))
         found, rows = _explained(document, source.file, limit.seconds_left(), list(assume), soft)
-        if soft:
-            verdicts = verdicts | {Status.FEASIBLE: "feasible: the hard and soft constraints can all hold"}
-        elif not document.formula.hard_count:
-            verdicts = verdicts | {
-                Status.FEASIBLE: "feasible: the file has no hard constraints; --soft asks about the rest"
-            }
+        if not soft and not document.formula.hard_count:
+            feasible = "the file has no hard constraints; --soft asks about the rest"
     if as_json:
         answer = {"status": found.status, "minimal": found.minimal, "lines": [line for line, _ in rows]}
         emit(json.dumps({"format_version": FORMAT_VERSION, **answer, "assumptions": found.assumptions}))
@@ -61,13 +50,10 @@ def list_conflict(
         count = f"{count} with" if rows else "these assumptions conflict:"
         count += " " + " ".join(map(str, found.assumptions))
     remark = "" if found.minimal else " (some may not be needed)"
-    emit(verdicts.get(found.status, f"infeasible: {count}{remark}"))
-    if rows:
-        emit(
-            "\n".join(
-                f"{document.name}:{f'{line}:' if line else ''} {_shortened(text)}".rstrip() for line, text in rows
-            )
-        )
+    verdicts = {Status.FEASIBLE: feasible, Status.UNKNOWN: "stopped before a conflict was found or ruled out"}
+    emit(f"{found.status}: {verdicts.get(found.status, count + remark)}")
+    for line, text in rows:
+        emit(f"{document.name}:{f'{line}:' if line else ''} {_shortened(text)}".rstrip())
 
 
 def _explained(
@@ -94,8 +80,8 @@ def _explained(
             return columns.labels[columns.origins[place]]
         return clause(clauses[place]) if place in clauses else texts.get(lines[place], "")
 
-    wishes = zip(soft_lines, np.flatnonzero(flags & HARD == 0)[found.soft], strict=True)
-    rows = [(line, f"soft: {texts.get(line) or clause(index)}") for line, index in wishes]
+    soft_clauses = zip(soft_lines, np.flatnonzero(flags & HARD == 0)[found.soft], strict=True)
+    rows = [(line, f"soft: {texts.get(line) or clause(index)}") for line, index in soft_clauses]
     return found, sorted([*((int(lines[place]), shown(place)) for place in places), *rows], key=lambda row: row[0])
 
 

@@ -2,11 +2,11 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from satmax.base.errors import EngineError, InputError
-from satmax.base.text import printable
+from satmax.base.text import cell_text, printable
 from satmax.cli import lifetime
 
 
@@ -62,32 +62,6 @@ def exit_code_of(command: Callable[[], int]) -> int:
 
 def emit_fields(fields: Iterable[tuple[str, object]]) -> None:
     """Labels and values in two columns. Fields whose value is None are left out."""
-    kept = [(label, printable(str(value))) for label, value in fields if value is not None]
+    kept = [(label, cell_text(value)) for label, value in fields if value is not None]
     width = max(len(label) for label, _ in kept)
     emit("\n".join(f"{label:{width}}  {value}" for label, value in kept))
-
-
-def emit_table(
-    header: Sequence[str], rows: Iterable[Sequence[object]], *, numeric: Iterable[str] = (), title: str | None = None
-) -> None:
-    """A table, with the columns named in `numeric` aligned right and None as an empty cell.
-
-    On a terminal it is wrapped to fit. Elsewhere each row is one line.
-    """
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    right = set(numeric)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for name in header:
-        table.add_column(Text(name), justify="right" if name in right else "left", overflow="fold")
-    for row in rows:
-        table.add_row(*(Text("" if cell is None else printable(str(cell))) for cell in row))
-    console = Console(width=None if sys.stdout.isatty() else 10_000)
-    with console.capture() as captured:
-        if title is not None:
-            console.print(Text(printable(title), style="bold"))
-        console.print(table)
-    emit("\n".join(line.rstrip() for line in captured.get().splitlines()))

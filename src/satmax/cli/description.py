@@ -6,7 +6,8 @@ import numpy as np
 
 from satmax.base.arrays import Indices
 from satmax.base.budget import Budget
-from satmax.cli.console import emit, emit_fields, emit_table
+from satmax.base.tables import table_text
+from satmax.cli.console import emit, emit_fields
 from satmax.formats.document import Document
 from satmax.formats.registry import FORMATS
 from satmax.portfolio.plan import plan
@@ -109,9 +110,7 @@ def _emit_reduction(before: Problem, reduction: Reduction, title: str) -> None:
         (name, *(f"{-count:+,}" if count else "" for count in removed)) for name, removed in reduction.removed.items()
     ]
     header = ("step", "variables", "clauses", "literals")
-    emit_table(
-        header, [size("normal form", before), *steps, size("left", reduction.problem)], numeric=header[1:], title=title
-    )
+    emit(table_text(header, [size("normal form", before), *steps, size("left", reduction.problem)], header[1:], title))
 
 
 def _emit_plan(problem: Problem) -> None:
@@ -120,4 +119,4 @@ def _emit_plan(problem: Problem) -> None:
     if others:
         title += f" on the largest of {1 + others[0].components:,} independent parts"
     rows = [(choice.method, f"{choice.share:.0%}", choice.reason) for choice in plan(largest.problem)]
-    emit_table(("engine", "time", "why"), rows, numeric=["time"], title=title)
+    emit(table_text(("engine", "time", "why"), rows, numeric=["time"], title=title))

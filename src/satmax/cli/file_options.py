@@ -11,12 +11,17 @@ from satmax.cli.console import tell
 from satmax.formats.registry import FORMATS
 
 if TYPE_CHECKING:
+    from satmax.base.budget import Budget
     from satmax.formats.document import Document
 
 Command = Callable[..., Any]
 
 # The keys of `formats.writing.WRITERS`, which would load NumPy.
 WRITTEN_FORMATS = click.Choice(["wcnf", "wcnf-old", "wcnf-strict", "opb", "cnf", "rudy"])
+FILE = click.Path(readable=False, allow_dash=True)
+
+# An option that takes any text, and completes as a path does.
+path_option = functools.partial(click.option, shell_complete=FILE.shell_complete)
 
 
 class Source(NamedTuple):
@@ -24,11 +29,11 @@ class Source(NamedTuple):
     nae: bool
     format: str | None
 
-    def read(self, *, lines: bool = False) -> "Document":
+    def read(self, *, lines: bool = False, budget: "Budget | None" = None) -> "Document":
         """Reads the file, and prints its warnings."""
         from satmax.api.reading import load
 
-        document = load(self.file, nae=self.nae, format=self.format, lines=lines)
+        document = load(self.file, nae=self.nae, format=self.format, budget=budget, lines=lines)
         for warning in document.warnings:
             tell("warning", warning)
         return document
@@ -37,10 +42,9 @@ class Source(NamedTuple):
 def format_options(command: Command) -> Command:
     """Adds --nae and --format."""
     formats = f"One of {', '.join(FORMATS)}. By default the content tells."
-    command = click.option("--format", metavar="F", shell_complete=completion.formats, help=formats)(command)
-    return click.option("--nae", is_flag=True, help="Every clause needs a false literal as well as a true one.")(
-        command
-    )
+    offers = completion.among({name: format.description for name, format in FORMATS.items()})
+    nae = click.option("--nae", is_flag=True, help="Every clause needs a false literal as well as a true one.")
+    return nae(click.option("--format", metavar="F", shell_complete=offers, help=formats)(command))
 
 
 def input_options(command: Command) -> Command:
@@ -50,4 +54,4 @@ def input_options(command: Command) -> Command:
     def with_source(file: str, nae: bool, format: str | None, **others: object) -> Any:
         return command(source=Source(file, nae, format), **others)
 
-    return click.argument("file", type=click.Path(readable=False, allow_dash=True))(format_options(with_source))
+    return click.argument("file", type=FILE)(format_options(with_source))

@@ -5,7 +5,6 @@ import io
 from satmax.api.inputs import Plain
 from satmax.api.run_choice import AnyRun, prepare_run
 from satmax.api.watching import Watcher
-from satmax.base.arrays import Assignment
 from satmax.base.errors import InputError
 from satmax.base.output_guard import Guard
 from satmax.cli import lifetime
@@ -17,42 +16,29 @@ from satmax.portfolio.settings import Settings
 from satmax.problem.formula import store_of
 from satmax.problem.json_results import to_json
 from satmax.problem.plotting import plot_gap
-from satmax.problem.result import Progress, Result, Status, chart_of
+from satmax.problem.result import Result, Status, chart_of, standing_of
 
 
 class FileSolve:
-    def __init__(self, document: Document, settings: Settings, started: float) -> None:
+    def __init__(self, document: Document, settings: Settings, started: float, initial: str | None) -> None:
         self._document, self._settings, self._started = document, settings, started
         self._is_certified = False
-        self._start: Assignment | None = None
         self._problem = Plain(document.formula, document.maximised)
-        self._watcher = Watcher(self._problem, settings)
-
-    def prepare(self, initial: str | None, proof: str | None, file: str, guard: Guard) -> AnyRun:
-        document = self._document
+        self.watcher = Watcher(self._problem, settings)
         start = None if initial is None else read_solution(initial, document.formula)
         if start is not None and start.assignment is None and start.values is None:
             raise InputError("the file holds no assignment to start from", initial)
         self._start = None if start is None else start.assignment
+
+    def prepare(self, proof: str | None, file: str, guard: Guard) -> AnyRun:
         request, self._is_certified = None, proof is not None
         if proof is not None:
             from satmax.api.certificate import ProofRequest
             from satmax.formats.plain_formula import own_file
 
-            request = ProofRequest.of(proof, guard, own_file(file, document))
-        return prepare_run(
-            document.formula,
-            self._settings,
-            self._start,
-            (),
-            self._started,
-            self._watcher.judge,
-            proof=request,
-        )
-
-    def hear(self, step: Progress) -> None:
-        if self._watcher.on_progress is not None:
-            self._watcher.on_progress(step)
+            request = ProofRequest.of(proof, guard, own_file(file, self._document))
+        formula, judge = self._document.formula, self.watcher.judge
+        return prepare_run(formula, self._settings, self._start, (), self._started, judge, proof=request)
 
     def print_json(self, result: Result) -> None:
         emit(to_json(file_record(self._problem.read(result), self._document)))
@@ -65,9 +51,11 @@ class FileSolve:
         lacks_proof = self._is_certified and result.proof is None  # The last note then says why.
         for place, note in enumerate(result.notes, 1):
             tell("error" if lacks_proof and place == len(result.notes) else "warning", note)
-        code = _report(self._watcher.conclude(result), self._document, output, as_json)
+        code = _report(self.watcher.conclude(result), self._document, output, as_json)
         if plot is not None:  # After the answer, which must not wait for matplotlib.
-            plot_gap(chart_of(result, self._document.subject, bool(self._document.maximised)), plot)
+            plot_gap(
+                chart_of(result, standing_of(result, self._document.subject, bool(self._document.maximised))), plot
+            )
         return lifetime.FAILURE if lacks_proof else code
 
     def _start_is_better(self, result: Result) -> bool:

@@ -7,9 +7,8 @@ import click
 
 import satmax
 from satmax.base.output_guard import Guard
-from satmax.cli import completion
 from satmax.cli.console import tell
-from satmax.cli.file_options import WRITTEN_FORMATS, Command
+from satmax.cli.file_options import WRITTEN_FORMATS, Command, path_option
 
 
 def _numbers(text: str) -> list[int]:
@@ -33,14 +32,7 @@ def _written(default_format: str) -> Command:
     def decorate(make: Command) -> Command:
         @click.option("-w", "--max-weight", type=int, default=1, metavar="W", help="Weights are uniform from 1 to W.")
         @click.option("--seed", type=int, default=0, metavar="K", help="The same seed gives the same file.")
-        @click.option(
-            "-o",
-            "--output",
-            default="-",
-            metavar="FILE",
-            shell_complete=completion.paths,
-            help="[default: standard output]",
-        )
+        @path_option("-o", "--output", default="-", metavar="FILE", help="[default: standard output]")
         @click.option("--to", type=WRITTEN_FORMATS, help=f"[default: by suffix, or else {default_format}]")
         @functools.wraps(make)
         def written(output: str, to: str | None, **shape: Any) -> None:
@@ -63,11 +55,11 @@ def _written(default_format: str) -> Command:
 
 
 @click.group()
-def command() -> None:
+def generate() -> None:
     """Write a seeded random formula or graph."""
 
 
-@command.command("random")
+@generate.command("random")
 @_variables
 @click.option("-m", "--clauses", type=int, required=True, metavar="M", help="How many soft clauses.")
 @_lengths
@@ -80,7 +72,7 @@ def _random(**shape: Any) -> "satmax.Formula":
     return satmax.generate.random_formula(**shape)
 
 
-@command.command("sparse")
+@generate.command("sparse")
 @_variables
 @click.option("--occurrences", type=int, default=3, metavar="D", help="Of each variable, at most. [default: 3]")
 @_lengths
@@ -91,7 +83,7 @@ def _sparse(**shape: Any) -> "satmax.Formula":
     return satmax.generate.sparse_formula(**shape)
 
 
-@command.command("graph")
+@generate.command("graph")
 @click.option("-n", "--vertices", type=int, required=True, metavar="N", help="How many vertices.")
 @click.option("-m", "--edges", type=int, required=True, metavar="M", help="How many edges.")
 @_signed
@@ -101,7 +93,7 @@ def _graph(**shape: Any) -> "satmax.Formula":
     return satmax.generate.random_graph(**shape)
 
 
-@command.command("torus")
+@generate.command("torus")
 @click.option("--sides", type=_numbers, required=True, metavar="A,B[,C...]", help="The length in each dimension.")
 @_signed
 @_written("rudy")

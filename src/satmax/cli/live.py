@@ -4,6 +4,8 @@ import sys
 import time
 from typing import TYPE_CHECKING, Self
 
+from satmax.base.text import cell_text
+
 if TYPE_CHECKING:
     from rich.live import Live
 
@@ -53,9 +55,7 @@ class LiveLine:
         if self.document is None or self._latest is None:
             return ["reading" if self.document is None else "no assignment yet"]
         from satmax.api.inputs import Plain
-        from satmax.problem.weights import number_text
 
-        name, sign, cost, bound = Plain(self.document.formula, self.document.maximised).standing(self._latest)
-        found, proved = f"{name} ", f"  {'lower' if sign > 0 else 'upper'} bound "
-        best = [found, (number_text(cost), "bold")] if cost is not None else ["no assignment yet"]
-        return [*best, proved, (number_text(bound), "bold"), (f"  {self._latest.engine}", "dim")]
+        now = Plain(self.document.formula, self.document.maximised).standing(self._latest)
+        best = ["no assignment yet"] if now.best is None else [f"{now.name} ", (cell_text(now.best), "bold")]
+        return [*best, f"  {now.bound_name} ", (cell_text(now.bound), "bold"), (f"  {self._latest.engine}", "dim")]

@@ -1,6 +1,6 @@
 """`satmax-mse`: the protocol of the MaxSAT Evaluations.
 
-SIGTERM may come at any moment, so this module imports little, and loads the solver only once it can hear signals.
+SIGTERM may come at any moment, so this module imports little, and loads the solver only once it handles signals.
 """
 
 import math
@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NoReturn
 
 from satmax.base.errors import InputError
+from satmax.base.text import cell_text
 from satmax.base.version import VERSION
 from satmax.cli import lifetime
 from satmax.cli.console import emit, exit_code_of, tell
@@ -70,9 +71,8 @@ class _Transcript:
 
 def _shown(cost: "Number", document: "Document") -> str:
     from satmax.api.inputs import value_at
-    from satmax.problem.weights import number_text
 
-    return number_text(value_at(document.formula, cost) if document.sense == "max" else cost)
+    return cell_text(value_at(document.formula, cost) if document.sense == "max" else cost)
 
 
 def _without_flags(message: str) -> str:

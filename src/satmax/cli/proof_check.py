@@ -5,10 +5,10 @@ import re
 import shutil
 import subprocess
 import tempfile
-from typing import NamedTuple
 
 from satmax.base.errors import EngineError, InputError
 from satmax.base.text import printable
+from satmax.cli.console import emit_fields
 from satmax.formats.document import Document
 from satmax.formats.plain_formula import PlainFormula, is_marked, own_file
 from satmax.problem.formula import store_of
@@ -21,27 +21,20 @@ _UNCHECKED = "unchecked assumptions"
 _LONGEST_REASON = 400
 
 
-class Verdict(NamedTuple):
-    is_verified: bool
-    fields: list[tuple[str, str | None]]
-
-
-def check_proof(file: str, document: Document, proof: str) -> Verdict:
-    """A formula that VeriPB cannot read is written afresh, so that the verdict is about this file and no other."""
+def check_proof(file: str, document: Document, proof: str) -> bool:
+    """Prints the verdict. A formula that VeriPB cannot read is written afresh, so that it is about this file only."""
     if not os.path.isfile(proof) or not os.path.getsize(proof):
         raise InputError("the proof is empty" if os.path.isfile(proof) else "there is no such file", printable(proof))
     store = store_of(document.formula)
     if (own := own_file(file, document)) is not None or is_marked(file):
         coarse = Coarse(store, 1, 0 if own is None else -own.shift, 0)
-        return _in_words(_run_checker(file, document.format, proof), document, coarse, file)
+        return _report(_run_checker(file, document.format, proof), document, coarse, file)
     plain = PlainFormula.of((coarse := coarsened(store)).store)
     with tempfile.TemporaryFile() as written:  # It has no name, so no signal can leave it behind.
         written.writelines(plain.text(""))
         written.seek(0)
         output = _run_checker(f"/dev/fd/{written.fileno()}", plain.format, proof, written.fileno())
-    return _in_words(
-        output, document, coarse, f"{document.name}, as satmax rewrites it in plain {plain.format.upper()}"
-    )
+    return _report(output, document, coarse, f"{document.name}, as satmax rewrites it in plain {plain.format.upper()}")
 
 
 def _run_checker(formula: str, format: str, proof: str, *descriptors: int) -> subprocess.CompletedProcess[str]:
@@ -64,12 +57,13 @@ def _run_checker(formula: str, format: str, proof: str, *descriptors: int) -> su
     return done
 
 
-def _in_words(done: subprocess.CompletedProcess[str], document: Document, coarse: Coarse, subject: str) -> Verdict:
+def _report(done: subprocess.CompletedProcess[str], document: Document, coarse: Coarse, subject: str) -> bool:
     """`coarse` leads from the checker's objective to the cost."""
     verdict = _VERDICT.search(done.stdout)
     if done.returncode or verdict is None or _UNCHECKED in done.stdout:
         said = " ".join((done.stderr or done.stdout).split())[:_LONGEST_REASON]
-        return Verdict(False, [("verdict", "rejected: the proof does not hold for this formula"), ("VeriPB", said)])
+        emit_fields([("verdict", "rejected: the proof does not hold for this formula"), ("VeriPB", said)])
+        return False
     store, (lower, upper, other) = store_of(document.formula), verdict.groups()
     fields: list[tuple[str, str | None]] = []
     if other == "UNSATISFIABLE" or lower == "INF":
@@ -90,4 +84,5 @@ def _in_words(done: subprocess.CompletedProcess[str], document: Document, coarse
         fields += [(name, best and best + " or better" * bool(coarse.error))]
         fields += [(f"{other_side} bound", shown(coarse.least(int(lower))))]
         fields += [("rounding error", error_text(unscale(coarse.error, store.scale)))]
-    return Verdict(True, [("verdict", f"verified {meaning}"), *fields, ("formula", subject)])
+    emit_fields([("verdict", f"verified {meaning}"), *fields, ("formula", subject)])
+    return True

@@ -8,7 +8,6 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Indices
 from satmax.base.errors import InputError
-from satmax.cli import lifetime
 from satmax.cli.console import emit, emit_fields, tell
 from satmax.formats.document import Document
 from satmax.formats.programs.columns import ProgramColumns
@@ -16,7 +15,7 @@ from satmax.formats.solutions import Solution, read_solution
 from satmax.problem.clauses import HARD
 from satmax.problem.formula import store_of
 from satmax.problem.result import Status
-from satmax.problem.weights import Number, number_text, unscale
+from satmax.problem.weights import Number, as_number, number_text, unscale
 
 _MOST_LINES_SHOWN = 8
 
@@ -28,7 +27,8 @@ class _Finding(NamedTuple):
     violated: Indices
 
 
-def check_solution(document: Document, solution: str, lists_violated: bool) -> int:
+def check_solution(document: Document, solution: str, lists_violated: bool) -> bool:
+    """Prints the verdict, and says whether the solution is valid."""
     formula, columns = document.formula, document.columns
     claim = read_solution(solution, formula)
     for warning in claim.warnings:
@@ -63,7 +63,7 @@ def check_solution(document: Document, solution: str, lists_violated: bool) -> i
     emit_fields(fields.items())
     if lists_violated and len(violated):
         emit("\n".join(_listed(document, violated)))
-    return lifetime.FAILURE if faults else 0
+    return not faults
 
 
 def _agree(claim: Number | None, exact: Number) -> bool:
@@ -93,8 +93,8 @@ def _by_program(document: Document, columns: ProgramColumns, claim: Solution) ->
         )
         if len(places)
     ]
-    objective = unscale(*reached.as_integer_ratio())
-    rest = unscale(*(Fraction(document.formula.total_weight) - reached).as_integer_ratio())
+    objective = as_number(reached)
+    rest = as_number(Fraction(document.formula.total_weight) - reached)
     # What a maximised objective lacks of its greatest depends on the bounds, which the reader may have chosen.
     cost, value = (rest if columns.has_stated_bounds else None, objective) if document.maximised else (objective, rest)
     return _Finding(cost, value, "; ".join(faults) or None, np.zeros(0, np.int64))

@@ -4,6 +4,7 @@ import functools
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import fields
 from decimal import Decimal
 from typing import Any, get_args
 
@@ -16,6 +17,16 @@ from satmax.portfolio.settings import Settings
 from satmax.search.options import Options, Rounding
 
 _UNITS = {"k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
+
+time_limit_option = click.option(
+    "-t", "--time-limit", type=parse_seconds, metavar="S", help="Seconds, reading included."
+)
+seed_option = click.option(
+    "--seed", type=click.IntRange(min=0), default=0, metavar="K", help="Seeds every random choice."
+)
+rounding_option = click.option(
+    "--rounding", type=click.Choice(get_args(Rounding)), default="greedy", help="For Hori and Asano's methods."
+)
 
 
 def _size(text: str) -> int:
@@ -40,25 +51,25 @@ def _amount(text: str) -> float:
 
 def settings_options(threads: str) -> Callable[[Command], Command]:
     """Adds the options, which reach the command as one argument, `settings`. `threads` is the help for --threads."""
-    count, roundings = click.IntRange(min=1), click.Choice(get_args(Rounding))
+    count, methods = click.IntRange(min=1), completion.among(completion.METHOD_SUMMARIES)
     options = [
-        click.option("-t", "--time-limit", type=parse_seconds, metavar="S", help="Seconds, reading included."),
+        time_limit_option,
         click.option("--work-limit", type=_amount, metavar="W", help="Units of about a second. The run repeats."),
         click.option("--gap", type=_amount, metavar="G", help="Stop within this share of the bound, such as 0.01."),
         click.option("--target", type=_figure, metavar="X", help="Stop at a cost, or a cut, this good."),
         click.option("--threads", type=count, metavar="N", help=threads),
-        click.option("--seed", type=click.IntRange(min=0), default=0, metavar="K", help="Seeds every random choice."),
-        click.option("--memory-limit", type=_size, metavar="SIZE", help="Such as 4G. Stops the hungriest engine."),
+        seed_option,
+        click.option("--memory-limit", type=_size, metavar="SIZE", help="Such as 4G. Stops the largest engine."),
         click.option("--cluster", metavar="ADDRESS", help="Work on the Dask cluster with this scheduler."),
         click.option(
             "-m",
             "--method",
             default="auto",
             metavar="M",
-            shell_complete=completion.methods,
+            shell_complete=methods,
             help="See `satmax methods`. [default: auto]",
         ),
-        click.option("--rounding", type=roundings, default="greedy", help="For Hori and Asano's methods."),
+        rounding_option,
         click.option("--polish", is_flag=True, help="End an approximation by flipping variables while that gains."),
         click.option("--no-prune", is_flag=True, help="Turn off pruning in formula-length or width-reduction."),
         click.option("--width", type=count, metavar="K", help="The width to which width-reduction cuts clauses."),
@@ -68,17 +79,7 @@ def settings_options(threads: str) -> Callable[[Command], Command]:
         @functools.wraps(command)
         def with_settings(**given: Any) -> Any:
             choices = Options(given.pop("rounding"), given.pop("polish"), not given.pop("no_prune"), given.pop("width"))
-            names = (
-                "time_limit",
-                "method",
-                "threads",
-                "seed",
-                "memory_limit",
-                "cluster",
-                "work_limit",
-                "gap",
-                "target",
-            )
+            names = (field.name for field in fields(Settings) if field.name in given)
             settings = Settings(options=choices, **{name: given.pop(name) for name in names})
             if settings.cluster is not None:
                 import logging

@@ -6,9 +6,9 @@ from itertools import islice
 
 from satmax.base.arrays import Assignment, bits, literals_of
 from satmax.formats.document import Document
-from satmax.problem.result import Result, Status
+from satmax.problem.result import Result, Status, figures_of, standing_of
 from satmax.problem.stop_reason import StopReason
-from satmax.problem.weights import Number, error_text, number_text
+from satmax.problem.weights import error_text
 
 # A longer assignment is left to --output and --json.
 _LONGEST_SHOWN = 64
@@ -21,7 +21,7 @@ _MEANINGS = {
 }
 
 
-def summary(result: Result, document: Document, saved: str | None) -> Iterator[tuple[str, str | None]]:
+def summary(result: Result, document: Document, saved: str | None) -> Iterator[tuple[str, object]]:
     """Labels and values. `saved` names the file that holds the solution."""
     gap = result.status is not Status.OPTIMAL
     is_decided = document.is_decision and result.status is Status.OPTIMAL
@@ -29,18 +29,14 @@ def summary(result: Result, document: Document, saved: str | None) -> Iterator[t
     yield "stopped by", None if result.stop_reason in (StopReason.PROOF, StopReason.FINISHED) else result.stop_reason
     name = document.subject
     is_formula = name == "cost" and not document.is_decision
-    if document.maximised:
-        yield name, _exact(result.value)
-        yield "upper bound", _exact(result.upper_bound)
-    elif not document.is_decision:
-        yield name, _exact(result.cost)
-        yield "lower bound", _exact(result.lower_bound)
+    if not document.is_decision:
+        yield from figures_of(standing_of(result, name, bool(document.maximised))).items()
     if is_formula and result.value is not None:
-        yield "value", _exact(result.value)
-        yield "upper bound", _exact(result.upper_bound) if gap else None
+        yield "value", result.value
+        yield "upper bound", result.upper_bound if gap else None
     yield "rounding error", error_text(result.rounding_error)
-    yield "proved ratio", _rounded_down(result.ratio) if gap and (is_formula or document.maximised) else None
-    yield "guarantee", _rounded_down(result.guarantee)
+    yield "proved ratio", ratio_text(result.ratio) if gap and (is_formula or document.maximised) else None
+    yield "guarantee", ratio_text(result.guarantee)
     yield "expectation", None if result.expectation is None else f"{result.expectation:.10g}"
     yield "method", result.method
     yield "branchings", _branchings(result.statistics)
@@ -81,10 +77,9 @@ def _branchings(statistics: Mapping[str, int | float]) -> str | None:
     return f"not all within {PUBLISHED_BASE}; the worst was {statistics['worst_branching']:.5f}"
 
 
-def _exact(number: Number | None) -> str | None:
-    return None if number is None else number_text(number)
-
-
-def _rounded_down(ratio: float | None) -> str | None:
-    """Rounding up would claim more than was proved, and could show an open gap as 1."""
-    return None if ratio is None else f"{min(math.floor(ratio * 1e4 + 1e-9), 9999 + (ratio >= 1)) / 1e4:.4f}"
+def ratio_text(ratio: float | None, places: int = 4) -> str | None:
+    """Rounded down. Rounding up would claim more than was proved, and could show an open gap as 1."""
+    if ratio is None:
+        return None
+    whole = 10**places
+    return f"{min(math.floor(ratio * whole + 1e-9), whole - (ratio < 1)) / whole:.{places}f}"

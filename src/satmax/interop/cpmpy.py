@@ -190,8 +190,9 @@ class CpmpySolver(SolverInterface):  # type: ignore[misc]
         if self._follower is None or not self._follower.catch_up(options):
             self._follower = _Follower(self._model, options)
         solver, hint, self._hint = self._follower.solver, self._hint, []
-        if hint:
-            _find_any(solver, [*assumed, *hint], seconds)
+        if hint:  # The solver keeps the solution, if there is one, as the start of its next solve.
+            work = min(_HINT_SHARE * seconds, _HINT_WORK)
+            solver.solve(seconds, assumptions=[*assumed, *hint], work_limit=work, gap=_ANY_GAP)
 
         def show(found: ModelResult) -> None:
             self._report(found, time.monotonic() - started)
@@ -227,10 +228,8 @@ class CpmpySolver(SolverInterface):  # type: ignore[misc]
             **options: As in `solve`.
         """
         started, literals = time.monotonic(), _checked_assumptions(assumptions)
-        seconds, settings = (
-            _checked_seconds(time_limit),
-            replace(Settings(time_limit, **self._options | _checked_options(options)), gap=None, target=None),
-        )
+        seconds = _checked_seconds(time_limit)
+        settings = replace(Settings(time_limit, **self._options | _checked_options(options)), gap=None, target=None)
         if solution_limit is not None:
             check_whole("solution_limit", solution_limit, 1)
         get_variables(literals, collect=self.user_vars)
@@ -330,9 +329,7 @@ def _distinct_solutions(
     `Solver.solutions` would also tell them apart by the helpers of CPMpy's decompositions.
     """
     translation, stop = Translation(model), Stop()
-    assumed, encoder = translation.assumed(assumptions), statement_of(translation.stated).encoder
-    digits = [encoder.integers[name].digits if name in encoder.integers else [encoder.numbers[name]] for name in names]
-    places = np.array(sorted(digit - 1 for each in digits for digit in each), np.int64)
+    assumed, places = translation.assumed(assumptions), np.array(sorted(translation.visible(names)), np.int64) - 1
     memory = Memory(translation.formula())
     memory.formula.add_hard_clauses([[literal] for literal in assumed])
     while True:
@@ -341,12 +338,6 @@ def _distinct_solutions(
         if result.assignment is None or stop.by_keyboard:
             return
         memory.exclude(result.assignment, places)
-
-
-def _find_any(solver: Solver[ModelResult], assumptions: list[Expression], seconds: float) -> None:
-    """The solver keeps the solution, if there is one, as the start of its next solve."""
-    work = min(_HINT_SHARE * seconds, _HINT_WORK)
-    solver.solve(seconds, assumptions=assumptions, work_limit=work, gap=_ANY_GAP)
 
 
 def _all_different(constraint: Any) -> Any:

@@ -76,7 +76,7 @@ class Converter:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._variables: dict[str, Linear] = {}
+        self._negations: dict[str, Expression] = {}
         # The keys hold identities, which last because the values hold the objects.
         self._compared: dict[Hashable, _Compared] = {}
         self._functions: dict[Hashable, Linear] = {}
@@ -85,15 +85,12 @@ class Converter:
         known: dict[int, Addend] = {}
         return [self._convert(node, known) for node in nodes]
 
-    def variable(self, variable: Any) -> Linear:
+    def _variable(self, variable: Any) -> Linear:
         name = variable.name
         if isinstance(variable, NegBoolView):
-            if name not in self._variables:
-                self._variables[name] = ~checked_expression(self.variable(variable._bv))
-            return self._variables[name]
+            return self._negations.setdefault(name, ~self._model.variable(variable._bv.name))
         # The model refuses a name that comes back with other bounds.
-        made = self._model.variable(name) if variable.is_bool() else self._model.integer(name, variable.lb, variable.ub)
-        return self._variables.setdefault(name, made)
+        return self._model.variable(name) if variable.is_bool() else self._model.integer(name, variable.lb, variable.ub)
 
     def _convert(self, node: Any, known: dict[int, Addend]) -> Any:
         if isinstance(node, BoolVal | np.bool_):
@@ -101,7 +98,7 @@ class Converter:
         if not isinstance(node, CpmpyExpression):
             return node
         if id(node) not in known:
-            known[id(node)] = self.variable(node) if isinstance(node, _NumVarImpl) else self._compound(node, known)
+            known[id(node)] = self._variable(node) if isinstance(node, _NumVarImpl) else self._compound(node, known)
         return known[id(node)]
 
     def _compound(self, node: Any, known: dict[int, Addend]) -> Linear:

@@ -20,7 +20,7 @@ from satmax.problem.exact_numbers import exact_weight
 from satmax.problem.formula import Formula
 from satmax.problem.result import Progress, Result, Standing, Status
 from satmax.problem.stop_reason import StopReason
-from satmax.problem.weights import unscale
+from satmax.problem.weights import as_number
 
 try:
     import dimod
@@ -31,19 +31,7 @@ from satmax.interop.constrained_models import Program, Search
 
 __all__ = ["Sampler"]
 
-_OPTIONS = (
-    "time_limit",
-    "method",
-    "threads",
-    "seed",
-    "memory_limit",
-    "initial_state",
-    "num_reads",
-    "work_limit",
-    "gap",
-    "target",
-    "on_solution",
-)
+_SETTINGS = ("time_limit", "method", "threads", "seed", "memory_limit", "work_limit", "gap", "target")
 # Such a float has at most 15 decimal digits, so it is the decimal that prints it.
 _EXACT_BELOW, _EXACT_MULTIPLE = 10.0**9, 2.0**-6
 
@@ -59,7 +47,7 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
 
     @property
     def parameters(self) -> dict[str, list[str]]:
-        return {name: [] for name in _OPTIONS}
+        return {name: [] for name in (*_SETTINGS, "initial_state", "num_reads", "on_solution")}
 
     @property
     def properties(self) -> dict[str, Any]:
@@ -108,17 +96,11 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
             values = np.array(states, np.int8).reshape(len(states), len(labels))
             samples = dimod.SampleSet.from_samples_bqm((2 * values - 1 if spin else values, labels), bqm)
             samples = samples.slice(None)  # In order of energy.
-            bound = float_below(constant + Fraction(result.lower_bound) - decimal_error)
-            samples.info.update(
-                # dimod adds an energy up in floating point, which may put it a hair below the exact one.
-                lower_bound=min(bound, float(samples.record.energy[0])),
-                status="optimal" if result.status == "optimal" else "feasible",
-                stop_reason=result.stop_reason and result.stop_reason.value,
-                rounding_error=abs(float_below(-decimal_error - Fraction(result.rounding_error))),
-                ranked=ranked,
-                seconds=time.monotonic() - started,
-            )
-            return samples
+            bound = constant + Fraction(result.lower_bound) - decimal_error
+            error = decimal_error + Fraction(result.rounding_error)
+            status = Status.OPTIMAL if result.status is Status.OPTIMAL else Status.FEASIBLE
+            samples.info["ranked"] = ranked
+            return _with_info(samples, status, result.stop_reason, bound, error, started)
 
         initial = None if initial_state is None else np.array([initial_state[label] > 0 for label in labels], np.bool_)
         show = None if on_solution is None else lambda found: on_solution(samples_of(found, [found.assignment], 0))
@@ -186,15 +168,9 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
             search.offer([int(initial_state[label]) for label in labels])
         status, bound, rounding_error = search.run()
         samples = samples_of(search.best)
-        samples.info.update(
-            constraint_labels=list(cqm.constraints),
-            lower_bound=min([math.inf if bound is None else float_below(bound), *samples.record.energy.tolist()]),
-            status=status.value,
-            stop_reason=(StopReason.PROOF if status in (Status.OPTIMAL, Status.INFEASIBLE) else search.reason).value,
-            rounding_error=abs(float_below(-rounding_error)),
-            seconds=time.monotonic() - started,
-        )
-        return samples
+        samples.info["constraint_labels"] = list(cqm.constraints)
+        reason = StopReason.PROOF if status in (Status.OPTIMAL, Status.INFEASIBLE) else search.reason
+        return _with_info(samples, status, reason, bound, rounding_error, started)
 
     def _settings(self, time_limit: float | None, options: dict[str, Any]) -> Settings:
         """As in dimod's own samplers, None asks for an option's default."""
@@ -212,7 +188,21 @@ class _Energy(Plain):
     def standing(self, step: Progress, snapshot: Callable[[], Result] | None = None) -> Standing:
         best = None if step.cost is None else Fraction(step.cost) + self._offset
         bound = Fraction(step.lower_bound) + self._offset
-        return Standing("energy", 1, best and unscale(*best.as_integer_ratio()), unscale(*bound.as_integer_ratio()))
+        return Standing("energy", 1, None if best is None else as_number(best), as_number(bound))
+
+
+def _with_info(
+    samples: Any, status: Status, reason: StopReason | None, bound: Fraction | None, error: Fraction, started: float
+) -> Any:
+    samples.info.update(
+        # dimod adds an energy up in floating point, which may put it just below the exact one.
+        lower_bound=min([math.inf if bound is None else float_below(bound), *samples.record.energy.tolist()]),
+        status=status.value,
+        stop_reason=reason and reason.value,
+        rounding_error=abs(float_below(-error)),
+        seconds=time.monotonic() - started,
+    )
+    return samples
 
 
 def _decimal_error(biases: Floats) -> Fraction:

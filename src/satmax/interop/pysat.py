@@ -154,17 +154,14 @@ class RC2:
             if block == 0:
                 assert self.result.assignment is not None
                 if len(self._places) != len(model):
-                    self._places = np.array(
-                        [*range(self._unmoved), *(inner - 1 for inner in self._numbers.values())], np.int64
-                    )
+                    self._places = np.array([*range(1, self._unmoved + 1), *self._numbers.values()], np.int64) - 1
                 self._alive().exclude(self.result.assignment, self._places)
             elif block == 1:
                 held = [self._falsifier(index, clause) for index, clause in self._soft() if index not in failed]
                 self._store().add_hard(held, False)
             else:
-                self._store().add_hard(
-                    [at for index, clause in self._soft() if index in failed for at in clause], False
-                )
+                missed = [at for index, clause in self._soft() if index in failed for at in clause]
+                self._store().add_hard(missed, False)
             yield model
 
     def interrupt(self) -> None:

@@ -19,6 +19,8 @@ Coefficient: TypeAlias = Exact | float
 _TINY = 1e-12
 _SHORT_FRACTIONS = 30  # Up to this size and denominator, about one float32 in 2,000 is a fraction by chance.
 
+_as_written = lru_cache(maxsize=4096)(exact_weight)
+
 
 def coefficient(given: object) -> Coefficient:
     if type(given) is int:
@@ -44,11 +46,6 @@ def in_exact_numbers(coefficients: list[Any], meant: bool) -> list[Exact]:
 @lru_cache(maxsize=4096)
 def _float_coefficient(given: float) -> Coefficient:
     return given if may_be_rounded(given) else exact_weight(given)
-
-
-@lru_cache(maxsize=4096)
-def _as_written(given: float) -> Exact:
-    return exact_weight(given)
 
 
 @lru_cache(maxsize=64)

@@ -12,9 +12,8 @@ from satmax.modelling.array_operations import item_names
 from satmax.modelling.evaluation import Evaluator
 from satmax.modelling.expressions import Expression, Linear, Quantity, Sum, as_sum
 from satmax.modelling.statement import Constraint
-from satmax.problem.plotting import Chart
-from satmax.problem.result import ObjectiveProgress, Result, Status
-from satmax.problem.weights import Number, unscale
+from satmax.problem.result import Result, Standing, Status
+from satmax.problem.weights import Number, as_number
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -26,28 +25,22 @@ class ModelResult(Result):
 
     names: Sequence[Hashable]
     """The variables in order of first use. `assignment[i]` is the value of `names[i]`: with integers, a number."""
-    costs: Mapping[int, Number] | None
+    costs: Mapping[int, Number] | None = None
     """At each priority, the highest first: the weight of the soft constraints that fail, plus what is minimised."""
     objectives: Mapping[int, Number] | None = None
     """The value of the objective at each priority that has one, the highest first."""
     objective_bound: Number | None = None
     """Some best assignment has an `objective` that is no better. None without an objective, or if it is infeasible."""
+    values: dict[Hashable, Any] | None = None
+    """The value of each variable, by name."""
     _failed: Sequence[Constraint] = ()
-    _values: dict[Hashable, Any] | None = None
-    _shapes: Mapping[Hashable, tuple[int, ...]] | None = None
+    _shapes: Mapping[Hashable, tuple[int, ...]]
     _maximises: bool = False
 
     @property
     def objective(self) -> Number | None:
         """The value of what was minimised or maximised, at the highest priority that has an objective."""
         return next(iter((self.objectives or {}).values()), None)
-
-    @cached_property
-    def values(self) -> dict[Hashable, Any] | None:
-        """The value of each variable, by name."""
-        if self.assignment is None or self._values is not None:
-            return self._values
-        return dict(zip(self.names, self.assignment.tolist(), strict=True))
 
     @cached_property
     def violated(self) -> list[Any] | None:
@@ -79,7 +72,7 @@ class ModelResult(Result):
             return [self[item] for item in key]
         if isinstance(key, Linear):
             return _value(Evaluator(self.values), key)
-        if key not in self.values and self._shapes and key in self._shapes:
+        if key not in self.values and key in self._shapes:
             return _packed([self.values[name] for name in item_names(key, self._shapes[key])], self._shapes[key])
         return self.values[key]
 
@@ -89,27 +82,10 @@ class ModelResult(Result):
     def _own_fields(self) -> dict[str, Any]:
         return {"objective": self.objective, "objective_bound": self.objective_bound, "values": self.values}
 
-    def _figures(self) -> dict[str, Number | None]:
+    def _standing(self) -> Standing | None:
         if self.objective_bound is None:
-            return super()._figures()
-        return {"objective": self.objective, "upper bound" if self._maximises else "lower bound": self.objective_bound}
-
-    def _chart(self) -> Chart:
-        steps = [
-            (step.seconds, step.objective, step.objective_bound)
-            for step in self.history
-            if isinstance(step, ObjectiveProgress)
-        ]
-        if self.objective_bound is None:
-            return super()._chart()
-        steps.append((self.seconds, self.objective, self.objective_bound))
-        figures = ", ".join(
-            f"{name} {'none' if number is None else number}" for name, number in self._figures().items()
-        )
-        times, bests, bounds = (
-            [np.nan if item is None else float(item) for item in part] for part in zip(*steps, strict=True)
-        )
-        return Chart(f"{self.status}: {figures}", "objective", self._maximises, times, bests, bounds)
+            return super()._standing()
+        return Standing("objective", -1 if self._maximises else 1, self.objective, self.objective_bound)
 
 
 def _value(evaluator: Evaluator, item: Any) -> Any:
@@ -117,8 +93,7 @@ def _value(evaluator: Evaluator, item: Any) -> Any:
         return evaluator.value(item)
     if isinstance(item, bool | np.bool_):
         return bool(item)
-    total = evaluator.total(as_sum(item))
-    return unscale(total.numerator, total.denominator)
+    return as_number(evaluator.total(as_sum(item)))
 
 
 def _packed(values: list[Any], shape: tuple[int, ...]) -> NDArray[Any]:

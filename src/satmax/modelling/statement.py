@@ -49,15 +49,7 @@ class Statement:
     variables: dict[Hashable, Any] = field(default_factory=dict)
 
     def copy(self) -> "Statement":
-        return Statement(
-            self.encoder.copy(),
-            self.hard[:],
-            self.soft[:],
-            dict(self.levels),
-            dict(self.objectives),
-            dict(self.shapes),
-            dict(self.variables),
-        )
+        return Statement(**{name: part.copy() for name, part in vars(self).items()})
 
 
 def with_objectives(levels: dict[int, Level], objectives: dict[int, Objective]) -> dict[int, Level]:

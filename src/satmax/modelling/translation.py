@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from dataclasses import fields
 from fractions import Fraction
 from numbers import Real
 from typing import Any
@@ -22,7 +21,7 @@ from satmax.modelling.scales import Scales
 from satmax.oracle.blocking import model_of
 from satmax.oracle.loading import NO_LITERALS
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.result import ObjectiveProgress, Progress, Result, Standing, Status
+from satmax.problem.result import ObjectiveProgress, Progress, Result, Standing, Status, recast
 from satmax.problem.rows import Rows
 from satmax.problem.stop_reason import StopReason
 from satmax.views.normal_form import normalise_clauses
@@ -32,7 +31,7 @@ _LEAST_COMPLETING_WORK = 0.05
 
 
 class Translation:
-    """A `Problem` (see `satmax.api.inputs`) over a copy of the model.
+    """An `Input` (see `satmax.api.inputs`) over a copy of the model.
 
     With the objectives' constants, an assignment of the formula costs at least what its named variables cost in the
     model, and the cheapest one with the same named values costs just that. So bounds carry over, and costs are
@@ -115,13 +114,11 @@ class Translation:
         model = None if form.contradiction else model_of(form.problem, NO_LITERALS, limit)
         return None if model is None else form.restore(model)
 
-    def visible(self) -> list[int]:
-        encoder = self._statement.encoder
-        return [
-            variable
-            for name, first in encoder.numbers.items()
-            for variable in (encoder.integers[name].digits if name in encoder.integers else (first,))
-        ]
+    def visible(self, names: Iterable[Hashable] | None = None) -> list[int]:
+        """Those of the given names, or of all."""
+        numbers, integers = self._statement.encoder.numbers, self._statement.encoder.integers
+        named = numbers if names is None else names
+        return [at for name in named for at in (integers[name].digits if name in integers else (numbers[name],))]
 
     def progress(self, step: Progress) -> Progress:
         scales = self._scales
@@ -148,22 +145,16 @@ class Translation:
     def read(self, result: Result) -> ModelResult:
         """Evaluates every constraint afresh, by code that shares nothing with the encodings."""
         statement, scales = self._statement, self._scales
-        parts = {field.name: getattr(result, field.name) for field in fields(result)}
-        parts.update(
-            names=list(statement.encoder.numbers), costs=None, _violated=None, guarantee=None, expectation=None
-        )
-        parts.update(
-            history=tuple(map(self.progress, result.history)),
-            _shapes=dict(statement.shapes),
-            _maximises=scales.maximises,
-        )
+        parts: dict[str, Any] = dict.fromkeys(("guarantee", "expectation", "_violated"))  # True only of the formula.
+        parts.update(names=list(statement.encoder.numbers), history=tuple(map(self.progress, result.history)))
+        parts.update(_shapes=dict(statement.shapes), _maximises=scales.maximises)
         if result.lower_bound is None:
-            return ModelResult(**parts)
+            return recast(result, ModelResult, **parts)
         total = sum(soft.weight * scales.factors[soft.priority] for soft in statement.soft)
         bound = Fraction(result.lower_bound) + scales.offset
         parts.update(lower_bound=scales.number(bound), upper_bound=scales.number(total - bound))
         if result.assignment is None:
-            return ModelResult(**parts, objective_bound=scales.objective_bound(bound, None))
+            return recast(result, ModelResult, **parts, objective_bound=scales.objective_bound(bound, None))
 
         values = self._named_values(result.assignment)
         evaluator = Evaluator(values)
@@ -182,6 +173,7 @@ class Translation:
         if cost < bound or not is_inside or not all(evaluator.value(hard.expression) for hard in statement.hard):
             raise ContradictionError("the best assignment failed its recheck on the model")
         objectives = {priority: scales.objective(value, priority) for priority, value in reached.items()}
+        objective, in_order = next(iter(objectives.values()), None), list(values.values())
         is_optimal = cost == bound or result.status is Status.OPTIMAL
         if is_optimal:
             parts.update(rounding_error=0 if cost == bound else scales.number(cost - bound))
@@ -191,18 +183,14 @@ class Translation:
             status=Status.OPTIMAL if is_optimal else Status.FEASIBLE,
             cost=scales.number(cost),
             value=scales.number(total - cost),
-            assignment=whole_numbers(list(values.values()))
-            if statement.encoder.integers
-            else np.array(list(values.values()), np.bool_),
+            assignment=whole_numbers(in_order) if statement.encoder.integers else np.array(in_order, np.bool_),
             costs={priority: scales.number(paid, priority) for priority, paid in costs.items()},
             objectives=objectives,
-            objective_bound=next(iter(objectives.values()), None)
-            if cost == bound
-            else scales.objective_bound(bound, costs),
+            objective_bound=objective if cost == bound else scales.objective_bound(bound, costs),
             _failed=[soft.constraint for soft in failed],
-            _values=values,
+            values=values,
         )
-        return ModelResult(**parts)
+        return recast(result, ModelResult, **parts)
 
     def _named_values(self, assignment: Assignment) -> dict[Hashable, Any]:
         encoder, bits = self._statement.encoder, [False, *assignment.tolist(), False]

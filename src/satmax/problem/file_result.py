@@ -1,13 +1,12 @@
 """A result in the terms of the file that its formula was read from."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from satmax.problem.file_terms import FileTerms
-from satmax.problem.plotting import Chart
-from satmax.problem.result import Progress, Result, chart_of
+from satmax.problem.result import Result, Standing, standing_of
 from satmax.problem.weights import Number
 
 
@@ -48,20 +47,5 @@ class FileResult(Result):
             own["values"] = self.values
         return own
 
-    def _figures(self) -> dict[str, Number | None]:
-        if self._terms.sense is None:
-            return {}
-        side = "upper" if self._terms.sense == "max" else "lower"
-        return {"objective": self.objective, f"{side} bound": self.objective_bound}
-
-    def _chart(self) -> Chart:
-        return chart_of(self, "objective", self._terms.sense == "max")
-
-
-def in_file_terms(result: Result, terms: FileTerms, soft_count: int, history: tuple[Progress, ...]) -> FileResult:
-    parts = {field.name: getattr(result, field.name) for field in fields(result)}
-    parts["history"] = history
-    told = FileResult(**parts, _terms=terms)
-    if terms.columns is not None and result.assignment is not None:
-        terms.columns.recheck(result.assignment, told.objective if soft_count == terms.soft_count else None)
-    return told
+    def _standing(self) -> Standing | None:
+        return None if self._terms.sense is None else standing_of(self, "objective", self._terms.sense == "max")

@@ -105,3 +105,11 @@ def formula_over(store: Store) -> Formula:
     formula = Formula()
     formula._store = store
     return formula
+
+
+def formula_of(variables: int, clauses: Clauses, scale: int = 1) -> Formula:
+    """Over at least so many variables, with weights in units of 1 / scale."""
+    formula = Formula()
+    formula._store.declare(variables)
+    formula._store.extend(clauses, scale)
+    return formula

@@ -36,6 +36,10 @@ def blank_record(status: str, method: str, seconds: float, *notes: str) -> dict[
     }
 
 
+def unread_record(method: str, seconds: float, stop_reason: str) -> dict[str, Any]:
+    return blank_record("unknown", method, seconds, UNREAD) | {"stop_reason": stop_reason}
+
+
 def result_record(result: "Result") -> dict[str, Any]:
     from satmax.base.arrays import bits
 

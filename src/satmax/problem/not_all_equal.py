@@ -6,7 +6,7 @@ from satmax.base.arrays import starts_of
 from satmax.base.errors import InputError
 from satmax.base.limits import MAX_VARIABLE
 from satmax.problem.clauses import NAE, Clauses
-from satmax.problem.formula import Formula, store_of
+from satmax.problem.formula import Formula, formula_of, store_of
 
 
 def to_not_all_equal(formula: Formula) -> Formula:
@@ -21,17 +21,12 @@ def to_not_all_equal(formula: Formula) -> Formula:
     plain = clauses.flags & NAE == 0
     literals = np.insert(clauses.literals, clauses.starts[1:][plain], false)
     starts = starts_of(np.diff(clauses.starts) + plain)
-    reduced = Formula()
-    store_of(reduced).declare(false)
-    store_of(reduced).extend(
-        Clauses(literals, starts, clauses.weights, clauses.flags | np.uint8(NAE)), store_of(formula).scale
-    )
-    return reduced
+    reduced = Clauses(literals, starts, clauses.weights, clauses.flags | np.uint8(NAE))
+    return formula_of(false, reduced, store_of(formula).scale)
 
 
 def without_nae_marks(formula: Formula) -> Formula:
     """The same literals as plain clauses, for a file to be read with `nae=True`. A writer would mirror marked ones."""
-    clauses, plain = store_of(formula).clauses, Formula()
-    store_of(plain).declare(formula.variables)
-    store_of(plain).extend(clauses._replace(flags=clauses.flags & ~np.uint8(NAE)), store_of(formula).scale)
-    return plain
+    clauses = store_of(formula).clauses
+    plain = clauses._replace(flags=clauses.flags & ~np.uint8(NAE))
+    return formula_of(formula.variables, plain, store_of(formula).scale)

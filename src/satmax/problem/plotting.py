@@ -1,8 +1,11 @@
 """Draws the gap between the cost and the bound as it closes."""
 
 import io
+import math
 import os
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from satmax.base.errors import InputError
 from satmax.base.output_file import open_output
@@ -17,14 +20,10 @@ _MOST_EXCESS = 3
 
 
 class Chart(NamedTuple):
-    """The best answer and the bound at each of the `times`. A best of NaN is none yet."""
-
     title: str
     subject: str
     is_maximised: bool
-    times: list[float]
-    bests: list[float]
-    bounds: list[float]
+    points: list[tuple[float, Any, Any]]  # The seconds, the best answer or None, and the bound.
 
 
 def check_plot(path: str | os.PathLike[str] | None) -> None:
@@ -44,25 +43,33 @@ def plot_gap(chart: Chart, target: "str | os.PathLike[str] | Axes | None") -> "A
         from matplotlib import pyplot
 
         return _draw(chart, target or pyplot.figure(figsize=_SIZE, layout="constrained").add_subplot())
-    check_plot(target)
+    with saved_axes(target) as axes:
+        return _draw(chart, axes)
+
+
+@contextmanager
+def saved_axes(path: str | os.PathLike[str]) -> Iterator["Axes"]:
+    """Axes whose figure is written to the path when the block ends."""
+    check_plot(path)
     from matplotlib.figure import Figure
 
     figure, picture = Figure(figsize=_SIZE, layout="constrained"), io.BytesIO()
-    axes = _draw(chart, figure.add_subplot())
-    figure.savefig(picture, format=os.fspath(target)[-3:].lower(), dpi=130)
-    with open_output(target) as file:
+    yield figure.add_subplot()
+    figure.savefig(picture, format=os.fspath(path)[-3:].lower(), dpi=130)
+    with open_output(path) as file:
         file.write(picture.getvalue())
-    return axes
 
 
 def _draw(chart: Chart, axes: "Axes") -> "Axes":
     from matplotlib.ticker import FormatStrFormatter
 
-    title, best_name, is_maximised, times, bests, bounds = chart
+    title, best_name, is_maximised, points = chart
     bound_name = "upper bound" if is_maximised else "lower bound"
     axes.set(title=title, xlabel="seconds", ylabel=best_name)
-    if not times:
+    if not points:
         return axes
+    columns = zip(*points, strict=True)
+    times, bests, bounds = ([math.nan if item is None else float(item) for item in column] for column in columns)
     axes.fill_between(times, bests, bounds, step="post", color="0.5", alpha=0.15, linewidth=0, label="gap")
     for heights, label in (bests, f"best {best_name}"), (bounds, f"proved {bound_name}"):
         axes.step(times, heights, where="post", label=label, marker="o", markevery=[-1])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from satmax.base.arrays import Assignment, Indices, literals_of
 from satmax.problem.json_results import result_record, to_json
@@ -16,6 +16,8 @@ from satmax.problem.weights import Number, error_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_Kind = TypeVar("_Kind", bound="Result")
 
 _MOST_VIOLATED_SHOWN = 10
 
@@ -61,6 +63,10 @@ class Standing(NamedTuple):
     best: Number | None
     bound: Number
 
+    @property
+    def bound_name(self) -> str:
+        return "lower bound" if self.sign > 0 else "upper bound"
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
@@ -71,15 +77,15 @@ class Result:
     """
 
     status: Status
-    cost: Number | None
+    cost: Number | None = None
     """The weight of the soft clauses not satisfied, or None without an assignment."""
-    lower_bound: Number | None
+    lower_bound: Number | None = None
     """No assignment costs less. None if the formula is infeasible."""
-    value: Number | None
+    value: Number | None = None
     """The weight of the soft clauses satisfied. For a graph, the weight of the cut."""
-    upper_bound: Number | None
+    upper_bound: Number | None = None
     """No assignment has a greater value. None if the formula is infeasible."""
-    assignment: Assignment | None
+    assignment: Assignment | None = None
     """Entry i is the value of variable i + 1."""
     method: str
     seconds: float
@@ -104,7 +110,6 @@ class Result:
     proof_formula: str | None = None
     """The file that the proof is about, which VeriPB needs beside it."""
     _violated: Indices | None = None
-    _is_cut: ClassVar[bool] = False
 
     @property
     def ratio(self) -> float | None:
@@ -135,33 +140,26 @@ class Result:
         Args:
             target: A `.png`, `.svg` or `.pdf` file to write, or matplotlib axes. By default, a new pyplot figure.
         """
-        return plot_gap(self._chart(), target)
+        return plot_gap(chart_of(self, self._standing() or standing_of(self, "cost")), target)
 
     def _own_fields(self) -> dict[str, Any]:
         """What a subclass adds to the JSON object."""
         return {}
 
-    def _chart(self) -> Chart:
-        return chart_of(self, "cut" if self._is_cut else "cost", self._is_cut)
-
-    def _figures(self) -> dict[str, Number | None]:
-        """The answer and its bound, each with its name."""
-        return {"cost": self.cost, "lower bound": self.lower_bound}
+    def _standing(self) -> Standing | None:
+        """The figure that the user cares about, if there is one and it has a bound."""
+        return standing_of(self, "cost")
 
     def _repr_html_(self) -> str:
         """The table that a notebook shows."""
         from html import escape
 
-        rows: dict[str, object] = {"status": self.status}
-        if self._is_cut:
-            rows |= {"cut": self.value, "upper bound": self.upper_bound}
-        else:
-            rows |= self._figures()
-            if violated := self.violated:
-                more = len(violated) - _MOST_VIOLATED_SHOWN
-                rows["violated"] = "; ".join(map(str, violated[:_MOST_VIOLATED_SHOWN])) + f" and {more} more" * (
-                    more > 0
-                )
+        standing = self._standing()
+        rows: dict[str, object] = {"status": self.status, **figures_of(standing)}
+        if self.violated and (standing is None or standing.name != "cut"):
+            more = len(self.violated) - _MOST_VIOLATED_SHOWN
+            shown = "; ".join(map(str, self.violated[:_MOST_VIOLATED_SHOWN]))
+            rows["violated"] = f"{shown} and {more} more" if more > 0 else shown
         rows["rounding error"] = error_text(self.rounding_error)
         rows |= {"method": self.method, "time": f"{self.seconds:.3g} s", "notes": "; ".join(self.notes) or None}
         cells = (
@@ -172,39 +170,46 @@ class Result:
         return f"<table>{''.join(cells)}</table>"
 
     def __repr__(self) -> str:
-        numbers = (
-            ""
-            if self.lower_bound is None
-            else "".join(f", {name} {number}" for name, number in self._figures().items())
-        )
+        numbers = "".join(f", {name} {number}" for name, number in figures_of(self._standing()).items())
         return f"<Result: {self.status}{numbers}, {self.seconds:.3g} s>"
 
 
 def amended(result: Result, **changes: Any) -> Result:
     """As `dataclasses.replace`, for a plain `Result`, in a tenth of the time. An enumeration makes many."""
-    twin = object.__new__(Result)
+    return recast(result, Result, **changes)
+
+
+def recast(result: Result, kind: type[_Kind], **changes: Any) -> _Kind:
+    """A plain `Result` as one of a subclass. The changes must have each of its fields that has no default."""
+    twin = object.__new__(kind)
     vars(twin).update(vars(result), **changes)
     for cached in "model", "violated":
         vars(twin).pop(cached, None)
     return twin
 
 
-def chart_of(result: Result, subject: str, maximises: bool) -> Chart:
+def standing_of(result: Result, name: str, is_maximised: bool = False) -> Standing | None:
     """What is maximised is the value, under its upper bound."""
-    if result.lower_bound is None or result.upper_bound is None:
-        return Chart(str(result.status), subject, maximises, [], [], [])
-    if maximises:
-        title = f"{subject} {'none' if result.value is None else result.value}, upper bound {result.upper_bound}"
-        total, sign = float(result.lower_bound) + float(result.upper_bound), -1
-    else:
-        title = f"{subject} {'none' if result.cost is None else result.cost}, lower bound {result.lower_bound}"
-        total, sign = 0, 1
-    steps = [*(step[:3] for step in result.history), (result.seconds, result.cost, result.lower_bound)]
-    return Chart(
-        f"{result.status}: {title}",
-        subject,
-        maximises,
-        times=[seconds for seconds, _, _ in steps],
-        bests=[float("nan") if cost is None else total + sign * float(cost) for _, cost, _ in steps],
-        bounds=[total + sign * float(lower) for _, _, lower in steps],
-    )
+    best, bound = (result.value, result.upper_bound) if is_maximised else (result.cost, result.lower_bound)
+    return None if bound is None else Standing(name, -1 if is_maximised else 1, best, bound)
+
+
+def figures_of(standing: Standing | None) -> dict[str, Number | None]:
+    """The answer and its bound, each under its name."""
+    return {} if standing is None else {standing.name: standing.best, standing.bound_name: standing.bound}
+
+
+def chart_of(result: Result, end: Standing | None) -> Chart:
+    if end is None or result.lower_bound is None:
+        return Chart(str(result.status), "cost", False, [])
+    # The cost and the value add up to the same as their bounds.
+    total = float(end.bound) + float(result.lower_bound) if end.sign < 0 else 0
+
+    def point(step: Progress) -> tuple[float, Any, Any]:
+        if isinstance(step, ObjectiveProgress) and end.name == "objective":
+            return step.seconds, step.objective, step.objective_bound
+        best = None if step.cost is None else total + end.sign * float(step.cost)
+        return step.seconds, best, total + end.sign * float(step.lower_bound)
+
+    title = f"{result.status}: {end.name} {'none' if end.best is None else end.best}, {end.bound_name} {end.bound}"
+    return Chart(title, end.name, end.sign < 0, [*map(point, result.history), (result.seconds, end.best, end.bound)])

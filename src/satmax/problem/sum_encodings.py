@@ -18,8 +18,8 @@ _MOST_PAIRWISE = 24
 # A sequential counter has a helper for each literal and count. Beyond this count a modulo totalizer is smaller.
 _LONGEST_COUNTER = 8
 # A decision diagram propagates fully, but can grow exponentially. Beyond this size adders take its place.
-_DIAGRAM_NODES_AT_LEAST = 2000
-_DIAGRAM_NODES_PER_TERM = 60
+DIAGRAM_NODES_AT_LEAST = 2000
+DIAGRAM_NODES_PER_TERM = 60
 
 
 class ClauseWriter:
@@ -106,7 +106,7 @@ class ClauseWriter:
 
         clauses, helpers, stack = [], count(self.variables + 1), [(0, most)]
         node = never
-        for _ in range(3 * (_DIAGRAM_NODES_AT_LEAST + _DIAGRAM_NODES_PER_TERM * len(terms))):
+        for _ in range(3 * (DIAGRAM_NODES_AT_LEAST + DIAGRAM_NODES_PER_TERM * len(terms))):
             if self._budget.expired():
                 raise ReadStopped
             place, room = stack[-1]

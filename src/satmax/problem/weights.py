@@ -36,6 +36,10 @@ def unscale(units: int, scale: int) -> Number:
     return MixingDecimal(f"{units * 10**places // scale}E-{places}")
 
 
+def as_number(exact: int | Fraction) -> Number:
+    return unscale(exact.numerator, exact.denominator)
+
+
 def number_text(number: Number) -> str:
     return f"{number:f}" if isinstance(number, Decimal) else str(number)
 

@@ -32,7 +32,7 @@ class _Growth(NamedTuple):
         return slope, intercept
 
 
-_FAMILIES = [_Family(4, 2, 900), _Family(5, 2, 450), _Family(6, 2, 312), _Family(8, 2, 320), _Family(12, 3, 288)]
+FAMILIES = [_Family(4, 2, 900), _Family(5, 2, 450), _Family(6, 2, 312), _Family(8, 2, 320), _Family(12, 3, 288)]
 _SIZES = 6
 
 
@@ -42,7 +42,7 @@ def run(lab: Lab) -> None:
         "experiments, so this counts the nodes of formula-length, without pruning, on random formulas in which every "
         "variable occurs equally often, and fits nodes = constant * base^L to the geometric means."
     )
-    growths = {family: _measure(family, lab) for family in lab.track(_FAMILIES, "families")}
+    growths = {family: _measure(family, lab) for family in lab.track(FAMILIES, "families")}
     lab.table(
         "Growth of the search tree",
         ["family", "greatest L", "nodes there", "fitted base", "worst branching", "published", "argued here"],

@@ -29,13 +29,13 @@ _HEAVY, _LIGHT = (900, 1000), (1, 100)
 _VARIABLES = 100
 _DENSITY = 0.05
 _LENGTHS = (2, 14)
-_CLAUSE_COUNTS = (800, 850) * 17 + (900,) * 10
+CLAUSE_COUNTS = (800, 850) * 17 + (900,) * 10
 
 
-def read_folder(folder: Path) -> list[WeightedClauses]:
-    paths = sorted(path for path in folder.iterdir() if path.is_file() and path.name.lower().startswith("jnh"))
+def read_folder(folder: str) -> list[WeightedClauses]:
+    paths = sorted(path for path in Path(folder).iterdir() if path.is_file() and path.name.lower().startswith("jnh"))
     if not paths:
-        raise InputError("the folder has no file whose name starts with jnh", str(folder))
+        raise InputError("the folder has no file whose name starts with jnh", folder)
     bases = []
     for path in paths:
         form = normalise(read(path))
@@ -48,7 +48,7 @@ def read_folder(folder: Path) -> list[WeightedClauses]:
 def generate(seed: int) -> list[WeightedClauses]:
     rng = np.random.default_rng(seed)
     bases = []
-    for count in _CLAUSE_COUNTS:
+    for count in CLAUSE_COUNTS:
         drawn = rng.binomial(_VARIABLES, _DENSITY, count)
         lengths = drawn[(drawn >= _LENGTHS[0]) & (drawn <= _LENGTHS[1])].tolist()
         formula = random_formula(_VARIABLES, count, lengths, max_weight=_MAX_WEIGHT, seed=int(rng.integers(2**32)))
