@@ -1,11 +1,13 @@
 """No output replaces an input, another output, or a file that the user did not name."""
 
+import lzma
 import os
 import signal
 import tempfile
 from pathlib import Path
 
 import pytest
+from xopen import xopen
 
 import satmax
 from satmax import InputError
@@ -144,3 +146,14 @@ def test_an_input_stays_one_after_it_has_changed(tmp_path, change):
     change(formula, path)
     with pytest.raises(satmax.InputError, match="overwrite the input"):
         satmax.solve(formula, proof=path)
+
+
+@pytest.mark.parametrize("suffix", [".gz", ".xz", ".bz2", ".zst", ".lzma"])
+def test_an_output_is_compressed_as_its_suffix_says(suffix, tmp_path):
+    for name in "first", "second":
+        with output_file.open_output(tmp_path / f"{name}{suffix}") as file:
+            file.write(b"1 1 0\n" * 1000)
+    written = tmp_path / f"first{suffix}"
+    assert written.read_bytes() == (tmp_path / f"second{suffix}").read_bytes() and written.stat().st_size < 1000
+    with (lzma.open if suffix == ".lzma" else xopen)(written, "rb") as packed:
+        assert packed.read() == b"1 1 0\n" * 1000

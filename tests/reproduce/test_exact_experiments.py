@@ -9,7 +9,7 @@ def numbers_of(output, start):
 
 def test_alferov_fits_a_base_below_the_published_one(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(alferov, "FAMILIES", alferov.FAMILIES[2:4])
-    alferov.run(Lab(quick=True, plots=tmp_path))
+    Lab(quick=True, plots=tmp_path).run("alferov")
     *_, fitted, worst, published, argued = numbers_of(capsys.readouterr().out, "6 occurrences, 2-clauses")
     assert 1.005 < fitted < worst <= published < argued
     assert (tmp_path / "alferov.png").stat().st_size > 0

@@ -31,7 +31,19 @@ from satmax.interop.constrained_models import Program, Search
 
 __all__ = ["Sampler"]
 
-_SETTINGS = ("time_limit", "method", "threads", "seed", "memory_limit", "work_limit", "gap", "target")
+_OPTIONS = (
+    "time_limit",
+    "method",
+    "threads",
+    "seed",
+    "memory_limit",
+    "initial_state",
+    "num_reads",
+    "work_limit",
+    "gap",
+    "target",
+    "on_solution",
+)
 # Such a float has at most 15 decimal digits, so it is the decimal that prints it.
 _EXACT_BELOW, _EXACT_MULTIPLE = 10.0**9, 2.0**-6
 
@@ -47,7 +59,7 @@ class Sampler(dimod.Sampler):  # type: ignore[misc]
 
     @property
     def parameters(self) -> dict[str, list[str]]:
-        return {name: [] for name in (*_SETTINGS, "initial_state", "num_reads", "on_solution")}
+        return {name: [] for name in _OPTIONS}
 
     @property
     def properties(self) -> dict[str, Any]:
