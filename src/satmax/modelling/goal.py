@@ -43,9 +43,18 @@ class Objective(NamedTuple):
 def encode_objective(encoder: Encoder, expression: Sum, sign: int) -> Objective:
     (affine,), scale = in_whole_numbers([expression if sign > 0 else -expression])
     form, products = encoder.cost(affine)
-    constant = form.pop(ONE)
-    row = [(weight, variable, encoder.arithmetic.width(variable)) for variable, weight in form.items() if weight]
-    terms = Rows.from_lists([(row, 0, False)]).exact()
+    constant, numbers = form.pop(ONE), encoder.arithmetic.numbers
+    variables = [variable for variable, weight in form.items() if weight]
+    widths = np.array([numbers[variable][0] if variable in numbers else 1 for variable in variables], np.uint8)
+    weights = whole_numbers(list(filter(None, form.values())))
+    terms = Rows(
+        np.array([0, len(widths)]),
+        np.array(variables, np.int32),
+        widths,
+        weights,
+        np.zeros(1, np.int64),
+        np.array([False]),
+    ).exact()
     pairs, spans = {pair: weight for pair, weight in products.items() if weight}, terms.coefficients * terms.tops
     offset = constant + int(spans[spans < 0].sum())
     lowest = offset + sum(weight for weight in pairs.values() if weight < 0)
