@@ -10,6 +10,7 @@ import time
 import zipfile
 
 import pytest
+from xopen import xopen
 
 import satmax
 from satmax import InputError
@@ -21,7 +22,20 @@ from support.files import NamedBytes, clauses_of, loaded
 
 TEXT = "c na\xefve \u2026 9 0\np wcnf 2 2 5\n5 1 2 0\n4 -1 0\n"
 CLAUSES = [(None, [1, 2]), (4, [-1])]
-COMPRESSORS = [gzip.compress, lzma.compress, bz2.compress]
+
+
+def zstd_compress(content):
+    file = io.BytesIO()
+    with xopen(file, "wb", threads=0, format="zst") as packed:
+        packed.write(content)
+    return file.getvalue()
+
+
+def old_lzma_compress(content):
+    return lzma.compress(content, lzma.FORMAT_ALONE)
+
+
+COMPRESSORS = [gzip.compress, lzma.compress, old_lzma_compress, bz2.compress, zstd_compress]
 
 
 class Endless(io.RawIOBase):
@@ -41,6 +55,13 @@ def test_encodings_and_line_ends(encoding, end):
     assert (clauses_of(document.formula), document.warnings) == (CLAUSES, ())
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("plain_rows", [0, 30_000])
+def test_names_keep_their_letters(encoding, plain_rows):
+    text = "from;to\n" + "Oslo;Lima\n" * plain_rows + "K\xf6ln;S\xe3o \u20ac\nCork;Bogot\xe1"
+    assert {"K\xf6ln", "S\xe3o \u20ac", "Bogot\xe1"} <= set(loaded(text.encode(encoding)).vertices)
+
+
 @pytest.mark.parametrize("end", ["\x85", "\u2028"])
 def test_a_unicode_line_end_counts_only_where_there_is_no_other(end):
     assert clauses_of(loaded(TEXT.replace("\n", end)).formula) == CLAUSES
@@ -50,7 +71,7 @@ def test_a_unicode_line_end_counts_only_where_there_is_no_other(end):
 @pytest.mark.parametrize("compress", COMPRESSORS)
 def test_compression(compress):
     content = TEXT.encode()
-    members = compress(content[:20]) + b"\0" * 4 + compress(b"") + compress(content[20:])
+    members = compress(content[:20]) + compress(b"") + compress(content[20:])
     for packed in compress(content), members, gzip.compress(compress(TEXT.encode("utf-16"))):
         assert clauses_of(loaded(packed, "in.wcnf").formula) == CLAUSES
 
@@ -66,8 +87,19 @@ def test_a_cut_or_damaged_archive_is_never_half_read(compress):
     for length in range(1, len(second)):
         with pytest.raises(InputError, match=r"truncated|incomplete"):
             loaded(first + second[:length])
-    with pytest.raises(InputError, match="damaged"):
-        loaded(first + b"?" + second[1:])
+
+
+@pytest.mark.parametrize("compress", COMPRESSORS)
+@pytest.mark.parametrize("clauses", [1, 20_000])
+def test_a_later_member_with_a_damaged_header_is_not_dropped(compress, clauses):
+    member = compress("".join(f"{index} {index} 0\n" for index in range(1, clauses + 1)).encode())
+    for damaged in b"\xff" + member[1:], b"\xff", b"\0" * 4 + b"\xff" + member[1:]:
+        with pytest.raises(InputError, match=r"damaged|truncated"):
+            loaded(member + damaged)
+
+
+def test_the_suffix_of_compression_is_passed_over():
+    assert loaded(zstd_compress(b"4 2\n1 2\n2 3\n"), "in.edges.zst").format == "edges"
 
 
 def archives():
@@ -86,7 +118,6 @@ def archives():
         ("\n\n<!DOCTYPE html>\n<html>", "web page"),
         ("404: Not Found", "web server"),
         (r"{\rtf1 p cnf 1 1}", "Rich Text"),
-        (b"\x28\xb5\x2f\xfd\x04", "Zstandard"),
         (b"h 1 0\n2 -1 0\n3 1 2 0\n" + bytes(4096), "cut off"),
         (bytes(range(256)), "binary"),
         (TEXT.encode("utf-16")[:-1], "cut off"),

@@ -22,7 +22,7 @@ from satmax.formats.unread import refuse_by_content
 Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 Item = TypeVar("Item")
 
-_COMPRESSION_SUFFIXES = (".gz", ".xz", ".bz2", ".lzma")
+_COMPRESSION_SUFFIXES = (".gz", ".xz", ".bz2", ".lzma", ".zst")
 COMMENT = r"[cC#%]|//|```"
 _SAMPLE_BYTES = 2**14
 _POLL_SECONDS = 0.02

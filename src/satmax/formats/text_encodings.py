@@ -1,21 +1,16 @@
-"""From bytes in any encoding to UTF-8 whose lines end in \\n."""
+"""From bytes in UTF-8, UTF-16, UTF-32 or Windows-1252 to UTF-8 whose lines end in \\n."""
 
 import codecs
+import math
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import chain
 
 from satmax.base.errors import InputError
 
-# Without a byte-order mark, the zero bytes of the first ASCII characters give the encoding away.
-_WIDE_ENCODINGS = {
-    rb"\xff\xfe\0\0|([^\0]\0\0\0){2}": "utf-32-le",
-    rb"\0\0\xfe\xff|(\0\0\0[^\0]){2}": "utf-32-be",
-    rb"\xff\xfe|(..){0,8}?([^\0]\0){2}": "utf-16-le",
-    rb"\xfe\xff|(..){0,8}?(\0[^\0]){2}": "utf-16-be",
-}
-# Bytes that are not UTF-8 arrive as surrogates. No two get the same letter, so names that differ stay different.
-_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+_OTHER_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be", "cp1252"]
+_PADDING = b"\0\x1a\n "
 # Tapes and old editors pad the last record. A longer run of zero bytes is the unfilled part of a download.
 _MAX_PADDING = 512
 
@@ -35,36 +30,50 @@ def as_typed(text: str) -> str:
     return text if text.isascii() else re.sub(_THIN_SPACE, " ", text.translate(_TYPOGRAPHY))
 
 
+def block_as_typed(block: bytes) -> bytes:
+    return block if block.isascii() else as_typed(block.decode()).encode()
+
+
 def trimmed(name: str) -> str:
     """The name without the spaces and invisible characters around it."""
     return name.strip().strip(_INVISIBLE + "\x1a\x04").strip()
 
 
 def decoded(blocks: Iterator[bytes], on_code_page: Callable[[], None]) -> Iterator[bytes]:
-    """No block is empty or ends within a character. Bytes that are not UTF-8 are read as Windows-1252."""
-    start = next(blocks, b"")
-    encoding = "utf-8"
-    if b"\0" in start or not start[:1].isascii():
-        encoding = next((name for mark, name in _WIDE_ENCODINGS.items() if re.match(mark, start, re.S)), encoding)
-    blocks = _transcoded(chain([start], blocks), encoding, on_code_page)
-    return filter(None, _unpadded(_with_newlines(filter(None, blocks))))
+    """No block is empty or ends within a character."""
+    return filter(None, _unpadded(_with_newlines(filter(None, _transcoded(blocks, on_code_page)))))
 
 
-def _transcoded(blocks: Iterator[bytes], encoding: str, on_code_page: Callable[[], None]) -> Iterator[bytes]:
-    narrow = encoding == "utf-8"
-    decoder = codecs.getincrementaldecoder(encoding)("surrogateescape" if narrow else "strict")
-    for block in chain(filter(None, blocks), [b""]):
-        if narrow and block.isascii() and not decoder.getstate()[0]:
-            yield block
-            continue
-        try:
-            text = decoder.decode(block, final=not block).replace("\ufeff", "")
-            yield text.encode()
-        except UnicodeDecodeError:
-            raise InputError(f"the file starts as {encoding.upper()} text, but is damaged or cut off") from None
-        except UnicodeEncodeError:
-            on_code_page()
-            yield text.translate(_WINDOWS_1252).encode()
+def _transcoded(blocks: Iterator[bytes], on_code_page: Callable[[], None]) -> Iterator[bytes]:
+    """The first block that is not plain ASCII decides the encoding."""
+    for first in blocks:
+        if not first.isascii() or b"\0" in first:
+            break
+        yield first
+    else:
+        return
+    second = next(blocks, b"")
+    encoding, errors = _encoding_of(first + second, is_whole=not second), "strict"
+    if encoding == "cp1252":
+        on_code_page()
+        errors = "backslashreplace"  # Five bytes have no letter. Names that differ in those must stay different.
+    try:
+        for text in codecs.iterdecode(chain([first, second], blocks), encoding, errors):
+            yield text.replace("\ufeff", "").encode()
+    except UnicodeDecodeError:
+        raise InputError(f"the file starts as {encoding} text, but is damaged or cut off; save it as UTF-8") from None
+
+
+def _encoding_of(sample: bytes, is_whole: bool) -> str:
+    # Valid UTF-8 is not left to a guess, which takes "von;nach;€" for Windows-1252.
+    with suppress(UnicodeDecodeError):
+        if "\0" not in codecs.getincrementaldecoder("utf_8")().decode(sample.rstrip(_PADDING), is_whole):
+            return "utf_8"
+    from charset_normalizer import from_bytes
+
+    # Columns of numbers are noise by the library's measure, so it may reject no encoding for that.
+    match = from_bytes(sample[: len(sample) // 4 * 4], threshold=math.inf, cp_isolation=_OTHER_ENCODINGS).best()
+    return match.encoding if match else "cp1252"
 
 
 def _with_newlines(blocks: Iterator[bytes]) -> Iterator[bytes]:
@@ -89,6 +98,6 @@ def _unpadded(blocks: Iterator[bytes]) -> Iterator[bytes]:
         if zero:
             while len(padding) < _MAX_PADDING and (more := next(blocks, None)) is not None:
                 padding += more
-            if len(padding) >= _MAX_PADDING or padding.strip(b"\0\x1a\n "):
+            if len(padding) >= _MAX_PADDING or padding.strip(_PADDING):
                 raise InputError("the file holds zero (NUL) bytes: it is binary, or a download that was cut off")
         yield text

@@ -45,6 +45,20 @@ _FORMULA_STARTS = {
     r"(?>[ch](?!\S).*\n\s*+)*+o\d+ +\d+( +-?\d+)* +0[ \t]*(\n|\Z)": SEVERAL_OBJECTIVES,
     r"(?>c.*\n)*+p +cnf .*\n(?>c.*\n)*+[ae]( +\d+)+ +0": _QDIMACS,
 }
+_BINARY_STARTS = {
+    rb"PK\x03\x04": "a zip archive or an Office document; unpack it, or save the sheet as CSV",
+    rb"\xd0\xcf\x11\xe0": "an Office document; save it as CSV or plain text",
+    rb".{257}ustar[\0 ][0 ]": "a tar archive; unpack it first",
+    rb"7z\xbc\xaf|Rar!\x1a": "a 7z or RAR archive; unpack it first",
+    rb"\x1f\x9d": "compressed with Unix compress (.Z); decompress it first",
+    rb"\x93NUMPY": "a NumPy array; load it, and pass it to satmax.max_cut",
+    rb"MATLAB \d": "a MATLAB file; load it with scipy.io.loadmat, and pass the matrix to satmax.max_cut",
+    rb"DIMOD[A-Z]{2,4}[\0-\x09]": "a model in dimod's binary form; load it, and use satmax's sampler",
+    rb"\x80(?:[\x04\x05]\x95|[\x02\x03][c}\]])": "a Python pickle, which satmax never opens; load it yourself",
+    rb"PAR1\x15|ARROW1\0": "a Parquet or Arrow table; load it with pandas, or save it as CSV",
+    rb"[q-s][\x01\x02]\x01\0|<stata_dta>": "a Stata table; load it with pandas, or save it as CSV",
+    rb"%PDF-": "a PDF document, not plain text",
+}
 # What these hold can pass for another format.
 _SUFFIXES = {
     ".wcsp": _WCSP,
@@ -57,6 +71,12 @@ _SUFFIXES = {
     ".nl": _AMPL,
     ".tsp": _TSPLIB,
 }
+
+
+def refuse_binary(start: bytes) -> None:
+    for signature, what in _BINARY_STARTS.items():
+        if re.match(signature, start, re.S):
+            raise InputError(f"the file is {what}")
 
 
 def refuse_by_content(start: str) -> None:
