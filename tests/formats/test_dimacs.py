@@ -172,7 +172,7 @@ def test_whole_weights_stay_integers_however_they_are_spelled():
 
 
 def test_missing_zeros_in_a_body_too_large_to_keep(monkeypatch):
-    monkeypatch.setattr(dimacs, "_KEPT_BYTES", 4)
+    monkeypatch.setattr(dimacs, "KEPT_BYTES", 4)
     with pytest.raises(InputError, match=r":2: .*no closing 0"):
         loaded(CNF.replace(" 0", "", 1))
 

@@ -13,8 +13,6 @@ from satmax.formats.source import Text
 from satmax.formats.text_encodings import as_typed
 from satmax.problem.rows import Row
 
-# A line that is longer is passed on in pieces, so the scanner refuses it if it has a relation.
-_LONGEST_LINE = 2**24
 _LINE = re.compile(r"^[ \t]*+([-+\dhHw][^\n<>#%/cC]*+)([<>])=([^\n]*)", re.M)
 _TERM = re.compile(r"(?:([-+]?\d{1,300})\*)?([-+]?\d{1,10})")
 
@@ -28,21 +26,13 @@ class AtMostLines:
         self._text, self._weighted, self._top = text, weighted, top
 
     def sift(self, blocks: Iterable[bytes]) -> Iterator[bytes]:
-        line, partial = self._text.line, b""
+        """Each block ends with a line."""
+        line = self._text.line
         for block in blocks:
-            end = block.rfind(b"\n") + 1
-            if not end and len(partial) < _LONGEST_LINE:
-                partial += block
-                continue
-            whole, partial = partial + block[: end or None], block[end:] if end else b""
-            yield self._without_rows(whole, line)
-            line += int(np.count_nonzero(np.frombuffer(whole, np.uint8) == ord("\n")))  # Far faster than `count`.
-        if partial:
-            yield self._without_rows(partial, line)
+            yield self._without_rows(block, line) if b"=" in block else block
+            line += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))  # Far faster than `count`.
 
     def _without_rows(self, block: bytes, line: int) -> bytes:
-        if b"=" not in block:
-            return block
         content, seen = as_typed(block.decode()), 0
 
         def take(found: re.Match[str]) -> str:

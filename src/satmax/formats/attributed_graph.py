@@ -1,13 +1,16 @@
 """A file's graph whose edges carry named attributes, one of which may be the weight."""
 
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from satmax.formats.column_titles import DEFAULT_WEIGHT, named_weights
-from satmax.formats.document import Request
+from satmax.formats.document import Document, Request
 from satmax.formats.edge_columns import CELLS_JUDGED, Column, asking_for_option
-from satmax.formats.edges import no_such_attribute
+from satmax.formats.edges import COUNTS_TWICE, Edges, no_such_attribute, numbered
 from satmax.formats.numerals import plain_number
 from satmax.formats.quoting import quoted
 from satmax.formats.source import Text
@@ -26,6 +29,15 @@ class AttributedGraph(NamedTuple):
     edges: list[AttributedEdge]
     is_directed: bool
     defaults: Mapping[str, str]
+
+    def document(self, text: Text, request: Request) -> Document:
+        ends = numbered([vertex for edge in self.edges for vertex in (edge.source, edge.target)], [*self.vertices])[0]
+        lines = np.array([edge.line for edge in self.edges], np.int64)
+        edges = Edges.of(ends, edge_weights(text, request, self.edges, self.defaults), lines)
+        if self.is_directed and edges.is_mirrored():
+            text.warn(COUNTS_TWICE)
+        are_numbers = all(re.fullmatch("0|-?[1-9][0-9]{0,17}", name) for name in self.vertices.values())
+        return edges.document([int(name) if are_numbers else name for name in self.vertices.values()])
 
 
 def edge_weights(

@@ -9,7 +9,7 @@ from satmax.base.errors import InputError
 from satmax.base.limits import MAX_TOKEN
 from satmax.formats.quoting import quoted
 from satmax.formats.registry import FORMATS
-from satmax.formats.scanning import NUMBER
+from satmax.formats.scanning import INLINE_COMMENT, NUMBER
 from satmax.formats.source import COMMENT, Text
 from satmax.formats.unread import GRAPHML, refuse_by_suffix
 
@@ -20,7 +20,6 @@ WEIGHTED = "c each clause starts with its weight\n"  # For a WCNF file whose wei
 _ROWS_JUDGED = 300
 _LONG_LP = r"\s*(\\[\s*]|(min|max)imi[sz]e\s+.{0,1000} [-+] )"  # Its objective may fill the sample.
 _CONTROLS = {code: " " for code in range(32) if chr(code) not in "\t\n"}
-_INLINE_COMMENT = r"\s(?:[cC](?!\S)|[#%]|//).*"
 
 
 def format_by_suffix(suffix: str) -> str | None:
@@ -104,7 +103,7 @@ def _by_lines(text: Text, all_lines: list[str], whole: bool, hint: str | None) -
     if hint != "edges" and re.match(r"p +[a-z+]+ +\d+ +\d", content, re.I):
         raise text.error(f"the header {quoted(lines[0])} is that of a format that satmax does not read")
     whole, lines = whole and len(lines) <= _ROWS_JUDGED, lines[:_ROWS_JUDGED]
-    rows = [re.sub(_INLINE_COMMENT, "", line).split() for line in lines]
+    rows = [re.sub(INLINE_COMMENT, "", line).split() for line in lines]
     if len(longest := max((word for row in rows for word in row), key=len)) > MAX_TOKEN and len(lines) == 1:
         raise text.error(f"the token {quoted(longest)} is longer than the limit of {MAX_TOKEN:,} bytes")
     if hint != "wcnf" and _is_matrix(text, rows, whole):

@@ -11,31 +11,33 @@ from satmax.base.errors import InputError
 from satmax.base.limits import MAX_VARIABLE
 from satmax.formats.at_most_lines import AtMostLines
 from satmax.formats.detection import WEIGHTED, ambiguity
-from satmax.formats.document import Document, Request
-from satmax.formats.quoting import quoted
-from satmax.formats.scanning import CUT_OFF, Body, Header, compare_counts, formula_of, header_of, header_words, scan
-from satmax.formats.source import Text
+from satmax.formats.document import Document, Request, formula_of
+from satmax.formats.scanning import CUT_OFF, Body, Header, compare_counts, has_problem_line, read_header, scan
+from satmax.formats.source import Recording, Text
+from satmax.formats.text_encodings import block_as_typed
 from satmax.kernels._scanner import Grammar
-from satmax.problem.clauses import NEGATIVE, Clauses
+from satmax.problem.clauses import NAE, NEGATIVE, Clauses
 from satmax.problem.formula import store_of
 from satmax.problem.rows import Rows
 
 # A body up to this size is kept while it is scanned, since a pipe cannot be read again if its zeros prove missing.
-_KEPT_BYTES = 2**24
-# What follows the name of the format, and how many words that can be.
+KEPT_BYTES = 2**24
+# A line that is longer is passed on in pieces, so the scanner refuses it if it has a relation.
+_LONGEST_LINE = 2**24
+# The name of each header in a message, and its pattern.
 _HEADERS = {
-    "cnf": ("VARIABLES CLAUSES", (0, 2)),
-    "wcnf": ("VARIABLES CLAUSES [TOP]", (0, 2, 3)),
-    "pwcnf": ("VARIABLES CLAUSES TOP PARTS", (4,)),
+    "cnf": ("the header 'p cnf VARIABLES CLAUSES'", r"p cnf\+?(?: (\S+) (\S+))?"),
+    "wcnf": ("the header 'p wcnf VARIABLES CLAUSES [TOP]'", r"p wcnf\+?(?: (\S+) (\S+)(?: (\S+))?)?"),
+    "pwcnf": ("the header 'p pwcnf VARIABLES CLAUSES TOP PARTS'", r"p pwcnf\+? (\S+) (\S+) (\S+) \S+"),
 }
 
 
 def read_dimacs(text: Text, request: Request) -> Document:
     grammar = Grammar.CNF if request.format == "cnf" else Grammar.WCNF
     is_stated = request.stated or WEIGHTED in text.sample()[0]
-    header = _read_header(text, request.format)
+    header = read_header(text, *_HEADERS[request.format]) if has_problem_line(text) else Header()
     extra = AtMostLines(text, grammar is Grammar.WCNF, header.top)
-    blocks = _without_parts(text) if request.format == "pwcnf" else text.blocks()
+    blocks = _without_parts(text) if request.format == "pwcnf" else text.whole_lines(_LONGEST_LINE)
     body = _scan_clauses(text, extra.sift(blocks), grammar, header, request.lines)
     if extra.rows and request.nae:
         raise text.error("--nae applies to clauses, and this is a linear constraint", extra.lines[0])
@@ -70,58 +72,34 @@ def read_dimacs(text: Text, request: Request) -> Document:
 
 
 def read_length_first(text: Text, request: Request) -> Document:
-    text.skip_comments()
-    words, line = header_words(text)
-    if len(words) != 2:
-        raise text.error(f"expected the numbers of variables and clauses, found {quoted(' '.join(words))}", line)
-    header = header_of(text, line, *words)
+    header = read_header(text, "the numbers of variables and clauses")
     body = scan(text, text.blocks(), Grammar.LENGTH_FIRST, header, request.lines)
     if body.seen.unclosed_line:
         raise text.error(f"the file ends within a clause: {CUT_OFF}", body.seen.unclosed_line)
     return _document(text, header, body, request)
 
 
-def _read_header(text: Text, kind: str) -> Header:
-    text.skip_comments()
-    if text.sample()[0][:1] not in ("p", "P"):
-        return Header()
-    words, line = header_words(text)
-    form, counts = _HEADERS[kind]
-    if [word.lower().removesuffix("+") for word in words[:2]] != ["p", kind] or len(words) - 2 not in counts:
-        raise text.error(f"expected the header 'p {kind} {form}', found {quoted(' '.join(words))}", line)
-    return header_of(text, line, *words[2:5]) if words[2:] else Header(line=line)
-
-
 def _without_parts(text: Text) -> Iterator[bytes]:
     """In UpMax's format each line starts with the number of its part, which only guides a search."""
-    return filter(None, (re.sub(rb"(?m)^[ \t]*+[0-9]++(?=[ \t]++\S)", b"", block) for block in text.whole_lines()))
+    return (re.sub(rb"(?m)^[ \t]*+[0-9]++(?=[ \t]++\S)", b"", block_as_typed(block)) for block in text.whole_lines())
 
 
 def _scan_clauses(text: Text, blocks: Iterator[bytes], grammar: Grammar, header: Header, lines: bool) -> Body:
     """Clauses end at their zeros, unless the zeros make no sense and one clause a line does."""
-    kept: list[bytes] = []
-    size = 0
-
-    def keeping() -> Iterator[bytes]:
-        nonlocal size
-        for block in blocks:
-            size += len(block)
-            if size <= _KEPT_BYTES:
-                kept.append(block)
-            yield block
+    recording = Recording(blocks, KEPT_BYTES)
 
     def by_lines() -> Body:
-        body = scan(text, chain(kept, blocks), grammar, header, lines, one_per_line=True)
+        body = scan(text, chain(recording.kept, blocks), grammar, header, lines, one_per_line=True)
         if header.clauses not in (None, body.size):
             raise text.error("some clauses have no closing 0, and the header's count does not match the lines either")
         text.warn("some clauses have no closing 0; each line is read as one clause")
         return body
 
     try:
-        body = scan(text, keeping(), grammar, header, lines)
+        body = scan(text, recording, grammar, header, lines)
     except InputError as error:
         # A weight that was taken for a literal can be what failed. A fault with no line is one of the file as a whole.
-        if header.clauses is not None and error.line is not None and size <= _KEPT_BYTES:
+        if header.clauses is not None and error.line is not None and recording.is_complete:
             with suppress(InputError):
                 return by_lines()
         raise
@@ -132,7 +110,7 @@ def _scan_clauses(text: Text, blocks: Iterator[bytes], grammar: Grammar, header:
         zeros_missing = body.size < header.clauses == seen.filled_lines and seen.wrapped_line > 0
     if not zeros_missing:
         return body
-    if size > _KEPT_BYTES:
+    if not recording.is_complete:
         raise text.error("the clause has no closing 0", seen.wrapped_line)
     return by_lines()
 
@@ -168,9 +146,9 @@ def _without_stray_zeros(body: Body, declared: int) -> Body:
 
 
 def _document(text: Text, header: Header, body: Body, request: Request) -> Document:
-    formula = formula_of(body.clauses, body.scale, request.nae)
-    compare_counts(text, header, formula.variables, body.size)
+    clauses = body.clauses._replace(flags=body.clauses.flags | np.uint8(NAE)) if request.nae else body.clauses
+    formula = formula_of(clauses, body.scale, header.variables or 0)
+    compare_counts(text, header, formula.variables, body.size, ("variables", "clauses"))
     if body.seen.ignored_line:
         text.warn("the text after the mark that ends the file is ignored", body.seen.ignored_line)
-    store_of(formula).declare(header.variables or 0)
     return Document(formula, lines=body.lines)

@@ -8,11 +8,19 @@ import numpy as np
 from satmax.base.arrays import Indices
 from satmax.base.budget import Budget
 from satmax.formats.column_titles import DEFAULT_WEIGHT
-from satmax.problem.clauses import HARD
+from satmax.problem.clauses import HARD, Clauses
 from satmax.problem.file_terms import Columns, Sense
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.result import Result
 from satmax.problem.store import DEFINITION
+
+
+def formula_of(clauses: Clauses, scale: int, variables: int) -> Formula:
+    """It has at least so many variables."""
+    formula = Formula()
+    store_of(formula).extend(clauses, scale)
+    store_of(formula).declare(variables)
+    return formula
 
 
 class Request(NamedTuple):

@@ -8,13 +8,12 @@ from numpy.typing import NDArray
 
 from satmax.base.arrays import Indices, Literals, Mask
 from satmax.base.errors import InputError
-from satmax.formats.document import Document
+from satmax.formats.document import Document, formula_of
 from satmax.problem.clauses import NAE, NEGATIVE, Clauses
-from satmax.problem.formula import Formula, store_of
+from satmax.problem.formula import store_of
 from satmax.problem.weights import Units, scaled_weights
 
 COUNTS_TWICE = "every edge is listed in both directions, so it counts twice"
-NO_WEIGHT = "this edge has no weight, though others have; it counts as 1"
 
 
 def no_such_attribute(weight: object) -> str:
@@ -73,12 +72,8 @@ class Edges(NamedTuple):
     def document(self, vertices: Sequence[Hashable]) -> Document:
         flags = self.negative.astype(np.uint8) * np.uint8(NEGATIVE) | np.uint8(NAE)
         starts = np.arange(0, self.ends.size + 1, 2, dtype=np.int64)
-        formula = Formula()
-        store_of(formula).extend(
-            Clauses(np.ascontiguousarray(self.ends, np.int32).ravel(), starts, self.weights, flags), self.scale
-        )
-        store_of(formula).declare(len(vertices))
-        return Document(formula, vertices, self.lines)
+        clauses = Clauses(np.ascontiguousarray(self.ends, np.int32).ravel(), starts, self.weights, flags)
+        return Document(formula_of(clauses, self.scale, len(vertices)), vertices, self.lines)
 
 
 def unweighted(document: Document) -> Document:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from satmax.formats.attributed_graph import AttributedEdge, AttributedGraph
+from satmax.formats.document import Document, Request
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF
 from satmax.formats.source import Text
@@ -15,7 +16,7 @@ _MAX_DEPTH = 100
 _Entry = tuple[str, "str | list[_Entry]", int]  # A key, its value and its line.
 
 
-def parse_gml(text: Text) -> AttributedGraph:
+def read_gml(text: Text, request: Request) -> Document:
     graphs = [value for key, value, _ in _entries(text) if key.lower() == "graph" and isinstance(value, list)]
     if len(graphs) != 1:
         raise text.error(f"the file holds {'several graphs' if graphs else 'no graph'}; save one plain graph")
@@ -39,7 +40,7 @@ def parse_gml(text: Text) -> AttributedGraph:
                 raise text.error(f"the edge has the undefined {end} {quoted(vertex)}", edge.line)
     names = [label for label in dict.fromkeys(labels.values()) if label is not None]
     vertices = dict(zip(labels, names if len(names) == len(labels) else labels, strict=True))
-    return AttributedGraph(vertices, edges, is_directed, {})
+    return AttributedGraph(vertices, edges, is_directed, {}).document(text, request)
 
 
 def _entries(text: Text) -> list[_Entry]:
@@ -60,9 +61,8 @@ def _entries(text: Text) -> list[_Entry]:
             lists.append([])
             lists[-2].append((key, lists[-1], line))
         else:
-            lists[-1].append(
-                (key, re.sub(r"&#?\w{1,30};", lambda name: html.unescape(name[0]), value.strip('"')), line)
-            )
+            plain = re.sub(r"&#?\w{1,30};", lambda name: html.unescape(name[0]), value.strip('"'))
+            lists[-1].append((key, plain, line))
     if len(lists) > 1:
         raise text.error(f"the GML is damaged: a list is not closed, so {CUT_OFF}", line)
     return lists[0]

@@ -4,10 +4,11 @@ import re
 from xml.parsers import expat
 
 from satmax.formats.attributed_graph import AttributedEdge, AttributedGraph
+from satmax.formats.document import Document, Request
 from satmax.formats.source import Text
 
 
-def parse_graphml(text: Text) -> AttributedGraph:
+def read_graphml(text: Text, request: Request) -> Document:
     graph = _Graph(text)
     # An editor may leave blank lines above the declaration, which XML forbids.
     content = re.sub(rb"\A(\s*)<\?xml[^>\n]*>", rb"\1", b"".join(text.blocks()))
@@ -19,7 +20,7 @@ def parse_graphml(text: Text) -> AttributedGraph:
         raise text.error("the file holds no graph; save one plain graph")
     ends = (vertex for edge in graph.edges for vertex in (edge.source, edge.target))
     vertices = {vertex: vertex for vertex in (*graph.vertices, *ends)}
-    return AttributedGraph(vertices, graph.edges, graph.is_directed, graph.defaults)
+    return AttributedGraph(vertices, graph.edges, graph.is_directed, graph.defaults).document(text, request)
 
 
 class _Graph:

@@ -1,6 +1,7 @@
 """Graph files with numbered vertices: rudy, DIMACS, Matrix Market and edge lists."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -8,35 +9,27 @@ from satmax.base import limits
 from satmax.formats.column_titles import QUANTITY, has_ends, has_title
 from satmax.formats.detection import ambiguity, flags_for
 from satmax.formats.document import Document, Request
-from satmax.formats.edges import COUNTS_TWICE, NO_WEIGHT, Edges
+from satmax.formats.edges import COUNTS_TWICE, Edges
 from satmax.formats.quoting import quoted
-from satmax.formats.scanning import CUT_OFF, NUMBER, Header, compare_counts, header_of, header_words, scan
+from satmax.formats.scanning import CUT_OFF, NUMBER, Header, compare_counts, has_problem_line, read_header, scan
 from satmax.formats.source import Text
-from satmax.kernels._scanner import Grammar
+from satmax.kernels._scanner import Grammar, Scanner
 from satmax.problem.clauses import NEGATIVE
 
 
 def read_rudy(text: Text, request: Request) -> Document:
-    text.skip_comments()
-    words, line = header_words(text)
-    if len(words) != 2:
-        raise text.error(f"expected the numbers of vertices and edges, found {quoted(' '.join(words))}", line)
-    header = header_of(text, line, *words)
-    edges, vertices = counted(text, header, scan_edges(text, header, request.lines))
+    header = read_header(text, "the numbers of vertices and edges")
+    edges, vertices = counted(text, header, _scan_edges(text, header, request.lines))
     qubos = ("mqlib", "to maximise a QUBO"), ("biqmac", "to minimise one")
     _doubt_loops(text, request, edges, len(vertices), *qubos)
     return edges.document(vertices)
 
 
 def read_col(text: Text, request: Request) -> Document:
-    text.skip_comments()
     header = Header()
-    if text.sample()[0][:1] in ("p", "P"):
-        words, line = header_words(text)
-        if len(words) != 4 or words[1].lower() not in ("edge", "edges", "col"):
-            raise text.error(f"expected the header 'p edge VERTICES EDGES', found {quoted(' '.join(words))}", line)
-        header = header_of(text, line, *words[2:])
-    edges = scan_edges(text, header, request.lines, weights_optional=True)
+    if has_problem_line(text):
+        header = read_header(text, "the header 'p edge VERTICES EDGES'", r"p (?:edges?|col) (\S+) (\S+)")
+    edges = _scan_edges(text, header, request.lines, weights_optional=True)
     mirrored = edges.is_mirrored()
     if mirrored and header.clauses == len(edges.one_way().ends):
         header = header._replace(clauses=None)
@@ -53,15 +46,11 @@ def read_matrix_market(text: Text, request: Request) -> Document:
         if not (banner := re.fullmatch(kind, " ".join(found[1].lower().split()))):
             raise text.error(f"a graph needs a real matrix, general or symmetric, not {quoted(found[1].strip())}", 1)
         layout, symmetry = banner.groups()
-    text.skip_comments()
-    words, line = header_words(text)
-    if len(words) != (3 if layout == "coordinate" else 2) or words[0] != words[1]:
-        raise text.error(f"expected the size of a square matrix, found {quoted(' '.join(words))}", line)
     if layout == "coordinate":
-        header = header_of(text, line, words[0], words[2])
-        edges, vertices = counted(text, header, scan_edges(text, header, request.lines))
+        header = read_header(text, "the size of a square matrix", r"(\S+) \1 (\S+)")
+        edges, vertices = counted(text, header, _scan_edges(text, header, request.lines))
     else:
-        size = header_of(text, line, words[0], "0").variables or 0
+        size = read_header(text, "the size of a square matrix", r"(\S+) (\1)").variables or 0
         edges, vertices = _dense_entries(text, size, symmetry == "symmetric"), range(1, size + 1)
     if symmetry == "general" or edges.is_mirrored():
         edges = edges.from_matrix(text.warn)
@@ -78,7 +67,7 @@ def read_edge_list(text: Text, request: Request) -> Document:
         from satmax.formats.spreadsheet import read_named_edges
 
         return read_named_edges(text, request)
-    edges = scan_edges(text, Header(), request.lines)
+    edges = _scan_edges(text, Header(), request.lines)
     numbers = edges.ends - 1
     if not request.stated and len(numbers) > 1:
         count, rest = numbers[0, 1], numbers[1:]
@@ -123,27 +112,37 @@ def _is_numbered(rows: list[list[str]]) -> bool:
     )
 
 
-def scan_edges(text: Text, header: Header, lines: bool, *, weights_optional: bool = False) -> Edges:
-    """Vertex v comes back as v + 1."""
-    body = scan(text, text.blocks(), Grammar.EDGES, header, lines)
+def _scan_edges(text: Text, header: Header, lines: bool, *, weights_optional: bool = False) -> Edges:
+    edges, seen = scan_pairs(text, text.blocks(), header, lines, "edge")
+    if seen.weighted_edges and seen.bare_edge_line and not weights_optional:
+        note_bare_edge(text, seen.bare_edge_line, is_last=seen.bare_edge_line == seen.line - 1)
+    return edges
+
+
+def note_bare_edge(text: Text, line: int, *, is_last: bool) -> None:
+    if is_last and not text.ends_line:
+        raise text.error(f"the last edge has no weight, though others have: {CUT_OFF}", line)
+    text.warn("this edge has no weight, though others have; it counts as 1", line)
+
+
+def scan_pairs(text: Text, blocks: Iterable[bytes], header: Header, lines: bool, item: str) -> tuple[Edges, Scanner]:
+    """Lines of two indices and perhaps a number. The index i comes back as i + 1."""
+    body = scan(text, blocks, Grammar.EDGES, header, lines)
     if body.size < (header.clauses or 0) and not text.ends_line:
-        raise text.error(f"the file ends within edge {body.size} of {header.clauses}: {CUT_OFF}", body.seen.line - 1)
-    if body.seen.weighted_edges and body.seen.bare_edge_line and not weights_optional:
-        if not text.ends_line and body.seen.bare_edge_line == body.seen.line - 1:
-            raise text.error(f"the last edge has no weight, though others have: {CUT_OFF}", body.seen.bare_edge_line)
-        text.warn(NO_WEIGHT, body.seen.bare_edge_line)
+        raise text.error(f"the file ends within {item} {body.size} of {header.clauses}: {CUT_OFF}", body.seen.line - 1)
     literals, _, weights, flags = body.clauses
-    return Edges(literals.reshape(-1, 2), weights, flags & NEGATIVE != 0, body.scale, body.lines)
+    return Edges(literals.reshape(-1, 2), weights, flags & NEGATIVE != 0, body.scale, body.lines), body.seen
 
 
-def counted(text: Text, header: Header, edges: Edges) -> tuple[Edges, range]:
-    """Vertices count from 1, unless the file uses vertex 0."""
-    first = 0 if (edges.ends == 1).any() else 1
+def counted(
+    text: Text, header: Header, edges: Edges, first: int = 1, nouns: tuple[str, str] = ("vertices", "edges")
+) -> tuple[Edges, range]:
+    """Over variables, and the index of each. Indices count from `first`, or from 0 if the file uses that."""
+    first = 0 if (edges.ends == 1).any() else first
     edges = edges._replace(ends=edges.ends - np.int32(first))
-    used = int(edges.ends.max(initial=0))
-    if used > limits.MAX_VARIABLE:
-        raise text.error(f"the graph has more vertices than the limit of {limits.MAX_VARIABLE:,}")
-    compare_counts(text, header, used, len(edges.ends), graph=True)
+    if (used := int(edges.ends.max(initial=0))) > limits.MAX_VARIABLE:
+        raise text.error(f"the file has more {nouns[0]} than the limit of {limits.MAX_VARIABLE:,}")
+    compare_counts(text, header, used, len(edges.ends), nouns)
     return edges, range(first, first + max(used, header.variables or 0))
 
 

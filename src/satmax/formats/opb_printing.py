@@ -1,56 +1,87 @@
-"""Prints OPB in its strictest form: no product, no negated variable, and no constant in the objective."""
+"""Prints linear OPB, for other solvers and for the checker of a proof."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
+from typing import Any
 
 from satmax.base.errors import InputError
 from satmax.problem.clauses import HARD, Clauses
-from satmax.problem.rows import Row, Rows
+from satmax.problem.rows import Row, Rows, Term
 from satmax.problem.weights import unscale
 
+NO_DECIMAL_FORM = "a weight is a fraction with no exact decimal form; use wcnf-strict, which scales it"
 _ROWS_PER_BLOCK = 2**12
 
 
+class LinearForm:
+    """Rows and plain clauses as constraints and an objective, over further variables that follow the given ones."""
+
+    def __init__(self, variables: int, clauses: Clauses, rows: Rows, relaxing_sign: int) -> None:
+        """A soft clause of several literals gains a new literal of that sign, which pays its weight."""
+        self.variables, self.costs, self.constraints = variables, list[Term](), list(rows.in_digits().each())
+        literals, spans = clauses.literals.tolist(), pairwise(clauses.starts.tolist())
+        for (first, last), weight, flags in zip(spans, clauses.signed_weights, clauses.flags.tolist(), strict=True):
+            clause = literals[first:last]
+            if flags & HARD:
+                self._require(clause)
+            elif len(clause) > 1:
+                self._require([*clause, self._priced_literal(weight, relaxing_sign)])
+            else:
+                self.costs += [(weight, -literal, 1) for literal in clause]
+
+    def add_constant(self, constant: int) -> None:
+        """OPB's objective has none, so a variable that is always true carries it."""
+        if constant:
+            self._require([self._priced_literal(constant, 1)])
+
+    def text(self, has_objective: bool, remarks: Sequence[str] = ()) -> Iterator[bytes]:
+        constraints = self.constraints
+        yield f"* #variable= {max(self.variables, bool(constraints)):d} #constraint= {len(constraints)}\n".encode()
+        yield "".join(f"* {remark}\n" for remark in remarks).encode()
+        if has_objective:
+            yield f"min: {_sum_text(self.costs)} ;\n".encode()
+        for first in range(0, len(constraints), _ROWS_PER_BLOCK):
+            yield "".join(map(_row_text, constraints[first : first + _ROWS_PER_BLOCK])).encode()
+
+    def _require(self, clause: list[int]) -> None:
+        self.constraints.append(([(1, literal, 1) for literal in dict.fromkeys(clause)], 1, False))
+
+    def _priced_literal(self, weight: int, sign: int) -> int:
+        self.variables += 1
+        self.costs.append((weight, sign * self.variables, 1))
+        return sign * self.variables
+
+
 def print_opb(variables: int, clauses: Clauses, rows: Rows, offset: int, scale: int) -> Iterator[bytes]:
-    """The clauses are plain, and no weight is negative. The header comes first, after any objection."""
-    constraints = list(rows.in_digits().each())
-    costs: dict[int, int] = defaultdict(int)
-    literals, starts = clauses.literals.tolist(), clauses.starts.tolist()
-    for index, (weight, flags) in enumerate(zip(clauses.weights.tolist(), clauses.flags.tolist(), strict=True)):
-        clause = literals[starts[index] : starts[index + 1]]
-        if not flags & HARD and len(clause) == 1:
-            costs[abs(clause[0])] += -weight if clause[0] > 0 else weight
-            offset += weight if clause[0] > 0 else 0
-            continue
-        if not flags & HARD:  # A new variable pays for the clause.
-            clause.append(variables := variables + 1)
-            costs[variables] = weight
-        constraints.append(([(1, literal, 1) for literal in clause], 1, False))
-    if offset:  # A variable that is always true carries the constant.
-        costs[variables := variables + 1] = offset
-        constraints.append(([(1, variables, 1)], 1, False))
-    prices = [(unscale(units, scale), variable) for variable, units in costs.items() if units]
-    if any(isinstance(price, Fraction) for price, _ in prices):
-        raise InputError("a weight is a fraction with no exact decimal form; use wcnf-strict, which scales it")
-    yield f"* #variable= {max(variables, bool(constraints)):d} #constraint= {len(constraints)}\n".encode()
-    if prices:
-        yield f"min: {_terms(prices)} ;\n".encode()
-    for first in range(0, len(constraints), _ROWS_PER_BLOCK):
-        yield "".join(map(_constraint, constraints[first : first + _ROWS_PER_BLOCK])).encode()
+    """In the strictest form, with no negated variable. No soft clause may be empty or of negative weight."""
+    form = LinearForm(variables, clauses, rows, 1)
+    form.costs, bound, _ = _without_negation((form.costs, -offset, False))
+    form.add_constant(-bound)
+    prices: list[Any] = [(unscale(units, scale), variable, 1) for units, variable, _ in form.costs]
+    if any(isinstance(price, Fraction) for price, _, _ in prices):
+        raise InputError(NO_DECIMAL_FORM)
+    form.costs, form.constraints = prices, list(map(_without_negation, form.constraints))
+    return form.text(has_objective=bool(prices))
 
 
-def _constraint(row: Row) -> str:
+def _without_negation(row: Row) -> tuple[list[Term], int, bool]:
     terms, bound, equal = row
     sizes: dict[int, int] = defaultdict(int)
     for size, literal, _ in terms:
         sizes[abs(literal)] += size if literal > 0 else -size
         bound -= size if literal < 0 else 0
-    left = _terms((size, variable) for variable, size in sizes.items() if size) or "+0 x1"
-    return f"{left} {'=' if equal else '>='} {Decimal(bound):f} ;\n"
+    return [(size, variable, 1) for variable, size in sizes.items() if size], bound, equal
 
 
-def _terms(terms: Iterable[tuple[int | Decimal | Fraction, int]]) -> str:
+def _row_text(row: Row) -> str:
+    terms, bound, equal = row
+    return f"{_sum_text(terms)} {'=' if equal else '>='} {Decimal(bound):f} ;\n"
+
+
+def _sum_text(terms: Iterable[Term]) -> str:
     # Python prints no int of over 4,300 digits.
-    return " ".join(f"{Decimal(size):+f} x{variable}" for size, variable in terms)  # type: ignore[arg-type]
+    words = (f"{Decimal(size):+f} {'~x' if literal < 0 else 'x'}{abs(literal)}" for size, literal, _ in terms)
+    return " ".join(words) or "+0 x1"

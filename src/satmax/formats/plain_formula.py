@@ -14,6 +14,7 @@ import numpy as np
 from satmax.base.arrays import Assignment, Indices, Literals, Mask
 from satmax.formats.columns import BooleanColumns
 from satmax.formats.document import Document
+from satmax.formats.opb_printing import LinearForm
 from satmax.formats.writing import WRITERS, Content, positive
 from satmax.kernels._evaluation import evaluate_clauses
 from satmax.problem.clauses import HARD, NAE, NEGATIVE, Clauses, concatenate
@@ -26,7 +27,7 @@ MARK = "the plain formula of a proof by satmax"
 _MARK_BYTES = 200
 # The kinds of name in cpp/contract/proof_writer.hpp.
 _GIVEN, _SOFT_CLAUSE = 0, 1
-_ROWS_PER_BLOCK, _BYTES_PER_BLOCK = 2**12, 2**22
+_BYTES_PER_BLOCK = 2**22
 
 _NUMBER = rb"[-+]?+(?:0|[1-9][0-9]*+)"
 _TERMS = rb"(?>" + _NUMBER + rb"[ \t]++~?+[a-zA-Z][\w\[\]]++[ \t]*+)++"
@@ -138,37 +139,14 @@ class PlainFormula(NamedTuple):
 
     def text(self, remark: str) -> Iterator[bytes]:
         if self.format == "opb":
-            yield from self._opb(self.rows, remark)
+            form = LinearForm(self.variables, self.clauses, self.rows, -1)
+            form.add_constant(self.fixed_cost)
+            yield from form.text(self.has_objective, [MARK, remark])
             return
         yield f"c {MARK}\nc {remark}\n".encode()
         yield from WRITERS["wcnf"](Content(self.variables, self.clauses, 1))
         if self.constant:
             yield f"{self.constant} 0\n".encode()
-
-    def _opb(self, rows: Rows, remark: str) -> Iterator[bytes]:
-        clauses, selector = self.clauses, self.variables
-        costs, constraints = [], list(rows.each())
-        literals, starts = clauses.literals.tolist(), clauses.starts.tolist()
-        for index, (weight, is_soft) in enumerate(zip(clauses.signed_weights, self.is_soft.tolist(), strict=True)):
-            clause = literals[starts[index] : starts[index + 1]]
-            if is_soft and len(clause) > 1:
-                clause.append(-(selector := selector + 1))
-                costs.append((weight, -selector, 1))
-            elif is_soft:
-                costs += [(weight, -literal, 1) for literal in clause]
-                continue
-            constraints.append(([(1, literal, 1) for literal in dict.fromkeys(clause)], 1, False))
-        if self.carrier:
-            costs.append((self.fixed_cost, self.carrier, 1))
-            constraints.append(([(1, self.carrier, 1)], 1, False))
-        yield f"* #variable= {max(selector, self.carrier, 1)} #constraint= {len(constraints)}\n".encode()
-        yield f"* {MARK}\n* {remark}\n".encode()
-        if self.has_objective:
-            yield f"min: {_sum_text(costs)} ;\n".encode()
-        for first in range(0, len(constraints), _ROWS_PER_BLOCK):
-            block = constraints[first : first + _ROWS_PER_BLOCK]
-            lines = (f"{_sum_text(terms)} {'=' if equal else '>='} {bound} ;\n" for terms, bound, equal in block)
-            yield "".join(lines).encode()
 
 
 def given(variables: Indices | Literals) -> Indices:
@@ -205,8 +183,3 @@ def _is_strict(path: str, format: str) -> bool:
             if not _LINES[format].fullmatch(block + b"\n"):
                 return False
     return True
-
-
-def _sum_text(terms: Sequence[tuple[int, int, int]]) -> str:
-    words = (f"{size:+} x{literal}" if literal > 0 else f"{size:+} ~x{-literal}" for size, literal, _ in terms)
-    return " ".join(words) or "+0 x1"

@@ -20,6 +20,7 @@ from satmax.formats.document import Document, Request
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF
 from satmax.formats.source import Text
+from satmax.formats.text_encodings import block_as_typed
 from satmax.formats.unread import LP_SOLVE
 from satmax.kernels._sum_scanner import SumScanner
 from satmax.problem.clauses import NEGATIVE, Clauses
@@ -106,7 +107,7 @@ def read_pseudo_boolean(text: Text, request: Request) -> Document:
 
 def _scan(text: Text) -> tuple[_Statements, SumScanner]:
     scanner = SumScanner(text.line, limits.MAX_VARIABLE, limits.MAX_TOKEN)
-    for block in text.watched(chain(filter(None, text.whole_lines()), [b""])):
+    for block in text.watched(chain(filter(None, map(block_as_typed, text.whole_lines())), [b""])):
         if fault := scanner.feed(block):
             raise text.error(_FAULTS[fault].format(token=quoted(scanner.token), limits=limits), scanner.line)
     statements = _Statements(*scanner.release())

@@ -5,10 +5,9 @@ from typing import Literal
 import numpy as np
 
 from satmax.base.arrays import starts_of
-from satmax.formats.document import Document
+from satmax.formats.document import Document, formula_of
 from satmax.formats.edges import Edges
 from satmax.problem.clauses import NAE, Clauses
-from satmax.problem.formula import Formula, store_of
 
 
 def quadratic_document(
@@ -27,7 +26,5 @@ def quadratic_document(
         literals, lengths = np.append(literals, np.array(constant, np.int32)), np.append(lengths, len(constant))
         biases = np.append(biases, np.array([-total], object))
         flags, lines = np.append(flags, np.uint8(0)), np.append(lines, 0)
-    formula, clauses = Formula(), Clauses(literals, starts_of(lengths), np.zeros(len(flags), np.uint64), flags)
-    store_of(formula).extend(clauses.reweighted(biases), terms.scale)
-    store_of(formula).declare(variables)
-    return Document(formula, lines=lines, sense=sense)
+    clauses = Clauses(literals, starts_of(lengths), np.zeros(len(flags), np.uint64), flags).reweighted(biases)
+    return Document(formula_of(clauses, terms.scale, variables), lines=lines, sense=sense)

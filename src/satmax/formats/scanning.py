@@ -5,21 +5,19 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
-import numpy as np
-
 from satmax.base import limits
 from satmax.base.arrays import Indices
 from satmax.formats.quoting import quoted
 from satmax.formats.source import Text
-from satmax.formats.text_encodings import as_typed
+from satmax.formats.text_encodings import block_as_typed
 from satmax.formats.unread import SEVERAL_OBJECTIVES
 from satmax.kernels._scanner import Grammar, Rules, Scanner
-from satmax.problem.clauses import NAE, Clauses
+from satmax.problem.clauses import Clauses
 from satmax.problem.exact_numbers import OUT_OF_RANGE
-from satmax.problem.formula import Formula, store_of
 from satmax.problem.weights import Units, in_lowest_terms, in_places, narrowed
 
 NUMBER = r"[-+]?(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
+INLINE_COMMENT = r"\s(?:[cC](?!\S)|[#%]|//).*"
 CUT_OFF = "it looks cut off, perhaps by an incomplete download"
 
 _WEIGHTS_PER_BLOCK = 2**15
@@ -70,6 +68,12 @@ class Body(NamedTuple):
         return len(self.clauses.flags)
 
 
+def read_header(text: Text, expected: str, pattern: str = r"(\S+) (\S+)") -> Header:
+    """The groups of the pattern are the two counts and perhaps the top weight."""
+    words = header_words(text, expected, pattern)
+    return header_of(text, text.line - 1, *words) if any(words) else Header(line=text.line - 1)
+
+
 def header_of(text: Text, line: int, variables: str, clauses: str, top: str = "") -> Header:
     """Checks the words of a header. Its counts never decide how much memory is taken."""
     counts = []
@@ -88,10 +92,19 @@ def header_of(text: Text, line: int, variables: str, clauses: str, top: str = ""
     return Header(counts[0], counts[1], top, line)
 
 
-def header_words(text: Text) -> tuple[list[str], int]:
-    """Takes the next line, and returns its words before any comment, and its number."""
-    line = text.take_line().replace("\x1a", " ")
-    return re.split(r"\s(?:[cC](?!\S)|[#%]|//)", line, maxsplit=1)[0].split(), text.line - 1
+def header_words(text: Text, expected: str, pattern: str) -> tuple[str, ...]:
+    """Takes the next line that is no comment, and gives the groups of the pattern. Its words are one space apart."""
+    text.skip_comments()
+    line = " ".join(re.sub(INLINE_COMMENT, "", text.take_line().replace("\x1a", " ")).split())
+    if not (found := re.fullmatch(pattern, line, re.I)):
+        raise text.error(f"expected {expected}, found {quoted(line)}", text.line - 1)
+    return found.groups("")
+
+
+def has_problem_line(text: Text) -> bool:
+    """Whether DIMACS's line `p ...` follows the comments, which are taken."""
+    text.skip_comments()
+    return text.sample()[0][:1] in ("p", "P")
 
 
 def scan(
@@ -100,10 +113,8 @@ def scan(
     declared = -1 if header.clauses is None else header.clauses
     sizes = limits.MAX_VARIABLE, limits.MAX_CLAUSES, limits.MAX_LITERALS, limits.MAX_TOKEN, limits.MAX_DECIMAL_PLACES
     scanner = Scanner(Rules(grammar, header.top, declared, one_per_line, lines, *sizes), text.line)
-    for block in blocks:
-        text.check_budget()
-        typed = block if block.isascii() else as_typed(block.decode()).encode()
-        if typed and (fault := scanner.feed(typed)):
+    for block in filter(None, map(block_as_typed, text.watched(blocks))):
+        if fault := scanner.feed(block):
             raise text.error(_explain(fault, scanner.token), scanner.line)
     if fault := scanner.feed(b""):
         cause = "" if text.ends_line else f"; the file ends there, so {CUT_OFF}"
@@ -125,19 +136,12 @@ def _with_spilled(text: Text, weights: Units, scanner: Scanner) -> Units:
     return narrowed(weights)
 
 
-def formula_of(clauses: Clauses, scale: int, nae: bool) -> Formula:
-    formula = Formula()
-    store_of(formula).extend(clauses._replace(flags=clauses.flags | np.uint8(NAE)) if nae else clauses, scale)
-    return formula
-
-
-def compare_counts(text: Text, header: Header, variables: int, clauses: int, *, graph: bool = False) -> None:
+def compare_counts(text: Text, header: Header, variables: int, clauses: int, nouns: tuple[str, str]) -> None:
     """Warns where the header disagrees with the body. The body is what counts."""
-    points, items = ("vertices", "edges") if graph else ("variables", "clauses")
     if header.clauses not in (None, clauses):
-        text.warn(f"the header declares {header.clauses} {items}, but the file has {clauses}", header.line)
+        text.warn(f"the header declares {header.clauses} {nouns[1]}, but the file has {clauses}", header.line)
     if header.variables is not None and variables > header.variables:
-        text.warn(f"the header declares {header.variables} {points}, but the file uses {variables}", header.line)
+        text.warn(f"the header declares {header.variables} {nouns[0]}, but the file uses {variables}", header.line)
 
 
 def _explain(fault: str, token: bytes) -> str:

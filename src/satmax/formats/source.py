@@ -1,13 +1,13 @@
 """Opens a path, a file or standard input as clean text. Every reader starts from here."""
 
 import io
+import math
 import os
 import re
 import select
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from itertools import chain
 from typing import IO, Any, TypeAlias, TypeVar
 
 from satmax.base import limits
@@ -30,6 +30,25 @@ _KEPT_BYTES = 2**22
 _COMMENT_LINES = rf"(?:[\0- ]*+(?:{COMMENT})[^\n]*+\n)*[\0- ]*"
 
 
+class Recording:
+    """Passes blocks on, and keeps them up to a limit on their bytes, since a pipe cannot be read again."""
+
+    def __init__(self, blocks: Iterator[bytes], limit: int) -> None:
+        self._blocks, self._room = blocks, limit
+        self.kept: list[bytes] = []
+
+    @property
+    def is_complete(self) -> bool:
+        return self._room >= 0
+
+    def __iter__(self) -> Iterator[bytes]:
+        for block in self._blocks:
+            self._room -= len(block)
+            if self.is_complete:
+                self.kept.append(block)
+            yield block
+
+
 class Text:
     """A file's text as UTF-8 with \\n line ends, read once from start to end, and the warnings about it."""
 
@@ -41,8 +60,8 @@ class Text:
         self.line = 1  # The number of the first line not yet taken.
         self.in_code_page = False  # Whether some bytes so far were not Unicode.
         self.ends_line = True  # Whether the text so far ends with a line end.
-        self._kept: list[bytes] | None = []
-        self._blocks = decoded(self._keeping(decompressed(blocks)), lambda: setattr(self, "in_code_page", True))
+        self._recording = Recording(self.watched(decompressed(blocks)), _KEPT_BYTES)
+        self._blocks = decoded(iter(self._recording), lambda: setattr(self, "in_code_page", True))
         self._ahead = b""
 
     def error(self, message: str, line: int | None = None) -> InputError:
@@ -86,9 +105,8 @@ class Text:
         while b"\n" not in self._ahead and len(self._ahead) <= limits.MAX_TABLE_LINE and self._read_ahead():
             pass
         line, _, self._ahead = self._ahead.partition(b"\n")
-        self._check_length(line)
         self.line += 1
-        return as_typed(line.decode())
+        return as_typed(self._checked(line, self.line - 1))
 
     def blocks(self) -> Iterator[bytes]:
         """Takes the rest. No block is empty."""
@@ -96,48 +114,35 @@ class Text:
             block, self._ahead = self._ahead, b""
             yield block
 
-    def whole_lines(self) -> Iterator[bytes]:
-        """Takes the rest as typed, in blocks that end with a line. The last need not, and may be empty."""
-        partial: list[bytes] = []
+    def whole_lines(self, longest: float = math.inf) -> Iterator[bytes]:
+        """Takes the rest in blocks that end with a line. Only the last may not, or one that exceeds `longest`."""
+        partial = bytearray()
         for block in self.blocks():
-            head, end, tail = (block if block.isascii() else as_typed(block.decode()).encode()).rpartition(b"\n")
-            if end:
-                yield b"".join([*partial, head, end])
-                partial = []
-            partial.append(tail)
-        yield b"".join(partial)
+            if end := len(block) if len(partial) > longest else block.rfind(b"\n") + 1:
+                yield b"".join([partial, block[:end]])
+                partial.clear()
+            partial += block[end:]
+        if partial:
+            yield bytes(partial)
 
     def lines(self) -> Iterator[str]:
         """Takes the rest a line at a time, each with its end. Meanwhile `line` is the number of the latest."""
         self.line -= 1
-        partial = b""
-        for block in chain(self.blocks(), [b""]):
-            *whole, partial = (partial + (block or b"\n")).split(b"\n")
-            for line in self.watched(whole):
+        for block in self.whole_lines(limits.MAX_TABLE_LINE):
+            for line in self.watched(block.splitlines()):
                 self.line += 1
-                self._check_length(line)
-                yield line.decode() + "\n"
-            self._check_length(partial, 1)
+                yield self._checked(line, self.line) + "\n"
 
     def whole_content(self) -> bytes | None:
         """Reads to the end, and gives all from the start if that is little."""
-        while self._kept is not None and next(self._blocks, b""):
+        while self._recording.is_complete and next(self._blocks, b""):
             pass
-        return None if self._kept is None else b"".join(self._kept)
+        return b"".join(self._recording.kept) if self._recording.is_complete else None
 
-    def _keeping(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
-        size = 0
-        for block in self.watched(blocks):
-            size += len(block)
-            if size > _KEPT_BYTES:
-                self._kept = None
-            elif self._kept is not None:
-                self._kept.append(block)
-            yield block
-
-    def _check_length(self, line: bytes, ahead: int = 0) -> None:
+    def _checked(self, line: bytes, number: int) -> str:
         if len(line) > limits.MAX_TABLE_LINE:
-            raise self.error(f"the line is longer than the limit of {limits.MAX_TABLE_LINE:,} bytes", self.line + ahead)
+            raise self.error(f"the line is longer than the limit of {limits.MAX_TABLE_LINE:,} bytes", number)
+        return line.decode()
 
     def _read_ahead(self) -> bool:
         block = next(self._blocks, b"")
@@ -150,7 +155,7 @@ class Text:
 @contextmanager
 def open_text(source: Source, budget: Budget | None = None) -> Iterator[Text]:
     """Within the block, each failure to read becomes an `InputError` that names the file. An open file stays open."""
-    name = _name_of(source)
+    name, budget = _name_of(source), budget or Budget()
     try:
         with ExitStack() as stack:
             file: Any = source
@@ -162,7 +167,7 @@ def open_text(source: Source, budget: Budget | None = None) -> Iterator[Text]:
                 file = stack.enter_context(_opened(source))
             elif not hasattr(source, "read"):
                 raise InputError(f"expected a path or an open file, not {type(source).__name__}")
-            text = Text(name, _raw_blocks(file, budget), budget or Budget())
+            text = Text(name, _raw_blocks(file, budget), budget)
             text.identity = identity(file)
             path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
             text.path = os.path.realpath(path) if isinstance(path, str | os.PathLike) and path != "-" else None
@@ -196,15 +201,12 @@ def _name_of(source: object) -> str:
     return printable(os.fsdecode(name)) if name and isinstance(name, str | os.PathLike) else "<file>"
 
 
-def _raw_blocks(file: Any, budget: Budget | None) -> Iterator[bytes]:
-    # On a pipe, read1 returns what has arrived, so the budget is heard while the writer stalls.
-    waits = budget is not None and _can_stall(file)
-    while True:
-        while budget is not None:
-            if budget.expired():
-                raise ReadStopped
-            if not waits or select.select([file], [], [], _POLL_SECONDS)[0]:
-                break
+def _raw_blocks(file: Any, budget: Budget) -> Iterator[bytes]:
+    # On a pipe, read1 returns what has arrived, so the budget is checked while the writer stalls.
+    waits = _can_stall(file)
+    while not budget.expired():
+        if waits and not select.select([file], [], [], _POLL_SECONDS)[0]:
+            continue
         try:
             block = file.read1(BLOCK) if waits else file.read(BLOCK)
         except UnicodeError as error:
@@ -216,14 +218,12 @@ def _raw_blocks(file: Any, budget: Budget | None) -> Iterator[bytes]:
         if not block:
             return
         yield block.encode(errors="backslashreplace") if isinstance(block, str) else bytes(block)
+    raise ReadStopped
 
 
 def _can_stall(file: Any) -> bool:
     """Whether the file is a pipe, terminal or socket that `select` can wait for."""
-    if not isinstance(file, io.BufferedReader):
-        return False
     try:
-        select.select([file], [], [], 0)
-        return not file.seekable()
-    except (OSError, ValueError):
+        return isinstance(file, io.BufferedReader) and not file.seekable() and bool(select.select([file], [], [], 0))
+    except (OSError, ValueError, AttributeError):  # It has no descriptor.
         return False

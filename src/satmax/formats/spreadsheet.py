@@ -13,7 +13,8 @@ from satmax.formats.column_titles import has_title
 from satmax.formats.detection import Ambiguity
 from satmax.formats.document import Document, Request
 from satmax.formats.edge_columns import asking_for_option, columns_of, edge_columns, untitled_edge_columns
-from satmax.formats.edges import COUNTS_TWICE, NO_WEIGHT, Edges, numbered
+from satmax.formats.edges import COUNTS_TWICE, Edges, numbered
+from satmax.formats.graphs import note_bare_edge
 from satmax.formats.matrix_tables import named_matrix
 from satmax.formats.numerals import column_weights, is_missing, plain_number
 from satmax.formats.quoting import quoted
@@ -75,9 +76,7 @@ def _listed_edges(text: Text, request: Request, rows: list[Row]) -> Document:
             weights[row.line] = plain_number(text, third, row.line)
     weights.update(zip((edge.line for edge in edges), edge_weights(text, request, edges, {}), strict=True))
     if weights and (bare := next((row for row in rows if row.line not in weights), None)):
-        if bare is rows[-1] and not text.ends_line:
-            raise text.error(f"the last edge has no weight, though others have: {CUT_OFF}", bare.line)
-        text.warn(NO_WEIGHT, bare.line)
+        note_bare_edge(text, bare.line, is_last=bare is rows[-1])
     names, lines = [name for row in rows for name in row.cells[:2]], [row.line for row in rows]
     return _named_graph(text, names, [weights.get(line, 1) for line in lines], lines)
 

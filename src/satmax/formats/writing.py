@@ -14,7 +14,7 @@ from satmax.base.limits import MAX_TOTAL_WEIGHT
 from satmax.base.output_file import Target, open_output
 from satmax.base.text import printable
 from satmax.formats.detection import WEIGHTED, format_by_suffix
-from satmax.formats.opb_printing import print_opb
+from satmax.formats.opb_printing import NO_DECIMAL_FORM, print_opb
 from satmax.formats.quoting import quoted
 from satmax.formats.source import suffix_of
 from satmax.kernels._evaluation import evaluate_clauses
@@ -92,13 +92,8 @@ def _wcnf(content: Content, *, header: bool) -> Iterator[bytes]:
     mirrored = _mirrored(clauses)
     top = (total_of(clauses.weights) + total_of(clauses.weights[mirrored])) // 10**places + 1
     count = len(clauses.flags) + np.count_nonzero(mirrored)
-    remark = (
-        "c no clauses\n"
-        if not count
-        else WEIGHTED
-        if np.bitwise_or.reduce(clauses.flags) & (HARD | NEGATIVE) == NEGATIVE
-        else ""
-    )
+    looks_unweighted = np.bitwise_or.reduce(clauses.flags) & (HARD | NEGATIVE) == NEGATIVE
+    remark = WEIGHTED if looks_unweighted else "" if count else "c no clauses\n"
     yield (f"p wcnf {content.variables} {count} {top}\n" if header else remark).encode()
     hard = str(top) if header else "h"
     yield from _printed(
@@ -139,12 +134,11 @@ def _opb(content: Content) -> Iterator[bytes]:
 
 def _strict_wcnf(content: Content) -> Iterator[bytes]:
     """Decimal weights are scaled, negative ones rewritten, and all rounded if their total is too much for 64 bits."""
-    is_signed = (content.clauses.flags & NEGATIVE).any()
-    if is_signed or total_of(content.clauses.weights) > MAX_TOTAL_WEIGHT // 2:
-        # Mirror images count towards the total too.
-        (variables, clauses, scale, _), offset = positive(content)
-    else:
-        (variables, clauses, scale, _), offset = content, 0
+    offset = 0
+    # Mirror images count towards the total too.
+    if (content.clauses.flags & NEGATIVE).any() or total_of(content.clauses.weights) > MAX_TOTAL_WEIGHT // 2:
+        content, offset = positive(content)
+    variables, clauses, scale, _ = content
     store = Store()
     store.extend(clauses, scale)
     coarse, note = coarsened(store), ""
@@ -206,7 +200,7 @@ def _in_decimal_units(content: Content) -> tuple[Clauses, int]:
     weights, scale = in_lowest_terms(clauses.weights, content.scale)
     places = next((places for places in range(scale.bit_length()) if 10**places % scale == 0), None)
     if places is None:
-        raise InputError("a weight is a fraction with no exact decimal form; use wcnf-strict, which scales it")
+        raise InputError(NO_DECIMAL_FORM)
     if 10**places > scale:
         weights = narrowed(weights.astype(object) * (10**places // scale))
     return clauses._replace(weights=weights), places

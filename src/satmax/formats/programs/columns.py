@@ -10,7 +10,7 @@ from satmax.base.errors import ContradictionError
 from satmax.formats.programs.bounds import Bounds
 from satmax.formats.programs.continuous import WholeProgram
 from satmax.formats.programs.encoding import Encoded
-from satmax.formats.programs.matrix import REQUIRED, Exact
+from satmax.formats.programs.matrix import REQUIRED, Exact, reached
 from satmax.formats.programs.program import OBJECTIVE, Labels, Program, Verdict
 from satmax.problem.weights import Number, number_text, unscale
 
@@ -38,8 +38,8 @@ class ProgramColumns:
         return dict(zip(self.names, exact, strict=True))
 
     def recheck(self, assignment: Assignment, objective: Number | None) -> None:
-        reached, failing, outside = self._stated.judge(self._whole.file_values(self._digits.values(assignment)))
-        if len(failing) or len(outside) or (objective is not None and Fraction(objective) != reached):
+        value, failing, outside = self._stated.judge(self._whole.file_values(self._digits.values(assignment)))
+        if len(failing) or len(outside) or (objective is not None and Fraction(objective) != value):
             raise ContradictionError("the best assignment failed its recheck on the file's own rows")
 
     def words(self, assignment: Assignment) -> Iterator[str]:
@@ -57,12 +57,9 @@ class ProgramColumns:
 
     def premises(self, origins: list[int]) -> list[int]:
         """A search of the graph in which a column or a constraint points to what it rests on."""
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import breadth_first_order
-
         matrix, count = self._whole.program.matrix, len(self._whole.program.low)
-        # Columns come first, then the constraints, and last the node that points to those given.
-        start, owners, guarded = count + len(self.labels.lines), matrix.owners, np.flatnonzero(matrix.guards)
+        owners, guarded = matrix.owners, np.flatnonzero(matrix.guards)
+        # The nodes of the columns come first, and then those of the constraints.
         row_nodes = np.where(matrix.roles == REQUIRED, count + matrix.origins, matrix.guards - 1)
         own, in_rows = np.arange(self._stated.own), owners != OBJECTIVE
         users = [(user, each.origin) for each in self._whole.definitions for user in each.users]
@@ -71,12 +68,11 @@ class ProgramColumns:
             np.column_stack([row_nodes[owners[in_rows]], matrix.columns[in_rows]]),
             np.column_stack([row_nodes[guarded], np.abs(matrix.guards[guarded]) - 1]),
             np.column_stack([count + self.labels.rows + own, own]),
-            count + np.array([*users, *((start - count, origin) for origin in origins)], np.int64).reshape(-1, 2),
+            count + np.array(users, np.int64).reshape(-1, 2),
         ]
         tails, heads = np.concatenate(pairs).T
-        graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(start + 1, start + 1)).tocsr()
-        reached = breadth_first_order(graph, start, return_predecessors=False) - count
-        return np.intersect1d(reached, self.origins).tolist()  # type: ignore[no-any-return, unused-ignore]
+        is_reached = reached(count + len(self.labels.lines), tails, heads, count + np.array(origins, np.int64))
+        return sorted(set(self.origins[is_reached[count + self.origins]].tolist()))
 
     def _listed(self, values: Mapping[str, Number]) -> list[Exact]:
         return [value if type(value) is int else Fraction(value) for value in map(values.__getitem__, self.names)]

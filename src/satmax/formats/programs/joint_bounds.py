@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from satmax.base.arrays import Floats, Indices, Mask
-from satmax.formats.programs.matrix import Matrix, components
+from satmax.formats.programs.matrix import Matrix, components, reached
 
 _EXACT = 2.0**52  # Smaller whole numbers add up exactly.
 _ROUNDING = 1e-9  # More than the relative error of any sum here.
@@ -45,7 +45,7 @@ def longest_paths(sides: Matrix, ends: Floats, can_fall: Mask) -> Floats:
     is_unfit[heads[~is_floor & ~is_arc]] = True
     if is_unfit[heads[is_arc]].all():  # What has only floors is left to dual fixing.
         return highs
-    is_fit = ~_reached(is_unfit, tails[is_arc], heads[is_arc])
+    is_fit = ~reached(count, tails[is_arc], heads[is_arc], np.flatnonzero(is_unfit))
     is_floor, is_arc = is_floor & is_fit[heads], is_arc & is_fit[heads]
 
     parts = components(count, tails[is_arc], heads[is_arc])
@@ -90,13 +90,3 @@ def _row_sums(sides: Matrix, terms: Floats) -> Floats:
 
 def _allowance(sizes: Floats) -> Floats:
     return np.where(sizes < _EXACT, 0, _ROUNDING * sizes)
-
-
-def _reached(sources: Mask, tails: Indices, heads: Indices) -> Mask:
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import breadth_first_order
-
-    start, firsts = len(sources), np.flatnonzero(sources)
-    arcs = np.append(tails, np.full(len(firsts), start)), np.append(heads, firsts)
-    graph = coo_array((np.ones(len(arcs[0])), arcs), shape=(start + 1, start + 1)).tocsr()
-    return np.isin(np.arange(start), breadth_first_order(graph, start, return_predecessors=False))

@@ -176,8 +176,20 @@ def components(count: int, tails: Indices, heads: Indices) -> Indices:
     """For each of so many nodes, the number of the part of the graph that it is in."""
     if not len(tails):  # SciPy takes longer to load than most files do to read.
         return np.arange(count)
-    from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    graph = coo_array((np.ones(len(tails)), (tails, heads)), shape=(count, count))
-    return connected_components(graph, directed=False)[1].astype(np.int64)
+    return connected_components(_graph(count, tails, heads), directed=False)[1].astype(np.int64)
+
+
+def reached(count: int, tails: Indices, heads: Indices, sources: Indices) -> Mask:
+    """The nodes to which a path of arcs leads from the sources, and those themselves."""
+    from scipy.sparse.csgraph import dijkstra
+
+    mask: Mask = dijkstra(_graph(count, tails, heads), indices=sources, unweighted=True, min_only=True) < math.inf
+    return mask
+
+
+def _graph(count: int, tails: Indices, heads: Indices) -> Any:
+    from scipy.sparse import csr_array
+
+    return csr_array((np.ones(len(tails)), (tails.astype(np.int32), heads.astype(np.int32))), shape=(count, count))

@@ -55,14 +55,12 @@ def read_program(text: Text, request: Request) -> Document:
         raise text.error(f"the program does not fit: {error.message}") from None
     for column in np.flatnonzero(stated.low > stated.high)[:1]:
         text.warn(f"no value lies between the bounds of {quoted(names[column])}", int(lines[column]))
-    columns, has_objective = (
-        ProgramColumns(stated, labels, whole, bounds, encoding),
-        stated.matrix.starts[OBJECTIVE + 1],
-    )
+    columns = ProgramColumns(stated, labels, whole, bounds, encoding)
+    has_objective = stated.matrix.starts[OBJECTIVE + 1] or stated.offset
     return Document(
         encoding.formula,
         lines=np.zeros(encoding.formula.soft_count, np.int64) if request.lines else None,
         row_lines=labels.lines[columns.origins],
-        sense=("max" if file.maximises else "min") if has_objective or stated.offset else None,
+        sense=("max" if file.maximises else "min") if has_objective else None,
         columns=columns,
     )

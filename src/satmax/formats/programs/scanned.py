@@ -12,7 +12,7 @@ from satmax.base.text import printable
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF
 from satmax.formats.source import Text
-from satmax.formats.text_encodings import as_typed
+from satmax.formats.text_encodings import block_as_typed
 from satmax.formats.unread import LP_SOLVE
 from satmax.kernels._program_scanner import scan
 from satmax.problem.exact_numbers import OUT_OF_RANGE
@@ -112,8 +112,7 @@ class Scanned(NamedTuple):
 
 
 def scan_program(text: Text, format: str) -> Scanned:
-    content = b"".join(text.blocks())
-    content = content if content.isascii() else as_typed(content.decode()).encode()
+    content = block_as_typed(b"".join(text.blocks()))
     faults = []
     # Only a file that fails as free MPS can have spaces in its names. The reading that gets further is the one meant.
     for layout in ("lp",) if format == "lp" else ("mps", "fixed"):
