@@ -18,6 +18,7 @@ from satmax.api.reading import load
 from satmax.base import limits
 from satmax.base.budget import Budget
 from satmax.base.errors import ReadStopped
+from satmax.formats.compression import BLOCK
 from support.files import NamedBytes, clauses_of, loaded
 
 TEXT = "c na\xefve \u2026 9 0\np wcnf 2 2 5\n5 1 2 0\n4 -1 0\n"
@@ -60,6 +61,14 @@ def test_encodings_and_line_ends(encoding, end):
 def test_names_keep_their_letters(encoding, plain_rows):
     text = "from;to\n" + "Oslo;Lima\n" * plain_rows + "K\xf6ln;S\xe3o \u20ac\nCork;Bogot\xe1"
     assert {"K\xf6ln", "S\xe3o \u20ac", "Bogot\xe1"} <= set(loaded(text.encode(encoding)).vertices)
+
+
+@pytest.mark.parametrize("above", [0, BLOCK - 2])
+def test_a_comment_in_another_code_page_hides_no_clause(above):
+    content = b"\n" * above + b"c  M\x81ller\n" + b"3 12 -2 0\n" * 99
+    assert loaded(content, "in.wcnf").formula.soft_count == 99
+    with pytest.raises(InputError):
+        loaded(content.replace(b"\x81", b"\0"), "in.wcnf")
 
 
 @pytest.mark.parametrize("end", ["\x85", "\u2028"])

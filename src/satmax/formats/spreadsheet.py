@@ -10,7 +10,6 @@ import numpy as np
 from satmax.base.errors import InputError
 from satmax.formats.attributed_graph import AttributedEdge, edge_weights
 from satmax.formats.column_titles import has_title
-from satmax.formats.detection import Ambiguity
 from satmax.formats.document import Document, Request
 from satmax.formats.edge_columns import asking_for_option, columns_of, edge_columns, untitled_edge_columns
 from satmax.formats.edges import COUNTS_TWICE, Edges, numbered
@@ -104,10 +103,9 @@ def _table(text: Text, request: Request, rows: list[Row], separator: str) -> Doc
         source, target, weight = (
             edge_columns(columns, request.weight, ask) if is_header else untitled_edge_columns(columns)
         )
-    except Ambiguity:
-        raise
     except InputError as error:
-        raise text.error(error.message, first.line) from None
+        error.line = first.line
+        raise
     width = len(first.cells)
     for row in text.watched(rows):
         if not row.cell(source) or not row.cell(target):

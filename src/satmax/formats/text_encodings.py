@@ -4,12 +4,11 @@ import codecs
 import math
 import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from itertools import chain
 
 from satmax.base.errors import InputError
 
-_OTHER_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be", "cp1252"]
+_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be", "cp1252"]
 _PADDING = b"\0\x1a\n "
 # Tapes and old editors pad the last record. A longer run of zero bytes is the unfilled part of a download.
 _MAX_PADDING = 512
@@ -46,14 +45,16 @@ def decoded(blocks: Iterator[bytes], on_code_page: Callable[[], None]) -> Iterat
 
 def _transcoded(blocks: Iterator[bytes], on_code_page: Callable[[], None]) -> Iterator[bytes]:
     """The first block that is not plain ASCII decides the encoding."""
+    is_start = True
     for first in blocks:
         if not first.isascii() or b"\0" in first:
             break
         yield first
+        is_start = False
     else:
         return
     second = next(blocks, b"")
-    encoding, errors = _encoding_of(first + second, is_whole=not second), "strict"
+    encoding, errors = _encoding_of(first + second, is_start, is_end=not second), "strict"
     if encoding == "cp1252":
         on_code_page()
         errors = "backslashreplace"  # Five bytes have no letter. Names that differ in those must stay different.
@@ -64,16 +65,23 @@ def _transcoded(blocks: Iterator[bytes], on_code_page: Callable[[], None]) -> It
         raise InputError(f"the file starts as {encoding} text, but is damaged or cut off; save it as UTF-8") from None
 
 
-def _encoding_of(sample: bytes, is_whole: bool) -> str:
-    # Valid UTF-8 is not left to a guess, which takes "von;nach;€" for Windows-1252.
-    with suppress(UnicodeDecodeError):
-        if "\0" not in codecs.getincrementaldecoder("utf_8")().decode(sample.rstrip(_PADDING), is_whole):
-            return "utf_8"
-    from charset_normalizer import from_bytes
+def _encoding_of(sample: bytes, is_start: bool, is_end: bool) -> str:
+    """Only a start with zero bytes, as the line ends of UTF-16 and UTF-32 have, is left to charset-normalizer.
 
-    # Columns of numbers are noise by the library's measure, so it may reject no encoding for that.
-    match = from_bytes(sample[: len(sample) // 4 * 4], threshold=math.inf, cp_isolation=_OTHER_ENCODINGS).best()
-    return match.encoding if match else "cp1252"
+    Elsewhere it takes some valid UTF-8 for Windows-1252. It also takes some Windows-1252 for UTF-16, which turns the
+    rest of the file into one line, and so can hide it in a comment.
+    """
+    if is_start and b"\0" in sample.rstrip(_PADDING):
+        from charset_normalizer import from_bytes
+
+        # Columns of numbers are noise by the library's measure, so it may reject no encoding for that.
+        if match := from_bytes(sample[: len(sample) // 4 * 4], threshold=math.inf, cp_isolation=_ENCODINGS).best():
+            return match.encoding
+    try:
+        codecs.getincrementaldecoder("utf_8")().decode(sample, is_end)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf_8"
 
 
 def _with_newlines(blocks: Iterator[bytes]) -> Iterator[bytes]:
