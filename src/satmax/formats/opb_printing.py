@@ -37,14 +37,16 @@ class LinearForm:
         if constant:
             self._require([self._priced_literal(constant, 1)])
 
-    def text(self, has_objective: bool, remarks: Sequence[str] = ()) -> Iterator[bytes]:
+    def text(self, has_objective: bool, remarks: Sequence[str] = (), *, is_strict: bool = False) -> Iterator[bytes]:
+        """If it `is_strict`, no constraint has a negated variable."""
         constraints = self.constraints
         yield f"* #variable= {max(self.variables, bool(constraints)):d} #constraint= {len(constraints)}\n".encode()
         yield "".join(f"* {remark}\n" for remark in remarks).encode()
         if has_objective:
             yield f"min: {_sum_text(self.costs)} ;\n".encode()
         for first in range(0, len(constraints), _ROWS_PER_BLOCK):
-            yield "".join(map(_row_text, constraints[first : first + _ROWS_PER_BLOCK])).encode()
+            block = constraints[first : first + _ROWS_PER_BLOCK]
+            yield "".join(map(_row_text, map(_without_negation, block) if is_strict else block)).encode()
 
     def _require(self, clause: list[int]) -> None:
         self.constraints.append(([(1, literal, 1) for literal in dict.fromkeys(clause)], 1, False))
@@ -63,8 +65,8 @@ def print_opb(variables: int, clauses: Clauses, rows: Rows, offset: int, scale: 
     prices: list[Any] = [(unscale(units, scale), variable, 1) for units, variable, _ in form.costs]
     if any(isinstance(price, Fraction) for price, _, _ in prices):
         raise InputError(NO_DECIMAL_FORM)
-    form.costs, form.constraints = prices, list(map(_without_negation, form.constraints))
-    return form.text(has_objective=bool(prices))
+    form.costs = prices
+    return form.text(has_objective=bool(prices), is_strict=True)
 
 
 def _without_negation(row: Row) -> tuple[list[Term], int, bool]:

@@ -119,7 +119,7 @@ class Text:
         partial = bytearray()
         for block in self.blocks():
             if end := len(block) if len(partial) > longest else block.rfind(b"\n") + 1:
-                yield b"".join([partial, block[:end]])
+                yield b"".join([partial, memoryview(block)[:end]])
                 partial.clear()
             partial += block[end:]
         if partial:
