@@ -138,16 +138,13 @@ def _may_be_column_numbers(first: Row, rest: list[Row]) -> bool:
     source, target, *weight = first.filled
     ends = [(row.cell(source), row.cell(target)) for row in rest]
     names, weights = set(chain.from_iterable(ends)), {row.cell(column) for row in rest for column in weight}
-    if ("0", "1") in ends or not any(map(str.isdigit, names)):
+    if ("0", "1") in ends or names.isdisjoint(("0", "1")):
         return True
     if len(rest) > 2 and weights and all("." in cell for cell in weights):
         return True
     is_ordered = all(one[0].zfill(20) <= other[0].zfill(20) for one, other in pairwise(ends))
     goes_on = not {"0", "1"}.isdisjoint(ends[0]) and ("0" in names or is_ordered)
-    return (len(rest) > _ROWS_TYPED and (not goes_on or (bool(weights) and "2" not in weights))) or not {
-        "0",
-        "1",
-    } & names
+    return len(rest) > _ROWS_TYPED and (not goes_on or (bool(weights) and "2" not in weights))
 
 
 def _shown(row: Row) -> str:
