@@ -10,7 +10,7 @@ from satmax.base.errors import InputError, ReadStopped
 from satmax.formats.unread import refuse_binary
 
 BLOCK = 2**18
-_STEP = 2**13  # A decompressor gets no more at once, so that what it has taken is close to what it has expanded.
+_STEP = 2**12  # A decompressor gets no more at once, so that what it has taken is close to what it has expanded.
 _SIGNATURE_BYTES = 512
 _MAX_LAYERS = 3  # A server may compress a compressed file again.
 
