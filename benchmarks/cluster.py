@@ -20,8 +20,8 @@ from distributed import Client, LocalCluster
 
 import satmax
 from satmax.base.budget import Budget
+from satmax.base.parameters import CUBES
 from satmax.cluster.connection import Connection
-from satmax.cluster.coordinator import CUBES_PER_SLOT, SLOTS_PER_SEARCH, WIDEST_SPLIT
 from satmax.cluster.cube_tasks import solve_cube
 from satmax.cluster.splitting import split_cube
 from satmax.generate import random_formula
@@ -154,11 +154,11 @@ def simulation(_, quick):
     print(f"SIMULATION for Max-3-SAT with {variables} variables and {clauses} clauses; {dispatch * 1e3:.1f} ms a task")
     print(f"workers   cubes  timed  mean s  longest/mean  total CPU s  speed-up  if {HARDER} times as hard")
     for workers in SIMULATED_WORKERS:
-        count, splitting, sample = measure_cubes(cnf, cutoff, workers * CUBES_PER_SLOT, 3 if quick else 10, rng)
+        count, splitting, sample = measure_cubes(cnf, cutoff, workers * CUBES.per_slot, 3 if quick else 10, rng)
         times, mean = rng.choices(sample, k=count), statistics.mean(sample)
         alone = alone or count * mean  # One processor is taken to need the total of the coarsest split.
-        slots = workers - workers // SLOTS_PER_SEARCH
-        splits = [splitting * WIDEST_SPLIT] * (count // WIDEST_SPLIT + 1)
+        slots = workers - workers // CUBES.slots_per_search
+        splits = [splitting * CUBES.widest_split] * (count // CUBES.widest_split + 1)
         speed_ups = [
             alone * scale / makespan([*splits, *(seconds * scale for seconds in times)], slots, dispatch)
             for scale in (1, HARDER)

@@ -1,6 +1,7 @@
 """Runs by the work clock, which no other load on the machine disturbs.
 
 python benchmarks/work.py run FILE... [--work 5] [--seeds 1] [--jobs 2] [--python OTHER/bin/python] > commit.jsonl
+python benchmarks/work.py run FILE... --set '{"CORES.hard_call": 60}' > changed.jsonl
 python benchmarks/work.py compare before.jsonl after.jsonl
 python benchmarks/work.py fit commit.jsonl
 
@@ -10,6 +11,7 @@ changing its counts shows only there.
 """
 
 import argparse
+import ast
 import hashlib
 import json
 import subprocess
@@ -17,6 +19,7 @@ import sys
 import warnings
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
 from statistics import geometric_mean, mean, median
@@ -30,7 +33,12 @@ def solve_one(options):
 
     warnings.simplefilter("ignore")
     formula = satmax.read(options.file)
-    result = satmax.solve(formula, threads=options.threads, seed=options.seed, work_limit=options.work)
+    with ExitStack() as stack:
+        if options.set:
+            from satmax.base.parameters import changed
+
+            stack.enter_context(changed(ast.literal_eval(options.set)))
+        result = satmax.solve(formula, threads=options.threads, seed=options.seed, work_limit=options.work)
     trace = repr(([step[1:] for step in result.history], result.model)).encode()
     record = json.loads(result.to_json(), parse_float=str) | {"assignment": None, "file": options.file}
     print(json.dumps(record | {"seed": options.seed, "trace": hashlib.sha256(trace).hexdigest()}))
@@ -38,7 +46,7 @@ def solve_one(options):
 
 def run(options):
     def one(job):
-        flags = ["--seed", job[1], "--work", options.work, "--threads", options.threads]
+        flags = ["--seed", job[1], "--work", options.work, "--threads", options.threads, "--set", options.set]
         command = [options.python, __file__, "one", job[0], *map(str, flags)]
         return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
 
@@ -103,6 +111,7 @@ def main():
     solving = argparse.ArgumentParser(add_help=False)
     solving.add_argument("--work", type=float, default=5)
     solving.add_argument("--threads", type=int, default=1)
+    solving.add_argument("--set", default="", help="parameters to change, as a dict")
     (many := commands.add_parser("run", parents=[solving])).set_defaults(act=run)
     many.add_argument("files", nargs="+")
     many.add_argument("--seeds", type=int, default=1)

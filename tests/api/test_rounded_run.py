@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 import satmax
 from satmax import Formula, Model, Solver, Status, max_cut, solve
 from satmax.api.run_choice import prepare_run
+from satmax.base.parameters import REWRITING
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import store_of
 from satmax.views import coarse_weights
@@ -88,7 +89,7 @@ def test_rounded_solves_agree_with_brute_force(style):
 @pytest.mark.parametrize("style", DRAWS)
 def test_bounds_hold_when_the_rounding_is_brutal(style, monkeypatch):
     """With so few bits the rounded optimum is often another assignment, so any slip in the allowance shows."""
-    monkeypatch.setattr(coarse_weights, "_COARSE_TOTAL", 2**13)
+    monkeypatch.setattr(REWRITING, "coarse_total", 2**13)
     for seed in range(100, 115):
         problem, formula = drawn(style, seed)
         check(problem, solve(formula, threads=1))

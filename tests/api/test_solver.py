@@ -6,7 +6,8 @@ from fractions import Fraction
 import pytest
 
 from satmax import Formula, Solver, Status
-from satmax.api.re_solving import attempts, kept_cores, memory
+from satmax.api.re_solving import attempts, memory
+from satmax.base.parameters import CORES, TURNS
 from satmax.generate import random_formula
 from support.formulas import Problem, random_problem
 
@@ -21,10 +22,10 @@ def route(request, monkeypatch):
         monkeypatch.setattr(attempts.Attempts, "allowance", 0.0)
         return
     monkeypatch.setattr(attempts.Attempts, "allowance", 1e6)
-    monkeypatch.setattr(memory.Memory, "_run_portfolio", lambda *_: pytest.fail("the kept cores did not finish"))
+    monkeypatch.setattr(memory.Memory, "run_portfolio", lambda *_: pytest.fail("the kept cores did not finish"))
     if request.param == "short turns":
-        monkeypatch.setattr(kept_cores, "TURN_WORK", 0.0)
-        monkeypatch.setattr(kept_cores, "_SPARE_VARIABLES", 10)
+        monkeypatch.setattr(TURNS, "on_callers_thread", 0.0)
+        monkeypatch.setattr(CORES, "spare_variables", 10)
 
 
 @pytest.mark.parametrize("seed", range(40))

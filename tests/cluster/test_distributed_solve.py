@@ -8,6 +8,7 @@ import pytest
 
 import satmax
 from satmax.base.budget import Budget
+from satmax.base.parameters import CUBES
 from satmax.cluster import connection, coordinator, distributed_solve
 from satmax.cluster.plugin import BoardPlugin
 from satmax.cluster.splitting import split_cube
@@ -27,8 +28,8 @@ def tasks(monkeypatch):
         submit(self, tag, function, *arguments)
 
     monkeypatch.setattr(connection.Connection, "submit", recording)
-    monkeypatch.setattr(distributed_solve, "_WARM_UP_SECONDS", 0)
-    monkeypatch.setattr(distributed_solve._Solve, "warm_up", lambda _: None)
+    monkeypatch.setattr(CUBES, "warm_up_seconds", 0)
+    monkeypatch.setattr(distributed_solve.ClusterSolve, "warm_up", lambda _: None)
     return submitted
 
 
@@ -38,10 +39,10 @@ def middling_formula():
 
 @pytest.mark.parametrize("seed", range(24))
 def test_agrees_with_brute_force(seed, cluster, tasks, monkeypatch):
-    monkeypatch.setattr(coordinator, "CUBES_PER_SLOT", [1, 4, 3][seed % 3])
-    monkeypatch.setattr(coordinator, "WIDEST_SPLIT", 3)
-    monkeypatch.setattr(coordinator, "_PATIENCE_SECONDS", 0)
-    monkeypatch.setattr(coordinator, "SLOTS_PER_SEARCH", 2 if seed % 6 == 5 else 8)
+    monkeypatch.setattr(CUBES, "per_slot", [1, 4, 3][seed % 3])
+    monkeypatch.setattr(CUBES, "widest_split", 3)
+    monkeypatch.setattr(CUBES, "patience_seconds", 0)
+    monkeypatch.setattr(CUBES, "slots_per_search", 2 if seed % 6 == 5 else 8)
     problem = random_problem(seed, variables=12, clauses=70, lengths=(2, 3, 3), hard=seed // 6 / 7, messy=seed % 5 == 0)
     heard = []
     result = satmax.solve(
@@ -106,10 +107,10 @@ def ctrl_c_when(condition):
 
 
 def test_cubes_that_outlast_their_share_all_raise_the_bound(cluster, tasks, monkeypatch):
-    monkeypatch.setattr(coordinator, "CUBES_PER_SLOT", 2)
-    monkeypatch.setattr(coordinator, "_SEARCH_SHARE", 0)
-    monkeypatch.setattr(coordinator, "_PATIENCE_SECONDS", PATIENCE)
-    monkeypatch.setattr(coordinator.Coordinator, "_allowance", lambda *_: 0.1 * len(tasks))
+    monkeypatch.setattr(CUBES, "per_slot", 2)
+    monkeypatch.setattr(CUBES, "search_share", 0)
+    monkeypatch.setattr(CUBES, "patience_seconds", PATIENCE)
+    monkeypatch.setattr(coordinator.Coordinator, "allowance", lambda *_: 0.1 * len(tasks))
     formula = random_problem(3, variables=150, clauses=1500, lengths=(3,), hard=0, weights="small").formula()
     cnf = normalise(formula).problem.cnf
     highest = max(bound for _, bound in split_cube(typed(cnf), (), 4, cnf.total + 1, Budget()))
@@ -186,7 +187,7 @@ def test_a_killed_scheduler_leaves_the_best_so_far(doomed_cluster, tmp_path):
 
 
 def test_an_unreachable_scheduler_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(connection, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(CUBES, "connect_seconds", 0.3)
     problem = random_problem(0, hard=0)
     path = write_problem(problem, tmp_path / "f.wcnf")
     with socket.socket() as deaf:

@@ -6,6 +6,7 @@ import pytest
 
 import satmax
 from satmax.base.budget import Budget
+from satmax.base.parameters import TREES
 from satmax.engines.branch_and_bound.engine import objection, root_bound, split
 from satmax.problem.cnf import HARD_WEIGHT, Cnf
 from satmax.views.normal_form import normalise
@@ -133,7 +134,7 @@ def test_the_bound_rises_long_before_the_proof_ends():
 
 
 def test_a_dense_root_is_bounded_whole_however_short_the_turns(monkeypatch):
-    monkeypatch.setattr("satmax.engines.branch_and_bound.engine._NODE_OVERRUN_WORK", 0)
+    monkeypatch.setattr(TREES, "node_overrun_work", 0)
     rng = random.Random(1)
     pairs = itertools.combinations(range(1, 151), 2)
     cnf = Cnf.from_lists(150, [([rng.choice([x, -x]) for x in pair], rng.randint(1, 10**6)) for pair in pairs])

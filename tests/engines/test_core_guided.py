@@ -3,6 +3,7 @@ import itertools
 import pytest
 
 import satmax
+from satmax.base.parameters import CORES
 from satmax.oracle.core_search import CoreSearch
 from satmax.views.normal_form import normalise
 from support.engines import drive
@@ -35,16 +36,16 @@ def test_the_bound_holds_at_every_pause():
 
 
 def test_slices_of_the_selectors_give_cores_and_never_a_wrong_optimum(monkeypatch):
-    for name, value in ("_MANY_SELECTORS", 0), ("HARD_CALL", -1), ("_FIRST_SLICES", 2):
-        monkeypatch.setattr(f"satmax.oracle.core_search.{name}", value)
-    decide, answers = CoreSearch._decide, set()
+    for name, value in ("many_selectors", 0), ("hard_call", -1), ("first_slices", 2):
+        monkeypatch.setattr(CORES, name, value)
+    decide, answers = CoreSearch.decide_among, set()
 
     def watched(search, selectors):
         answer = yield from decide(search, selectors)
         answers.add((search._slices, answer))
         return answer
 
-    monkeypatch.setattr(CoreSearch, "_decide", watched)
+    monkeypatch.setattr(CoreSearch, "decide_among", watched)
     for weights, seed in itertools.product(WEIGHTS, range(40)):
         problem = random_problem(seed, variables=9, clauses=120, weights=weights, hard=0.02, lengths=(3,))
         problem.check(satmax.solve(problem.formula(), method="core-guided", threads=1), proved=True)
@@ -53,7 +54,7 @@ def test_slices_of_the_selectors_give_cores_and_never_a_wrong_optimum(monkeypatc
 
 def test_many_cores_that_share_heavy_clauses_are_taken_in_sweeps(monkeypatch):
     """Each of 300 roots needs 20 packages, in one of two versions. A core at a time would take a pass for each."""
-    monkeypatch.setattr("satmax.oracle.core_search._MANY_SELECTORS", 1000)
+    monkeypatch.setattr(CORES, "many_selectors", 1000)
     formula, versions = satmax.Formula(), itertools.count(301)
     for root in range(1, 301):
         formula.add_soft([root], 1000)

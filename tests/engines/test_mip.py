@@ -4,6 +4,7 @@ import random
 import numpy as np
 import pytest
 
+from satmax.base.parameters import LINEAR
 from satmax.engines.mip import engine as mip
 from satmax.engines.mip import root_relaxation
 from satmax.problem.cnf import HARD_WEIGHT, Cnf
@@ -80,7 +81,7 @@ def test_fixings_hold_for_all_that_beat_the_cutoff():
 
 @pytest.mark.parametrize("in_process", [0, 10**6])
 def test_the_worker_finishes_the_proof(in_process, monkeypatch):
-    monkeypatch.setattr(mip, "_MOST_LITERALS_IN_PROCESS", in_process)
+    monkeypatch.setattr(LINEAR, "most_literals_in_process", in_process)
     problem = random_problem(3, variables=10, clauses=70, lengths=(2, 3), hard=0.05, weights="small")
     for turns in (1, 3, 10):
         assert drive("mip", cnf_of(problem), turns=turns, turn_seconds=0).best.bound <= problem.optimum

@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from satmax.base.parameters import CYCLES
 from satmax.engines import odd_cycle
 from satmax.problem.cnf import Cnf
 from satmax.views.normal_form import normalise
@@ -45,9 +46,9 @@ def test_agrees_with_brute_force_on_formulas(weights):
 @pytest.mark.parametrize("heaviest", [1, 5, 10**9])
 @pytest.mark.parametrize("stored", [0, 10**9])
 def test_branching_finds_the_optimum_without_help_from_rounding(heaviest, stored, monkeypatch):
-    monkeypatch.setattr(odd_cycle, "_MOST_STORED", stored)
-    monkeypatch.setattr(odd_cycle._Search, "_round", lambda *_: None)
-    monkeypatch.setattr(odd_cycle._Search, "_search_neighbourhood", lambda *_: ())
+    monkeypatch.setattr(CYCLES, "most_stored", stored)
+    monkeypatch.setattr(odd_cycle.ComponentSearch, "round_point", lambda *_: None)
+    monkeypatch.setattr(odd_cycle.ComponentSearch, "search_neighbourhood", lambda *_: ())
     nodes = 0
     for seed in range(4):
         edges = random_edges(np.random.default_rng(seed), 14, 0.8, heaviest)

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 import satmax
-from satmax.engines import semidefinite
+from satmax.base.parameters import VECTORS
 from satmax.problem.cnf import HARD_WEIGHT, Cnf
-from satmax.relax.vectors import cut_bound
 from satmax.relax.vectors.cut_bound import CutBound
 from support.engines import drive
 from support.formulas import problem_of, random_problem
@@ -25,8 +24,9 @@ def random_cnf(seed, variables, hard=0.0):
 @pytest.fixture
 def weak_bounds(monkeypatch):
     """Few inequalities and no rounding, so that small formulas need a tree and only its leaves find assignments."""
-    monkeypatch.setattr(cut_bound, "_COUNTS", (0.1, 0.1))
-    monkeypatch.setattr(semidefinite, "_patience", lambda part, depth: 1)
+    monkeypatch.setattr(VECTORS, "counts", (0.1, 0.1))
+    monkeypatch.setattr(VECTORS, "patience", 1)
+    monkeypatch.setattr(VECTORS, "root_patience", 0)
     monkeypatch.setattr(CutBound, "offer_roundings", lambda self, count: iter(()))
 
 
@@ -39,7 +39,7 @@ def test_agrees_with_brute_force(seed):
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("open_bytes", [0, 10**9])
 def test_the_tree_alone_finds_and_proves_the_optimum(seed, open_bytes, weak_bounds, monkeypatch):
-    monkeypatch.setattr(semidefinite, "_OPEN_BYTES", open_bytes)
+    monkeypatch.setattr(VECTORS, "open_bytes", open_bytes)
     cnf = random_cnf(seed, 12, hard=0.04 * (seed % 4 > 1))
     optimum, task = problem_of(cnf).optimum, drive("semidefinite", cnf, seed=seed)
     assert task.best.closed

@@ -11,6 +11,7 @@ import pytest
 
 import satmax
 from satmax import InputError, Model, Solver
+from satmax.base.parameters import RE_SOLVING
 from support.models import integer_model, random_comparison, random_quantity
 
 
@@ -106,7 +107,7 @@ def test_a_solver_follows_new_constraints_objectives_and_assumptions(seed):
 @pytest.mark.parametrize("seed", range(25))
 def test_a_conflict_is_minimal(seed, stalls, monkeypatch):
     if stalls:
-        monkeypatch.setattr("satmax.api.explain._CONFLICTS_OVER_ROWS", 0)
+        monkeypatch.setattr(RE_SOLVING, "conflicts_over_rows", 0)
     rng, checks = random.Random(seed), []
     model, atoms, choices = integer_model(rng)
 

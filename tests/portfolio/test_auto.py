@@ -3,7 +3,7 @@ import random
 import pytest
 
 import satmax
-from satmax.engines import enumeration
+from satmax.base.parameters import AUTO, PLAN, REWRITING
 from satmax.portfolio.plan import plan
 from satmax.views.normal_form import normalise
 from support.engines import drive, typed
@@ -13,8 +13,8 @@ from support.formulas import WEIGHTS, Problem, problem_of, random_problem
 @pytest.fixture
 def without_enumeration(monkeypatch):
     """Brute force can check only small formulas, which would otherwise never reach the engines."""
-    monkeypatch.setattr(enumeration, "_MOST_VARIABLES", 0)
-    monkeypatch.setattr("satmax.views.simplify._SMALL_COMPONENT", 0)
+    monkeypatch.setattr(AUTO, "most_enumerated", 0)
+    monkeypatch.setattr(REWRITING, "small_component", 0)
 
 
 def test_tiny_formulas_agree_with_brute_force():
@@ -76,7 +76,7 @@ def test_stopped_at_each_pause_it_claims_nothing_false(without_enumeration):
 def test_flips_get_a_head_start_on_a_large_formula(monkeypatch, hard):
     cnf = normalise(random_problem(1, variables=500, clauses=2000, lengths=(2,), hard=hard).formula()).problem.cnf
     usual = {choice.method for choice in plan(typed(cnf))}
-    monkeypatch.setattr("satmax.portfolio.plan._HEAD_START_LITERALS", 1000)
+    monkeypatch.setattr(PLAN, "head_start_literals", 1000)
     first, *others = plan(typed(cnf))
     assert (first.method, first.delay) == ("local-search", 0)
     assert {choice.method for choice in others if choice.delay > 0} == usual - {"local-search"}

@@ -66,7 +66,7 @@ def test_running_out_of_memory_between_engines_keeps_the_answer(monkeypatch):
     def exhaust(*arguments, **options):
         raise MemoryError
 
-    monkeypatch.setattr(auto, "simplify", exhaust)
+    monkeypatch.setattr("satmax.views.simplify.simplify", exhaust)
     result = satmax.solve(easy(), threads=1)
     assert result.status == "feasible"
     assert result.notes == ("auto stopped: it ran out of memory",)

@@ -8,6 +8,7 @@ import pytest
 
 from satmax.api.run import Run
 from satmax.base.budget import Budget
+from satmax.base.parameters import COST, CYCLES, LINEAR, SCOUTS
 from satmax.oracle.joint_shrinking import JointShrinking
 from satmax.oracle.scouting import LeadingSearch
 from satmax.oracle.teamwork import Teamwork
@@ -18,7 +19,7 @@ from satmax.search.scheduler import Scheduler
 from satmax.search.task import Task
 from satmax.search.team import Team
 from soundness.cases import Case, solved
-from soundness.round import NO_GUESSING, SQUEEZED
+from soundness.round import NO_GUESSING, SQUEEZED, change
 from support.encodings import Encoder
 from support.formulas import Problem, random_problem
 
@@ -33,7 +34,7 @@ SHAPES = {
 @pytest.fixture(autouse=True)
 def small_steps(monkeypatch):
     for name, value in (NO_GUESSING | SQUEEZED).items():
-        monkeypatch.setattr(name, value)
+        change(monkeypatch, name, value)
 
 
 def solve_as_a_team(method, case, rng, eagerness=1):
@@ -84,8 +85,8 @@ def test_a_team_proves_the_optimum_even_if_a_helper_leaves(method, weights, monk
 @pytest.mark.parametrize("weights", ["small", "extreme"])
 @pytest.mark.parametrize("first_refutation", [100_000, 10**15])
 def test_a_slow_leader_pays_for_the_cores_of_its_scouts(weights, first_refutation, monkeypatch):
-    monkeypatch.setattr("satmax.oracle.refutation._FIRST_WORK", first_refutation)
-    scouted = count_calls(monkeypatch, LeadingSearch, "_scouted_core")
+    monkeypatch.setattr(COST, "refuting_after", first_refutation)
+    scouted = count_calls(monkeypatch, LeadingSearch, "scouted_core")
     for seed in range(24):
         case = solved(random_problem(seed, variables=50, clauses=270, lengths=(3,), hard=0.6, weights=weights))
         if case.witness is not None:
@@ -106,8 +107,8 @@ def test_a_team_shares_the_tree_of_branch_and_cut(unit, monkeypatch):
     helped, points = 0, (np.arange(2**ITEMS)[:, None] >> np.arange(ITEMS) & 1).astype(np.bool_)
     for seed in range(24):
         sums, clauses = knapsacks(rng := random.Random(seed), 3, unit)
-        monkeypatch.setattr("satmax.relax.linear.tree_search._CUTTING_ROUNDS", rng.choice([0, 3]))
-        monkeypatch.setattr("satmax.relax.linear.tree_search._LATE_RESTARTING_SHARE", rng.choice([0.03, 0.5]))
+        monkeypatch.setattr(LINEAR, "cutting_rounds", rng.choice([0, 3]))
+        monkeypatch.setattr(LINEAR, "late_restarting_share", rng.choice([0.03, 0.5]))
         rows = [([(-size, item, 1) for size, item in terms], -most, False) for terms, most in sums]
         fitting = points[np.all([points @ [size for size, _ in terms] <= most for terms, most in sums], axis=0)]
         best = fitting[np.argmax(fitting @ [worth for _, worth, _ in clauses])]
@@ -117,7 +118,7 @@ def test_a_team_shares_the_tree_of_branch_and_cut(unit, monkeypatch):
 
 
 def test_the_team_of_decoded_lends_its_turns_to_the_engines_on_the_rows(monkeypatch):
-    lent = count_calls(monkeypatch, Scheduler, "_give_lent_turn")
+    lent = count_calls(monkeypatch, Scheduler, "give_lent_turn")
     for seed in range(4):
         (sums, clauses), encoder = knapsacks(rng := random.Random(seed), 3, 1), Encoder(ITEMS)
         for terms, most in sums:
@@ -130,7 +131,7 @@ def test_the_team_of_decoded_lends_its_turns_to_the_engines_on_the_rows(monkeypa
 @pytest.mark.parametrize("weights", ["small", "extreme"])
 def test_a_team_shrinks_cores_together(weights, monkeypatch):
     """The leader does not yield while it shrinks, so here a scout steps before each of its steps."""
-    monkeypatch.setattr("satmax.oracle.joint_shrinking._LEAST_WORK_PER_STEP", 0)
+    monkeypatch.setattr(SCOUTS, "least_shared_step", 0)
     members, helped = {}, []
     start, step = Teamwork.__init__, JointShrinking.step
 
@@ -146,7 +147,7 @@ def test_a_team_shrinks_cores_together(weights, monkeypatch):
 
     monkeypatch.setattr(Teamwork, "__init__", enrol)
     monkeypatch.setattr(JointShrinking, "step", with_help)
-    monkeypatch.setattr("satmax.oracle.refutation._FIRST_WORK", 10**15)
+    monkeypatch.setattr(COST, "refuting_after", 10**15)
     for seed in range(12):
         case = solved(random_problem(seed, variables=50, clauses=270, lengths=(3,), hard=0.6, weights=weights))
         members.clear()
@@ -157,8 +158,8 @@ def test_a_team_shrinks_cores_together(weights, monkeypatch):
 
 @pytest.mark.parametrize("weights", ["small", "spread"])
 def test_helpers_find_cycles_for_the_leader(weights, monkeypatch):
-    monkeypatch.setattr("satmax.relax.linear.cycle_cuts._FEWEST_EDGES_TO_SHARE", 0)
-    searched = count_calls(monkeypatch, CycleCutter, "_search_as_helper")
+    monkeypatch.setattr(CYCLES, "fewest_edges_to_share", 0)
+    searched = count_calls(monkeypatch, CycleCutter, "search_as_helper")
     for seed in range(12):
         case = solved(random_problem(seed, variables=30, clauses=200, lengths=(2,), hard=0, weights=weights))
         solve_as_a_team("odd-cycle", case, random.Random(seed))

@@ -98,7 +98,7 @@ def test_on_one_thread_the_runner_that_is_most_due_goes_next(seed):
 @pytest.mark.parametrize("threads", [2, 16, 64])
 @pytest.mark.parametrize("work_limit", [None, 0.02])
 def test_auto_steers_a_few_times_a_turn(threads, work_limit, monkeypatch):
-    steered, turns, steer, end_turn = [], [], Steering.steer, Scheduler._end_turn
+    steered, turns, steer, end_turn = [], [], Steering.steer, Scheduler.end_turn
 
     def counted(scheduler, runner):
         turns.append(runner)
@@ -107,7 +107,7 @@ def test_auto_steers_a_few_times_a_turn(threads, work_limit, monkeypatch):
         return end_turn(scheduler, runner)
 
     monkeypatch.setattr(Steering, "steer", lambda steering: steered.append(steer(steering)))
-    monkeypatch.setattr(Scheduler, "_end_turn", counted)
+    monkeypatch.setattr(Scheduler, "end_turn", counted)
     problem = random_problem(1, variables=200, clauses=2000, lengths=(3,), hard=0, weights="small")
     satmax.solve(problem.formula(), threads=threads, work_limit=work_limit)
     assert 0 < len(steered) <= 5 * len(turns)

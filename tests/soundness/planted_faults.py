@@ -97,7 +97,11 @@ _FAULTS = [
         "-right[total - from_left - 1], output, 0)",
         "-right[max(0, total - from_left - 2)], output, 0)",
     ),
-    ("an unfinished exhaustion is paid", "_EXHAUSTING_CONFLICTS)) is False", "_EXHAUSTING_CONFLICTS)) is not True"),
+    (
+        "an unfinished exhaustion is paid",
+        "CORES.exhausting_conflicts)) is False",
+        "CORES.exhausting_conflicts)) is not True",
+    ),
     (
         "linear search allows one too little",
         "(cutoff - 1 - self.bound) >> shift",

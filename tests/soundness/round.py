@@ -20,6 +20,7 @@ import satmax
 from satmax.api.run import Run
 from satmax.base.arrays import literals_of
 from satmax.base.budget import Budget
+from satmax.base.parameters import AUTO, REWRITING, TURNS
 from satmax.cluster.cubes import Cube
 from satmax.cluster.splitting import split_cube
 from satmax.oracle.loading import load
@@ -32,7 +33,6 @@ from satmax.search.task import Task
 from satmax.search.view import Link
 from satmax.views.normal_form import normalise
 from satmax.views.simplify import simplify
-from satmax.views.split import split
 from satmax.views.split import view as split_view
 from satmax.views.techniques import Technique
 from soundness.cases import make_case
@@ -64,67 +64,67 @@ def _no_turns(*_):
 # An engine that guesses the optimum early would hide that it prunes too much.
 NO_GUESSING = {
     "satmax.relax.vectors.cut_bound.CutBound.offer_roundings": _no_turns,
-    "satmax.engines.odd_cycle._Search._round": _no_turns,
-    "satmax.engines.odd_cycle._Search._search_neighbourhood": _no_turns,
-    "satmax.papers.worst_case.formula_length.engine._DIVES": 0,
-    "satmax.engines.branch_and_bound.engine._FLIP_ROUNDS": 0,
-    "satmax.engines.mip.root_relaxation._THRESHOLDS": (),
-    "satmax.relax.linear.tree_search._MOST_EFFORT": 0,
+    "satmax.engines.odd_cycle.ComponentSearch.round_point": _no_turns,
+    "satmax.engines.odd_cycle.ComponentSearch.search_neighbourhood": _no_turns,
+    "TREES.dives": 0,
+    "TREES.flip_rounds": 0,
+    "LINEAR.thresholds": (),
+    "LINEAR.most_effort": 0,
 }
 # Sends small formulas down the paths that large or hard ones take.
 SQUEEZED = {
-    "satmax.engines.enumeration._MOST_VARIABLES": 0,
-    "satmax.papers.worst_case.formula_length.engine.PUBLISHED_BASE": 1.0,
-    "satmax.papers.worst_case.formula_length.engine._CANDIDATES": 1,
-    "satmax.engines.mip.engine._MOST_LITERALS_IN_PROCESS": 0,
-    "satmax.engines.mip.root_relaxation._MOST_SIMPLEX_ROWS": 0,
-    "satmax.engines.mip.root_relaxation._MOST_CHECKS": 1,
-    "satmax.engines.odd_cycle._MOST_STORED": -1,
-    "satmax.engines.odd_cycle._ROOT_PATIENCE": (1, 0.9),
-    "satmax.engines.odd_cycle._SIMPLEX_GAP": 1,
-    "satmax.engines.odd_cycle._SIMPLEX_ROUNDS": 2,
-    "satmax.engines.semidefinite._OPEN_BYTES": 0,
-    "satmax.engines.semidefinite._PATIENCE": 0,
-    "satmax.engines.semidefinite._ROOT_PATIENCE": 0,
-    "satmax.api.re_solving.kept_cores.TURN_WORK": 0,
-    "satmax.oracle.core_search._EXHAUSTING_CONFLICTS": 1,
-    "satmax.oracle.core_search._PROBING_WORK": 300,
-    "satmax.oracle.core_search._STALLING_CONFLICTS": 2,
-    "satmax.oracle.minimiser._CONFLICTS_PER_LITERAL": 1,
-    "satmax.oracle.core_search._MANY_SELECTORS": 0,
-    "satmax.oracle.core_search._FEWEST_SWEPT": 1,
-    "satmax.oracle.core_search._MOST_ASSIGNMENTS": 200,
-    "satmax.oracle.core_search.HARD_CALL": 0,
-    "satmax.oracle.refutation._FIRST_WORK": 200,
-    "satmax.oracle.refutation._CONFLICTS_PER_CALL": 5,
-    "satmax.oracle.scouting._CONFLICTS_BETWEEN_LOOKS": 1,
-    "satmax.oracle.scouting._CONFLICTS_PER_REFUTING_CALL": 2,
-    "satmax.oracle.teamwork._CONFLICTS_BEFORE_SPLITTING": 0,
-    "satmax.engines.branch_and_bound.passes._STEP_WORK": 0,
-    "satmax.views.decoding.decoder._LEAST_SHARE": 0.05,
-    "satmax.portfolio.plan._DECODING_LATER": 0,
-    "satmax.portfolio.plan._LIMIT_LATER": 0,
-    "satmax.portfolio.auto._COPIES_LATER": 0,
-    "satmax.portfolio.auto._MOST_PARTS": 2,
-    "satmax.portfolio.auto._MOST_STAGES": 2,
-    "satmax.portfolio.auto._HARDENED_SHARE": 0.02,
-    "satmax.views.graph_reduction._SPARE_BITS": 0,
-    "satmax.views.simplify._SMALL_COMPONENT": 0,
-    "satmax.relax.vectors.certificate._CHEAP_WORK": 0,
-    "satmax.relax.linear.clause_lp._MOST_SIMPLEX_LITERALS": 0,
-    "satmax.relax.linear.tree_search._LEAST_WORK": 3000,
-    "satmax.relax.linear.tree_search._LATE_RESTARTING_SHARE": 0.03,
-    "satmax.relax.linear.tree_search._CUTTING_ROUNDS": 0,
-    "satmax.engines.bisection._FIRST_CONFLICTS": 3,
-    "satmax.relax.vectors.cut_bound._SMALL": 0,
-    "satmax.relax.vectors.cut_bound._NARROW": 0,
-    "satmax.engines.oracle_search.linear_search._BOOSTING_CORES": 1,
+    "AUTO.most_enumerated": 0,
+    "TREES.look_ahead_base": 1.0,
+    "TREES.look_ahead_candidates": 1,
+    "LINEAR.most_literals_in_process": 0,
+    "LINEAR.most_simplex_rows": 0,
+    "LINEAR.most_checks": 1,
+    "CYCLES.most_stored": -1,
+    "CYCLES.root_patience": (1, 0.9),
+    "CYCLES.simplex_gap": 1,
+    "CYCLES.simplex_rounds": 2,
+    "VECTORS.open_bytes": 0,
+    "VECTORS.patience": 0,
+    "VECTORS.root_patience": 0,
+    "TURNS.on_callers_thread": 0,
+    "CORES.exhausting_conflicts": 1,
+    "CORES.probing_work": 300,
+    "CORES.stalling_conflicts": 2,
+    "CORES.conflicts_per_literal": 1,
+    "CORES.many_selectors": 0,
+    "CORES.fewest_swept": 1,
+    "CORES.most_assignments": 200,
+    "CORES.hard_call": 0,
+    "COST.refuting_after": 200,
+    "COST.refuting_conflicts": 5,
+    "SCOUTS.conflicts_between_looks": 1,
+    "SCOUTS.conflicts_per_refuting_call": 2,
+    "SCOUTS.conflicts_before_splitting": 0,
+    "TREES.step_work": 0,
+    "REWRITING.least_decoded": 0.05,
+    "PLAN.decoding_later": 0,
+    "PLAN.limit_later": 0,
+    "AUTO.copies_later": 0,
+    "AUTO.most_parts": 2,
+    "AUTO.most_stages": 2,
+    "AUTO.hardened_share": 0.02,
+    "REWRITING.spare_bits": 0,
+    "REWRITING.small_component": 0,
+    "VECTORS.cheap_work": 0,
+    "LINEAR.most_simplex_literals": 0,
+    "LINEAR.least_work": 3000,
+    "LINEAR.late_restarting_share": 0.03,
+    "LINEAR.cutting_rounds": 0,
+    "COST.first_conflicts": 3,
+    "VECTORS.small": 0,
+    "VECTORS.narrow": 0,
+    "COST.boosting_cores": 1,
 }
 # These leave an engine little to prove, so they come seldom.
 STARVED = {
-    "satmax.engines.branch_and_bound.engine.MOST_VARIABLES": 0,
-    "satmax.relax.vectors.certificate._LARGEST_BLOCK": 16,
-    "satmax.relax.vectors.root_bound._LARGEST_PIECE": 15,
+    "TREES.most_literals": 0,
+    "VECTORS.largest_block": 16,
+    "VECTORS.largest_piece": 15,
 }
 
 
@@ -140,6 +140,11 @@ def _in_this_process(task, function, *arguments):
         function(task, pause, *arguments)
 
 
+def change(patch, name, value):
+    """A parameter, or a function by its whole name."""
+    patch.setattr(name if name.startswith("satmax.") else f"satmax.base.parameters.{name}", value)
+
+
 @contextmanager
 def conditions(rng):
     with pytest.MonkeyPatch.context() as patch:
@@ -148,7 +153,7 @@ def conditions(rng):
             share = rng.choice(shares)
             for name, value in changes.items():
                 if rng.random() < share:
-                    patch.setattr(name, value)
+                    change(patch, name, value)
         yield
 
 
@@ -208,8 +213,8 @@ def check_engine(case, method, rng):
 
 def check_portfolio(case, rng):
     with conditions(rng), pytest.MonkeyPatch.context() as patch:
-        patch.setattr("satmax.portfolio.auto._PREPROCESSING_SHARE", 0.9)
-        patch.setattr("satmax.portfolio.method_thread._GRACE_SECONDS", 60)
+        patch.setattr(AUTO, "preprocessing_share", 0.9)
+        patch.setattr(TURNS, "grace_seconds", 60)
         run = prepare(case, rng, Settings(2 * SECONDS, threads=rng.choice([1, 1, 1, 2, 6]), seed=rng.randrange(99)))
         judge(case, run.execute())
     return run.best.closed
@@ -227,8 +232,8 @@ def check_preprocessor(case, rng):
         options = {"frozen": frozen, "cutoff": cutoff, "techniques": techniques, "witness": best.witness}
         with pytest.MonkeyPatch.context() as patch:
             if rng.random() < 0.5:  # Any pass may be cut short.
-                patch.setattr("satmax.views.simplify._WORK_PER_LITERAL", 0)
-                patch.setattr("satmax.views.simplify._LEAST_WORK", int(10 ** rng.uniform(1, 4)))
+                patch.setattr(REWRITING, "work_per_literal", 0)
+                patch.setattr(REWRITING, "least_work", int(10 ** rng.uniform(1, 4)))
             reduction = simplify(best.problem, rng.choice([Budget()] * 9 + [Budget(0)]), **options)
         link = Link(best, reduction.view(cutoff), "test")
         if witness is not None:
@@ -242,7 +247,9 @@ def check_forms(case, rng):
     for witness in [case.poor, *(wandered(case, rng) for _ in range(2))]:
         best = Run(case.problem.formula(), Settings(), witness=witness).best
         IntegerModel(best.problem, Budget().within(SECONDS / 10), best.cutoff, best.witness)
-        form = Link(best, split_view(best.problem, split(best.problem)), "test")
+        if (view := split_view(best, Budget())) is None:
+            continue
+        form = Link(best, view, "test")
         for most in 2, best.problem.cnf.total:
             for part in form.boards:
                 part.prove(rng.randint(0, min(most, part.witness.cost)), "test")

@@ -20,7 +20,6 @@ from satmax.problem.formula import store_of
 from satmax.problem.rows import Rows
 from satmax.relax.linear.integer_model import IntegerModel
 from satmax.search.view import Link
-from satmax.views.split import split
 from satmax.views.split import view as split_view
 from soundness import round as rounds
 from soundness.row_structures import make_row_case
@@ -35,7 +34,8 @@ def check_forms(case):
     """Each form keeps the assignment and its cost, and the way back is exact."""
     for witness in case.poor, case.witness:
         best = Run(case.problem.formula(), Settings(), witness=witness).best
-        Link(best, split_view(best.problem, split(best.problem)), "test")
+        if (view := split_view(best, Budget())) is not None:
+            Link(best, view, "test")
         if best.problem.blocks:
             model = IntegerModel(best.problem, Budget())
             point = model.point(best.witness.assignment)

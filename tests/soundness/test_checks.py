@@ -142,12 +142,12 @@ def _with_a_part_twice(split):
 
 @pytest.mark.parametrize(
     ("step", "spoil", "name"),
-    [("auto.simplify", _with_dearer_offset, "the preprocessor"), ("auto.split.split", _with_a_part_twice, "the split")],
+    [("simplify.simplify", _with_dearer_offset, "the preprocessor"), ("split.split", _with_a_part_twice, "the split")],
 )
 def test_auto_goes_on_without_a_faulty_step(step, spoil, name, monkeypatch):
     formula = random_formula(45, 330, lengths=3, max_weight=5, seed=1)
     expected = optimum(formula).cost
-    monkeypatch.setattr(f"satmax.portfolio.{step}", spoil(pkgutil.resolve_name(f"satmax.portfolio.{step}")))
+    monkeypatch.setattr(f"satmax.views.{step}", spoil(pkgutil.resolve_name(f"satmax.views.{step}")))
     result = satmax.solve(formula, threads=1)
     assert (result.status, result.cost) == ("optimal", expected)
     assert result.notes[0].startswith(name) and "went on without it" in result.notes[0]
@@ -170,7 +170,7 @@ def test_graph_engines_check_their_reduced_graph(method, monkeypatch):
 
 def test_a_false_symmetry_is_noticed(monkeypatch):
     formula = draw("covering", 1).formula()
-    monkeypatch.setattr(branch_and_bound, "_one_half", lambda cnf: np.array([1], np.int32))
+    monkeypatch.setattr(branch_and_bound, "one_half", lambda cnf: np.array([1], np.int32))
     result = satmax.solve(formula, method="branch-and-bound", initial=[True] * formula.variables)
     assert result.status == "feasible" and "symmetry" in result.notes[0]
 

@@ -57,13 +57,13 @@ def a_tree_with_heavier_clauses(patch):
 
 
 def rows_raised_by_one(patch):
-    saturated = IntegerProgram._saturated
+    saturated = IntegerProgram.saturated
 
     def raised(self):
         program = saturated(self)
         return replace(program, lower=program.lower + (program.lower > -NO_LIMIT) * (program.lengths > 2))
 
-    patch.setattr(IntegerProgram, "_saturated", raised)
+    patch.setattr(IntegerProgram, "saturated", raised)
 
 
 def cycles_that_do_not_close(patch):
@@ -78,12 +78,12 @@ def cycles_that_do_not_close(patch):
 
 
 def a_preprocessor_that_turns_a_sign(patch):
-    reduce = simplify._simplify_clauses
+    reduce = simplify.simplify_clauses
 
     def with_a_sign_turned(cnf, *others):
         return reduce(replace(cnf, literals=np.append(-cnf.literals[:1], cnf.literals[1:])), *others)
 
-    patch.setattr(simplify, "_simplify_clauses", with_a_sign_turned)
+    patch.setattr(simplify, "simplify_clauses", with_a_sign_turned)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 import pytest
 
 from satmax.base.budget import Budget
-from satmax.engines.branch_and_bound.engine import _is_packing, _one_half
+from satmax.engines.branch_and_bound.engine import _is_packing, one_half
 from satmax.relax.linear.integer_model import IntegerModel
 from satmax.views.normal_form import normalise
 from satmax.views.simplify import simplify
@@ -39,7 +39,7 @@ def test_sizes_are_beyond_enumeration(name):
         ("tables_with_implications", lambda cnf: model_of(cnf).domains.values.size),
         ("binary_codes", lambda cnf: model_of(cnf).encoding.codes.size),
         ("packing", _is_packing),
-        ("mirrored", lambda cnf: len(_one_half(cnf))),
+        ("mirrored", lambda cnf: len(one_half(cnf))),
         ("islands", lambda cnf: len(split(typed(cnf))) - 1),
     ],
 )
@@ -48,7 +48,7 @@ def test_a_structure_is_detected(name, detected):
 
 
 def test_near_misses_are_not():
-    assert not any(len(_one_half(cnf)) for cnf in drawn("mirrored", flawed=True))
+    assert not any(len(one_half(cnf)) for cnf in drawn("mirrored", flawed=True))
     domains = [
         sum(model_of(cnf).domains.values.size for cnf in drawn("tables_with_implications", flawed))
         for flawed in (False, True)

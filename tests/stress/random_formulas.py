@@ -19,6 +19,7 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
 import satmax
+from satmax.base.parameters import AUTO, REWRITING
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.plan import plan
 from satmax.views.normal_form import normalise
@@ -75,11 +76,11 @@ def engines_exposed(rng):
         return [choice if choice.method == "mip" else choice._replace(delay=0) for choice in choices]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("satmax.engines.enumeration._MOST_VARIABLES", 0)
-        patch.setattr("satmax.views.simplify._SMALL_COMPONENT", 0)
+        patch.setattr(AUTO, "most_enumerated", 0)
+        patch.setattr(REWRITING, "small_component", 0)
         patch.setattr("satmax.portfolio.auto.plan", shuffled_plan)
         if rng.random() < 0.3:
-            patch.setattr("satmax.portfolio.auto._PREPROCESSING_SHARE", 0)
+            patch.setattr(AUTO, "preprocessing_share", 0)
         yield
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from satmax.base.budget import Budget
+from satmax.base.parameters import REWRITING
 from satmax.problem.cnf import HARD_WEIGHT, Cnf
-from satmax.views import simplify as module
 from satmax.views.simplify import simplify
 from satmax.views.techniques import Technique
 from support.engines import typed
@@ -80,10 +80,10 @@ def test_techniques_together_and_under_a_cutoff():
 
 
 def test_passes_may_stop_after_any_step(monkeypatch):
-    monkeypatch.setattr(module, "_WORK_PER_LITERAL", 0)
+    monkeypatch.setattr(REWRITING, "work_per_literal", 0)
     for seed in range(300):
         rng, cnf, techniques = mixed_case(seed)
-        monkeypatch.setattr(module, "_LEAST_WORK", rng.randint(0, 250))
+        monkeypatch.setattr(REWRITING, "least_work", rng.randint(0, 250))
         check(cnf, simplify(typed(cnf), Budget(), techniques=techniques | Technique.EQUIVALENT_LITERALS))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from satmax.api.inputs import problem_of
 from satmax.base.arrays import Indices, Literals, starts_of
 from satmax.base.budget import Budget
+from satmax.base.parameters import RE_SOLVING
 from satmax.base.work import Meter, counting_on
 from satmax.kernels._sat import Oracle
 from satmax.modelling.arithmetic import DEFINITION
@@ -32,8 +33,6 @@ from satmax.views.normal_form import NormalForm, normalise_clauses
 
 if TYPE_CHECKING:
     from satmax.problem.pysat_formulas import PysatFormula
-
-_CONFLICTS_OVER_ROWS = 2000
 
 
 @dataclass(frozen=True)
@@ -187,7 +186,7 @@ def _check(
 
     Clause learning is slow to see that sums do not add up, so with rows a call that stalls goes to the portfolio.
     """
-    conflicts = _CONFLICTS_OVER_ROWS if problem.blocks else None
+    conflicts = RE_SOLVING.conflicts_over_rows if problem.blocks else None
     satisfiable = complete(decide(oracle, doubtful, turns_of(limit), conflicts), limit)
     if satisfiable is not None or limit.expired():
         return satisfiable, oracle.core()

@@ -10,6 +10,7 @@ from satmax.api.tally import Answer, Tally
 from satmax.base.arrays import Assignment
 from satmax.base.budget import Budget
 from satmax.base.errors import ContradictionError
+from satmax.base.parameters import REWRITING
 from satmax.base.work import Meter, spend
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.settings import Settings
@@ -24,8 +25,6 @@ from satmax.views.coarse_weights import capped, coarsened, least_cost, lightest_
 if TYPE_CHECKING:
     from satmax.api.certificate import ProofRequest
 
-# Starting again loses what the engines have learnt, so it must make the weights at least this many times as fine.
-_LEAST_GAIN = 2**10
 _WORK_PER_STAGE, _TICKS_PER_CLAUSE = 0.001, 50
 
 
@@ -50,7 +49,7 @@ class RoundedTally(Tally):
             return None
         cap, coarse = self.cost - self._least + 1, self.coarse
         total = coarse.step * (coarse.store.positive_units + coarse.store.negative_units)
-        return cap if cap * self.store.soft_count * _LEAST_GAIN <= total else None
+        return cap if cap * self.store.soft_count * REWRITING.least_gain <= total else None
 
     def least(self, cost: float) -> float:
         return cost if cost == math.inf else self.coarse.least(int(cost)) + self.constant
@@ -137,7 +136,7 @@ class RoundedRun:
         is_proved, self._is_directed = last.bound == last.cost, False
         if (tally.may_cap or is_proved) and (cap := tally.cap()) is not None:
             store, constant = capped(tally.store, cap)
-        elif is_proved and not was_directed and tally.error * _LEAST_GAIN < lightest_weight(tally.store):
+        elif is_proved and not was_directed and tally.error * REWRITING.least_gain < lightest_weight(tally.store):
             store, constant, self._is_directed = tally.store, 0, True
         elif is_proved and Rows in METHODS[self._settings.method].engine.takes:
             store, constant, tally.extended = restated(tally.store, tally.coarse, last.bound + tally.offset, best)

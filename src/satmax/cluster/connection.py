@@ -8,11 +8,11 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from satmax.base.parameters import CUBES
 from satmax.base.version import VERSION
 from satmax.cluster.task_wrapper import run_task
 from satmax.portfolio.settings import Cluster
 
-_CONNECT_SECONDS = 5
 # A scheduler that is silent for this long counts as lost.
 ANSWER_SECONDS = 30
 _CLOSE_SECONDS = 1
@@ -82,7 +82,7 @@ def connect(cluster: Cluster) -> Iterator[Connection]:
     client: Any = cluster
     if isinstance(cluster, str):
         try:
-            client = Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
+            client = Client(cluster, timeout=CUBES.connect_seconds, set_as_default=False)
         except Exception as error:
             reason = str(error.__cause__ or error).rpartition(">: ")[2] or "no answer"
             raise ConnectionError(f"cannot reach the Dask scheduler at {cluster} ({reason})") from error

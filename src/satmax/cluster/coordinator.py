@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 from satmax.base.budget import Budget
 from satmax.base.errors import ContradictionError
+from satmax.base.parameters import CUBES
 from satmax.cluster import cube_tasks
 from satmax.cluster.connection import ANSWER_SECONDS, Connection
 from satmax.cluster.cubes import Cube
@@ -21,18 +22,6 @@ from satmax.search.allocator import Account
 from satmax.search.board import Board, Rewrite
 from satmax.search.frontier import Frontier
 
-# Cubes differ in hardness by orders of magnitude. With many for each worker, the last to finish are small ones.
-CUBES_PER_SLOT = 16
-# The most parts that one task splits a cube into. Larger clusters split in rounds, side by side.
-WIDEST_SPLIT = 64
-# A cube that has run this long is split again as soon as a worker is idle.
-_PATIENCE_SECONDS = 1.0
-_SECOND_SPLIT = 8
-# One slot in this many searches the whole formula. A smaller cluster gives a part of its time instead.
-SLOTS_PER_SEARCH = 8
-_SEARCH_SHARE = 0.05
-_FIRST_SEARCH_SECONDS = 1.0
-_LEAST_ALLOWANCE_SECONDS = 0.25
 _ATTEMPTS = 3
 _TICK_SECONDS = 0.005
 _NEWS_SECONDS = 0.1
@@ -81,10 +70,10 @@ class Coordinator:
         self._planned = 1
         self._proofs, self._longest = 0, 0.0  # Cubes solved, and the seconds of the slowest: infinite if one was not.
         self._failures: dict[Cube, int] = {}
-        self._search_seconds, self._cube_time, self._search_time = _FIRST_SEARCH_SECONDS, Account(), Account()
+        self._search_seconds, self._cube_time, self._search_time = CUBES.first_search_seconds, Account(), Account()
 
     def run(self) -> None:
-        """Returns when the incumbent closes or the limit expires."""
+        """Returns when the board closes or the limit expires."""
         from satmax.cluster.plugin import ask, open_board
 
         client, formula = self._connection.client, pickle.dumps(self._best.problem, pickle.HIGHEST_PROTOCOL)
@@ -98,7 +87,7 @@ class Coordinator:
             published, heard, ticked = None, -math.inf, time.monotonic()
             while not (self._best.closed or self._limit.is_stopped()):
                 now = time.monotonic()
-                self._cube_time.charge((now - ticked) * len(self._jobs) * _SEARCH_SHARE)
+                self._cube_time.charge((now - ticked) * len(self._jobs) * CUBES.search_share)
                 ticked = now
                 for number, outcome in self._connection.finished():
                     self._conclude(self._jobs.pop(number), outcome)
@@ -125,33 +114,33 @@ class Coordinator:
         while (cube := self._waiting.take()) is not None:
             if not cube.is_open(self._best.cutoff):
                 continue
-            missing = slots * CUBES_PER_SLOT - self._planned
+            missing = slots * CUBES.per_slot - self._planned
             if missing > 0 and not cube.divided:
-                self._start_split(cube, min(missing + 1, WIDEST_SPLIT))
+                self._start_split(cube, min(missing + 1, CUBES.widest_split))
             else:
-                self._start_solve("conquer", cube, self._method, self._allowance(slots), slots)
+                self._start_solve("conquer", cube, self._method, self.allowance(slots), slots)
             return True
         # The cube goes on beside its parts for as long again as it has run, so a split near its end wastes nothing.
         now = time.monotonic()
         for job in self._jobs.values():
-            if job.kind == "conquer" and not job.cube.divided and now - job.started >= _PATIENCE_SECONDS:
+            if job.kind == "conquer" and not job.cube.divided and now - job.started >= CUBES.patience_seconds:
                 job.cube.retires = now + (now - job.started)
-                self._start_split(job.cube, _SECOND_SPLIT)
+                self._start_split(job.cube, CUBES.second_split)
                 return True
         return False
 
-    def _allowance(self, slots: int) -> float:
+    def allowance(self, slots: int) -> float:
         """Seconds for the next cube. The bound rises only if every cube gets a turn, so a time limit is shared out.
 
         That ends once cubes have shown that they finish within their shares.
         """
         left = self._limit.seconds_left()
-        share = min(left, max(left * slots / (self._waiting.waiting + 1), _LEAST_ALLOWANCE_SECONDS))
+        share = min(left, max(left * slots / (self._waiting.waiting + 1), CUBES.least_allowance_seconds))
         return math.inf if self._proofs >= slots and self._longest <= share else share
 
     def _start_search(self, slots: int) -> bool:
         searching = [job.method for job in self._jobs.values() if job.kind == "search"]
-        permanent = (slots + SLOTS_PER_SEARCH // 2) // SLOTS_PER_SEARCH
+        permanent = (slots + CUBES.slots_per_search // 2) // CUBES.slots_per_search
         if len(searching) < permanent:
             seconds = self._limit.seconds_left()
         elif not searching and self._search_time.allowance(self._cube_time) >= self._search_seconds:

@@ -8,6 +8,7 @@ from satmax.base.background import Background
 from satmax.base.budget import Budget
 from satmax.base.errors import InputError, MethodError
 from satmax.base.machine import allowed_processors
+from satmax.base.parameters import CUBES
 from satmax.base.work import Meter
 from satmax.cluster.connection import connect
 from satmax.cluster.coordinator import Coordinator, TaskError
@@ -16,9 +17,6 @@ from satmax.portfolio.methods import METHODS
 from satmax.portfolio.settings import Settings
 from satmax.search.board import Board
 
-# This machine solves alone at first. That gives an answer at once, and a cutoff for the look-ahead to split against.
-# It counts CPU time from the connection on, since importing Dask or a busy machine can take all of a second.
-_WARM_UP_SECONDS = 0.5
 _WAKE_SECONDS = 0.01
 _CLEAN_UP_SECONDS = 0.2
 
@@ -34,7 +32,7 @@ def solve_on_cluster(
     _check_method(settings.method, best)
     if settings.work_limit is not None:
         raise InputError("a cluster has no common work clock; give it a time_limit in place of the work_limit")
-    solve = _Solve(settings, best, limit, notes)
+    solve = ClusterSolve(settings, best, limit, notes)
     here, there = Background(solve.warm_up), Background(solve.coordinate)
     here.start()
     there.start()
@@ -54,7 +52,7 @@ def solve_on_cluster(
     return is_interrupted
 
 
-class _Solve:
+class ClusterSolve:
     def __init__(self, settings: Settings, best: Board, limit: Budget, notes: list[str]) -> None:
         self._settings, self._best, self._limit, self._notes = settings, best, limit, notes
         self.local = Budget(limit.deadline, meter=Meter()).expecting(limit.remaining())
@@ -73,7 +71,7 @@ class _Solve:
         try:
             assert self._settings.cluster is not None
             with connect(self._settings.cluster) as connection:
-                warm = time.process_time() + _WARM_UP_SECONDS
+                warm = time.process_time() + CUBES.warm_up_seconds
                 while True:
                     self.obstacle = None if connection.slots() else "it has no workers"
                     if self._best.closed or self._limit.is_stopped():

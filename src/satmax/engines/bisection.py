@@ -9,15 +9,13 @@ import itertools
 
 import numpy as np
 
+from satmax.base.parameters import COST
 from satmax.oracle.cost_search import CostSearch
 from satmax.oracle.loading import NO_LITERALS, load
 from satmax.oracle.objective import Objective
 from satmax.problem.rows import Rows
 from satmax.search.engine import engine
 from satmax.search.task import Task, Turns
-
-_FIRST_CONFLICTS = 300
-_GROWTH = 1.3
 
 
 @engine(Rows, certifies=True)
@@ -29,7 +27,7 @@ def run(task: Task) -> Turns:
     objective = Objective(oracle)
     objective.add(selectors.tolist(), weights.tolist())
     oracle.order_by_activity(True)
-    search, conflicts, reach = CostSearch(task, oracle, objective), float(_FIRST_CONFLICTS), 0.5
+    search, conflicts, reach = CostSearch(task, oracle, objective), float(COST.first_conflicts), 0.5
     for attempt in itertools.count():
         if best.closed:
             return
@@ -48,6 +46,6 @@ def run(task: Task) -> Turns:
         if is_bold:
             reach = reach / 2 if found is None else min(0.5, reach * 1.5)
         elif found is None:
-            conflicts *= _GROWTH
+            conflicts *= COST.conflict_growth
         if task.turn.expired():
             yield

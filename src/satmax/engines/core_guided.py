@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import closing
 
 from satmax.base.arrays import Assignment
+from satmax.base.parameters import CORES
 from satmax.oracle.core_search import CoreSearch
 from satmax.oracle.loading import NO_LITERALS, Loaded, load
 from satmax.oracle.refutation import Refutation
@@ -12,9 +13,6 @@ from satmax.oracle.teamwork import Teamwork
 from satmax.problem.rows import Rows
 from satmax.search.engine import engine
 from satmax.search.task import Task, Turns
-
-# New phases undo the call in progress, so the oracle's work grows by this factor between two of them.
-_GUIDE_SPACING = 2
 
 
 def _work(task: Task) -> Turns:
@@ -32,7 +30,7 @@ def _work(task: Task) -> Turns:
                 teamwork.give()
                 yield
                 teamwork.take()
-                is_due = oracle.work >= _GUIDE_SPACING * guided_at and best.finder != task.name
+                is_due = oracle.work >= CORES.guide_spacing * guided_at and best.finder != task.name
                 if is_due and best.assignment is not None and best.assignment is not guide:
                     guide, guided_at = best.assignment, oracle.work
                     oracle.set_phases(guide, NO_LITERALS, False)

@@ -1,17 +1,18 @@
 """Settles a tiny formula on the spot."""
 
+from satmax.base.parameters import AUTO
 from satmax.kernels import _enumeration
 from satmax.search.board import Board
 
-_MOST_VARIABLES = 32
-# Clause checks, which add up to a fraction of a millisecond.
-_WORK = 100_000
-
 
 def settle_if_tiny(best: Board) -> bool:
-    """Tries every assignment if that is quick, and says whether the incumbent is closed."""
-    if not best.problem.blocks and best.problem.variables <= _MOST_VARIABLES and len(best.problem.cnf) <= _WORK:
-        assignment, bound = _enumeration.enumerate(best.problem.cnf, _WORK)
+    """Tries every assignment if that is quick, and says whether the board is closed."""
+    if (
+        not best.problem.blocks
+        and best.problem.variables <= AUTO.most_enumerated
+        and len(best.problem.cnf) <= AUTO.enumeration_checks
+    ):
+        assignment, bound = _enumeration.enumerate(best.problem.cnf, AUTO.enumeration_checks)
         best.offer(assignment, "enumeration")
         best.prove(bound, "enumeration")
     return best.closed

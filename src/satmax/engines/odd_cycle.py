@@ -12,6 +12,7 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, Mask
 from satmax.base.budget import Budget
+from satmax.base.parameters import CYCLES
 from satmax.base.work import spend
 from satmax.relax.linear.cycle_cuts import CycleCutter
 from satmax.relax.linear.cycle_proof import CycleProof
@@ -24,29 +25,6 @@ from satmax.search.task import Task, Turns
 from satmax.search.witness import require
 from satmax.views.graph_reduction import Graph, GraphReduction, blocks
 from satmax.views.quadratic import CutProblem, as_cut_problem, quadratic_objection
-
-# Cutting ends when so many rounds close less than this share of the gap.
-_ROOT_PATIENCE = (30, 0.01)
-_NODE_PATIENCE = (2, 0.2)
-# Once the open nodes hold this many row entries and columns, the search goes depth first.
-_MOST_STORED = 20_000_000
-# A gap below this share of all weight is too fine for the proximal method.
-_SIMPLEX_GAP = 1e-5
-_SIMPLEX_ROUNDS = 50
-_SLACK_DROPPED = 0.1
-_ROUNDING_PERIOD = 4
-# The neighbourhood of the best cut is searched every so many rounds, or after a failure once the rounds have grown
-# by this share. It may have a share of the vertices, and gets a few steps.
-_NEIGHBOURHOOD_PERIOD = 12
-_NEIGHBOURHOOD_BACKOFF = 0.3
-_NEIGHBOURHOOD_SHARE = 0.4
-_NEIGHBOURHOOD_STEPS = 18
-# How close the point must be to the best cut for an edge to be contracted. Each search draws one.
-_AGREEMENTS = (0.01, 0.003, 0.001)
-_CLIMBS = 6
-# With more components than this, results are gathered only once a turn.
-_FEW_PARTS = 10
-_CLAIM_SPACING = 1.1  # The steps grow by this factor between two claims of a proof.
 
 
 @engine(objection=quadratic_objection, certifies=lambda cnf: cnf.longest <= 2)
@@ -68,7 +46,7 @@ def run(task: Task) -> Turns:
         if (known := task.best.assignment) is not None and known is not adopted:
             parts.consider(problem.sides(adopted := known))
         unfinished = parts.advance(problem.cut_to_beat(task.best.cutoff))
-        if not unfinished or task.turn.expired() or len(parts.searches) <= _FEW_PARTS:
+        if not unfinished or task.turn.expired() or len(parts.searches) <= CYCLES.few_parts:
             # Until a node is closed, there is no telling how far the proof is.
             task.report.progress = min((search.progress for search, _ in parts.searches), default=1.0) or None
             if (sides := parts.improvement()) is not None:
@@ -81,11 +59,11 @@ def run(task: Task) -> Turns:
 
 def _certify_root(task: Task, problem: CutProblem, graph: Graph, proof: CycleProof) -> Turns:
     """A proof has steps only for the root, on the graph as it is. Each claim spells out all the cycles in use."""
-    search, due = _Search(task, graph, None, is_certified=True), 0.0
+    search, due = ComponentSearch(task, graph, None, is_certified=True), 0.0
     while len(graph.weights) and not task.best.closed:
         is_open = search.advance(problem.cut_to_beat(task.best.cutoff))
         if not is_open or search.steps >= due:
-            due = search.steps * _CLAIM_SPACING
+            due = search.steps * CYCLES.claim_spacing
             task.offer(problem.assignment(graph.forest(search.crossing, np.arange(len(graph.weights)))[1]))
             if (claimed := proof.claim_above(task.best.bound, search.root)) is not None:
                 task.prove(*claimed)
@@ -103,11 +81,11 @@ class _Parts:
     """A reduced graph, and searches of its biconnected components that take steps in turn."""
 
     def __init__(self, task: Task, graph: Graph, witness: Mask | None = None) -> None:
-        self.searches: list[tuple[_Search, Indices]] = []
+        self.searches: list[tuple[ComponentSearch, Indices]] = []
         self._task, self._grain = task, graph.grain()
         self._reduction = GraphReduction(graph, task.limit, witness)
         self._witness = None if witness is None else self._reduction.graph.crossing(witness)
-        self._waiting: deque[_Search] = deque()
+        self._waiting: deque[ComponentSearch] = deque()
         self._limit = self._reduction.gained  # In the reduced graph's units.
         self._improved = True
 
@@ -133,7 +111,7 @@ class _Parts:
     def split(self) -> Iterator[None]:
         """Must be run to its end before anything else."""
         for block, edges in blocks(self._reduction.graph):
-            search = _Search(self._task, block, None if self._witness is None else self._witness[edges])
+            search = ComponentSearch(self._task, block, None if self._witness is None else self._witness[edges])
             self.searches.append((search, edges))
             self._waiting.append(search)
             self._limit += search.limit
@@ -167,7 +145,7 @@ class _Parts:
         return self._reduction.restore(graph.forest(to_cut, np.arange(len(to_cut)))[1])
 
 
-class _Search:
+class ComponentSearch:
     """Best-first search in one component. No cut is heavier than `limit`, and `crossing` is one of weight `cut`."""
 
     def __init__(self, task: Task, graph: Graph, witness: Mask | None, is_certified: bool = False) -> None:
@@ -179,7 +157,7 @@ class _Search:
         self._task, self._grain = task, 1 if is_certified else graph.grain()
         self.limit = self._floor(int(graph.weights[graph.weights > 0].sum()))
         self._wanted = 0
-        self._next_neighbourhood: float = _NEIGHBOURHOOD_PERIOD
+        self._next_neighbourhood: float = CYCLES.neighbourhood_period
         # Each node has its share of the tree. Bounds are on minus the cut, so the heaviest cuts come first.
         self._frontier = Frontier[tuple[ProximalProgram, float, float]]()
         self._walk = self._search()
@@ -222,14 +200,14 @@ class _Search:
                 self.progress += share
                 continue
             program.drop(program.duals == 0)
-            is_crowded = frontier.waiting * (len(program.rows.columns) + 2 * len(program.costs)) > _MOST_STORED
+            is_crowded = frontier.waiting * (len(program.rows.columns) + 2 * len(program.costs)) > CYCLES.most_stored
             for child in self._branch(program):
                 frontier.add((child, bound, share / 2), bound, depth_first=is_crowded)
             yield bound
 
     def _bound(self, program: ProximalProgram, bound: float, at_root: bool) -> Generator[float, None, float | None]:
         """Cuts and fixes until that stops paying. Returns the node's bound, or None if it holds nothing sought."""
-        rounds, share = _ROOT_PATIENCE if at_root else _NODE_PATIENCE
+        rounds, share = CYCLES.root_patience if at_root else CYCLES.node_patience
         history: list[float] = []
         if -bound < self._target or not self._propagate(program):
             return None
@@ -242,14 +220,14 @@ class _Search:
             history.append(max([float(certificate.bound), *history[-1:]]))
             gap = 1 - self._target - history[-1]
             stalled = len(history) > rounds and history[-1] - history[-1 - rounds] <= share * gap
-            if stalled or (at_root and len(history) % _ROUNDING_PERIOD == 1):
-                self._round(program)
+            if stalled or (at_root and len(history) % CYCLES.rounding_period == 1):
+                self.round_point(program)
             if self._cutter.rounds >= self._next_neighbourhood:
                 before = self.cut
-                yield from (bound for _ in self._search_neighbourhood(program))
-                fruitless = self._cutter.rounds * _NEIGHBOURHOOD_BACKOFF * (self.cut == before)
-                self._next_neighbourhood = self._cutter.rounds + max(_NEIGHBOURHOOD_PERIOD, fruitless)
-            if stalled and 0 < -self._target - certificate.bound < _SIMPLEX_GAP * np.abs(program.costs).sum():
+                yield from (bound for _ in self.search_neighbourhood(program))
+                fruitless = self._cutter.rounds * CYCLES.neighbourhood_backoff * (self.cut == before)
+                self._next_neighbourhood = self._cutter.rounds + max(CYCLES.neighbourhood_period, fruitless)
+            if stalled and 0 < -self._target - certificate.bound < CYCLES.simplex_gap * np.abs(program.costs).sum():
                 certificate = yield from self._finish_by_simplex(program, bound)
             # Rounding to a double cannot carry the bound past a whole number, and only those are compared with it.
             bound = max(bound, float(certificate.bound))
@@ -266,15 +244,15 @@ class _Search:
         """Cuts at exact vertices while that finds anything, and leaves the result in the program."""
         exact = LinearProgram(program.costs, program.rows)
         exact.confine(program.low, program.high)
-        for _ in range(_SIMPLEX_ROUNDS):
+        for _ in range(CYCLES.simplex_rounds):
             while not exact.solve(self._task.turn):
                 yield bound
             program.rows, program.point, program.duals = exact.rows, exact.point, np.maximum(exact.duals, 0)
-            self._round(program)
+            self.round_point(program)
             cuts = self._cutter.separate(exact.rows, exact.point, self._task.limit)
             if not len(cuts.lower) or -program.certificate().bound < self._target:
                 break
-            exact.drop(exact.rows.slack(exact.point) > _SLACK_DROPPED)
+            exact.drop(exact.rows.slack(exact.point) > CYCLES.slack_dropped)
             program.check_cuts(cuts)
             exact.add(cuts)
             yield bound
@@ -307,28 +285,28 @@ class _Search:
             child.low[edge] = child.high[edge] = cut
             yield child
 
-    def _round(self, program: ProximalProgram) -> None:
+    def round_point(self, program: ProximalProgram) -> None:
         """Follows the point along a spanning tree of its surest edges, then moves vertices while that gains."""
         graph = self.graph
         sides = graph.forest(program.point > 0.5, np.argsort(-np.abs(program.point - 0.5)))[1]
         self.consider(graph.crossing(_climb(graph, sides, self._random, self._task.limit)))
 
-    def _search_neighbourhood(self, program: ProximalProgram) -> Iterator[None]:
+    def search_neighbourhood(self, program: ProximalProgram) -> Iterator[None]:
         """Contracts the edges on which the point and the best cut agree, and searches briefly what is left.
 
         This is RINS (Danna, Rothberg and Le Pape 2005). It settles ties, which leave the point fractional.
         """
         graph, crossing = self.graph, self.crossing
-        agreed = np.abs(program.point - crossing) < self._random.choice(_AGREEMENTS)
+        agreed = np.abs(program.point - crossing) < self._random.choice(CYCLES.agreements)
         groups = graph.forest(crossing, np.flatnonzero(agreed))[0]
         names, groups = np.unique(groups, return_inverse=True)
-        if len(names) > _NEIGHBOURHOOD_SHARE * graph.vertices:
+        if len(names) > CYCLES.neighbourhood_share * graph.vertices:
             return
         # A cut of this graph says which groups change sides, and weighs what that gains.
         changes = np.where(crossing, -graph.weights, graph.weights)
         parts = _Parts(self._task, Graph.merging(len(names), groups[graph.tails], groups[graph.heads], changes))
         yield from parts.split()
-        while parts.advance(1) and parts.steps < _NEIGHBOURHOOD_STEPS:
+        while parts.advance(1) and parts.steps < CYCLES.neighbourhood_steps:
             yield
         if (moves := parts.improvement()) is not None:
             self.consider(crossing ^ graph.crossing(moves[groups]))
@@ -337,7 +315,7 @@ class _Search:
 def _climb(graph: Graph, sides: Mask, random: np.random.Generator, limit: Budget) -> Mask:
     """Moves sets of vertices that share no edge and lose nothing, a few times over."""
     tails, heads = graph.tails, graph.heads
-    for _ in range(_CLIMBS):
+    for _ in range(CYCLES.climbs):
         if limit.expired():
             break
         spend(40_000 + 25 * len(tails))

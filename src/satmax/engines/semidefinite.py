@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from satmax.base.parameters import VECTORS
 from satmax.relax.vectors.cut_bound import CutBound
 from satmax.relax.vectors.landscape import Landscape
 from satmax.relax.vectors.low_rank import inner_products
@@ -21,15 +22,6 @@ from satmax.search.frontier import Frontier
 from satmax.search.task import Task, Turns
 from satmax.search.witness import require
 from satmax.views.quadratic import quadratic_objection
-
-# A node branches when it would need more rounds than this to close. Work near the root serves more nodes.
-_PATIENCE = 12
-_ROOT_PATIENCE = 0.01  # More, for each pair of vertices. It halves at each level.
-_ROUNDINGS = 6
-_CERTIFIED_DEPTH = 2  # Deeper nodes that stay open prove their bound only if it closes this share of the root's gap:
-_CERTIFIED_GAIN = 0.4
-_BRANCHING_CANDIDATES = 32
-_OPEN_BYTES = 200_000_000  # With more than this in open nodes, the search goes depth first.
 
 
 class _Node(NamedTuple):
@@ -109,9 +101,11 @@ class _Search:
         while (yield from bound.tighten(_patience(part, node.depth))):
             pass
         if not bound.closed:
-            yield from bound.offer_roundings(_ROUNDINGS if task.alone else 1)
+            yield from bound.offer_roundings(VECTORS.roundings if task.alone else 1)
             gain = bound.forecast - bound.energy
-            if node.depth <= _CERTIFIED_DEPTH or gain > _CERTIFIED_GAIN * (threshold - self._tree.root_energy):
+            if node.depth <= VECTORS.certified_depth or gain > VECTORS.certified_gain * (
+                threshold - self._tree.root_energy
+            ):
                 yield from bound.settle()
                 yield from bound.certify()
         task.report.statistics["rounds"] += bound.rounds
@@ -162,7 +156,7 @@ class _Search:
             return
         # The forecast is in steps of the energy, so that ties are common.
         part, frontier, forecast = bound.part, self._tree.frontier, round(bound.forecast / self._landscape.step)
-        diving = self._task.best.cutoff > self._task.cnf.total or frontier.waiting * part.bytes > 2 * _OPEN_BYTES
+        diving = self._task.best.cutoff > self._task.cnf.total or frontier.waiting * part.bytes > 2 * VECTORS.open_bytes
         for merge in _branches(part):
             child = _Node(bound.energy, depth + 1, part, merge)
             frontier.add(child, self._landscape.cost_bound(bound.energy), key=forecast, depth_first=diving)
@@ -174,7 +168,7 @@ class _Search:
 
 
 def _patience(part: MergedGraph, depth: int) -> float:
-    return _PATIENCE + _ROOT_PATIENCE * part.vertices**2 / 2 * 0.5**depth
+    return VECTORS.patience + VECTORS.root_patience * part.vertices**2 / 2 * 0.5**depth
 
 
 def _branches(part: MergedGraph) -> tuple[Merge, Merge]:
@@ -184,7 +178,7 @@ def _branches(part: MergedGraph) -> tuple[Merge, Merge]:
     energies = weights * inner_products(point, tails, heads)
     heaviness = np.abs(np.bincount(tails, energies, size) + np.bincount(heads, energies, size)) + 1e-3
     heaviness += np.bincount(part.hard.members[:, :3].ravel() >> 1, minlength=size) * (heaviness.mean() + 1) / 4
-    heaviest = np.argsort(-heaviness)[:_BRANCHING_CANDIDATES]
+    heaviest = np.argsort(-heaviness)[: VECTORS.branching_candidates]
     products = np.einsum("ik,jk->ij", point[heaviest], point)
     scores = (1.001 - np.abs(products)) * heaviness[heaviest, None] * heaviness
     scores[np.arange(len(heaviest)), heaviest] = -np.inf

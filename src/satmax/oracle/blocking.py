@@ -5,16 +5,15 @@ from typing import TypeVar
 
 from satmax.base.arrays import Assignment, Literals
 from satmax.base.budget import Budget
+from satmax.base.parameters import TURNS
 from satmax.oracle.loading import decide, load
 from satmax.problem.problem import Problem
 
 Outcome = TypeVar("Outcome")
 
-TURN_WORK = 0.02
-
 
 def turns_of(limit: Budget) -> Callable[[], Budget]:
-    return lambda: limit.within(TURN_WORK)
+    return lambda: limit.within(TURNS.on_callers_thread)
 
 
 def complete(steps: Generator[None, None, Outcome], limit: Budget) -> Outcome | None:

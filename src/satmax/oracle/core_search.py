@@ -6,27 +6,13 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Literals
 from satmax.base.budget import Budget
+from satmax.base.parameters import CORES
 from satmax.kernels._sat import Oracle
 from satmax.oracle.loading import decide
-from satmax.oracle.minimiser import LONGEST_STEP_WORK, Minimiser
+from satmax.oracle.minimiser import Minimiser
 from satmax.oracle.objective import Objective
 from satmax.search.proof import Claim
 from satmax.search.task import Turns
-
-_PROBING_WORK = 10**7
-# A stratum holds the weights down to this part of its heaviest.
-_STRATUM_RATIO = 8
-# With many selectors there are many cores, and the light remains of one would water down the next.
-_MANY_SELECTORS, _NARROW_STRATUM_RATIO = 25_000, 2
-# Above this many conflicts a call, on average, deciding by activity pays for its heap, unless selectors are many.
-HARD_CALL = 30
-# Minimising a core, or exhausting a counter, may assign every variable. A batch that would assign more goes without.
-_MOST_ASSIGNMENTS = 2 * 10**7
-# After this many conflicts, or one for each selector, a call is set aside if there may be an easier core.
-_STALLING_CONFLICTS = 3000
-_EXHAUSTING_CONFLICTS = 2000
-_FEWEST_SWEPT = 50
-_FIRST_SLICES = 8
 
 
 class CoreSearch:
@@ -45,12 +31,12 @@ class CoreSearch:
         self._turn, self._on_model = turn, on_model
         self._minimiser = Minimiser(oracle, turn)
         self._stalls, self._usual_conflicts = 0, 0.0
-        self._slices = _FIRST_SLICES
+        self._slices = CORES.first_slices
         self._refuted = False
 
     @property
     def _has_many_selectors(self) -> bool:
-        return len(self.objective.weights) >= _MANY_SELECTORS
+        return len(self.objective.weights) >= CORES.many_selectors
 
     def proved(self, infeasible: int) -> int:
         """The bound that holds for every assignment. `infeasible` stands for a refutation of the hard clauses."""
@@ -63,7 +49,7 @@ class CoreSearch:
     def merge_exclusive_selectors(self, budget: Budget) -> None:
         """Finds at-most-one groups among the selectors, each of which stands for many cores."""
         selectors = self.objective.selectors()
-        for group in self.oracle.exclusive_groups(selectors, budget, _PROBING_WORK):
+        for group in self.oracle.exclusive_groups(selectors, budget, CORES.probing_work):
             self.objective.pay_for_group(selectors[group].tolist())
 
     def run(
@@ -107,12 +93,12 @@ class CoreSearch:
     def _sweep(self, level: int) -> Generator[None, None, bool]:
         """Takes the cores that lie among neighbouring variables, many in a pass. False if a core is empty."""
         while True:
-            base, selectors = self.objective.selectors(_STRATUM_RATIO * level), self.objective.selectors(level)
+            base, selectors = self.objective.selectors(CORES.stratum_ratio * level), self.objective.selectors(level)
             others, before = selectors[len(base) :][np.argsort(np.abs(selectors[len(base) :]))], self.cores
-            cores = self.oracle.sweep_cores(base, others, self._turn().lasting(LONGEST_STEP_WORK))
-            if len(cores) >= _FEWEST_SWEPT and (yield from self._pay(cores, level)) is None:
+            cores = self.oracle.sweep_cores(base, others, self._turn().lasting(CORES.longest_step_work))
+            if len(cores) >= CORES.fewest_swept and (yield from self._pay(cores, level)) is None:
                 return False
-            if self.cores - before < _FEWEST_SWEPT:
+            if self.cores - before < CORES.fewest_swept:
                 return True
 
     def _pay(self, cores: list[list[int]], level: int) -> Generator[None, None, list[int] | None]:
@@ -121,7 +107,7 @@ class CoreSearch:
         None if a core is empty.
         """
         spent: list[int] = []
-        is_few = len(cores) * self.oracle.variables <= _MOST_ASSIGNMENTS
+        is_few = len(cores) * self.oracle.variables <= CORES.most_assignments
         for core in cores:
             if not all(map(self.objective.weights.__contains__, core)):
                 continue
@@ -140,17 +126,19 @@ class CoreSearch:
 
         A slice without a core doubles their width, so only a few calls are ever wasted.
         """
-        if self._slices > 1 and self._has_many_selectors and self._usual_conflicts > HARD_CALL:
-            if (yield from self._decide(np.array_split(selectors, self._slices)[self.cores % self._slices])) is False:
+        if self._slices > 1 and self._has_many_selectors and self._usual_conflicts > CORES.hard_call:
+            if (
+                yield from self.decide_among(np.array_split(selectors, self._slices)[self.cores % self._slices])
+            ) is False:
                 return False
             self._slices //= 2
-        return (yield from self._decide(selectors))
+        return (yield from self.decide_among(selectors))
 
-    def _decide(self, selectors: Literals) -> Generator[None, None, bool | None]:
+    def decide_among(self, selectors: Literals) -> Generator[None, None, bool | None]:
         """While calls stall, each gets longer."""
         oracle, before = self.oracle, self.oracle.conflicts
-        oracle.order_by_activity(self._usual_conflicts > HARD_CALL and not self._has_many_selectors)
-        conflicts = max(_STALLING_CONFLICTS, len(selectors)) * (self._stalls + 1)
+        oracle.order_by_activity(self._usual_conflicts > CORES.hard_call and not self._has_many_selectors)
+        conflicts = max(CORES.stalling_conflicts, len(selectors)) * (self._stalls + 1)
         satisfiable = yield from self._call(selectors, conflicts)
         self._usual_conflicts += (oracle.conflicts - before - self._usual_conflicts) / 8
         self._stalls = self._stalls + 1 if satisfiable is None else 0
@@ -165,7 +153,7 @@ class CoreSearch:
     def _next_level(self, level: int | None) -> int:
         """The least weight of the next stratum (Ansotegui and others 2012)."""
         lighter = (weight for weight in set(self.objective.weights.values()) if level is None or weight < level)
-        ratio = _NARROW_STRATUM_RATIO if self._has_many_selectors else _STRATUM_RATIO
+        ratio = CORES.narrow_stratum_ratio if self._has_many_selectors else CORES.stratum_ratio
         return max(lighter, default=0) // ratio + 1
 
     def _minimised(self, core: list[int]) -> list[int]:
@@ -176,13 +164,13 @@ class CoreSearch:
     def _count_failures(self) -> Turns:
         """Turns the due terms into selectors. A new counter is exhausted first: raised while it alone is refuted."""
         objective = self.objective
-        is_few = len(objective.due) * self.oracle.variables <= _MOST_ASSIGNMENTS
+        is_few = len(objective.due) * self.oracle.variables <= CORES.most_assignments
         while objective.due:
             term = objective.due[-1]
             refuted = False
             if is_few and term.fresh and (selector := objective.at_most(term)) is not None:
                 assumption = np.array([selector], np.int32)
-                refuted = (yield from decide(self.oracle, assumption, self._turn, _EXHAUSTING_CONFLICTS)) is False
+                refuted = (yield from decide(self.oracle, assumption, self._turn, CORES.exhausting_conflicts)) is False
             objective.settle_last(refuted)
             if self._turn().expired():
                 yield

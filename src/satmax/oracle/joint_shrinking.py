@@ -9,11 +9,10 @@ from collections.abc import Callable
 import numpy as np
 
 from satmax.base.budget import Budget
+from satmax.base.parameters import SCOUTS
 from satmax.base.work import spend
 from satmax.kernels._sat import Oracle
 from satmax.oracle.minimiser import Minimiser
-
-_LEAST_WORK_PER_STEP = 10_000  # Shorter steps are not worth a call from Python.
 
 
 class JointShrinking:
@@ -57,7 +56,7 @@ class LeadingMinimiser(Minimiser):
 
     def _within(self, core: list[int], budget: Budget, conflicts_each: int, work: int) -> list[int]:
         oracle, before = self._oracle, self._oracle.work
-        if self._work_per_step < _LEAST_WORK_PER_STEP:
+        if self._work_per_step < SCOUTS.least_shared_step:
             core = super()._within(core, budget, conflicts_each, work)
         else:
             self._join(joint := JointShrinking(core, conflicts_each))

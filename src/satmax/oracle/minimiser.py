@@ -4,16 +4,9 @@ import math
 from collections.abc import Callable
 
 from satmax.base.budget import Budget
+from satmax.base.parameters import CORES
 from satmax.kernels._sat import Oracle
 from satmax.search.allocator import Account
-
-_CONFLICTS_PER_LITERAL = 300
-# Minimising may take this share of all other work, and a little more for each core. Among many selectors, even large
-# cores leave enough for the next.
-_SHARE, _SMALL_SHARE = 0.5, 0.1
-_WORK_PER_CORE = 20_000
-_WORK_AT_FIRST = 10**6
-LONGEST_STEP_WORK = 1.0
 
 
 class Minimiser:
@@ -26,10 +19,14 @@ class Minimiser:
         if len(core) < 2:
             return core
         before = self._oracle.work
-        share = _SMALL_SHARE if is_sparing else _SHARE
-        self._others.due = share * (before - self._own.due) + _WORK_PER_CORE * earlier_cores + _WORK_AT_FIRST
+        share = CORES.small_minimising_share if is_sparing else CORES.minimising_share
+        self._others.due = (
+            share * (before - self._own.due) + CORES.minimising_per_core * earlier_cores + CORES.minimising_at_first
+        )
         allowed = math.floor(self._own.allowance(self._others))
-        smaller = self._within(core, self._turn().lasting(LONGEST_STEP_WORK), _CONFLICTS_PER_LITERAL, allowed)
+        smaller = self._within(
+            core, self._turn().lasting(CORES.longest_step_work), CORES.conflicts_per_literal, allowed
+        )
         # Only work that fails is charged. If cores usually shrink a lot, one large core weakens the objective.
         self._own.charge((self._oracle.work - before) * len(smaller) // len(core))
         return smaller

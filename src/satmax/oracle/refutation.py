@@ -4,21 +4,17 @@ Once the cutoff is the optimum, one refutation is often several times shorter th
 has to be found, shrunk and counted. It proves nothing until it ends, so the two take turns and share what they learn.
 """
 
+from satmax.base.parameters import COST
 from satmax.base.work import spend
 from satmax.oracle.cost_search import CostSearch
 from satmax.oracle.teamwork import Teamwork
 from satmax.search.task import Task, Turns
 
-_FIRST_WORK = 5 * 10**6  # Of the oracle. The cores that come cheaply strengthen the limit most.
-_GROWTH = 1.6
-_CONFLICTS_PER_CALL = 300
-_MOST_SELECTORS = 20_000  # The reason of a conflict may name them all.
-
 
 class Refutation:
     def __init__(self, task: Task, teamwork: Teamwork) -> None:
         self._task, self._teamwork, self._search = task, teamwork, CostSearch(task, teamwork.oracle, teamwork.objective)
-        self._work, self._due_at = 0, teamwork.oracle.work + _FIRST_WORK
+        self._work, self._due_at = 0, teamwork.oracle.work + COST.refuting_after
 
     def take_turn(self) -> Turns:
         """If it is due, and a cost is known. A refutation leaves the oracle without a model."""
@@ -27,15 +23,15 @@ class Refutation:
         if (
             others < self._due_at
             or task.best.cutoff > task.cnf.total
-            or len(teamwork.objective.weights) > _MOST_SELECTORS
+            or len(teamwork.objective.weights) > COST.most_selectors
         ):
             return
-        self._due_at = int(_GROWTH * others)
+        self._due_at = int(COST.refuting_growth * others)
         oracle.order_by_activity(True)
         while oracle.work < 2 * others:
             search.limit(task.best.cutoff)
             spend(20_000)
-            found = yield from search.improve(_CONFLICTS_PER_CALL, call=teamwork.refute)
+            found = yield from search.improve(COST.refuting_conflicts, call=teamwork.refute)
             if found is False or (found and search.is_stuck):
                 break
             if task.turn.expired():

@@ -6,19 +6,15 @@ from collections.abc import Callable, Generator
 import numpy as np
 
 from satmax.base.arrays import Assignment, Literals
+from satmax.base.parameters import CORES, SCOUTS
 from satmax.base.work import spend
-from satmax.oracle.core_search import HARD_CALL, CoreSearch
+from satmax.oracle.core_search import CoreSearch
 from satmax.oracle.joint_shrinking import LeadingMinimiser
 from satmax.oracle.loading import NO_LITERALS, decide
 from satmax.oracle.minimiser import Minimiser
 from satmax.oracle.teamwork import CostLimit, ScoutedCore, Teamwork
 from satmax.search.allocator import Account
 from satmax.search.task import Task, Turns
-
-_CONFLICTS_BETWEEN_LOOKS = 100
-_CONFLICTS_PER_REFUTING_CALL, _REFUTING_CALLS = 300, 5
-_LONGEST_SHRINKING_STEP = 0.2
-_REFUTING_RATIOS = (4.0, 0.5)  # A scout's work on a refutation to that on cores, by its number.
 
 
 class LeadingSearch(CoreSearch):
@@ -35,11 +31,11 @@ class LeadingSearch(CoreSearch):
         self._teamwork.ask(selectors)
         end, answer = self.oracle.conflicts + conflicts, None
         while answer is None and (left := end - self.oracle.conflicts) > 0:
-            self._scouted = self._scouted_core(selectors)
+            self._scouted = self.scouted_core(selectors)
             if self._scouted is not None:
                 self.objective.hold_below(self._best.cutoff)
                 return False
-            answer = yield from decide(self.oracle, selectors, self._turn, min(left, _CONFLICTS_BETWEEN_LOOKS))
+            answer = yield from decide(self.oracle, selectors, self._turn, min(left, SCOUTS.conflicts_between_looks))
         return answer
 
     def _last_core(self) -> list[int]:
@@ -51,7 +47,7 @@ class LeadingSearch(CoreSearch):
             self.objective.hold_below(self._best.cutoff)
         return core
 
-    def _scouted_core(self, selectors: Literals) -> ScoutedCore | None:
+    def scouted_core(self, selectors: Literals) -> ScoutedCore | None:
         """A scout may answer an earlier question. A model that answers this one only guides the oracle."""
         self._answers += self._teamwork.answers.read(0)
         while self._answers:
@@ -79,12 +75,12 @@ class Scout:
 
     def run(self) -> Turns:
         task, teamwork = self._task, self._teamwork
-        refuting, others = Account(weight=_REFUTING_RATIOS[task.member % len(_REFUTING_RATIOS)]), Account()
+        refuting, others = Account(weight=SCOUTS.refuting_ratios[task.member % len(SCOUTS.refuting_ratios)]), Account()
         others.charge(self._oracle.work)
         while not task.team.is_dismissed and not task.best.closed:
             teamwork.take()
             shrinking, began, account = teamwork.shrinking, self._oracle.work, others
-            if shrinking is not None and shrinking.step(self._oracle, task.turn.lasting(_LONGEST_SHRINKING_STEP)):
+            if shrinking is not None and shrinking.step(self._oracle, task.turn.lasting(SCOUTS.longest_shrinking_step)):
                 pass
             elif teamwork.limit is not None and (refuting.allowance(others) > 0 or teamwork.question is None):
                 account = refuting
@@ -102,8 +98,8 @@ class Scout:
         spend(20_000 + 10 * len(question))
         # The order must be the same each time, so that a call goes on where it stopped.
         order = question[::-1].copy() if task.member == 1 else np.random.default_rng(task.seed).permutation(question)
-        oracle.order_by_activity(oracle.conflicts - self._answered_at > HARD_CALL)
-        if (found := (yield from decide(oracle, order, lambda: task.turn, 2 * _CONFLICTS_BETWEEN_LOOKS))) is None:
+        oracle.order_by_activity(oracle.conflicts - self._answered_at > CORES.hard_call)
+        if (found := (yield from decide(oracle, order, lambda: task.turn, 2 * SCOUTS.conflicts_between_looks))) is None:
             return
         self._answered_at, rest = oracle.conflicts, None
         if found:
@@ -125,8 +121,8 @@ class Scout:
         teamwork.objective.hold_below(self._task.best.cutoff)
         oracle.order_by_activity(True)
         oracle.limit_cost(*limit)
-        for _ in range(_REFUTING_CALLS):
-            found = yield from teamwork.refute(_CONFLICTS_PER_REFUTING_CALL)
+        for _ in range(SCOUTS.refuting_calls):
+            found = yield from teamwork.refute(SCOUTS.conflicts_per_refuting_call)
             if found is not None or teamwork.is_shrinking:
                 break
         if found:

@@ -11,6 +11,7 @@ from itertools import chain
 import numpy as np
 
 from satmax.base.arrays import Assignment, Mask, literals_of
+from satmax.base.parameters import REWRITING
 from satmax.oracle.loading import Loaded, decide, load
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.structure import hardened
@@ -23,8 +24,6 @@ from satmax.search.view import Link
 from satmax.views.decoding.decoder import Decoding, decode
 from satmax.views.decoding.roles import INPUT
 from satmax.views.normal_form import NormalForm, normalise_clauses
-
-_COMPLETING_CONFLICTS = 10_000
 
 
 @engine(Rows)
@@ -80,7 +79,9 @@ class _Search:
         is_given: Mask = np.isin(np.arange(1, len(values) + 1), form.originals) & (self._decoding.roles == INPUT)
         oracle.set_phases(values, self._loaded.selectors, True)
         oracle.prefer(self._loaded.selectors[np.argsort(self._loaded.weights, kind="stable")])
-        found = yield from decide(oracle, literals_of(values)[is_given], lambda: task.turn, _COMPLETING_CONFLICTS)
+        found = yield from decide(
+            oracle, literals_of(values)[is_given], lambda: task.turn, REWRITING.completing_conflicts
+        )
         if found is False:
             self._decoding.rows.append(([(1, -literal, 1) for literal in oracle.core()], 1, False))
         if not found:

@@ -7,13 +7,12 @@ from contextlib import closing
 
 from satmax.base.background import Background
 from satmax.base.budget import Budget
+from satmax.base.parameters import TURNS
 from satmax.base.work import counting_on
 from satmax.portfolio.methods import METHODS
 from satmax.search.scheduler import Runner, Scheduler
 from satmax.search.task import Task
 
-# Engines stop within milliseconds. One that is inside a library call it cannot leave is not waited for beyond this.
-_GRACE_SECONDS = 0.15
 _GRACE_SECONDS_PER_LITERAL = 5e-8
 
 _running: dict[threading.Thread, Budget] = {}
@@ -48,7 +47,7 @@ def supervise(task: Task, on_wake: Callable[[], object]) -> None:
         thread.watch(limit.is_stopped, on_wake)
     finally:
         limit.stop()
-        thread.finish(_GRACE_SECONDS + _GRACE_SECONDS_PER_LITERAL * task.problem.size)
+        thread.finish(TURNS.grace_seconds + _GRACE_SECONDS_PER_LITERAL * task.problem.size)
     if _exiting.is_set() and threading.current_thread().daemon:
         threading.Event().wait()  # The caller would go on to recheck the answer, in a kernel.
 

@@ -1,29 +1,37 @@
 """Finds the views that take a problem to an engine."""
 
-from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 
 from satmax.base.budget import Budget
 from satmax.base.errors import ReadStopped
-from satmax.problem.block import Block
 from satmax.problem.problem import Problem
-from satmax.problem.rows import Rows
+from satmax.search.board import Board
 from satmax.search.engine import Engine
 from satmax.search.task import Task, Turns
 from satmax.search.view import Link, View
 
-# For each kind of block, the module whose `view` rewrites it into clauses and kinds that stand further down.
-ENCODINGS: dict[type[Block], str] = {
-    Rows: "satmax.views.clauses",
+# Each module has a function `view(best, budget)`. For each kind of block, one rewrites it into clauses and later kinds.
+ENCODINGS = {
+    "Rows": "satmax.views.clauses",
 }
+# `auto` applies these in turn, and each may decline.
+REWRITINGS = {
+    "preprocessor": "satmax.views.simplify",
+    "split": "satmax.views.split",
+}
+
+
+def view_from(module: str, best: Board, budget: Budget) -> View | None:
+    view: View | None = import_module(module).view(best, budget)
+    return view
 
 
 def routed(engine: Engine, task: Task) -> Turns:
     problem, view = task.problem, None
-    if (encode := _encoding(engine, problem)) is not None:
+    if (module := _encoding(engine, problem)) is not None:
         try:
-            view = encode(problem, task.limit)
+            view = view_from(module, task.best, task.limit)
         except ReadStopped:
             return
     elif task.best.premises is not None and not engine.certifies(problem.cnf):
@@ -33,12 +41,15 @@ def routed(engine: Engine, task: Task) -> Turns:
 
 
 def objection(engine: Engine, problem: Problem) -> str | None:
-    if (encode := _encoding(engine, problem)) is None:
+    if (module := _encoding(engine, problem)) is None:
         return engine.objection(problem.cnf)
-    # One hard clause shows most objections, and spares the encoding.
-    return engine.objection(problem.assuming([1]).cnf) or objection(engine, encode(problem, Budget()).parts[0])
+    if (reason := engine.objection(problem.assuming([1]).cnf)) is not None:
+        return reason  # One hard clause shows most objections, and spares the encoding.
+    view = view_from(module, Board(problem), Budget())
+    assert view is not None, "an encoding never declines"
+    return objection(engine, view.parts[0])
 
 
-def _encoding(engine: Engine, problem: Problem) -> Callable[[Problem, Budget], View] | None:
-    kind = min(problem.kinds - engine.takes, key=[*ENCODINGS].index, default=None)
-    return None if kind is None else import_module(ENCODINGS[kind]).view
+def _encoding(engine: Engine, problem: Problem) -> str | None:
+    kind = min((kind.__name__ for kind in problem.kinds - engine.takes), key=[*ENCODINGS].index, default=None)
+    return None if kind is None else ENCODINGS[kind]

@@ -9,6 +9,7 @@ import bisect
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from satmax.base.parameters import STEERING
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.plan import Choice, is_needed_for_an_answer
 from satmax.search.scheduler import Runner
@@ -26,8 +27,6 @@ class Rates(NamedTuple):
 
 
 RATES = Rates()
-_MOST_NEARNESS = _MOST_DOUBT = 15
-_PATIENCE = 1.0  # Doubt of a proof grows by at most 1 in this much work, since many bounds start slowly.
 
 
 class Curve:
@@ -81,10 +80,10 @@ class Record:
             closing = max(closing, self.progress / max(1 - self.progress, 0.01))
         is_leading = proves and self.progress is None and self.bound.last >= max(bound, 1)
         # The smaller the gap is beside the cost, the less there is to gain from anything but a proof.
-        leading = is_leading * min(max(bound / gap, 1), _MOST_NEARNESS)
+        leading = is_leading * min(max(bound / gap, 1), STEERING.most_nearness)
         # The wider it stays, the less a proof is to be expected. Raising the best bound earns a doubling of trust.
         fruitless = self.used - 2 * self.bound.rose_at if is_leading else self.waited + self.used
-        doubt = max(1, proves * min(gap / max(bound, 1), fruitless / _PATIENCE, _MOST_DOUBT))
+        doubt = max(1, proves * min(gap / max(bound, 1), fruitless / STEERING.patience, STEERING.most_doubt))
         hope = (1 + rates.novelty * novelty + rates.leading * leading) / doubt
         return hope + rates.answer * answer + rates.saving * min(saving, 1) + rates.closing * min(closing, 1)
 

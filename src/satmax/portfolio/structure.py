@@ -3,20 +3,14 @@
 import numpy as np
 
 from satmax.base.arrays import Mask
+from satmax.base.parameters import PLAN
 from satmax.problem.cnf import HARD_WEIGHT, Cnf
 from satmax.problem.rows import Rows
-
-# Beyond this size, measuring would cost more than a better plan gains.
-LARGE_LITERALS = 3_000_000
-# At these sizes the promise is halved.
-_MANY_LITERALS = 1_000_000
-_MANY_SOFT_ROWS = 20_000
-_LONGEST_CONDITIONAL = 6
 
 
 def mean_degree(cnf: Cnf) -> float:
     """Neighbours per variable, in clauses of up to 3 literals. A large formula is taken to come in mirrored pairs."""
-    if len(cnf.literals) > LARGE_LITERALS:
+    if len(cnf.literals) > PLAN.large_literals:
         return (len(cnf) + 2 * int(np.count_nonzero(cnf.lengths == 3))) / cnf.variables
     starts, triples = cnf.starts[:-1], cnf.starts[:-1][cnf.lengths == 3]
     places = (
@@ -44,7 +38,7 @@ def exclusion_share(cnf: Cnf, is_hardened: Mask) -> float:
 def unconditional_terms(rows: Rows) -> int:
     """Leaves out the short rows in which a literal switches a limit on numbers. A relaxation sees little in those."""
     lengths, literals = rows.lengths, rows.totals((rows.widths == 1).astype(np.int64))
-    return int(lengths[(literals == 0) | (literals == lengths) | (lengths > _LONGEST_CONDITIONAL)].sum())
+    return int(lengths[(literals == 0) | (literals == lengths) | (lengths > PLAN.longest_conditional)].sum())
 
 
 def linear_promise(cnf: Cnf) -> float:
@@ -54,7 +48,7 @@ def linear_promise(cnf: Cnf) -> float:
     most only carry logic. Cores suffer most from many distinct weights.
     """
     lengths, soft = cnf.lengths, ~cnf.hard
-    if len(cnf.literals) > LARGE_LITERALS or not soft.any():
+    if len(cnf.literals) > PLAN.large_literals or not soft.any():
         return 0.0
     pulled = np.zeros(cnf.variables, np.bool_)
     for chosen in (soft, soft & (lengths == 1)):
@@ -64,5 +58,5 @@ def linear_promise(cnf: Cnf) -> float:
         pulled |= signs[0] != signs[1]
     weights = cnf.weights[soft]
     variety = min(len(set(weights[:: 1 + len(weights) // 1000].tolist())), 5)
-    size = len(cnf.literals) / _MANY_LITERALS + np.count_nonzero(soft & (lengths > 1)) / _MANY_SOFT_ROWS
+    size = len(cnf.literals) / PLAN.many_literals + np.count_nonzero(soft & (lengths > 1)) / PLAN.many_soft_rows
     return float(pulled.mean() ** 2 * (0.5 + 0.1 * variety) / (1 + size))

@@ -15,20 +15,14 @@ from functools import partial
 from satmax.base.background import Background
 from satmax.base.errors import ContradictionError, EngineError, RewriteError
 from satmax.base.machine import resident_bytes
+from satmax.base.parameters import TURNS
 from satmax.base.work import Meter, counting_on, current_meter
 from satmax.search.allocator import Account, Queue
 from satmax.search.board import Board
 from satmax.search.task import Task, Turns
 
-# Turns start short, so that an easy formula meets the right engine at once, and grow, so that caches stay warm.
-_SHORTEST_TURN = 0.003
-_LONGEST_TURN = 0.08
-_TURN_SHARE_OF_AGE = 0.05
-# An engine's report at the end of a turn takes a pass over the formula, which must stay a small part of the turn.
-_TURN_PER_LITERAL = 4e-8
 _TICKS_PER_TURN = 150_000  # What scheduling and steering take.
 _IDLE_SECONDS = 0.002
-_WAITING_CHARGE = 0.02  # Others get this much work before a member that waits for its team looks again.
 
 
 @dataclass(eq=False)
@@ -45,7 +39,7 @@ class Runner(Account):
     busy: bool = False
     left: bool = False
     meter: Meter = field(init=False)
-    shared: Board = field(init=False)  # In lockstep, the task's own incumbent follows this one.
+    shared: Board = field(init=False)  # In lockstep, the task's own board follows this one.
 
     def __post_init__(self) -> None:
         self.meter, self.shared = Meter(self.task.problem.size), self.task.best
@@ -54,7 +48,7 @@ class Runner(Account):
 class Scheduler:
     """An engine that fails, or that takes too much memory, is dropped with a line in `notes`, and the others go on.
 
-    Threads usually share what they find at once. In `lockstep` they take their turns together, each on an incumbent
+    Threads usually share what they find at once. In `lockstep` they take their turns together, each on a board
     of its own, and then share in a fixed order. Some time is lost in waiting, but the run repeats.
     """
 
@@ -106,7 +100,7 @@ class Scheduler:
         permits = threading.Semaphore(lenders)
         idle = task.wait_for_team if lenders else partial(time.sleep, _IDLE_SECONDS)
         if lenders:
-            task.team.shared = lambda member: self._give_lent_turn(task, after_turn, permits)
+            task.team.shared = lambda member: self.give_lent_turn(task, after_turn, permits)
         helpers = [
             Background(partial(self._help, task, after_turn, finished))
             for _ in range(0 if self.is_in_lockstep else self.threads - 1 - lenders)
@@ -144,7 +138,7 @@ class Scheduler:
         except BaseException as failure:
             self._fatal = failure
 
-    def _give_lent_turn(self, whole: Task, after_turn: Callable[[Runner], None], permits: threading.Semaphore) -> bool:
+    def give_lent_turn(self, whole: Task, after_turn: Callable[[Runner], None], permits: threading.Semaphore) -> bool:
         """`run` takes all the permits before it closes the engines."""
         if not permits.acquire(blocking=False):
             return False
@@ -161,7 +155,7 @@ class Scheduler:
             threads = min(self.threads, len(self.runners))
         self._advance(runner)
         with self._lock:
-            self._pass(whole, self._end_turn(runner), threads)
+            self._pass(whole, self.end_turn(runner), threads)
             after_turn(runner)
             if self._turns_in_round >= threads or runner.left or runner.shared.closed:
                 self._end_round()
@@ -185,7 +179,7 @@ class Scheduler:
         for runner in self.runners:
             if runner.shared in found:
                 runner.task.best.take(found[runner.shared].findings().upper)
-        self._pass(whole, max([self._end_turn(runner) for runner in chosen]))
+        self._pass(whole, max([self.end_turn(runner) for runner in chosen]))
         for runner in chosen:
             runner.shared.take(runner.task.best.findings())
         for runner in chosen:
@@ -203,16 +197,16 @@ class Scheduler:
         self._with_work -= not task.report.is_waiting
         task.report.is_waiting = False
         share = self.threads * runner.weight / self._total_weight
-        work = min(max(self._age * _TURN_SHARE_OF_AGE, _SHORTEST_TURN), _LONGEST_TURN)
+        work = min(max(self._age * TURNS.share_of_age, TURNS.shortest), TURNS.longest)
         task.limit, task.share = whole.limit.on(runner.meter), whole.share * min(1.0, share)
-        task.turn = task.limit.within(max(work, _TURN_PER_LITERAL * task.problem.size))
+        task.turn = task.limit.within(max(work, TURNS.per_literal * task.problem.size))
         return runner
 
-    def _end_turn(self, runner: Runner) -> float:
+    def end_turn(self, runner: Runner) -> float:
         """Returns the work that it took."""
         runner.meter.ticks[0] += _TICKS_PER_TURN
         work, runner.used = runner.meter.units - runner.used, runner.meter.units
-        runner.charge(work + _WAITING_CHARGE * runner.task.report.is_waiting)
+        runner.charge(work + TURNS.waiting_charge * runner.task.report.is_waiting)
         self._enqueue(runner)
         self._turns_in_round += 1
         if runner.task.report.worker is not None:

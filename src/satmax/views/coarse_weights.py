@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satmax.base.arrays import Assignment, starts_of
+from satmax.base.parameters import REWRITING
 from satmax.kernels._evaluation import evaluate_clauses
 from satmax.problem.clauses import HARD, NEGATIVE, Clauses
 from satmax.problem.rows import Rows
@@ -18,8 +19,6 @@ from satmax.problem.store import Store
 from satmax.problem.weights import narrowed
 from satmax.views.normal_form import normalise_clauses
 
-# Rounded weights add up to at most about this, which leaves the engines' floating-point bounds digits to spare.
-_COARSE_TOTAL = 2**46
 # A factor that floats share up to their last digits is sought among so many weights, down to this part of the largest.
 _SAMPLED, _MOST_PARTS = 32, 10**5
 _PRECISION = 10**9  # With decimal weights, the error stays below the lightest over this.
@@ -157,7 +156,7 @@ def _step(magnitudes: NDArray[Any]) -> int:
 
 
 def _finest_step(magnitudes: NDArray[Any]) -> int:
-    return int(magnitudes.sum()) // _COARSE_TOTAL or 1
+    return int(magnitudes.sum()) // REWRITING.coarse_total or 1
 
 
 def _nearest(weights: NDArray[Any], step: int) -> NDArray[Any]:

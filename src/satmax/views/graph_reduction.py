@@ -13,12 +13,11 @@ import numpy as np
 
 from satmax.base.arrays import Indices, Mask
 from satmax.base.budget import Budget
+from satmax.base.parameters import REWRITING
 from satmax.base.work import spend
 from satmax.kernels._graph_reduction import Elimination, grow_forest, label_blocks
 from satmax.views.quadratic import CutProblem
 
-# Each triangle halves weights, so they start with up to this many spare bits, while sums stay exact in a double.
-_SPARE_BITS = 6
 _EXACT_BITS = 51
 
 
@@ -86,7 +85,7 @@ class GraphReduction:
     def __init__(self, problem: CutProblem | Graph, budget: Budget, witness: Mask | None = None) -> None:
         """If the budget expires, the graph is merely less reduced. `witness` has the sides of one (witness.py)."""
         room = _EXACT_BITS - int(np.abs(problem.weights).sum()).bit_length()
-        self.scale = 1 << min(max(room, 0), _SPARE_BITS)
+        self.scale = 1 << min(max(room, 0), REWRITING.spare_bits)
         weights = problem.weights * self.scale
         self._elimination = Elimination(problem.vertices, problem.tails, problem.heads, weights, budget, witness)
         self.gained, *edges = self._elimination.rest()

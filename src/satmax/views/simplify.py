@@ -9,24 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from satmax.base import log
 from satmax.base.arrays import Assignment, Indices, Literals
 from satmax.base.budget import Budget
+from satmax.base.parameters import REWRITING
 from satmax.base.work import work_done
 from satmax.kernels._simplifier import Simplifier, take_steps
 from satmax.problem.cnf import HARD_WEIGHT, Cnf
 from satmax.problem.problem import Problem
+from satmax.search.board import Board
 from satmax.search.proof import Proof
 from satmax.search.view import View
 from satmax.search.witness import Witness, require
 from satmax.views.techniques import Technique
-
-_ROUNDS = 4
-_WORTH_A_ROUND = 0.08  # The share of the variables or the literals that a round must remove for another to follow.
-_WORK_PER_LITERAL = 100  # With the number of rounds, this bounds the time by a multiple of the formula's length.
-_LEAST_WORK = 1_000_000
-_SHORT_CLAUSE = 4
-_LONGEST_RESOLVENT = 20
-_SMALL_COMPONENT = 16
 
 
 class Removed(NamedTuple):
@@ -77,6 +72,17 @@ class Reduction:
         return values[self.kept - 1]
 
 
+def view(best: Board, budget: Budget) -> View:
+    # One above the cutoff, so that the best assignment has to survive, which checks the preprocessor.
+    problem, cutoff, proof = best.problem, best.cutoff + 1, None if best.premises is None else best.premises.fork()
+    reduction = simplify(problem, budget, cutoff=cutoff, witness=best.witness, proof=proof)
+    counts = reduction.problem.variables, problem.variables, reduction.problem.constraints, problem.constraints
+    log.info("preprocessing left %d of %d variables and %d of %d constraints", *counts)
+    for technique, removed in reduction.removed.items():
+        log.info("  %s removed %d variables, %d constraints and %d literals", technique, *removed)
+    return reduction.view(cutoff, proof)
+
+
 def simplify(
     problem: Problem,
     budget: Budget,
@@ -108,7 +114,7 @@ def simplify(
     counts = Removed(0, problem.constraints - tight.constraints, problem.size - tight.size)
     removed, cnf = {Technique.ROW_TIGHTENING.label: counts} if any(counts) else {}, tight.cnf
     if not tight.blocks:
-        reduction = _simplify_clauses(cnf, budget, held, cutoff, techniques, witness, proof)
+        reduction = simplify_clauses(cnf, budget, held, cutoff, techniques, witness, proof)
         return replace(reduction, removed=removed | reduction.removed)
 
     # The costs of an integer's digits stay out of reach, so that engines still see the cost of the integer in them.
@@ -118,7 +124,7 @@ def simplify(
     if witness is not None:
         witness = witness._replace(cost=witness.cost - (prices.cost(witness.assignment) or 0))
     in_blocks = np.union1d(held, np.abs(np.concatenate([block.scopes()[0] for block in tight.blocks])))
-    reduction = _simplify_clauses(others, budget, in_blocks, cutoff, techniques, witness, proof)
+    reduction = simplify_clauses(others, budget, in_blocks, cutoff, techniques, witness, proof)
     if not reduction.infeasible:
         numbers = np.zeros(cnf.variables, np.int32)
         numbers[reduction.kept - 1] = np.arange(1, len(reduction.kept) + 1)
@@ -148,7 +154,7 @@ def _refuted(variables: int, held: Indices, removed: dict[str, Removed]) -> Redu
     return Reduction(Problem(Cnf.from_lists(len(kept), clauses)), 0, True, kept, variables, removed)
 
 
-def _simplify_clauses(
+def simplify_clauses(
     cnf: Cnf,
     budget: Budget,
     held: Indices,
@@ -179,7 +185,7 @@ def _simplify_clauses(
 
 
 def _run_passes(formula: Simplifier, budget: Budget, techniques: Technique, cutoff: int | None) -> dict[str, Removed]:
-    work = _LEAST_WORK + _WORK_PER_LITERAL * formula.size[2]
+    work = REWRITING.least_work + REWRITING.work_per_literal * formula.size[2]
     removed: dict[Technique, Removed] = {}
     rules = (techniques & Technique.RULES).value
 
@@ -192,7 +198,7 @@ def _run_passes(formula: Simplifier, budget: Budget, techniques: Technique, cuto
             run_pass(budget, work)
             tally(technique, map(operator.sub, before, formula.size))
 
-    for _ in range(_ROUNDS):
+    for _ in range(REWRITING.rounds):
         variables, _, literals = formula.size
         if cutoff is not None:
             apply(Technique.HARDENING, partial(formula.harden, cutoff))
@@ -201,11 +207,13 @@ def _run_passes(formula: Simplifier, budget: Budget, techniques: Technique, cuto
         apply(Technique.EQUIVALENT_LITERALS, formula.substitute_equivalents)
         apply(Technique.SUBSUMPTION, formula.subsume)
         apply(Technique.ELIMINATION, formula.eliminate)
-        if formula.size[0] >= variables * (1 - _WORTH_A_ROUND) and formula.size[2] >= literals * (1 - _WORTH_A_ROUND):
+        if formula.size[0] >= variables * (1 - REWRITING.worth_a_round) and formula.size[2] >= literals * (
+            1 - REWRITING.worth_a_round
+        ):
             break
     apply(Technique.DUPLICATES, formula.merge_duplicates)
     formula.reduce(rules, budget, work)
-    apply(Technique.SMALL_COMPONENTS, partial(formula.solve_components, _SMALL_COMPONENT))
+    apply(Technique.SMALL_COMPONENTS, partial(formula.solve_components, REWRITING.small_component))
 
     for rule in techniques & Technique.RULES:
         tally(rule, formula.removed_by(rule.value.bit_length() - 1))
@@ -215,11 +223,11 @@ def _run_passes(formula: Simplifier, budget: Budget, techniques: Technique, cuto
 def _longest_allowed(cnf: Cnf, reshaping: bool) -> tuple[int, int]:
     """How long a new hard clause and a new soft clause may be, so that the engines that suit the input still do."""
     if reshaping and cnf.longest > 2:
-        return _LONGEST_RESOLVENT, _LONGEST_RESOLVENT
+        return REWRITING.longest_resolvent, REWRITING.longest_resolvent
     lengths = cnf.lengths
-    hard = cnf.longest if cnf.longest <= _SHORT_CLAUSE else _LONGEST_RESOLVENT
+    hard = cnf.longest if cnf.longest <= REWRITING.short_clause else REWRITING.longest_resolvent
     # In covering and packing form, all literals outside the unit clauses have one sign.
     positive = np.count_nonzero(cnf.literals > 0) - np.count_nonzero(cnf.literals[cnf.starts[:-1][lengths == 1]] > 0)
     if not reshaping and positive in (0, len(cnf.literals) - np.count_nonzero(lengths == 1)):
         return hard, 1
-    return hard, min(int(lengths.max(initial=1, where=~cnf.hard)), _LONGEST_RESOLVENT)
+    return hard, min(int(lengths.max(initial=1, where=~cnf.hard)), REWRITING.longest_resolvent)

@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, starts_of
+from satmax.base.budget import Budget
+from satmax.base.parameters import AUTO
 from satmax.kernels._simplifier import component_labels
 from satmax.problem.cnf import Cnf
 from satmax.problem.problem import Problem
+from satmax.search.board import Board
 from satmax.search.view import View
 
 
@@ -67,7 +70,10 @@ def split(problem: Problem, most: int = 64) -> list[Part]:
     return [part(index) for index in range(count)]
 
 
-def view(problem: Problem, parts: list[Part]) -> View:
+def view(best: Board, budget: Budget) -> View | None:
+    """It has no premises, since the bounds of the parts would rest on several proofs."""
+    if len(parts := split(problem := best.problem, AUTO.most_parts)) < 2:
+        return None
     places = np.concatenate([part.variables for part in parts])
 
     def restore(assignment: Assignment) -> Assignment:

@@ -9,6 +9,7 @@ import pytest
 
 from satmax import Formula, MethodError, read, solve
 from satmax.base.budget import Budget
+from satmax.base.parameters import FLOWS, LINEAR
 from satmax.generate import random_formula
 from satmax.papers.approximation import lp
 from satmax.relax.linear import clause_lp
@@ -125,7 +126,7 @@ def test_a_single_random_draw_has_no_guarantee():
 @pytest.mark.parametrize("variant", [flows.ORIGINAL, flows.REFINED])
 @pytest.mark.parametrize("eager", [0, 2000])
 def test_flows_meet_the_coefficient_of_each_length(variant, eager, monkeypatch):
-    monkeypatch.setattr(flows, "_EAGER_SEARCHES", eager)
+    monkeypatch.setattr(FLOWS, "eager_searches", eager)
     seen = set()
     for seed in range(100):
         lengths = [(1, 2, 2, 3), (1, 3, 3, 3, 3, 2), (1, 2, 3, 4, 5, 6)][seed % 3]
@@ -142,12 +143,12 @@ def test_flows_meet_the_coefficient_of_each_length(variant, eager, monkeypatch):
 def test_every_clause_that_the_flows_leave_meets_its_coefficient(variant, monkeypatch):
     networks = []
 
-    class Watched(flows._Network):
+    class Watched(flows.Network):
         def __init__(self, *arguments):
             super().__init__(*arguments)
             networks.append(self)
 
-    monkeypatch.setattr(flows, "_Network", Watched)
+    monkeypatch.setattr(flows, "Network", Watched)
     for seed in range(60):
         formula = random_formula(30, 150, [1, 2, 3, 3, 3, 3, 3, 4, 4, 5], max_weight=1000, seed=seed)
         chances, _ = flows.classify(normalise(formula).problem.cnf, variant, Budget())
@@ -179,7 +180,7 @@ def test_the_coefficients_are_the_printed_ones():
 def test_first_order_method_agrees_with_simplex(monkeypatch):
     cnf = normalise(random_formula(100, 800, [1, 2, 3], max_weight=100)).problem.cnf
     vertex = clause_lp.relax(cnf, Budget())
-    monkeypatch.setattr(clause_lp, "_MOST_SIMPLEX_LITERALS", 0)
+    monkeypatch.setattr(LINEAR, "most_simplex_literals", 0)
     relaxed = clause_lp.relax(cnf, Budget())
     assert relaxed.solved
     exact, close = (clause_lp.proved_bound(cnf, solution.duals) for solution in (vertex, relaxed))
@@ -207,7 +208,7 @@ def test_first_order_bound_holds_wherever_it_stops(steps, monkeypatch):
         def expired(self):
             return next(self.checks) > steps
 
-    monkeypatch.setattr(clause_lp, "_MOST_SIMPLEX_LITERALS", 0)
+    monkeypatch.setattr(LINEAR, "most_simplex_literals", 0)
     for seed in range(30):
         cnf = normalise(random_problem(seed, hard=0).formula()).problem.cnf
         assert clause_lp.proved_bound(cnf, clause_lp.relax(cnf, Counted()).duals) <= problem_of(cnf).optimum

@@ -141,7 +141,7 @@ def test_long_clauses_from_the_worst_start(lengths):
 
 @pytest.mark.parametrize("method", BOTH)
 def test_conditional_expectations_step_in_if_rounded_steps_lose_the_promise(method, monkeypatch):
-    monkeypatch.setattr(non_oblivious, "_LARGEST_SCALE", 1)
+    monkeypatch.setattr(non_oblivious, "LARGEST_SCALE", 1)
     formula = random_formula(30, 400, 3, nae=True)
     for seed in range(10):
         result = solve(formula, method=method, seed=seed)

@@ -10,7 +10,8 @@ import pytest
 from satmax import solve
 from satmax.papers.approximation import hybrid, lp, two_pass, zwick_nae
 from satmax.problem.cnf import Cnf
-from satmax.relax.rounding import functions, hyperplanes, thresholds
+from satmax.relax.rounding import functions
+from satmax.relax.vectors import hyperplanes, thresholds
 from satmax.relax.vectors.clause_vectors import canonical_relaxation
 from support.formulas import random_problem
 

@@ -9,11 +9,11 @@ import pytest
 
 import satmax
 from satmax.base.errors import MethodError
+from satmax.base.parameters import VECTORS
 from satmax.papers.approximation import hybrid, zwick_nae
 from satmax.papers.approximation.ono_hirata_asano import problem_q
 from satmax.problem.cnf import Cnf
-from satmax.relax.rounding import hyperplanes
-from satmax.relax.vectors import root_bound
+from satmax.relax.vectors import hyperplanes
 from satmax.relax.vectors.clause_vectors import canonical_relaxation
 from satmax.relax.vectors.cut_bound import CutBound
 from support.engines import drive
@@ -148,7 +148,7 @@ def test_a_certificate_that_is_too_large_is_made_in_pieces(length, size, relaxed
         return (yield from certify(bound, *arguments))
 
     monkeypatch.setattr(CutBound, "certify", certify_if_small)
-    monkeypatch.setattr(root_bound, "_LARGEST_PIECE", 30)
+    monkeypatch.setattr(VECTORS, "largest_piece", 30)
     cliques = [range(first, first + size) for first in range(1, 20 * size, size)]
     rng = random.Random(0)
     scopes = [rng.sample(scope, length) for clique in cliques for scope in itertools.combinations(clique, length)]

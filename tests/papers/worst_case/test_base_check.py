@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pytest
 
 from satmax import Formula, solve, write
+from satmax.base.parameters import TREES
 from satmax.generate import sparse_formula
 from satmax.papers.worst_case.formula_length import engine
 from satmax.papers.worst_case.formula_length.base_check import is_within_base
@@ -115,7 +116,7 @@ def test_a_stopped_run_answers_for_the_branchings_that_it_began():
 
 @pytest.mark.parametrize("prune", [True, False])
 def test_a_run_that_passes_has_no_more_leaves_than_the_base_allows(prune, trace, monkeypatch):
-    monkeypatch.setattr(engine, "_DIVES", 0)
+    monkeypatch.setattr(TREES, "dives", 0)
     counts = []
     for seed in range(60):
         cnf = sparse_cnf(seed, variables=(10, 36), degrees=(4, 5, 6), lengths=(2, 2, 3), hard=seed % 2 / 10)
@@ -139,8 +140,8 @@ def test_the_second_level_counts_as_executed_and_not_as_planned(trace, monkeypat
         return branching
 
     monkeypatch.setattr(engine.Search, "choose_branching", boastful)
-    monkeypatch.setattr(engine, "PUBLISHED_BASE", 1.0)  # Every node looks two levels ahead.
-    monkeypatch.setattr(engine, "_CANDIDATES", 1)
+    monkeypatch.setattr(TREES, "look_ahead_base", 1.0)  # Every node looks two levels ahead.
+    monkeypatch.setattr(TREES, "look_ahead_candidates", 1)
     two_level_worst = 0
     for seed in range(40):
         cnf = sparse_cnf(seed, variables=(30, 40), degrees=(4, 5), lengths=(2,), hard=0, weights="small")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from satmax.base.budget import Budget
+from satmax.base.parameters import TREES
 from satmax.kernels._search_formula import SearchFormula
-from satmax.papers.worst_case.formula_length import engine as formula_length
 from satmax.papers.worst_case.formula_length.branching_cases import (
     ARGUED_BASE,
     PUBLISHED_BASE,
@@ -125,8 +125,8 @@ def test_looking_two_levels_ahead_keeps_the_optimum(prune, monkeypatch):
         for seed in range(30)
     ]
     expected = [drive("formula-length", cnf).best.cost for cnf in formulas]
-    for name, value in ("PUBLISHED_BASE", 1.0), ("_CANDIDATES", 1), ("_DIVES", 0):
-        monkeypatch.setattr(formula_length, name, value)
+    for name, value in ("look_ahead_base", 1.0), ("look_ahead_candidates", 1), ("dives", 0):
+        monkeypatch.setattr(TREES, name, value)
     tasks = [drive("formula-length", cnf, options=Options(prune=prune)) for cnf in formulas]
     assert [task.best.cost for task in tasks] == expected
     assert sum(task.report.statistics["nodes"] for task in tasks) > 100

@@ -6,9 +6,9 @@ import sys
 import pytest
 
 from satmax import solve
+from satmax.base.parameters import TREES
 from satmax.generate import random_formula
 from satmax.papers.worst_case import width_reduction
-from satmax.papers.worst_case.formula_length import engine as formula_length
 from satmax.problem.cnf import Cnf
 from satmax.reproduce.unpruned import whole_tree
 from satmax.search.options import Options
@@ -22,8 +22,8 @@ SETTINGS = [("formula-length", None), *(("width-reduction", width) for width in 
 
 def skip_dives(monkeypatch):
     """On small formulas they would leave little to search for."""
-    monkeypatch.setattr(formula_length, "_DIVES", 0)
-    monkeypatch.setattr(width_reduction._Search, "_dive", lambda _: (yield))
+    monkeypatch.setattr(TREES, "dives", 0)
+    monkeypatch.setattr(width_reduction.Search, "dive", lambda _: (yield))
 
 
 def sample(method, seed):

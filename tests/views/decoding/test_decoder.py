@@ -8,6 +8,7 @@ from pysat.solvers import Minisat22
 
 import satmax
 from satmax.base.budget import Budget
+from satmax.base.parameters import REWRITING
 from satmax.problem.cnf import HARD_WEIGHT, Cnf
 from satmax.views.decoding.decoder import decode
 from satmax.views.normal_form import normalise
@@ -53,7 +54,7 @@ def test_the_rows_of_an_encoding_allow_just_what_it_does(encoding):
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
 def test_the_rows_of_a_near_miss_still_follow_from_it(encoding, monkeypatch):
-    monkeypatch.setattr("satmax.views.decoding.decoder._LEAST_SHARE", 0.01)
+    monkeypatch.setattr(REWRITING, "least_decoded", 0.01)
     rows = 0
     for seed in range(25):
         encoder = encoded(rng := random.Random(seed), encoding, rng.choice([1, 2]), INPUTS)

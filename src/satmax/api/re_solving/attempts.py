@@ -1,12 +1,7 @@
 """How much of a re-solve goes to the kept cores before the portfolio takes over."""
 
+from satmax.base.parameters import RE_SOLVING
 from satmax.search.allocator import Account
-
-_FIRST_ALLOWANCE = 0.1
-# Attempts that fail get this share of the portfolio's work, which bounds what they waste. The second holds if the
-# portfolio had a proof from another engine, which shows that cores do not suit the formula.
-_SHARE, _SMALL_SHARE = 0.3, 0.02
-_MOST_SAVED_SOLVES = 5
 
 
 class Attempts:
@@ -17,7 +12,7 @@ class Attempts:
     """
 
     def __init__(self) -> None:
-        self._work, self._cores, self._portfolio = _FIRST_ALLOWANCE, Account(), Account()
+        self._work, self._cores, self._portfolio = RE_SOLVING.first_allowance, Account(), Account()
         self._portfolio_work: float | None = None
 
     @property
@@ -29,8 +24,10 @@ class Attempts:
             self._cores.charge(work)
             self._work = max(self._work, 2 * work)
         elif (usual := self._portfolio_work) is not None:
-            self._cores.charge(max(work - usual, self._cores.allowance(self._portfolio) - _MOST_SAVED_SOLVES * usual))
+            self._cores.charge(
+                max(work - usual, self._cores.allowance(self._portfolio) - RE_SOLVING.most_saved_solves * usual)
+            )
 
     def portfolio_ran(self, work: float, proved_otherwise: bool) -> None:
-        self._portfolio.charge((_SMALL_SHARE if proved_otherwise else _SHARE) * work)
+        self._portfolio.charge((RE_SOLVING.small_share if proved_otherwise else RE_SOLVING.share) * work)
         self._work, self._portfolio_work = max(self._work, work), work

@@ -8,8 +8,8 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Literals, literals_of
 from satmax.base.budget import Budget
+from satmax.base.parameters import CORES, TURNS
 from satmax.kernels._sat import Oracle
-from satmax.oracle.blocking import TURN_WORK
 from satmax.oracle.core_search import CoreSearch
 from satmax.oracle.loading import NO_LITERALS, add_rows, load
 from satmax.problem.clauses import Clauses
@@ -21,9 +21,6 @@ from satmax.search.task import Turns
 from satmax.views.normal_form import NormalForm, normalise_clauses
 
 _NO_VALUES, _UNMET = np.zeros(0, np.bool_), np.zeros(1, np.bool_)
-# Searches under assumptions leave dead counters behind. The oracle is worn out when they outnumber the rest by this.
-_SPARE_VARIABLES = 2000
-_HOPEFUL_CONFLICTS = 100
 
 
 class KeptCores:
@@ -52,7 +49,7 @@ class KeptCores:
 
     @property
     def worn_out(self) -> bool:
-        return 2 * self._dead_variables > self._search.oracle.variables + _SPARE_VARIABLES
+        return 2 * self._dead_variables > self._search.oracle.variables + CORES.spare_variables
 
     def search(
         self,
@@ -64,7 +61,7 @@ class KeptCores:
     ) -> bool:
         """Works until the limit, the optimum, or a callback returning True. Returns True if it is infeasible."""
         self._limit, self._on_assignment, self._selectors = limit, on_assignment, None
-        self._turn = limit.within(TURN_WORK)
+        self._turn = limit.within(TURNS.on_callers_thread)
         while self.bound is None:
             self._intake = self._intake or self._take_new_clauses()
             for _ in self._intake:
@@ -105,14 +102,16 @@ class KeptCores:
             return None
         if self._selectors is None:
             self._selectors = self._search.objective.selectors()
-        if not self._search.oracle.solve(self._selectors, Budget(), _HOPEFUL_CONFLICTS):
+        if not self._search.oracle.solve(self._selectors, Budget(), CORES.hopeful_conflicts):
             return None
         assignment = self._own(self._search.oracle.model())
         return assignment if len(assignment) == self._formula.variables else None
 
     def _drive(self, search: CoreSearch, on_bound: Callable[[int], bool]) -> bool:
         # Often another optimum survives the new clauses. One call finds it, where the strata would take several.
-        if self._search.cores and search.oracle.solve(search.objective.selectors(), self._turn, _HOPEFUL_CONFLICTS):
+        if self._search.cores and search.oracle.solve(
+            search.objective.selectors(), self._turn, CORES.hopeful_conflicts
+        ):
             self._hear(search.oracle.model())
             if on_bound(search.objective.bound + self._offset):
                 return False
@@ -131,7 +130,7 @@ class KeptCores:
         return self._turn
 
     def _next_turn(self) -> bool:
-        self._turn = self._limit.within(TURN_WORK)
+        self._turn = self._limit.within(TURNS.on_callers_thread)
         return not self._limit.expired()
 
     def _hear(self, model: Assignment) -> None:

@@ -18,6 +18,7 @@ from satmax.api.tally import Tally
 from satmax.api.watching import Watcher
 from satmax.base.arrays import Assignment, Indices
 from satmax.base.budget import Budget
+from satmax.base.parameters import RE_SOLVING
 from satmax.base.work import counting_on, spend, work_done
 from satmax.portfolio.settings import Settings
 from satmax.problem.formula import Formula, store_of
@@ -25,8 +26,6 @@ from satmax.problem.result import Progress, Result, Status, amended
 from satmax.problem.stop_reason import StopReason
 from satmax.problem.store import Evaluation, Store
 
-_MOST_OF_LIMIT = 0.2
-_POOL_SIZE = 16
 _BROKEN = Evaluation(0, np.zeros(0, np.int64), np.zeros(1, np.int64))
 
 
@@ -63,7 +62,9 @@ class Memory:
 
     def __init__(self, formula: Formula) -> None:
         self.formula = formula
-        self.pool: deque[Assignment] = deque(maxlen=_POOL_SIZE)  # Good assignments, with the last answer last.
+        self.pool: deque[Assignment] = deque(
+            maxlen=RE_SOLVING.pool_size
+        )  # Good assignments, with the last answer last.
         self._scale = store_of(formula).scale
         self._cores: KeptCores | None = None
         # A bound without assumptions, in units above the least conceivable cost, so that no new clause can break it.
@@ -145,7 +146,7 @@ class Memory:
             if not state.is_over and not stop.flag[0] and self._attempts.allowance:
                 self._search_cores(state, guide, limit)
             if not state.is_over and not stop.flag[0]:
-                return self._run_portfolio(state, settings, stop)
+                return self.run_portfolio(state, settings, stop)
         except KeyboardInterrupt:
             stop.by_keyboard = True
         if tally.answer is None and not store.hard_count:  # Even a solve that was stopped at once has an answer.
@@ -205,7 +206,7 @@ class Memory:
 
     def _search_cores(self, state: State, guide: Assignment | None, whole: Budget) -> None:
         begun = work_done()
-        limit = whole.within(min(self._attempts.allowance, _MOST_OF_LIMIT * whole.remaining()))
+        limit = whole.within(min(self._attempts.allowance, RE_SOLVING.most_of_limit * whole.remaining()))
         if self._cores is None or self._cores.worn_out:
             self._cores, guide = KeptCores(self.formula), self.pool[-1] if guide is None and self.pool else guide
         # An exception can leave the cores half updated, so they are kept only if none comes.
@@ -216,7 +217,7 @@ class Memory:
         self._cores = cores
         self._attempts.cores_ran(work_done() - begun, state.is_over)
 
-    def _run_portfolio(self, state: State, settings: Settings, stop: Stop) -> Result:
+    def run_portfolio(self, state: State, settings: Settings, stop: Stop) -> Result:
         tally, bound = state.tally, int(state.tally.bound)
         run = Run(self.formula, settings, state.assignment, state.assumed, tally)
         if not run.form.contradiction:

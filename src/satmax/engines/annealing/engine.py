@@ -10,19 +10,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from satmax.base.parameters import ANNEALING
 from satmax.engines.annealing.population import Population
 from satmax.search.engine import engine
 from satmax.search.task import Task, Turns
 from satmax.views.graph_reduction import GraphReduction
 from satmax.views.quadratic import as_cut_problem, quadratic_objection
-
-_FIRST_SWEEPS = 22
-_GROWTH = 2.0
-_SLOW_GROWTH = 1.15
-_LEAST_ROUNDS_LEFT = 4  # Rounds stop growing when fewer than this would fit into the time left.
-# Alone and with no time limit, the search ends after this many sweeps per variable without a better assignment.
-_FRUITLESS_SWEEPS_PER_VARIABLE = 100
-_PENALTY_GROWTH = 4
 
 
 @engine(objection=quadratic_objection)
@@ -34,7 +27,7 @@ def run(task: Task) -> Turns:
         yield from _search(task, penalty)
         if task.best.closed:
             return
-        penalty *= _PENALTY_GROWTH
+        penalty *= ANNEALING.penalty_growth
     yield from _search(task, None)
 
 
@@ -52,7 +45,7 @@ def _search(task: Task, penalty: int | None) -> Turns:
     if task.turn.expired():
         yield
     population = Population(reduction.graph, task.seed)
-    length, own_cost, last_success, recombining = float(_FIRST_SWEEPS), math.inf, 0, False
+    length, own_cost, last_success, recombining = float(ANNEALING.first_sweeps), math.inf, 0, False
     for number in itertools.count():
         # Every third round reheats the best cut, unless fresh material serves it better.
         fresh = recombining or number % 3 != 2
@@ -71,10 +64,10 @@ def _search(task: Task, penalty: int | None) -> Turns:
         if cost is not None and cost < own_cost:
             own_cost, last_success = cost, population.sweeps
             task.offer(assignment)
-        fruitless = population.sweeps - last_success > _FRUITLESS_SWEEPS_PER_VARIABLE * task.cnf.variables
+        fruitless = population.sweeps - last_success > ANNEALING.fruitless_sweeps_per_variable * task.cnf.variables
         if best.closed or (fruitless and task.alone and task.limit.is_endless):
             return
         if fresh:
             recombining = paid
-            if length * _LEAST_ROUNDS_LEFT < population.affordable_sweeps(task):
-                length *= _SLOW_GROWTH if paid else _GROWTH
+            if length * ANNEALING.least_rounds_left < population.affordable_sweeps(task):
+                length *= ANNEALING.slow_growth if paid else ANNEALING.growth

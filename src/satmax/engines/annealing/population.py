@@ -6,25 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from satmax.base.arrays import Mask
+from satmax.base.parameters import ANNEALING
 from satmax.base.work import spend, work_done
 from satmax.kernels._replicas import REPLICAS, Replicas16, Replicas32
 from satmax.search.task import Task, Turns
 from satmax.views.graph_reduction import Graph
 
-# Temperatures, in units of the field that random neighbours exert on a typical vertex. A spin glass freezes near 0.5.
-_HOT = 0.42
-_WARM = 0.25  # Loosens the best cut without erasing it.
-_COLD = 0.1
-_STAGES = 20
-# Colder stages follow, in which the lightest edges settle.
-_LIGHT_EDGE_QUANTILE = 0.1
-_LIGHT_EDGE_HEAT = 0.25
-_SETTLING_STAGES = 2
-# After each stage of at least so many sweeps, copies of the best replicas replace as many of the worst.
-_SWEEPS_PER_SELECTION = 30
 _REPLACED = REPLICAS // 4
-_SWEEPS_PER_GRAFT = 30  # About what a graft costs.
-_TIME_MARGIN = 0.85  # The share of the time left that sweeps may take.
 _WIDEST_VECTOR = 64
 
 
@@ -45,7 +33,7 @@ class Population:
 
         magnitudes = np.abs(weights).astype(np.float64)
         self._field = float(np.sqrt(np.bincount(ends, np.tile(magnitudes**2, 2))[self._kept]).mean())
-        self._light_edge = float(np.sort(magnitudes)[int(_LIGHT_EDGE_QUANTILE * len(weights))])
+        self._light_edge = float(np.sort(magnitudes)[int(ANNEALING.light_edge_quantile * len(weights))])
         strongest = float(np.bincount(ends, np.tile(magnitudes, 2)).max())
         replicas = Replicas16 if strongest < 2**14 else Replicas32
         self._replicas = replicas(*self._graph, min(1.0, 2**29 / strongest), seed, vector_bytes)
@@ -61,7 +49,7 @@ class Population:
         self._replicas.adopt(sides[self._kept])
 
     def affordable_sweeps(self, task: Task) -> float:
-        return _TIME_MARGIN * task.work_left * self.sweeps / self._work if self._work else np.inf
+        return ANNEALING.time_margin * task.work_left * self.sweeps / self._work if self._work else np.inf
 
     def anneal(self, task: Task, sweeps: int, *, fresh: bool, select: bool) -> Turns:
         """Cools random cuts, or copies of the best one, and hurries if the time left shrinks.
@@ -69,10 +57,12 @@ class Population:
         Selection follows population annealing (Hukushima and Iba 2003), but goes by rank: among so few replicas,
         Boltzmann weights would leave one survivor.
         """
-        replicas, cold = self._replicas, _COLD * self._field
-        coldest = min(cold / 2, _LIGHT_EDGE_HEAT * self._light_edge)
-        cooling = np.linspace((_HOT if fresh else _WARM) * self._field, cold, _STAGES, endpoint=False)
-        stages = list(pairwise([*cooling, *np.geomspace(cold, coldest, _SETTLING_STAGES), 0.0]))
+        replicas, cold = self._replicas, ANNEALING.cold * self._field
+        coldest = min(cold / 2, ANNEALING.light_edge_heat * self._light_edge)
+        cooling = np.linspace(
+            (ANNEALING.hot if fresh else ANNEALING.warm) * self._field, cold, ANNEALING.stages, endpoint=False
+        )
+        stages = list(pairwise([*cooling, *np.geomspace(cold, coldest, ANNEALING.settling_stages), 0.0]))
         replicas.reset(fresh)
         for number, (start, end) in enumerate(stages):
             count = max(1, int(min(sweeps / len(stages), self.affordable_sweeps(task) / (len(stages) - number))))
@@ -86,7 +76,7 @@ class Population:
                 done += made
                 if task.turn.expired():
                     yield
-            if select and count >= _SWEEPS_PER_SELECTION and end >= cold:
+            if select and count >= ANNEALING.sweeps_per_selection and end >= cold:
                 ranking = np.argsort(-replicas.cuts(task.limit), kind="stable")
                 replicas.copy(ranking[:_REPLACED], ranking[-_REPLACED:])
 
@@ -96,8 +86,8 @@ class Population:
         cuts = replicas.cuts(task.limit) + weights.sum() / 2
         behind = cuts.max() < weights[self._graph.crossing(replicas.best())].sum()
         gained = 0
-        for lane in np.argsort(-cuts, kind="stable")[: 1 + sweeps // _SWEEPS_PER_GRAFT].tolist():
+        for lane in np.argsort(-cuts, kind="stable")[: 1 + sweeps // ANNEALING.sweeps_per_graft].tolist():
             gained += replicas.graft(lane, task.limit)
-            if task.turn.expired() and sweeps >= _SWEEPS_PER_GRAFT:
+            if task.turn.expired() and sweeps >= ANNEALING.sweeps_per_graft:
                 yield
         return bool(behind and gained)

@@ -14,6 +14,7 @@ import numpy as np
 
 from satmax.base.arrays import Literals
 from satmax.base.budget import Budget
+from satmax.base.parameters import TREES
 from satmax.base.work import work_done
 from satmax.engines.branch_and_bound.passes import Pass
 from satmax.engines.branch_and_bound.targets import Targets
@@ -24,16 +25,8 @@ from satmax.search.engine import engine
 from satmax.search.task import Task, Turns
 from satmax.search.witness import Witness
 
-# Each node on the path holds a formula of its own, and is built in one piece.
-_MOST_LITERALS = 2_000_000
-_MOST_LITERALS_ON_PATH = 2**28
 # Below this much weight, with hard clauses counted as heavier than all others, no sum in the kernel overflows int64.
 _NARROW_WEIGHT = 2**50
-_NODE_OVERRUN_WORK = 0.05  # How far the bound of one node may outlast a turn.
-_ROOT_RETRY_WORK = (0.4, 3.2)
-_FLIP_WORK_PER_LITERAL = 500
-_MOST_FLIP_WORK = 5_000_000
-_FLIP_ROUNDS = 4
 _NEARLY_DONE = 0.999
 
 
@@ -45,7 +38,7 @@ class Cube(NamedTuple):
 def objection(cnf: Cnf) -> str | None:
     if cnf.variables > MOST_VARIABLES:
         return f"it takes at most {MOST_VARIABLES} variables"
-    most = min(_MOST_LITERALS, _MOST_LITERALS_ON_PATH // max(cnf.variables, 1))
+    most = min(TREES.most_literals, TREES.most_literals_on_path // max(cnf.variables, 1))
     if len(cnf.literals) > most:
         return f"with {cnf.variables} variables it takes at most {most} literals"
     return None
@@ -70,7 +63,7 @@ def _help(task: Task) -> Turns:
 def run(task: Task) -> Turns:
     tree = new_tree(task.cnf, task.best.witness)
     best, tree.is_certified = task.best, task.best.premises is not None
-    half = _as_array(()) if tree.is_certified else _one_half(task.cnf)
+    half = _as_array(()) if tree.is_certified else one_half(task.cnf)
     if len(half):
         task.rely_on(Rewrite("the symmetry of mirrored clauses", lambda assignment: task.cnf.cost(~assignment)))
     tree.start(best.cutoff, half)
@@ -109,7 +102,7 @@ def run(task: Task) -> Turns:
 
 def _finish_root(task: Task, tree: Tree, cube: Literals) -> Turns:
     """A node cannot pause, and where the root outlasts a turn, its whole bound is worth more than any search."""
-    for work in _ROOT_RETRY_WORK:
+    for work in TREES.root_retry_work:
         task.report.next_step = work
         yield
         task.report.next_step = 0
@@ -174,7 +167,7 @@ def _is_packing(cnf: Cnf) -> bool:
     return 2 * int(np.count_nonzero(exclusive)) > len(cnf)
 
 
-def _one_half(cnf: Cnf) -> Literals:
+def one_half(cnf: Cnf) -> Literals:
     """A literal that may be assumed because each clause comes with its mirror image, as not-all-equal ones do."""
     lengths = cnf.lengths
     if len(cnf) and np.array_equal(lengths[::2], lengths[1::2]) and np.array_equal(cnf.weights[::2], cnf.weights[1::2]):
@@ -189,7 +182,7 @@ def _as_array(literals: Sequence[int]) -> Literals:
 
 
 def _node_limit(task: Task) -> Budget:
-    return task.limit.within(task.turn.remaining() + _NODE_OVERRUN_WORK)
+    return task.limit.within(task.turn.remaining() + TREES.node_overrun_work)
 
 
 def _publish(task: Task, tree: Tree, offered: int) -> int:
@@ -206,11 +199,11 @@ def _flip(task: Task) -> Turns:
     from satmax.kernels._local_search import LocalSearch
 
     search = LocalSearch(task.cnf, task.seed)
-    work = min(_FLIP_WORK_PER_LITERAL * len(task.cnf.literals), _MOST_FLIP_WORK)
+    work = min(TREES.flip_work_per_literal * len(task.cnf.literals), TREES.most_flip_work)
     move = (
         Weighting(push=0.3, growth=0.001) if task.cnf.hard_count else Weighting(light_step=1, smoothing=4, patient=True)
     )
-    for attempt in range(_FLIP_ROUNDS):
+    for attempt in range(TREES.flip_rounds):
         search.restart(True, task.best.cutoff)
         while not search.prepare(task.turn):
             yield

@@ -4,12 +4,11 @@ from collections.abc import Callable
 
 from satmax.base.arrays import Literals
 from satmax.base.budget import Budget
+from satmax.base.parameters import TREES
 from satmax.kernels._branch_and_bound import Tree
 from satmax.search.frontier import Frontier
 from satmax.search.task import Task, Turns
 from satmax.search.team import Team
-
-_STEP_WORK = 0.01  # Between two looks at the frontier.
 
 
 class Pass:
@@ -35,7 +34,7 @@ class Pass:
                     cube, share = taken
                     tree.start(self.target, cube)
                 done, nodes = tree.done, tree.nodes
-                step = task.turn if team.size == 1 else task.turn.within(_STEP_WORK)
+                step = task.turn if team.size == 1 else task.turn.within(TREES.step_work)
                 is_exhausted = tree.search(min(self.target, task.best.cutoff), step, node_limit())
                 with team.lock:
                     self.done += share * (tree.done - done)

@@ -7,15 +7,8 @@ since what was searched against a higher one need not be searched again.
 
 import math
 
-_FIRST_STEPS = 32  # The first pass climbs this fraction of the gap, and a step is at most twice the one before.
-_TELLING_NODES = 100  # A smaller pass says little about the growth.
-_STEP_FACTOR = 4  # How many times longer than the one before a measuring pass should take.
-_LEAP_FACTOR = 150  # The last pass starts once it would take no more than so many times the one before.
-_FIT = 0.85  # The share of the time left that a pass is planned to take.
-# A proof is worth far more than a higher bound, and growth slows near the cutoff. So the cutoff stays the target
-# until it seems to need this many times the time left.
-_HOPE = 2.0
-_TELLING_SHARE = 0.25  # Of the time left, which a pass gets before its pace is judged.
+from satmax.base.parameters import TREES
+
 _LEAST_RATE = 1e-30
 _MOST_EXPONENT = 200.0
 
@@ -35,13 +28,13 @@ class Targets:
         """The target of a new pass, above what is `proved`."""
         self._proved = proved
         self._nodes, self._work, self._done, self._lowered_at = 0, 0.0, 0.0, (0.0, 0.0)
-        longest = max(2 * self._step, (cutoff - self._last) // _FIRST_STEPS, 1)
-        target = self._last + min(longest, max(1, round(math.log(_STEP_FACTOR) / self._rate)))
-        if self._last_nodes >= _TELLING_NODES and self._last_work > 0:
+        longest = max(2 * self._step, (cutoff - self._last) // TREES.first_steps, 1)
+        target = self._last + min(longest, max(1, round(math.log(TREES.step_factor) / self._rate)))
+        if self._last_nodes >= TREES.telling_nodes and self._last_work > 0:
             goal = cutoff
-            if self._forecast(cutoff) > _HOPE * work_left:
-                goal = self._last + self._units(_FIT * work_left / self._last_work)
-            if self._forecast(goal) <= _LEAP_FACTOR * self._last_work:
+            if self._forecast(cutoff) > TREES.hope * work_left:
+                goal = self._last + self._units(TREES.fit * work_left / self._last_work)
+            if self._forecast(goal) <= TREES.leap_factor * self._last_work:
                 target = goal
         self.target = min(cutoff, max(target, proved + 1))
         return self.target
@@ -50,10 +43,10 @@ class Targets:
         """The target of the running pass, lowered if at its pace it would not end in time."""
         self.target = min(self.target, cutoff)
         work, done = self._work - self._lowered_at[0], self._done - self._lowered_at[1]
-        if work > _TELLING_SHARE * work_left > 0:
+        if work > TREES.telling_share * work_left > 0:
             needed = work * (1 - self._done) / max(done, 1e-3)
-            if needed > work_left * (_HOPE if self.target == cutoff else 1):
-                lower = self.target + self._units(_FIT * work_left / needed)
+            if needed > work_left * (TREES.hope if self.target == cutoff else 1):
+                lower = self.target + self._units(TREES.fit * work_left / needed)
                 self.target = min(self.target, max(lower, (self._proved + self.target + 1) // 2))
                 self._lowered_at = (self._work, self._done)
         return self.target

@@ -8,8 +8,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from satmax.base.parameters import LINEAR
 from satmax.engines.mip.highs_search import search_with_highs
-from satmax.engines.mip.root_relaxation import CLIQUE_WORK, Root, solve_root
+from satmax.engines.mip.root_relaxation import Root, solve_root
 from satmax.problem.rows import Rows
 from satmax.relax.linear.integer_model import IntegerModel
 from satmax.relax.linear.tree_search import search_tree
@@ -17,16 +18,13 @@ from satmax.search.engine import engine
 from satmax.search.remote import Pause, run_remotely
 from satmax.search.task import Task, Turns
 
-# Building a larger model would hold up the turn, so the worker does that too.
-_MOST_LITERALS_IN_PROCESS = 100_000
-
 _Outcome = TypeVar("_Outcome")
 
 
 @engine(Rows)
 def run(task: Task) -> Turns:
     root = None
-    if not task.problem.blocks and len(task.cnf.literals) <= _MOST_LITERALS_IN_PROCESS:
+    if not task.problem.blocks and len(task.cnf.literals) <= LINEAR.most_literals_in_process:
         root = yield from solve_root(task)
     if not task.best.closed:
         yield from run_remotely(task, _work, root)
@@ -38,7 +36,7 @@ def _work(task: Task, pause: Pause, root: Root | None) -> None:
         fixed = np.array(task.best.fixed, np.int64)
         low[fixed[fixed > 0] - 1], high[-fixed[fixed < 0] - 1] = 1, 0
     else:
-        model = IntegerModel(task.problem, task.limit.within(CLIQUE_WORK), witness=task.best.witness)
+        model = IntegerModel(task.problem, task.limit.within(LINEAR.clique_work), witness=task.best.witness)
         low, high = model.program.low, model.program.high
     task.rely_on(model.rewrite)
     if not task.best.closed:

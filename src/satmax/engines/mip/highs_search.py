@@ -9,6 +9,7 @@ import numpy as np
 from satmax.base.arrays import Floats, Indices
 from satmax.base.errors import EngineError
 from satmax.base.highs import accepted, new_highs, set_option
+from satmax.base.parameters import LINEAR
 from satmax.base.work import TICKS_PER_UNIT, spend
 from satmax.engines.mip import trusted_range
 from satmax.relax.linear.integer_model import IntegerModel
@@ -21,8 +22,6 @@ from satmax.search.witness import require
 _FAULTY_VERSION = "1.14.0"
 # It only saves time, and some versions lack it.
 _OPTIONAL_SWITCH = "mip_find_analytic_centre"
-# On more entries than this, presolve takes seconds and gains little.
-_MOST_ENTRIES_PRESOLVED = 100_000
 _PER_PIVOT = 200_000  # Nanoseconds, with the cuts and heuristics that come with it.
 _PIVOTS_IN_LOG = re.compile(r"%.* (\d+)([km]?)(?: +[\d.]+s)?$")
 
@@ -66,7 +65,9 @@ class _Search:
         highs.cbLogging.subscribe(lambda event: self._read_log(event.message))
         highs.cbMipUserSolution.subscribe(self._give)
         entries = len(program.columns)
-        presolving = 11_000 * (entries + len(program.lower)) if entries <= _MOST_ENTRIES_PRESOLVED else 500 * entries
+        presolving = (
+            11_000 * (entries + len(program.lower)) if entries <= LINEAR.most_entries_presolved else 500 * entries
+        )
         self._pause(presolving / TICKS_PER_UNIT)
         spend(presolving)
         highs.run()
@@ -89,7 +90,7 @@ class _Search:
             mip_min_logging_interval=0.0,
             output_flag=True,
             mip_heuristic_run_feasibility_jump=start is None,
-            presolve="on" if len(program.columns) <= _MOST_ENTRIES_PRESOLVED else "off",
+            presolve="on" if len(program.columns) <= LINEAR.most_entries_presolved else "off",
             random_seed=self._task.seed % 2**31,
         )
         if highs.version() == _FAULTY_VERSION:

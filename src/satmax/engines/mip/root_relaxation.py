@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from satmax.base.arrays import Floats, Indices, Mask
+from satmax.base.parameters import LINEAR
 from satmax.relax.linear.integer_model import IntegerModel
 from satmax.relax.linear.integer_program import NO_LIMIT, IntegerProgram
 from satmax.relax.linear.program import Certificate, Inequalities, LinearProgram
@@ -15,22 +16,7 @@ from satmax.relax.linear.proximal import ProximalProgram
 from satmax.search.task import Task, Turns
 from satmax.views.cliques import ConflictGraph
 
-CLIQUE_WORK = 0.3
-_CUT_WORK = 0.02
 _EXACT_BITS = 52
-# The bound is checked after this many rounds of the proximal method, or sooner if the turn ends.
-_ROUNDS_PER_CHECK = 12
-# It ends when so many checks close less than this share of the gap, or add less than that share to the bound.
-_PATIENCE = 4
-_LEAST_GAIN = 0.01
-_MOST_CHECKS = 60
-_FIRST_STEP = 0.5
-_STEP_GROWTH = 1.1
-# The simplex method finishes programs with up to this many rows.
-_MOST_SIMPLEX_ROWS = 600
-_NOISE = 0.01
-# Rounding up keeps a cover feasible, and rounding down a packing.
-_THRESHOLDS = (0.5, 0.01, 0.99)
 
 
 class Root(NamedTuple):
@@ -43,12 +29,12 @@ class Root(NamedTuple):
 
 def solve_root(task: Task) -> Generator[None, None, Root]:
     # One above the cutoff, so that the best assignment has to obey the model, which checks it.
-    model = IntegerModel(task.problem, task.limit.within(CLIQUE_WORK), task.best.cutoff + 1, task.best.witness)
+    model = IntegerModel(task.problem, task.limit.within(LINEAR.clique_work), task.best.cutoff + 1, task.best.witness)
     task.rely_on(model.rewrite)
     relaxation = _Relaxation(task, model)
     yield from relaxation.approach(ConflictGraph(model.encoding.cnf.variables, model.hard))
     program = relaxation.program
-    if not task.best.closed and len(program.duals) <= _MOST_SIMPLEX_ROWS:
+    if not task.best.closed and len(program.duals) <= LINEAR.most_simplex_rows:
         yield from relaxation.finish()
     starts, columns, values, lower = program.rows.select(~relaxation.cuts | (program.duals > 0))
     whole = {"values": values.astype(np.int64), "lower": lower.astype(np.int64), "upper": np.full(len(lower), NO_LIMIT)}
@@ -82,28 +68,28 @@ class _Relaxation:
         task, program = self._task, self.program
         random = np.random.default_rng(task.seed)
         sizes = np.abs(program.costs[program.costs != 0])
-        step = _FIRST_STEP / float(sizes.mean()) if len(sizes) else 1.0
+        step = LINEAR.first_step / float(sizes.mean()) if len(sizes) else 1.0
         bounds: list[float] = []
-        for _ in range(_MOST_CHECKS):
-            rounds = _ROUNDS_PER_CHECK
+        for _ in range(LINEAR.most_checks):
+            rounds = LINEAR.rounds_per_check
             while rounds := rounds - program.improve(rounds, step, task.turn):
                 yield
             bound = self._conclude(program.certificate())
             bounds.append(max([bound, *bounds[-1:]]))
             gap = min(task.best.cutoff - bounds[-1], abs(bounds[-1]))
             if task.best.closed or (
-                len(bounds) > _PATIENCE and bounds[-1] - bounds[-1 - _PATIENCE] <= _LEAST_GAIN * gap
+                len(bounds) > LINEAR.patience and bounds[-1] - bounds[-1 - LINEAR.patience] <= LINEAR.least_gain * gap
             ):
                 break
-            step *= _STEP_GROWTH
+            step *= LINEAR.step_growth
             program.drop(self.cuts & (program.duals == 0))
             point = program.point[: self._model.encoding.cnf.variables]
-            noise = 1 + _NOISE * random.random(len(point))
-            cliques = conflicts.violated(point, noise, task.limit.within(_CUT_WORK))
+            noise = 1 + LINEAR.noise * random.random(len(point))
+            cliques = conflicts.violated(point, noise, task.limit.within(LINEAR.cut_work))
             program.add(Inequalities.at_least(*cliques.negated(), cliques.lengths - 1))
             if task.turn.expired():
                 yield
-        for threshold in _THRESHOLDS:
+        for threshold in LINEAR.thresholds:
             task.offer(self._model.assignment((program.point > threshold).astype(np.int64)))
 
     def finish(self) -> Turns:

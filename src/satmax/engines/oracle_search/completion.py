@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satmax.base.arrays import Assignment, starts_of
+from satmax.base.parameters import LNS
 from satmax.base.work import spend
 from satmax.oracle.core_search import CoreSearch
 from satmax.oracle.loading import load
@@ -14,10 +15,6 @@ from satmax.problem.cnf import Cnf
 from satmax.problem.problem import Problem
 from satmax.problem.rows import Rows
 from satmax.search.task import Task
-
-_WORK_PER_CONFLICT = 4000
-# How often the search pauses, so that its effort can be checked.
-_STEP_WORK = 0.002
 
 
 def restrict(problem: Problem, values: NDArray[np.int8]) -> Problem:
@@ -62,12 +59,12 @@ def complete(
 
     oracle, selectors, weights = yield from load(rest, lambda: task.turn)
     oracle.set_phases(current[is_open], selectors, False)
-    search = CoreSearch(oracle, lambda: task.limit.within(_STEP_WORK), consider)
+    search = CoreSearch(oracle, lambda: task.limit.within(LNS.step_work), consider)
     search.objective.add(selectors.tolist(), weights.tolist())
     search.merge_exclusive_selectors(task.limit)
     with closing(search.run(lambda: cutoff + 1)) as steps:
         for _ in steps:
-            if oracle.conflicts > conflicts or oracle.work > conflicts * _WORK_PER_CONFLICT:
+            if oracle.conflicts > conflicts or oracle.work > conflicts * LNS.work_per_conflict:
                 return best, False
             if task.turn.expired():
                 yield

@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from satmax.base.arrays import Assignment, Literals
+from satmax.base.parameters import LNS
 from satmax.engines.oracle_search.completion import complete
 from satmax.engines.oracle_search.guided import GuidedSearch
 from satmax.engines.oracle_search.linear_search import LinearSearch
@@ -21,17 +22,6 @@ from satmax.relax.rounding.first_assignment import first_assignment
 from satmax.search.allocator import Account, least_due
 from satmax.search.engine import engine
 from satmax.search.task import Task, Turns, counted
-
-# The conflicts that a neighbourhood may take. They grow with each move that gains nothing.
-_LEAST_CONFLICTS = 40
-_CONFLICTS_PER_FAILURE = 2
-_WHOLE_FORMULA_FACTOR = 5
-_FIRST_OPEN_SHARE = 0.25
-# So many neighbourhoods leave all numbers open. A schedule keeps the order of its tasks, say, and not their times.
-_SPARING_DIGITS = 0.8
-# A success multiplies a move's time by up to 1 + _MOST_BONUS, and fades over about this many moves.
-_MOST_BONUS = 8.0
-_BONUS_MOVES = 50
 
 
 @dataclass(eq=False)
@@ -44,7 +34,7 @@ class _Size:
     """The share of the variables that a neighbourhood leaves open, steered so that a little over half are finished."""
 
     def __init__(self) -> None:
-        self.share, self._trials = _FIRST_OPEN_SHARE, 0
+        self.share, self._trials = LNS.first_open_share, 0
 
     def adapt(self, finished: bool) -> None:
         self._trials += 1
@@ -69,7 +59,7 @@ class _Search:
         integers = task.problem.integers
         self._digits = integers.digit_mask(task.cnf.variables) if integers.size else None
         self._linear: LinearSearch | None = None
-        self._conflicts = _LEAST_CONFLICTS
+        self._conflicts = LNS.least_conflicts
         orders, linear, cores = Neighbourhoods(task.problem, random), self._by_linear_search, self._by_cores
         self._moves = [
             _Move("polosat", guided.polosat, weight=1.0),
@@ -96,13 +86,13 @@ class _Search:
             saved = task.report.saved
             work = yield from counted(move.play())
             for other in self._moves:
-                other.bonus *= math.exp(-1 / _BONUS_MOVES)
+                other.bonus *= math.exp(-1 / LNS.bonus_moves)
             if task.report.saved > saved:
-                move.bonus = min(move.bonus + 1, _MOST_BONUS)
-                self._conflicts = max(_LEAST_CONFLICTS, self._conflicts * 3 // 4)
+                move.bonus = min(move.bonus + 1, LNS.most_bonus)
+                self._conflicts = max(LNS.least_conflicts, self._conflicts * 3 // 4)
                 task.report.statistics[move.name] = task.report.statistics.get(move.name, 0) + 1
             else:
-                self._conflicts += _CONFLICTS_PER_FAILURE
+                self._conflicts += LNS.conflicts_per_failure
             move.charge(work)
             if task.turn.expired():
                 yield
@@ -116,13 +106,13 @@ class _Search:
         """Large-neighbourhood search: fixes literals until propagation leaves few variables open, and solves those."""
         oracle, literals = self._guided.oracle, order(self._guided.assignment)
         spared = 0
-        if self._digits is not None and self._random.random() < _SPARING_DIGITS:
+        if self._digits is not None and self._random.random() < LNS.sparing_digits:
             literals, spared = literals[~self._digits[np.abs(literals) - 1]], int(np.count_nonzero(self._digits))
         count = oracle.assume_until(literals, spared + int(size.share * (oracle.variables - spared)))
         size.adapt((yield from solve(literals[:count])))
 
     def _search_whole(self) -> Turns:
-        yield from self._by_linear_search(NO_LITERALS, _WHOLE_FORMULA_FACTOR)
+        yield from self._by_linear_search(NO_LITERALS, LNS.whole_formula_factor)
 
     def _load_linear_search(self) -> Turns:
         task = self._task

@@ -7,17 +7,10 @@ from collections.abc import Generator
 import numpy as np
 
 from satmax.base.arrays import Assignment, Floats, Literals, Mask, literals_of
+from satmax.base.parameters import LNS
 from satmax.base.work import spend
 from satmax.oracle.loading import NO_LITERALS, Loaded, decide
 from satmax.search.task import Task, Turns
-
-_FIRST_CONFLICTS = 1500
-# A call near a model gets one of these at random.
-_CONFLICTS_PER_CALL = (30, 30, 100, 300)
-_CALLS_PER_MOVE = 20
-_TEMPERATURE = 0.5  # In units of the median failed weight.
-_RETURN_CHANCE = 0.2
-_WEIGHT_NOISE = (0.7, 1.4)
 
 
 class GuidedSearch:
@@ -39,7 +32,7 @@ class GuidedSearch:
 
     def start(self, guide: Assignment) -> Generator[None, None, bool]:
         """Finds a first model, beginning from any assignment. False if there is none."""
-        oracle, conflicts = self.oracle, _FIRST_CONFLICTS
+        oracle, conflicts = self.oracle, LNS.first_conflicts
         oracle.set_phases(guide, self._selectors, False)
         for attempt in itertools.count(1):
             if (found := (yield from decide(oracle, NO_LITERALS, lambda: self._task.turn, conflicts))) is not None:
@@ -68,18 +61,18 @@ class GuidedSearch:
 
     def polosat(self) -> Turns:
         """Forces one failed selector at a time and lets the oracle repair the rest (Nadel 2020)."""
-        for _ in range(_CALLS_PER_MOVE):
+        for _ in range(LNS.calls_per_move):
             yield from self._force_a_selector(self.model)
 
     def walk(self) -> Turns:
         """The same steps from a model of its own, which may get worse, as in simulated annealing."""
-        if self.cost < self._walk_began_at or self._random.random() < _RETURN_CHANCE:
+        if self.cost < self._walk_began_at or self._random.random() < LNS.return_chance:
             self._walker, self._walk_began_at = self.model, self.cost
-        for _ in range(_CALLS_PER_MOVE):
+        for _ in range(LNS.calls_per_move):
             if (found := (yield from self._force_a_selector(self._walker))) is not None:
                 failing = self._weights[self._failed(self._walker)]
                 loss = self._weights[self._failed(found)].sum() - failing.sum()
-                if loss <= _TEMPERATURE * np.median(failing) * self._random.exponential():
+                if loss <= LNS.temperature * np.median(failing) * self._random.exponential():
                     self._walker = found
 
     def descend(self) -> Turns:
@@ -87,7 +80,7 @@ class GuidedSearch:
         order = np.argsort(-self._noisy_weights())
         self.oracle.prefer(self._selectors[order[::-1]])
         model, kept, done = self.model, np.ones(len(order), np.bool_), 0
-        for _ in range(_CALLS_PER_MOVE):
+        for _ in range(LNS.calls_per_move):
             if not len(failed := np.flatnonzero(self._failed(model)[order[done:]])):
                 return
             done += failed[0] + 1
@@ -108,7 +101,7 @@ class GuidedSearch:
     def _near(self, model: Assignment, assumptions: Literals) -> Generator[None, None, Assignment | None]:
         spend(90_000 + 50 * len(self._selectors) + 3 * len(model))
         self.oracle.set_phases(model, self._selectors, True)
-        conflicts = _CONFLICTS_PER_CALL[self._random.integers(len(_CONFLICTS_PER_CALL))]
+        conflicts = LNS.conflicts_per_call[self._random.integers(len(LNS.conflicts_per_call))]
         satisfiable = yield from decide(self.oracle, assumptions, lambda: self._task.turn, conflicts)
         found = self.oracle.model() if satisfiable else None
         if found is not None:
@@ -129,4 +122,4 @@ class GuidedSearch:
         return failed
 
     def _noisy_weights(self) -> Floats:
-        return self._weights * self._random.uniform(*_WEIGHT_NOISE, len(self._weights))
+        return self._weights * self._random.uniform(*LNS.weight_noise, len(self._weights))

@@ -4,13 +4,11 @@ from collections.abc import Generator
 from contextlib import closing
 
 from satmax.base.arrays import Assignment, Literals
+from satmax.base.parameters import COST
 from satmax.oracle.core_search import CoreSearch
 from satmax.oracle.cost_search import CostSearch
 from satmax.oracle.loading import Loaded, decide
 from satmax.search.task import Task, Turns
-
-_BOOSTING_WORK = 12 * 10**6
-_BOOSTING_CORES = 1000
 
 
 class LinearSearch:
@@ -30,7 +28,7 @@ class LinearSearch:
         self._cores.merge_exclusive_selectors(self._task.limit)
         with closing(self._cores.run(lambda: self._task.best.cutoff + 1)) as turns:
             for _ in turns:
-                if self._oracle.work > _BOOSTING_WORK or self._cores.cores > _BOOSTING_CORES:
+                if self._oracle.work > COST.boosting_work or self._cores.cores > COST.boosting_cores:
                     break
                 yield
         self._objective.relax()

@@ -7,13 +7,14 @@ import math
 
 import numpy as np
 
+from satmax.base.parameters import VECTORS
 from satmax.problem.cnf import Cnf
-from satmax.relax.rounding.hyperplanes import PLAIN_RATIO, Hyperplanes
 from satmax.relax.vectors.cut_bound import CutBound
+from satmax.relax.vectors.hyperplanes import PLAIN_RATIO, Hyperplanes
 from satmax.relax.vectors.landscape import Landscape
 from satmax.relax.vectors.low_rank import inner_products
 from satmax.relax.vectors.merged_graph import MergedGraph
-from satmax.relax.vectors.root_bound import FIRST_SWEEPS, bound_root, prove_by_pieces, too_late_to_start
+from satmax.relax.vectors.root_bound import bound_root, prove_by_pieces, too_late_to_start
 from satmax.search.engine import engine
 from satmax.search.task import Task, Turns
 from satmax.views.quadratic import quadratic_objection
@@ -46,7 +47,7 @@ def _as_printed(task: Task) -> Turns:
     for doubling in range(_DOUBLINGS):
         if doubling == _DOUBLINGS_BEFORE_WIDENING:
             root.widen()
-        yield from root.relax(FIRST_SWEEPS << doubling)
+        yield from root.relax(VECTORS.first_sweeps << doubling)
         part, energy = root.part, root.relaxation.lagrangian().estimate
         task.report.expected_cost = landscape.cost_at(_expected_energy(part))
         task.report.statistics["relaxed_cost"] = landscape.cost_at(energy)

@@ -13,11 +13,11 @@ import numpy as np
 from satmax.base.arrays import Assignment, Floats
 from satmax.problem.cnf import Cnf
 from satmax.relax.rounding.functions import probabilities
-from satmax.relax.rounding.hyperplanes import by_hyperplanes
 from satmax.relax.rounding.probabilities import RandomAssignment, objection, round_assignment
-from satmax.relax.rounding.thresholds import by_thresholds
 from satmax.relax.vectors.clause_vectors import FALSE, ClauseProgram, signed_vertices, solve_and_round
+from satmax.relax.vectors.hyperplanes import by_hyperplanes
 from satmax.relax.vectors.low_rank import Losses, Point, truths
+from satmax.relax.vectors.thresholds import by_thresholds
 from satmax.search.engine import engine
 from satmax.search.options import Options
 from satmax.search.task import Task, Turns

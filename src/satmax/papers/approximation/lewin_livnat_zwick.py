@@ -5,8 +5,8 @@ A unit clause holds with at least 0.970 of its relaxed value, and a clause of tw
 
 from fractions import Fraction
 
-from satmax.relax.rounding.thresholds import by_thresholds
 from satmax.relax.vectors.clause_vectors import canonical_relaxation, length_objection, solve_and_round
+from satmax.relax.vectors.thresholds import by_thresholds
 from satmax.search.engine import engine
 from satmax.search.task import Task, Turns
 

@@ -25,7 +25,7 @@ from satmax.search.options import Options
 from satmax.search.task import Task, Turns
 
 # The steps of the objective are at most 1/4 and are scaled by at most this, which keeps gains within 128 bits.
-_LARGEST_SCALE = 2**61
+LARGEST_SCALE = 2**61
 # Beyond this length no such scale makes all steps whole.
 _LONGEST_EXACT = 62
 
@@ -103,7 +103,7 @@ def _differences(length: int) -> Iterator[tuple[int, int]]:
 
 def _steps(lengths: list[int], printed: bool) -> Indices:
     """The scaled differences of each length in turn, between zeros. They are exact if 61 bits can hold them."""
-    scale, longest = _LARGEST_SCALE, max(lengths, default=0)
+    scale, longest = LARGEST_SCALE, max(lengths, default=0)
     # Dividing every length's terms by the same power of 2 leaves the printed objective's flips as they are.
     shifts = {length: (longest if printed else length) - 1 for length in lengths}
     if longest <= _LONGEST_EXACT:

@@ -8,8 +8,8 @@ import numpy as np
 
 from satmax.base.arrays import Assignment
 from satmax.problem.cnf import Cnf
-from satmax.relax.rounding.hyperplanes import PLAIN_RATIO, by_hyperplanes
 from satmax.relax.vectors.clause_vectors import ClauseProgram, length_objection, signed_vertices, solve_and_round
+from satmax.relax.vectors.hyperplanes import PLAIN_RATIO, by_hyperplanes
 from satmax.relax.vectors.low_rank import Losses, Point, projections
 from satmax.search.engine import engine
 from satmax.search.task import Task, Turns

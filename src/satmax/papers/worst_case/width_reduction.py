@@ -15,7 +15,7 @@ from satmax.search.task import Task, Turns
 
 @engine()
 def run(task: Task) -> Turns:
-    search = _Search(task)
+    search = Search(task)
     yield from explore(search.solve(), task, search.report)
 
 
@@ -31,7 +31,7 @@ def default_width(variables: int, clauses: int) -> int:
     return width
 
 
-class _Search:
+class Search:
     """The procedures return nothing: the least cost of any leaf is kept in `least`, with its assignment."""
 
     def __init__(self, task: Task) -> None:
@@ -41,7 +41,7 @@ class _Search:
         self.everything = (0, task.cnf.variables)
         self.nodes = self.leaves = self.width_reductions = self.bound = 0
         self.least = INFINITE
-        self._pruned_at = INFINITE  # The lowest of the incumbent's cutoffs that a node had to beat.
+        self._pruned_at = INFINITE  # The lowest of the board's cutoffs that a node had to beat.
         # All false at first: on a large formula, anything better is seconds away.
         self._unreported: Literals | None = np.zeros(0, np.int32)
 
@@ -51,7 +51,7 @@ class _Search:
         if self.task.best.witness is not None:
             self.formula.set_witness(self.task.best.witness.assignment)
         if self.task.options.prune:
-            yield self._dive()
+            yield self.dive()
         self.bound = self.formula.lower_bound(self.everything, INFINITE, self.task.limit)
         yield self.max_sat(self.task.cnf.variables, 0)
         self.bound = min(self.least, self._pruned_at)
@@ -118,7 +118,7 @@ class _Search:
             self._unreported = None
         task.prove(self.bound)
 
-    def _dive(self) -> Call[None]:
+    def dive(self) -> Call[None]:
         """One greedy descent, for a first cost to prune with: on a large formula the first leaf is far away."""
         self.formula.save()
         while not self.formula.dive(self.everything, self.task.seed, self.task.turn):

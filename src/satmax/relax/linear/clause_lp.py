@@ -12,19 +12,13 @@ import numpy as np
 
 from satmax.base.arrays import Floats
 from satmax.base.budget import Budget
+from satmax.base.parameters import LINEAR
 from satmax.base.work import spend
 from satmax.problem.cnf import Cnf
 from satmax.relax.linear.program import Inequalities, LinearProgram, certify, floats_below
 
-# The simplex method gives a vertex, as in the papers, but its time grows with about the cube of the size.
-_MOST_SIMPLEX_LITERALS = 20_000
 # Building the matrix cannot be interrupted, and is not begun without this much time.
 _SETUP_SECONDS_PER_LITERAL = 1e-7
-# The first-order method stops when its two sides differ by this share of all weight, which it checks now and then.
-_GAP = 1e-4
-_STEPS_PER_CHECK = 16
-# A restart comes once this share of all steps has passed since the last one.
-_RESTART_AGE = 0.36
 
 
 class Relaxed(NamedTuple):
@@ -38,7 +32,7 @@ def relax(cnf: Cnf, budget: Budget) -> Relaxed:
     start = Relaxed(np.full(cnf.variables, 0.5), np.zeros(len(cnf)), False)
     if budget.remaining() <= _SETUP_SECONDS_PER_LITERAL * len(cnf.literals):
         return start
-    if 0 < len(cnf.literals) <= _MOST_SIMPLEX_LITERALS:
+    if 0 < len(cnf.literals) <= LINEAR.most_simplex_literals:
         program = LinearProgram(*_with_slacks(cnf))
         solved = program.solve(budget)
         return Relaxed(program.point[: cnf.variables], program.duals, solved)
@@ -85,14 +79,14 @@ def _primal_dual(cnf: Cnf, start: Relaxed, budget: Budget) -> Relaxed:
         next_point = np.clip(point + primal_steps * (transposed @ duals), 0, 1)
         reflected = 2 * next_point - point
         next_duals = np.clip(duals + dual_steps * (rows.lower - matrix @ reflected), 0, weights)
-        if step % _STEPS_PER_CHECK == 0:
+        if step % LINEAR.steps_per_check == 0:
             if (cost := (weights * np.maximum(rows.lower - matrix @ next_point, 0)).sum()) < upper:
                 best_point, upper = next_point, cost
             if (bound := (next_duals * rows.lower).sum() - np.maximum(transposed @ next_duals, 0).sum()) > lower:
                 best_duals, lower = next_duals, bound
-            if upper - lower <= _GAP * cnf.total:
+            if upper - lower <= LINEAR.first_order_gap * cnf.total:
                 return Relaxed(best_point, best_duals, True)
-            if age >= _RESTART_AGE * step:
+            if age >= LINEAR.restart_age * step:
                 point, duals = first_point, first_duals = next_point, next_duals
                 age = 0
                 continue

@@ -1,7 +1,7 @@
 """The proof of a bound from odd cycles.
 
 Each pair of variables that share a clause gets a new variable, true when they differ. Three clauses and a division show
-what a clause costs in those terms (preprocess/quadratic.py). The inequality of a cycle is a clause over them, which
+what a clause costs in those terms (views/quadratic.py). The inequality of a cycle is a clause over them, which
 follows by propagation once the side of one vertex is chosen. The duals then add the inequalities up.
 """
 

@@ -92,7 +92,7 @@ class IntegerProgram:
             high=high[free],
             columns=(np.cumsum(free, dtype=np.int32) - np.int32(1))[smaller.columns],
         )
-        return Restriction(program._saturated(), np.flatnonzero(free), base)
+        return Restriction(program.saturated(), np.flatnonzero(free), base)
 
     def with_bounds(self) -> "IntegerProgram":
         """A row of one column becomes its bounds. If those cross, the rows stay, for a solver to fail on."""
@@ -135,7 +135,7 @@ class IntegerProgram:
         merged = replace(self, columns=columns, values=values, lower=lower, upper=upper, origins=origins)
         return merged.keeping(twins == np.arange(count))
 
-    def _saturated(self) -> "IntegerProgram":
+    def saturated(self) -> "IntegerProgram":
         """In a row with one side, a step that satisfies the row alone need be no larger than that."""
         least, most = self.extremes()
         has_lower, has_upper = self.lower > -NO_LIMIT, self.upper < NO_LIMIT

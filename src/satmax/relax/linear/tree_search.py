@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from satmax.base.arrays import Floats, Indices
+from satmax.base.parameters import LINEAR
 from satmax.base.work import spend
 from satmax.kernels._tree import Tree
 from satmax.relax.linear.integer_model import IntegerModel
@@ -15,21 +16,11 @@ from satmax.search.allocator import Account
 from satmax.search.task import Task, Turns
 from satmax.search.witness import require
 
-_CUTTING_ROUNDS = 40
-_CUTTING_ROUNDS_IN_NEIGHBOURHOODS = 3
-# The tree starts again on the smaller program once this share of the columns is fixed, unless the tree has taken more
-# than so many times the work of its root. A larger tree is given up only for the second share.
-_RESTARTING_SHARE, _YOUNG_TREE, _LATE_RESTARTING_SHARE = 0.15, 3, 0.5
-# Neighbourhoods get between these multiples of the tree's work, more after a success.
-_LEAST_EFFORT, _MOST_EFFORT, _FADING = 0.05, 0.4, 0.7
-_LEAST_WORK = 3 * 10**6
-_FIRST_OPEN_SHARE, _GROWTH = 0.15, 1.25
-_ROOT_SHARE = 0.25  # Of the whole proof, as a guess.
 _TOLERANCE = 1e-6
 
 
 def search_tree(task: Task, model: IntegerModel) -> Turns:
-    """Runs until the incumbent is closed. The caller has declared that it relies on the model."""
+    """Runs until the board is closed. The caller has declared that it relies on the model."""
     yield from _Search(task, model).run()
 
 
@@ -48,7 +39,7 @@ class _Search:
         self._task, self._model, self._proof = task, model, model.proof
         self._random = np.random.default_rng(task.seed)
         self._program, self._quota = _with_an_objective(model.program)
-        self._effort, self._open_share = _MOST_EFFORT, _FIRST_OPEN_SHARE
+        self._effort, self._open_share = LINEAR.most_effort, LINEAR.first_open_share
         self._in_tree, self._in_neighbourhoods = Account(), Account()
         self._nodes = self._root_work = 0
 
@@ -100,7 +91,7 @@ class _Search:
                 self._certify_root(tree, program, cutoff)
             # A relaxation shows its worth only once it is solved, which takes up to a pivot for each row.
             is_early = not tree.has_branched and not self._nodes and tree.pivots < len(program.lower)
-            task.report.progress = _ROOT_SHARE * tree.pivots / len(program.lower) if is_early else None
+            task.report.progress = LINEAR.root_share * tree.pivots / len(program.lower) if is_early else None
             if tree.has_branched:
                 if (smaller := self._worth_a_restart(tree, part)) is not None:
                     self._nodes += tree.nodes
@@ -116,14 +107,14 @@ class _Search:
         return None
 
     def _begin(self, part: Restriction) -> Tree:
-        tree, self._root_work = self._new_tree(part, _CUTTING_ROUNDS), 0
+        tree, self._root_work = self._new_tree(part, LINEAR.cutting_rounds), 0
         self._set_witness(tree, part)
         return tree
 
     def _step(self, tree: Tree, part: Restriction) -> int:
         """Returns the cutoff that the tree has pruned with."""
         before = tree.work
-        cutoff = self._advance(tree, part, before + max(_LEAST_WORK, self._root_work))
+        cutoff = self._advance(tree, part, before + max(LINEAR.least_work, self._root_work))
         self._task.report.statistics["tree nodes"] = self._nodes + tree.nodes
         self._in_tree.charge(self._effort * (tree.work - before))
         if tree.has_branched:
@@ -132,7 +123,11 @@ class _Search:
 
     def _worth_a_restart(self, tree: Tree, part: Restriction) -> Restriction | None:
         low, high = tree.root_box()
-        share = _RESTARTING_SHARE if tree.work < _YOUNG_TREE * self._root_work + _LEAST_WORK else _LATE_RESTARTING_SHARE
+        share = (
+            LINEAR.restarting_share
+            if tree.work < LINEAR.young_tree * self._root_work + LINEAR.least_work
+            else LINEAR.late_restarting_share
+        )
         is_worth = np.count_nonzero(low == high) >= share * len(low) and (low <= high).all()
         return part.within(low, high) if is_worth else None
 
@@ -141,7 +136,7 @@ class _Search:
         while self._in_neighbourhoods.allowance(self._in_tree) > 0 and not self._task.best.closed:
             if not len(relaxed := tree.relaxed()) or (low > high).any():
                 return
-            yield from self._explore(part, relaxed, low.copy(), high.copy(), _LEAST_WORK + self._root_work)
+            yield from self._explore(part, relaxed, low.copy(), high.copy(), LINEAR.least_work + self._root_work)
 
     def _certify_root(self, tree: Tree, program: IntegerProgram, cutoff: int) -> None:
         """Until the tree is finished, a proof has only the bound of its root."""
@@ -180,15 +175,17 @@ class _Search:
         fixed = fixed[(low[fixed] <= guide[fixed]) & (guide[fixed] <= high[fixed])]
         low[fixed] = high[fixed] = guide[fixed]
         inner = part.within(low, high)
-        tree, saved = self._new_tree(inner, _CUTTING_ROUNDS_IN_NEIGHBOURHOODS), task.report.saved
+        tree, saved = self._new_tree(inner, LINEAR.cutting_rounds_in_neighbourhoods), task.report.saved
         while not tree.finished and tree.work < work and not task.best.closed:
             self._advance(tree, inner, work)
             if task.turn.expired():
                 yield
-        self._in_neighbourhoods.charge(tree.work + _LEAST_WORK / 8 + 30 * len(part.program.values))
-        self._open_share = min(0.9, self._open_share * (_GROWTH if tree.finished else 1 / _GROWTH))
+        self._in_neighbourhoods.charge(tree.work + LINEAR.least_work / 8 + 30 * len(part.program.values))
+        self._open_share = min(
+            0.9, self._open_share * (LINEAR.open_share_growth if tree.finished else 1 / LINEAR.open_share_growth)
+        )
         improved = task.report.saved > saved
-        self._effort = _MOST_EFFORT if improved else max(_LEAST_EFFORT, self._effort * _FADING)
+        self._effort = LINEAR.most_effort if improved else max(LINEAR.least_effort, self._effort * LINEAR.fading)
 
     def _random_keys(self, program: IntegerProgram) -> Floats:
         """Below 1 for each column. Half of the time, the columns of a row come together."""

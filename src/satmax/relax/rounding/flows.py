@@ -21,6 +21,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from satmax.base.budget import Budget
+from satmax.base.parameters import FLOWS
 from satmax.problem.cnf import Cnf
 from satmax.relax.rounding.probabilities import RandomAssignment, fair_guarantee
 from satmax.search.task import Kind
@@ -52,9 +53,6 @@ _UNITS = {3: 4, 4: 3, 5: 2}
 _FEEDER_COST = 3
 # Weights start as multiples of this, so that most steps stay in integers, which are quicker than fractions.
 _SCALE = 2**16 * 3**8 * 5**2 * 7
-# For this many searches, each is used for all the steps that it still allows. After them each serves one step, along
-# shortest paths, which bounds the number of steps as in the argument of Edmonds and Karp.
-_EAGER_SEARCHES = 2000
 # Clauses or literals between two looks at the clock.
 _BATCH = 1024
 
@@ -77,7 +75,7 @@ def classify(cnf: Cnf, variant: Variant, budget: Budget) -> tuple[RandomAssignme
     if cnf.lengths.min(initial=2) > 1:
         return chances, True
     try:
-        network = _Network(cnf, len(variant.short), budget)
+        network = Network(cnf, len(variant.short), budget)
         network.repeat(network.opposed_units, feeding=False)
         network.repeat(network.opposed_clauses, feeding=False)
         once_reached = list(network.reached)
@@ -99,7 +97,7 @@ def guarantee(cnf: Cnf, kind: Kind, variant: Variant) -> Fraction | None:
     return fair if fair is None or kind == "nae" else max(fair, min(variant.short))
 
 
-class _Network:
+class Network:
     """A working copy of the short clauses, with equal ones merged. A clause leaves when its weight reaches 0."""
 
     def __init__(self, cnf: Cnf, longest: int, budget: Budget) -> None:
@@ -130,7 +128,7 @@ class _Network:
             for step in stage():
                 self._check_time()
                 progress |= self._take(step)
-                if progress and self._searches > _EAGER_SEARCHES:
+                if progress and self._searches > FLOWS.eager_searches:
                     break
 
     def opposed_units(self) -> Iterator[_Step]:

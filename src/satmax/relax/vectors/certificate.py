@@ -14,20 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from satmax.base.arrays import Floats, Mask
+from satmax.base.parameters import VECTORS
 from satmax.base.work import spend
 from satmax.kernels._cholesky import Cholesky
 from satmax.search.task import Task
 
 _ROUNDOFF = 2.0**-51  # Four times u, which also covers the rounding of the allowance itself.
 _UNDERFLOW = 1e-100
-_MOST_SPARSE_ENTRIES = 15_000_000
-_LARGEST_BLOCK = 8_000  # It takes 256 MB.
 _OPERATIONS_PER_UNIT = 8e9
-_LANCZOS_STEPS = 60
-_LANCZOS_MARGIN = 1.3
-_CHEAP_WORK = 0.002  # Below this, trial and error finds the loss sooner than Lanczos.
-_LEAST_LOSS = 3e-5  # As a share of the diagonal.
-_CAUTION_PER_UNIT = 10
 
 
 class Form(NamedTuple):
@@ -63,9 +57,11 @@ class Certifier:
 
     def work(self) -> Generator[None, None, float]:
         """Roughly what one proof takes. Infinite if the factor would not fit in memory."""
-        while not self._factor.order(_MOST_SPARSE_ENTRIES, self._task.turn):
+        while not self._factor.order(VECTORS.most_sparse_entries, self._task.turn):
             yield
-        return self._factor.work / _OPERATIONS_PER_UNIT if self._factor.dense_rows <= _LARGEST_BLOCK else math.inf
+        return (
+            self._factor.work / _OPERATIONS_PER_UNIT if self._factor.dense_rows <= VECTORS.largest_block else math.inf
+        )
 
     def prove(self, loss: float) -> Generator[None, None, float]:
         """A bound just under `form.estimate - loss`, or minus infinity if that loss is too small."""
@@ -85,10 +81,12 @@ class Certifier:
         """A bound with about the least loss that can be proved. Minus infinity if there is no room for the factor."""
         work = yield from self.work()
         # The longer a failure takes, the more cautious the first try.
-        loss = _LEAST_LOSS * (1 + _CAUTION_PER_UNIT * work) * (float(np.abs(self.form.diagonal).sum()) + 1)
-        cheap = work < _CHEAP_WORK
+        loss = (
+            VECTORS.least_loss * (1 + VECTORS.caution_per_unit * work) * (float(np.abs(self.form.diagonal).sum()) + 1)
+        )
+        cheap = work < VECTORS.cheap_work
         if not cheap and math.isfinite(work):
-            loss += _LANCZOS_MARGIN * (yield from self._likely_loss(random))
+            loss += VECTORS.lanczos_margin * (yield from self._likely_loss(random))
         # A diagonal that dominates its rows always succeeds, so this ends.
         while loss < math.inf:
             if (bound := (yield from self.prove(loss))) > -math.inf:
@@ -105,7 +103,7 @@ class Certifier:
         vector, previous = random.standard_normal(size), np.zeros(size)
         vector /= math.sqrt((vector * vector).sum())
         middle, beside = [], [0.0]
-        for _ in range(min(_LANCZOS_STEPS, size)):
+        for _ in range(min(VECTORS.lanczos_steps, size)):
             spend(25_000 + 6 * len(values) + 10 * size)
             image = diagonal * vector - beside[-1] * previous
             image += np.bincount(tails, values * vector[heads], size) + np.bincount(heads, values * vector[tails], size)

@@ -10,8 +10,8 @@ import numpy as np
 from satmax.base.arrays import Floats, Literals
 from satmax.problem.cnf import Cnf
 from satmax.relax.rounding import probabilities
-from satmax.relax.rounding.hyperplanes import Hyperplanes, VectorRounding, by_hyperplanes
 from satmax.relax.vectors.certificate import Certifier
+from satmax.relax.vectors.hyperplanes import Hyperplanes, VectorRounding, by_hyperplanes
 from satmax.relax.vectors.low_rank import (
     RANK,
     Edges,

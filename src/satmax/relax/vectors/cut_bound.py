@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from satmax.base.parameters import VECTORS
 from satmax.flips.polish import polish
 from satmax.relax.vectors.certificate import Certifier, Form
 from satmax.relax.vectors.landscape import Landscape
@@ -18,24 +19,7 @@ from satmax.relax.vectors.merged_graph import MergedGraph
 from satmax.search.task import Task, Turns
 from satmax.search.witness import require
 
-_OVERSHOOT = 0.8
-
-_PENALTY = 0.8
-_UPDATES, _STEPS = 3, 7  # Of the multipliers in a round, and of the vectors after each.
-# For each vertex and round: triangles and pentagons.
-_TRIES, _COUNTS = (10, 3), (2, 1)
-_NEARBY_TRIES, _NEARBY_COUNTS = (20, 0), (1, 0)
-_WARM_UP_ROUNDS = 300  # The forecast wavers, so a patient search does not judge its pace at once.
 _LARGEST_TABLE = 2048  # Up to so many vertices, inequalities are also sought among all of them.
-_SMALL = 300  # Up to so many, only there.
-_FIRST_ROUNDS = 12  # Until then, neighbours supply enough triangles and the usual rank is enough.
-_NARROW = 180  # Up to so many vertices, it stays enough. Ten hard clauses count as one.
-
-_SETTLING_PENALTY = 0.15
-_SETTLING_STEPS, _FULL_SETTLING_STEPS = 20, 100
-_SETTLING_TRIES = 10
-_SETTLING_LOSS = 1.5  # What the forecast usually drops by, in typical weights.
-_MOST_ATTEMPTS = 4  # At closing a subproblem whose forecast says that it can be.
 
 
 class CutBound:
@@ -78,46 +62,52 @@ class CutBound:
     def relax(self, sweeps: int) -> Turns:
         """Solves the plain relaxation further. Mixing would ignore hard clauses and leave their multipliers far off."""
         if len(self._part.hard.members):
-            yield from self.relaxation.descend(sweeps, _PENALTY)
+            yield from self.relaxation.descend(sweeps, VECTORS.penalty)
         else:
-            yield from self.relaxation.mix(sweeps, _OVERSHOOT)
+            yield from self.relaxation.mix(sweeps, VECTORS.overshoot)
 
     def tighten(self, patience: float) -> Generator[None, None, bool]:
         """One round. False when the subproblem is closed, or at this pace would not be within `patience` rounds."""
         if self.closed:
             return False
-        if self.rounds == _FIRST_ROUNDS and self._part.vertices + len(self._part.hard.members) / 10 > _NARROW:
+        if (
+            self.rounds == VECTORS.first_rounds
+            and self._part.vertices + len(self._part.hard.members) / 10 > VECTORS.narrow
+        ):
             self.widen()
         relaxation, forecasts = self.relaxation, self._forecasts
         if forecasts or not len(self._part.inequalities.members):
             relaxation.update_multipliers(purge=True)
-            small, large = relaxation.vertices <= _SMALL, relaxation.vertices > _LARGEST_TABLE
-            nearby = large or (not small and (self.rounds < _FIRST_ROUNDS or self.rounds % 2 == 0))
-            relaxation.separate(*((_NEARBY_TRIES, _NEARBY_COUNTS) if nearby else (_TRIES, _COUNTS)), nearby=nearby)
-            for _ in range(_UPDATES - 1):
-                yield from relaxation.descend(_STEPS, _PENALTY)
+            small, large = relaxation.vertices <= VECTORS.small, relaxation.vertices > _LARGEST_TABLE
+            nearby = large or (not small and (self.rounds < VECTORS.first_rounds or self.rounds % 2 == 0))
+            relaxation.separate(
+                *((VECTORS.nearby_tries, VECTORS.nearby_counts) if nearby else (VECTORS.tries, VECTORS.counts)),
+                nearby=nearby,
+            )
+            for _ in range(VECTORS.updates - 1):
+                yield from relaxation.descend(VECTORS.steps, VECTORS.penalty)
                 relaxation.update_multipliers()
-        yield from relaxation.descend(_STEPS, _PENALTY)
+        yield from relaxation.descend(VECTORS.steps, VECTORS.penalty)
         self.rounds += 1
         forecasts.append(self.forecast)
 
         gap = self._landscape.threshold(self._task.best.cutoff) - forecasts[-1]
-        wanted = gap + _SETTLING_LOSS * relaxation.typical_weight
+        wanted = gap + VECTORS.settling_loss * relaxation.typical_weight
         window = max(2, len(forecasts) // 4)
         pace = (forecasts[-1] - forecasts[-1 - window]) / window if len(forecasts) > window else math.inf
         stalled = pace * patience <= (gap if gap > 0 else wanted) and len(forecasts) > min(
-            patience / 4, _WARM_UP_ROUNDS
+            patience / 4, VECTORS.warm_up_rounds
         )
         if wanted < 0 or (stalled and gap < 0):
             yield from self._try_to_close()
             self._attempts += 1
-        return not (stalled or self.closed or self._attempts > _MOST_ATTEMPTS)
+        return not (stalled or self.closed or self._attempts > VECTORS.most_attempts)
 
     def _try_to_close(self) -> Turns:
         self.relaxation.update_multipliers(purge=True)
-        yield from self.relaxation.descend(_SETTLING_STEPS, _SETTLING_PENALTY)
-        for _ in range(_SETTLING_TRIES):
-            yield from self.relaxation.descend(_SETTLING_STEPS, _SETTLING_PENALTY)
+        yield from self.relaxation.descend(VECTORS.settling_steps, VECTORS.settling_penalty)
+        for _ in range(VECTORS.settling_tries):
+            yield from self.relaxation.descend(VECTORS.settling_steps, VECTORS.settling_penalty)
             form = self.relaxation.lagrangian()
             slack = form.estimate + self._part.offset - self._landscape.threshold(self._task.best.cutoff)
             if not slack > 0:
@@ -128,7 +118,7 @@ class CutBound:
 
     def settle(self) -> Turns:
         self.relaxation.update_multipliers(purge=True)
-        yield from self.relaxation.descend(_FULL_SETTLING_STEPS, _SETTLING_PENALTY)
+        yield from self.relaxation.descend(VECTORS.full_settling_steps, VECTORS.settling_penalty)
 
     def proof_work(self) -> Generator[None, None, float]:
         """Roughly what `certify` would take. Infinite if it would not fit in memory."""

@@ -6,21 +6,15 @@ from collections.abc import Generator
 import numpy as np
 
 from satmax.base.arrays import starts_of
+from satmax.base.parameters import VECTORS
 from satmax.base.work import spend
 from satmax.problem.cnf import Cnf
 from satmax.relax.vectors.cut_bound import CutBound
 from satmax.relax.vectors.landscape import Landscape
 from satmax.search.task import Task, Turns, counted
 
-FIRST_SWEEPS = 60
-_FIRST_ROUNDINGS, _ROUNDINGS = 32, 8
 _WORK_TO_LOAD = 1.2e-6  # For each clause, and twice for each variable.
 _TOLERATED_WORK = 0.02
-_FIRST_INTERVAL = 3  # The time of tightening between two proofs is at least so many times that of a proof,
-_INTERVAL_SHARE = 0.5  # and at least this share of all the time so far.
-_LAST_CALL = 2.5  # With so many times a proof's time left, the last one begins.
-_SHARE_FOR_PROOF = 0.5  # Of the time left.
-_SMALLEST_PIECE, _LARGEST_PIECE = 1000, 6000
 _PIECE_OPERATIONS_PER_UNIT = 1e10  # Variables times the square of a piece's size.
 
 
@@ -37,10 +31,14 @@ def bound_root(
 ) -> Generator[None, None, bool]:
     """Proves the plain bound and tightens it. False if the certificate is, or becomes, too large."""
     # On a large graph it pays to know beforehand whether the vectors could be certified.
-    fits = task.alone or root.relaxation.vertices < _LARGEST_PIECE or (yield from root.proof_work()) < task.work_left
+    fits = (
+        task.alone
+        or root.relaxation.vertices < VECTORS.largest_piece
+        or (yield from root.proof_work()) < task.work_left
+    )
     if fits:
-        yield from root.relax(FIRST_SWEEPS)
-        yield from root.offer_roundings(_FIRST_ROUNDINGS if task.alone else 1)
+        yield from root.relax(VECTORS.first_sweeps)
+        yield from root.offer_roundings(VECTORS.first_roundings if task.alone else 1)
         fits = yield from _prove_root(task, landscape, root)
     if fits:
         return (yield from _tighten_root(task, landscape, root, patience))
@@ -50,7 +48,7 @@ def bound_root(
 
 def _prove_root(task: Task, landscape: Landscape, root: CutBound) -> Generator[None, None, bool]:
     """Proves what the vectors allow as they stand. False if the factor is too large for the memory or the time."""
-    fits = yield from root.certify(_SHARE_FOR_PROOF * task.work_left + _TOLERATED_WORK)
+    fits = yield from root.certify(VECTORS.share_for_proof * task.work_left + _TOLERATED_WORK)
     task.prove(landscape.cost_bound(root.energy))
     return fits
 
@@ -68,7 +66,7 @@ def _tighten_root(task: Task, landscape: Landscape, root: CutBound, patience: fl
         nonlocal fits
         if not root.closed:
             yield from root.settle()
-            yield from root.offer_roundings(_ROUNDINGS if task.alone else 1)
+            yield from root.offer_roundings(VECTORS.root_roundings if task.alone else 1)
             fits = yield from _prove_root(task, landscape, root)
 
     spent = since = proof_work = 0.0
@@ -77,8 +75,8 @@ def _tighten_root(task: Task, landscape: Landscape, root: CutBound, patience: fl
         spent, since = spent + work, since + work
         # Settling takes as long as several rounds, and a first proof is taken to need as much again.
         expected = max(proof_work, 8 * work)
-        due = since > max(_FIRST_INTERVAL * expected, _INTERVAL_SHARE * spent)
-        last = not called and since > expected / 4 and task.work_left < _LAST_CALL * expected
+        due = since > max(VECTORS.first_interval * expected, VECTORS.interval_share * spent)
+        last = not called and since > expected / 4 and task.work_left < VECTORS.last_call * expected
         if due or last or not going:
             proof_work, since, called = (yield from counted(proof())), 0.0, last
     task.prove(landscape.cost_bound(root.energy))
@@ -89,10 +87,10 @@ def prove_by_pieces(task: Task, random: np.random.Generator) -> Turns:
     """For a formula whose certificate is too large: adds up the bounds of pieces, without the clauses between them."""
     cnf, total = task.cnf, 0
     affordable = math.sqrt(min(task.work_left, 1e6) * _PIECE_OPERATIONS_PER_UNIT / cnf.variables)
-    for piece in _pieces(cnf, int(min(max(affordable, _SMALLEST_PIECE), _LARGEST_PIECE))):
+    for piece in _pieces(cnf, int(min(max(affordable, VECTORS.smallest_piece), VECTORS.largest_piece))):
         landscape = Landscape(piece, random, task.limit)
         bound = CutBound(task, landscape, landscape.root, random)
-        yield from bound.relax(FIRST_SWEEPS)
+        yield from bound.relax(VECTORS.first_sweeps)
         yield from bound.certify()
         total += landscape.cost_bound(bound.energy)
         task.prove(total)

@@ -87,7 +87,7 @@ class Adders:
     def sums(self) -> Iterator[Sum]:
         """A sum ends in an adder that feeds no other, or in several where the encoder has simplified the last ones."""
         read = {abs(literal) for adder in self._makers.values() for literal in adder.inputs}
-        found: list[_Network] = []
+        found: list[Network] = []
         for variable, adder in self._makers.items():
             if variable != abs(adder.carry) or variable in read or abs(adder.sum_bit or 0) in read:
                 continue
@@ -163,7 +163,7 @@ class Adders:
             self._makers.setdefault(abs(sum_bit), adder)
         return adder
 
-    def _network(self, ends: dict[int, int]) -> "_Network":
+    def _network(self, ends: dict[int, int]) -> "Network":
         order, seen = [], set(ends)
         stack = [(self._makers[abs(carry)], iter(self._makers[abs(carry)].inputs)) for carry in ends]
         while stack:
@@ -172,10 +172,10 @@ class Adders:
             elif (maker := self._makers.get(abs(literal))) is not None and maker.carry not in seen:
                 seen.add(maker.carry)
                 stack.append((maker, iter(maker.inputs)))
-        return _Network(order[::-1], ends)
+        return Network(order[::-1], ends)
 
 
-class _Network:
+class Network:
     """Adds up multiples of the excesses. Any multiples are sound, and these make the inner wires cancel."""
 
     def __init__(self, adders: list[Adder], ends: dict[int, int]) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from satmax.base.arrays import Assignment, Indices, Mask
 from satmax.base.budget import Budget
+from satmax.base.parameters import REWRITING
 from satmax.base.work import spend, work_done
 from satmax.kernels._diagrams import Diagram, compile_network, compile_piece, find_pieces
 from satmax.problem.cnf import Cnf
@@ -17,15 +18,6 @@ from satmax.views.decoding.diagram_rows import accepts, bounds_on, is_clause, ro
 from satmax.views.decoding.roles import HELPER, INPUT, OUTPUT, Roles, guess_roles
 from satmax.views.decoding.sorters import is_like_a_sorter, most_in_sorters
 
-# Rows must stand for this share of the hard clauses. With more logic left, a relaxation would see little.
-_LEAST_SHARE = 0.65
-# Work for each clause of a piece. In the right order, counters and decision diagrams take little.
-_EFFORT, _MOST_WORK_PER_PIECE = 2.8e-5, 0.07
-_NETWORK_EFFORT, _MOST_WORK_PER_NETWORK = 1.2e-4, 2.0
-_COMPARISON_EFFORT = 4.2e-4
-_MOST_FRUITLESS_WORK = 0.28
-_MOST_WORK_ON_GUESSES = 1.1  # After this, no further guess at the roles is tried.
-_MOST_PIECES = 1000
 _MOST_BIT_WEIGHT = 2**56
 
 
@@ -66,7 +58,7 @@ def decode(hard: Cnf, has_cost: Mask, turn: Callable[[], Budget]) -> Generator[N
     """None if rows would stand for few of the clauses."""
     began = work_done()
     for roles in guess_roles(hard, has_cost) if len(hard) else ():
-        if work_done() - began > _MOST_WORK_ON_GUESSES:
+        if work_done() - began > REWRITING.most_work_on_guesses:
             break
         if (yield from _Decoder(decoding := Decoding(hard, roles), has_cost, turn).run()):
             return decoding
@@ -94,15 +86,15 @@ class _Decoder:
 
     def _read_pieces(self) -> Generator[None, None, bool]:
         """Takes the largest first, and gives up as soon as too many clauses would stay."""
-        decoding, most_kept = self.decoding, (1 - _LEAST_SHARE) * len(self._hard)
+        decoding, most_kept = self.decoding, (1 - REWRITING.least_decoded) * len(self._hard)
         pieces = self._pieces_among(kept := decoding.kept())
-        if len(pieces) > _MOST_PIECES:
+        if len(pieces) > REWRITING.most_pieces:
             return False
         for clauses in pieces:
             kept[clauses] = False
         lost, fruitless = int(np.count_nonzero(kept)), 0.0
         for clauses in sorted(pieces, key=len, reverse=True):
-            if lost > most_kept or (fruitless > _MOST_FRUITLESS_WORK and not decoding.rows):
+            if lost > most_kept or (fruitless > REWRITING.most_fruitless_work and not decoding.rows):
                 return False
             began, diagram = work_done(), self._diagram_of(clauses)
             if diagram is not None and (rows := self._rows_of(diagram)) and not all(map(is_clause, rows)):
@@ -118,7 +110,7 @@ class _Decoder:
 
     def _diagram_of(self, clauses: Indices) -> Diagram | None:
         for by_number in self._by_number, not self._by_number:
-            work = min(_EFFORT * len(clauses), _MOST_WORK_PER_PIECE)
+            work = min(REWRITING.piece_effort * len(clauses), REWRITING.most_work_per_piece)
             if (diagram := self._compile(clauses, self._roles, work, by_number)) is not None:
                 self._by_number = by_number
                 return diagram
@@ -129,7 +121,7 @@ class _Decoder:
 
     def _sorters_among(self, chosen: Mask) -> list[Indices]:
         """None unless they are reason enough for the pieces to have failed."""
-        least = (1 - _LEAST_SHARE) * len(self._hard)
+        least = (1 - REWRITING.least_decoded) * len(self._hard)
         if most_in_sorters(self._hard.lengths[chosen]) <= least:
             return []
         sorters = [group for group in self._pieces_among(chosen, by_cones=False) if is_like_a_sorter(self._hard, group)]
@@ -138,7 +130,7 @@ class _Decoder:
     def _read_networks(self, networks: list[Indices]) -> Generator[None, None, bool]:
         """False unless all that they assert gives rows."""
         for clauses in networks:
-            budget = self._turn().lasting(min(_NETWORK_EFFORT * len(clauses), _MOST_WORK_PER_NETWORK))
+            budget = self._turn().lasting(min(REWRITING.network_effort * len(clauses), REWRITING.most_work_per_network))
             # Some encoders write from the outputs down. In the wrong order nothing is forced, which soon shows.
             attempts = (
                 compile_network(self._hard, clauses[::step].astype(np.int32), self._roles, budget) for step in (1, -1)
@@ -205,7 +197,7 @@ class _Decoder:
             return []
         roles = np.maximum(self._roles, OUTPUT)
         roles[np.array(list(found.bits)) - 1] = INPUT
-        if (diagram := self._compile(comparison, roles, _COMPARISON_EFFORT * len(comparison))) is None:
+        if (diagram := self._compile(comparison, roles, REWRITING.comparison_effort * len(comparison))) is None:
             return []
         variables = diagram.variables().tolist()
         unread = [weight for bit, weight in found.bits.items() if bit not in variables]

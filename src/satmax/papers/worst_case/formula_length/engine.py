@@ -13,11 +13,11 @@ from typing import TypeAlias
 import numpy as np
 
 from satmax.base.arrays import Literals
+from satmax.base.parameters import TREES
 from satmax.base.work import spend
 from satmax.kernels._search_formula import INFINITE, SearchFormula
 from satmax.papers.worst_case.formula_length.base_check import BaseCheck
 from satmax.papers.worst_case.formula_length.branching_cases import (
-    PUBLISHED_BASE,
     branch,
     branching_number,
     classify,
@@ -29,9 +29,6 @@ from satmax.search.task import Task, Turns
 from satmax.search.witness import require
 
 Scope: TypeAlias = tuple[int, int]
-
-_CANDIDATES = 16  # How many variables the look-ahead may try at one node.
-_DIVES = 8
 
 
 @engine()
@@ -95,7 +92,7 @@ class Search:
         self.nodes = self.matchings = self.bound = 0
         self._finished = BaseCheck()
         self._unfinished: list[Branching] = []  # Their vectors may still change.
-        self._pruned_at = INFINITE  # The lowest of the incumbent's cutoffs that a child had to beat.
+        self._pruned_at = INFINITE  # The lowest of the board's cutoffs that a child had to beat.
         self._open: list[_Best] = []
         self._unreported = False
         self._random = random.Random(task.seed)
@@ -196,11 +193,11 @@ class Search:
         None if only (2,1)-singletons are left.
         """
         tried = []
-        for x in self.formula.of_greatest_degree(scope, _CANDIDATES):
+        for x in self.formula.of_greatest_degree(scope, TREES.look_ahead_candidates):
             _, literal = classify(self.formula, x)
             for side in literal, -literal:
                 tried.append((yield from self.try_branching(scope, side)))
-                if tried[-1].number <= PUBLISHED_BASE:
+                if tried[-1].number <= TREES.look_ahead_base:
                     return tried[-1]
         if not tried:
             return None
@@ -267,7 +264,7 @@ class Search:
         """Greedy descents without backtracking, for a first cost to prune with."""
         formula, before = self.formula, self.formula.cost
         self._open.append(best)
-        for _ in range(_DIVES):
+        for _ in range(TREES.dives):
             formula.save()
             while not formula.dive(scope, self._random.getrandbits(64), self.task.turn):
                 yield
