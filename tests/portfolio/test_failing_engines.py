@@ -174,7 +174,7 @@ def test_container_quotas_limit_the_processors(tmp_path, monkeypatch, files, pro
     for name, text in {**files, "own": "0::/jobs/one"}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
-    monkeypatch.setattr(machine, "_CONTROL_GROUPS", tmp_path)
-    monkeypatch.setattr(machine, "_OWN_GROUPS", tmp_path / "own")
+    monkeypatch.setattr(machine, "CONTROL_GROUPS", tmp_path)
+    monkeypatch.setattr(machine, "OWN_GROUPS", tmp_path / "own")
     monkeypatch.setattr(os, "sched_getaffinity", lambda process: range(8), raising=False)
     assert machine.allowed_processors() == processors

@@ -8,9 +8,9 @@ import pytest
 
 from satmax.api.run import Run
 from satmax.base.budget import Budget
-from satmax.base.parameters import COST, CYCLES, LINEAR, SCOUTS
+from satmax.base.parameters import COST, CYCLES, LINEAR, TEAMS
 from satmax.oracle.joint_shrinking import JointShrinking
-from satmax.oracle.scouting import LeadingSearch
+from satmax.oracle.parallel_cores import LeadingSearch
 from satmax.oracle.teamwork import Teamwork
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.settings import Settings
@@ -84,14 +84,14 @@ def test_a_team_proves_the_optimum_even_if_a_helper_leaves(method, weights, monk
 
 @pytest.mark.parametrize("weights", ["small", "extreme"])
 @pytest.mark.parametrize("first_refutation", [100_000, 10**15])
-def test_a_slow_leader_pays_for_the_cores_of_its_scouts(weights, first_refutation, monkeypatch):
+def test_a_slow_leader_pays_for_the_cores_of_its_helpers(weights, first_refutation, monkeypatch):
     monkeypatch.setattr(COST, "refuting_after", first_refutation)
-    scouted = count_calls(monkeypatch, LeadingSearch, "scouted_core")
+    found = count_calls(monkeypatch, LeadingSearch, "helpers_core")
     for seed in range(24):
         case = solved(random_problem(seed, variables=50, clauses=270, lengths=(3,), hard=0.6, weights=weights))
         if case.witness is not None:
             solve_as_a_team("core-guided", case, random.Random(seed), eagerness=10)
-    assert sum(map(bool, scouted)) >= 10
+    assert sum(map(bool, found)) >= 10
 
 
 def knapsacks(rng, count, unit):
@@ -117,8 +117,8 @@ def test_a_team_shares_the_tree_of_branch_and_cut(unit, monkeypatch):
     assert helped >= 12
 
 
-def test_the_team_of_decoded_lends_its_turns_to_the_engines_on_the_rows(monkeypatch):
-    lent = count_calls(monkeypatch, Scheduler, "give_lent_turn")
+def test_the_further_members_of_decoded_run_the_engines_on_the_rows(monkeypatch):
+    lent = count_calls(monkeypatch, Scheduler, "give_member_turn")
     for seed in range(4):
         (sums, clauses), encoder = knapsacks(rng := random.Random(seed), 3, 1), Encoder(ITEMS)
         for terms, most in sums:
@@ -130,8 +130,8 @@ def test_the_team_of_decoded_lends_its_turns_to_the_engines_on_the_rows(monkeypa
 
 @pytest.mark.parametrize("weights", ["small", "extreme"])
 def test_a_team_shrinks_cores_together(weights, monkeypatch):
-    """The leader does not yield while it shrinks, so here a scout steps before each of its steps."""
-    monkeypatch.setattr(SCOUTS, "least_shared_step", 0)
+    """The leader does not yield while it shrinks, so here a helper steps before each of its steps."""
+    monkeypatch.setattr(TEAMS, "least_shared_step", 0)
     members, helped = {}, []
     start, step = Teamwork.__init__, JointShrinking.step
 
@@ -140,9 +140,9 @@ def test_a_team_shrinks_cores_together(weights, monkeypatch):
         members[task.member] = teamwork
 
     def with_help(joint, oracle, budget):
-        if oracle is members[0].oracle and (scout := members.get(1)) and scout.limit is None:
-            scout.take()
-            helped.append(step(scout.shrinking, scout.oracle, Budget()))
+        if oracle is members[0].oracle and (helper := members.get(1)) and helper.limit is None:
+            helper.take()
+            helped.append(step(helper.shrinking, helper.oracle, Budget()))
         return step(joint, oracle, budget)
 
     monkeypatch.setattr(Teamwork, "__init__", enrol)

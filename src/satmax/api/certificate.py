@@ -32,7 +32,7 @@ class ProofRequest(NamedTuple):
     def of(cls, path: object, guard: Guard, own_file: OwnFile | None = None) -> "ProofRequest":
         if not isinstance(path, str | os.PathLike) or path == "-":
             raise InputError(f"a proof needs the path of a file, not {path!r:.60}")
-        if os.path.splitext(path := os.fsdecode(path))[1].lower() in (".gz", ".xz", ".lzma", ".bz2"):
+        if os.path.splitext(path := os.fsdecode(path))[1].lower() in (".gz", ".xz", ".lzma", ".bz2", ".zst"):
             raise InputError("VeriPB reads no compressed proof; compress it afterwards", printable(path))
         return cls(path, guard, own_file)
 

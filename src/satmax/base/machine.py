@@ -5,8 +5,8 @@ import os
 from collections.abc import Iterator
 
 # Plain strings, because loading pathlib would add several milliseconds to every start.
-_CONTROL_GROUPS = "/sys/fs/cgroup"
-_OWN_GROUPS = "/proc/self/cgroup"
+CONTROL_GROUPS = "/sys/fs/cgroup"
+OWN_GROUPS = "/proc/self/cgroup"
 
 
 def allowed_processors() -> int:
@@ -27,11 +27,11 @@ def resident_bytes(process: int | None = None) -> int:
 
 def _quotas() -> Iterator[float]:
     """The quota, in processors, of each control group that the process is in or under, in either version's files."""
-    own = [line.split(":", 2)[-1].strip("/").split("/") for line in _words(_OWN_GROUPS)]
+    own = [line.split(":", 2)[-1].strip("/").split("/") for line in _words(OWN_GROUPS)]
     for group in {"", *("/".join(parts[: depth + 1]) for parts in own for depth in range(len(parts)))}:
-        first = f"{_CONTROL_GROUPS}/cpu/{group}"
+        first = f"{CONTROL_GROUPS}/cpu/{group}"
         for words in (
-            _words(f"{_CONTROL_GROUPS}/{group}/cpu.max"),
+            _words(f"{CONTROL_GROUPS}/{group}/cpu.max"),
             _words(f"{first}/cpu.cfs_quota_us") + _words(f"{first}/cpu.cfs_period_us"),
         ):
             if len(words) == 2 and all(word.isdigit() and int(word) for word in words):

@@ -125,14 +125,17 @@ class COST:
     boosting_cores: int = 1000  # of which more would slow its calls.
 
 
-class SCOUTS:
+class TEAMS:
     """A core search on several threads."""
 
     conflicts_between_looks: int = 100  # At what the others have found.
     conflicts_per_refuting_call: int = 300  # As the leader's.
-    refuting_calls: int = 5  # For each time that a scout takes the limit up.
+    refuting_calls: int = 5  # For each time that a helper takes the limit up.
     longest_shrinking_step: float = 0.2  # In work. The leader does not wait for it.
-    refuting_ratios: tuple[float, float] = (4.0, 0.5)  # A scout's work on a refutation to that on cores, by its number.
+    refuting_ratios: tuple[float, float] = (
+        4.0,
+        0.5,
+    )  # A helper's work on a refutation to that on cores, by its number.
     conflicts_before_splitting: int = 8000  # By then, short clauses show which variables matter.
     cubes_per_member: int = 8  # Cubes differ in hardness, so each needs several.
     least_shared_step: int = 10_000  # Of the oracle. Shorter steps are not worth a call from Python.
@@ -313,7 +316,7 @@ class CYCLES:
     step_growth: float = 0.2  # so they grow slowly,
     last_step: float = 8.0  # to long ones, which make the duals nearly feasible.
     team_part: float = 0.4  # In a team, each search takes this part of a round's work,
-    most_gifts: int = 4  # and a round uses so many searches of the helpers.
+    most_waiting: int = 4  # and a round uses so many searches of the helpers.
     fewest_edges_to_share: int = 2000  # On fewer, a search is too short to hand over.
 
 

@@ -7,8 +7,8 @@ from satmax.base.arrays import Assignment
 from satmax.base.parameters import CORES
 from satmax.oracle.core_search import CoreSearch
 from satmax.oracle.loading import NO_LITERALS, Loaded, load
+from satmax.oracle.parallel_cores import Helper, LeadingSearch
 from satmax.oracle.refutation import Refutation
-from satmax.oracle.scouting import LeadingSearch, Scout
 from satmax.oracle.teamwork import Teamwork
 from satmax.problem.rows import Rows
 from satmax.search.engine import engine
@@ -23,7 +23,7 @@ def _work(task: Task) -> Turns:
     best, oracle, teamwork = task.best, loaded.oracle, Teamwork(task, loaded.oracle)
     guide, guided_at = None, 0
     try:
-        work = Scout(task, teamwork, offer).run() if task.member else _lead(task, loaded, teamwork, offer)
+        work = Helper(task, teamwork, offer).run() if task.member else _lead(task, loaded, teamwork, offer)
         with closing(work) as turns:
             for _ in turns:
                 task.report.statistics["conflicts"] = oracle.conflicts

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from satmax.base.arrays import Indices, Literals, Mask
 from satmax.base.errors import InputError
 from satmax.formats.document import Document, formula_of
+from satmax.formats.scanning import CUT_OFF
+from satmax.formats.source import Text
 from satmax.problem.clauses import NAE, NEGATIVE, Clauses
 from satmax.problem.formula import store_of
 from satmax.problem.weights import Units, scaled_weights
@@ -93,3 +95,9 @@ def numbered(labels: Sequence[Any], known: Sequence[Any] | None = None) -> tuple
         vertices.sort()
     variables = {vertex: variable for variable, vertex in enumerate(vertices, 1)}
     return np.fromiter(map(variables.__getitem__, labels), np.int32, len(labels)), vertices
+
+
+def note_bare_edge(text: Text, line: int, *, is_last: bool) -> None:
+    if is_last and not text.ends_line:
+        raise text.error(f"the last edge has no weight, though others have: {CUT_OFF}", line)
+    text.warn("this edge has no weight, though others have; it counts as 1", line)

@@ -9,7 +9,7 @@ from satmax.base import limits
 from satmax.formats.column_titles import QUANTITY, has_ends, has_title
 from satmax.formats.detection import ambiguity, flags_for
 from satmax.formats.document import Document, Request
-from satmax.formats.edges import COUNTS_TWICE, Edges
+from satmax.formats.edges import COUNTS_TWICE, Edges, note_bare_edge
 from satmax.formats.quoting import quoted
 from satmax.formats.scanning import CUT_OFF, NUMBER, Header, compare_counts, has_problem_line, read_header, scan
 from satmax.formats.source import Text
@@ -117,12 +117,6 @@ def _scan_edges(text: Text, header: Header, lines: bool, *, weights_optional: bo
     if seen.weighted_edges and seen.bare_edge_line and not weights_optional:
         note_bare_edge(text, seen.bare_edge_line, is_last=seen.bare_edge_line == seen.line - 1)
     return edges
-
-
-def note_bare_edge(text: Text, line: int, *, is_last: bool) -> None:
-    if is_last and not text.ends_line:
-        raise text.error(f"the last edge has no weight, though others have: {CUT_OFF}", line)
-    text.warn("this edge has no weight, though others have; it counts as 1", line)
 
 
 def scan_pairs(text: Text, blocks: Iterable[bytes], header: Header, lines: bool, item: str) -> tuple[Edges, Scanner]:

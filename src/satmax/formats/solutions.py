@@ -17,8 +17,8 @@ from satmax.formats.source import Source, Text, open_text
 from satmax.formats.text_encodings import as_typed
 from satmax.problem.file_terms import Columns
 from satmax.problem.formula import Formula, store_of
-from satmax.problem.json_results import listed_vertices, result_record
-from satmax.problem.result import Result, Status
+from satmax.problem.json_results import listed_vertices
+from satmax.problem.result import Result, Status, result_record
 from satmax.problem.weights import Number, error_text, number_text, unscale
 
 STATUS_LINES = {

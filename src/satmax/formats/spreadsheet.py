@@ -12,8 +12,7 @@ from satmax.formats.attributed_graph import AttributedEdge, edge_weights
 from satmax.formats.column_titles import has_title
 from satmax.formats.document import Document, Request
 from satmax.formats.edge_columns import asking_for_option, columns_of, edge_columns, untitled_edge_columns
-from satmax.formats.edges import COUNTS_TWICE, Edges, numbered
-from satmax.formats.graphs import note_bare_edge
+from satmax.formats.edges import COUNTS_TWICE, Edges, note_bare_edge, numbered
 from satmax.formats.matrix_tables import named_matrix
 from satmax.formats.numerals import column_weights, is_missing, plain_number
 from satmax.formats.quoting import quoted

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from satmax.base.budget import Budget
-from satmax.base.parameters import SCOUTS
+from satmax.base.parameters import TEAMS
 from satmax.base.work import spend
 from satmax.kernels._sat import Oracle
 from satmax.oracle.minimiser import Minimiser
@@ -56,7 +56,7 @@ class LeadingMinimiser(Minimiser):
 
     def _within(self, core: list[int], budget: Budget, conflicts_each: int, work: int) -> list[int]:
         oracle, before = self._oracle, self._oracle.work
-        if self._work_per_step < SCOUTS.least_shared_step:
+        if self._work_per_step < TEAMS.least_shared_step:
             core = super()._within(core, budget, conflicts_each, work)
         else:
             self._join(joint := JointShrinking(core, conflicts_each))

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from satmax.base.arrays import Indices, Literals
-from satmax.base.parameters import SCOUTS
+from satmax.base.parameters import TEAMS
 from satmax.kernels._sat import Oracle
 from satmax.oracle.joint_shrinking import JointShrinking
 from satmax.oracle.loading import NO_LITERALS, decide
@@ -42,7 +42,7 @@ class CostLimit(NamedTuple):
     allowance: int
 
 
-class ScoutedCore(NamedTuple):
+class HelperCore(NamedTuple):
     selectors: list[int]
     is_shrunk: bool
 
@@ -144,7 +144,7 @@ class Teamwork:
 
     def _own_cube(self) -> Literals:
         """The part of a refutation that this member is to work on. Once all are taken, it is whatever they leave."""
-        if self._team.size > 1 and self.oracle.conflicts >= SCOUTS.conflicts_before_splitting and not len(self._cube):
+        if self._team.size > 1 and self.oracle.conflicts >= TEAMS.conflicts_before_splitting and not len(self._cube):
             with self._team.lock:
                 cubes = self._shared.cubes = self._shared.cubes or self._split()
             self._cube = NO_LITERALS if (cube := cubes.take(self._task.member)) is None else cube
@@ -152,7 +152,7 @@ class Teamwork:
 
     def _split(self) -> Frontier[Literals]:
         """Neighbours differ in the variable that occurs most, so that members start far apart."""
-        depth, cubes = (SCOUTS.cubes_per_member * self._team.size - 1).bit_length(), Frontier[Literals]()
+        depth, cubes = (TEAMS.cubes_per_member * self._team.size - 1).bit_length(), Frontier[Literals]()
         variables = np.argsort(-self._mentions[1:], kind="stable")[:depth] + 1
         for signs in itertools.product((1, -1), repeat=len(variables)):
             cubes.add((variables * signs[::-1]).astype(np.int32))

@@ -1,19 +1,16 @@
-"""A result as the JSON object that `solve --json` and `batch` write. A blank one needs no NumPy."""
+"""The JSON object that `solve --json` and `batch` write, as far as it needs no NumPy. result.py fills it in."""
 
 import json
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from satmax.problem.result import Result
+from typing import Any
 
 # Rises only when a field changes its meaning or goes away. New fields may appear at any release.
 FORMAT_VERSION = 1
 UNREAD = "the solve was stopped while the formula was being read"
-_NUMBERS = ("cost", "lower_bound", "value", "upper_bound", "rounding_error", "ratio", "guarantee", "expectation")
+NUMBERS = ("cost", "lower_bound", "value", "upper_bound", "rounding_error", "ratio", "guarantee", "expectation")
 
 
 def blank_record(status: str, method: str, seconds: float, *notes: str) -> dict[str, Any]:
@@ -21,7 +18,7 @@ def blank_record(status: str, method: str, seconds: float, *notes: str) -> dict[
     return {
         "format_version": FORMAT_VERSION,
         "status": status,
-        **dict.fromkeys(_NUMBERS),
+        **dict.fromkeys(NUMBERS),
         "method": method,
         "seconds": round(seconds, 4),
         "work": 0,
@@ -38,18 +35,6 @@ def blank_record(status: str, method: str, seconds: float, *notes: str) -> dict[
 
 def unread_record(method: str, seconds: float, stop_reason: str) -> dict[str, Any]:
     return blank_record("unknown", method, seconds, UNREAD) | {"stop_reason": stop_reason}
-
-
-def result_record(result: "Result") -> dict[str, Any]:
-    from satmax.base.arrays import bits
-
-    record = blank_record(result.status.value, result.method, result.seconds, *result.notes)
-    record.update({name: getattr(result, name) for name in _NUMBERS}, statistics=dict(result.statistics))
-    record.update(work=round(result.work, 4), stop_reason=result.stop_reason)
-    record.update(proof=result.proof, proof_formula=result.proof_formula)
-    if result.assignment is not None and result.assignment.dtype == bool:
-        record["assignment"] = bits(result.assignment)
-    return record | result._own_fields()
 
 
 def listed_vertices(vertices: Sequence[Hashable] | None) -> list[Hashable] | None:

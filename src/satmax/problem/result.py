@@ -8,8 +8,8 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from satmax.base.arrays import Assignment, Indices, literals_of
-from satmax.problem.json_results import result_record, to_json
+from satmax.base.arrays import Assignment, Indices, bits, literals_of
+from satmax.problem.json_results import NUMBERS, blank_record, to_json
 from satmax.problem.plotting import Chart, plot_gap
 from satmax.problem.stop_reason import StopReason
 from satmax.problem.weights import Number, error_text
@@ -213,3 +213,13 @@ def chart_of(result: Result, end: Standing | None) -> Chart:
 
     title = f"{result.status}: {end.name} {'none' if end.best is None else end.best}, {end.bound_name} {end.bound}"
     return Chart(title, end.name, end.sign < 0, [*map(point, result.history), (result.seconds, end.best, end.bound)])
+
+
+def result_record(result: Result) -> dict[str, Any]:
+    record = blank_record(result.status.value, result.method, result.seconds, *result.notes)
+    record.update({name: getattr(result, name) for name in NUMBERS}, statistics=dict(result.statistics))
+    record.update(work=round(result.work, 4), stop_reason=result.stop_reason)
+    record.update(proof=result.proof, proof_formula=result.proof_formula)
+    if result.assignment is not None and result.assignment.dtype == bool:
+        record["assignment"] = bits(result.assignment)
+    return record | result._own_fields()

@@ -96,14 +96,14 @@ class Scheduler:
         """
         self._after_round = after_round
         self._begin_round()
-        finished, lenders = threading.Event(), task.team.size - 1
-        permits = threading.Semaphore(lenders)
-        idle = task.wait_for_team if lenders else partial(time.sleep, _IDLE_SECONDS)
-        if lenders:
-            task.team.shared = lambda member: self.give_lent_turn(task, after_turn, permits)
+        finished, members = threading.Event(), task.team.size - 1
+        permits = threading.Semaphore(members)
+        idle = task.wait_for_team if members else partial(time.sleep, _IDLE_SECONDS)
+        if members:
+            task.team.shared = lambda member: self.give_member_turn(task, after_turn, permits)
         helpers = [
             Background(partial(self._help, task, after_turn, finished))
-            for _ in range(0 if self.is_in_lockstep else self.threads - 1 - lenders)
+            for _ in range(0 if self.is_in_lockstep else self.threads - 1 - members)
         ]
         for helper in helpers:
             helper.start()
@@ -119,7 +119,7 @@ class Scheduler:
             finished.set()
             for helper in helpers:
                 helper.join()
-            for _ in range(lenders):
+            for _ in range(members):
                 permits.acquire()
             with ExitStack() as closing:
                 for runner in self.runners:
@@ -138,7 +138,7 @@ class Scheduler:
         except BaseException as failure:
             self._fatal = failure
 
-    def give_lent_turn(self, whole: Task, after_turn: Callable[[Runner], None], permits: threading.Semaphore) -> bool:
+    def give_member_turn(self, whole: Task, after_turn: Callable[[Runner], None], permits: threading.Semaphore) -> bool:
         """`run` takes all the permits before it closes the engines."""
         if not permits.acquire(blocking=False):
             return False

@@ -48,7 +48,7 @@ class KeptCores:
         return None if waiting else self._search.objective.bound + self._offset
 
     @property
-    def worn_out(self) -> bool:
+    def needs_reloading(self) -> bool:
         return 2 * self._dead_variables > self._search.oracle.variables + CORES.spare_variables
 
     def search(

@@ -207,7 +207,7 @@ class Memory:
     def _search_cores(self, state: State, guide: Assignment | None, whole: Budget) -> None:
         begun = work_done()
         limit = whole.within(min(self._attempts.allowance, RE_SOLVING.most_of_limit * whole.remaining()))
-        if self._cores is None or self._cores.worn_out:
+        if self._cores is None or self._cores.needs_reloading:
             self._cores, guide = KeptCores(self.formula), self.pool[-1] if guide is None and self.pool else guide
         # An exception can leave the cores half updated, so they are kept only if none comes.
         cores, self._cores = self._cores, None

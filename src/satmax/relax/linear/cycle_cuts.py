@@ -26,7 +26,7 @@ class CycleCutter:
         self.rounds, self._graph = 0, graph
         self._team = team if team and team.size > 1 and len(graph.weights) >= CYCLES.fewest_edges_to_share else None
         self._helpers: dict[int, CycleCutter] = {}  # By member.
-        self._gifts = deque[Inequalities]()  # They hold for every cut, whichever node they were found in.
+        self._waiting = deque[Inequalities]()  # They hold for every cut, whichever node they were found in.
         self._separator = Separator(graph.vertices, graph.tails, graph.heads, seed)
         self._reaches = [CYCLES.shortest_reach]
         while self._reaches[-1] < min(2 * len(graph.weights) + graph.vertices, 2**31 // CYCLES.reach_ratio):
@@ -38,9 +38,9 @@ class CycleCutter:
     def tighten(self, program: ProximalProgram, limit: Budget) -> None:
         """One round: trades the rows that are not in use for violated ones, then moves the point and the duals."""
         program.drop(program.duals == 0)
-        if gifts := [self._gifts.popleft() for _ in range(len(self._gifts))]:
-            program.add(Inequalities.stack(gifts))
-        program.add(self.separate(program.rows, program.point, limit, CYCLES.team_part if gifts else 1))
+        if found := [self._waiting.popleft() for _ in range(len(self._waiting))]:
+            program.add(Inequalities.stack(found))
+        program.add(self.separate(program.rows, program.point, limit, CYCLES.team_part if found else 1))
         if self._team is not None:
             self._team.shared = partial(self.search_as_helper, program.rows, program.point)
         step = min(CYCLES.first_step + CYCLES.step_growth * self.rounds, CYCLES.last_step)
@@ -68,9 +68,9 @@ class CycleCutter:
 
     def search_as_helper(self, rows: Inequalities, point: Floats, task: Task) -> bool:
         """False if enough is waiting to be used."""
-        if len(self._gifts) >= CYCLES.most_gifts:
+        if len(self._waiting) >= CYCLES.most_waiting:
             return False
         if task.member not in self._helpers:
             self._helpers[task.member] = CycleCutter(self._graph, task.seed)
-        self._gifts.append(self._helpers[task.member].separate(rows, point, task.limit, CYCLES.team_part))
+        self._waiting.append(self._helpers[task.member].separate(rows, point, task.limit, CYCLES.team_part))
         return True

@@ -30,10 +30,10 @@ class SharedTree:
         """Notes how far the member has come under this cutoff, and says whether its tree now has nodes to search."""
         self._cutoffs[member] = min(cutoff, self._cutoffs.get(member, cutoff))
         if self.frontier.holds(member) and not tree.finished:
-            if self.frontier.is_short and (gift := tree.donate()) is not None:
-                self.frontier.add(gift, gift.bound, depth_first=True)
-        elif (gift := self.frontier.take(member)) is not None:
-            tree.adopt(gift)
+            if self.frontier.is_short and (nodes := tree.donate()) is not None:
+                self.frontier.add(nodes, nodes.bound, depth_first=True)
+        elif (nodes := self.frontier.take(member)) is not None:
+            tree.adopt(nodes)
         else:
             return False
         self.frontier.report(tree.bound, member)
