@@ -113,3 +113,12 @@ def test_adding_during_a_solve_is_refused():
     with pytest.raises(RuntimeError, match="middle of a solve"):
         solver.solve(on_progress=lambda _: solver.add_hard([1]))
     assert solver.solve().cost == 0
+
+
+def test_the_last_step_of_progress_has_the_bound_of_an_empty_clause(route):
+    solver, steps = satmax.Solver(threads=1), []
+    solver.add_soft([1], 1)
+    solver.solve()
+    solver.add_soft([], 5)
+    result = solver.solve(on_progress=steps.append)
+    assert (result.cost, result.lower_bound) == (5, 5) == steps[-1][1:3]

@@ -15,8 +15,8 @@ _FAULTS = [
     # The normal form and the preprocessor
     (
         "the parts' bounds add up to one more",
-        "sum(new.bound for new in news)",
-        "sum(bounds := [new.bound for new in news]) + (min(bounds) < max(bounds) < 3)",
+        "view.offset + sum(self._bounds)",
+        "view.offset + sum(self._bounds) + (min(self._bounds) < max(self._bounds) < 3)",
     ),
     # The integer model
     (

@@ -160,6 +160,8 @@ class Run:
     def _stop_reason(self) -> StopReason | None:
         if self._tally.closed or self._tally.reason:
             return StopReason.PROOF if self._tally.closed else self._tally.reason
+        if self.best.closed and not self._is_stopped and not self.interrupted:  # On rounded weights.
+            return StopReason.FINISHED
         if not self.interrupted and time.monotonic() >= min(self.limit.deadline, self._task.report.wrapping_up_at):
             return StopReason.TIME_LIMIT
         if self.interrupted or self._is_stopped:

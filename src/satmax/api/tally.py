@@ -62,7 +62,10 @@ class Tally:
 
     def begin(self, report: Report, meter: Meter, offset: int) -> None:
         """A run takes over, whose normal form has this offset."""
-        self.report, self.meter, self.offset, self.bound = report, meter, offset, max(self.bound, self.least(offset))
+        self.report, self.meter, self.offset = report, meter, offset
+        if self._history:
+            self.hear("normal form", offset)
+        self.bound = max(self.bound, self.least(offset))
 
     def least(self, cost: float) -> float:
         """What an assignment costs the user at least, given its cost in the present run's formula."""

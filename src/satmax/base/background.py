@@ -14,7 +14,7 @@ class Background(threading.Thread):
         super().__init__(name="satmax", daemon=True)
         self.failure: BaseException | None = None
         self._function: Callable[[], object] | None = function
-        self._done = threading.Event()
+        self.done = threading.Event()
 
     def run(self) -> None:
         function, self._function = self._function, None
@@ -24,16 +24,16 @@ class Background(threading.Thread):
         except BaseException as failure:
             self.failure = failure
         finally:
-            self._done.set()
+            self.done.set()
 
     def watch(self, is_over: Callable[[], bool], on_wake: Callable[[], object]) -> None:
         """Until it ends or `is_over`, calls `on_wake` about a hundred times a second."""
-        while not self._done.wait(_WAKE_SECONDS) and not is_over():
+        while not self.done.wait(_WAKE_SECONDS) and not is_over():
             on_wake()
 
     def finish(self, seconds: float | None = None) -> None:
         """Waits at most so long for its end."""
-        if self.ident is not None:
+        if self.ident is not None:  # It may have been `run` in place.
             self.join(seconds)
         if self.failure is not None:
             raise self.failure

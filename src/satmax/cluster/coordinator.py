@@ -156,8 +156,7 @@ class Coordinator:
     def _start_split(self, cube: Cube, count: int) -> None:
         cube.divided = True
         self._planned += count - 1
-        # One above the cutoff, so that some part has to hold the best assignment, which checks the split.
-        self._submit(_Job("split", cube, self._best.cutoff + 1, "look-ahead"), cube_tasks.split, count)
+        self._submit(_Job("split", cube, self._best.ceiling, "look-ahead"), cube_tasks.split, count)
 
     def _start_solve(
         self, kind: Literal["conquer", "search"], cube: Cube, method: str, seconds: float, slots: int
@@ -221,7 +220,7 @@ class Coordinator:
 
     def _wait(self, cube: Cube) -> None:
         """The lowest bound goes first: such a cube is the hardest, and the likeliest to hold a better assignment."""
-        self._waiting.add(cube, key=(cube.bound, len(cube.literals)))
+        self._waiting.add(cube, key=(cube.bound, len(cube.literals), next(self._numbers)))  # Equals take turns.
 
     def _count_failure(self, cube: Cube, reason: str) -> None:
         self._failures[cube] = self._failures.get(cube, 0) + 1

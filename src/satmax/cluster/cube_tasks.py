@@ -142,4 +142,4 @@ def _ask(worker: Any, board: str, method: str, seconds: float | None = None, **a
 def _news(order: Order, findings: Findings) -> News:
     """An assignment is sent only if no cheaper one is known."""
     is_best = findings.cost is not None and findings.cutoff == findings.cost < order.cutoff
-    return News(order.number, findings if is_best else findings._replace(assignment=None))
+    return News(order.number, findings._replace(assignment=findings.assignment if is_best else None, fixed=()))

@@ -42,13 +42,15 @@ def solve_on_cluster(
             # Even a formula that is solved here waits for the scheduler's answer, so that a wrong address shows.
             there.watch(lambda: limit.is_stopped() and not (best.closed and time.monotonic() < limit.deadline), on_wake)
             is_interrupted = False
-            if solve.obstacle is not None and (there.is_alive() or not best.closed):
+            if solve.obstacle is not None and (not there.done.is_set() or not best.closed):
                 notes.append(f"the cluster was not used: {solve.obstacle}")
     finally:
         limit.stop()
         solve.local.stop()
-        here.finish()
-        there.finish(_CLEAN_UP_SECONDS)
+        here.join()
+        there.join(_CLEAN_UP_SECONDS)
+    here.finish(0)
+    there.finish(0)
     return is_interrupted
 
 

@@ -10,8 +10,7 @@ from satmax.search.task import Task, Turns
 
 @engine(Rows, certifies=True, helper=help_with_trees)
 def run(task: Task) -> Turns:
-    # One above the cutoff, so that the best assignment has to obey the model, which checks it.
     budget, best = task.limit.within(LINEAR.clique_work), task.best
-    model = IntegerModel(task.problem, budget, best.cutoff + 1, best.witness, task.open_proof())
+    model = IntegerModel(task.problem, budget, best.ceiling, best.witness, task.open_proof())
     task.rely_on(model.rewrite)
     yield from search_tree(task, model)

@@ -53,7 +53,7 @@ def _lead(task: Task, loaded: Loaded, teamwork: Teamwork, offer: Callable[[Assig
     else:
         search = LeadingSearch(task, teamwork, offer)
     # Over integers, `bisection` does the same with a row for the cost.
-    interlude = tuple if task.problem.integers.size else Refutation(task, teamwork).take_turn
+    interlude = (lambda: ()) if task.problem.integers.size else Refutation(task, teamwork).take_turn
     objective.add(loaded.selectors.tolist(), loaded.weights.tolist())
     objective.harden(best.cutoff)
     search.merge_exclusive_selectors(task.limit)

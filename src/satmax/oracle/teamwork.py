@@ -79,7 +79,8 @@ class Teamwork:
         self.answers = task.best.topic((task.team, "answers"), [0])  # The helpers' cores and models, for the leader.
 
     def leave(self) -> None:
-        self._topic.leave(self._task.member)
+        for topic in self._topic, self.answers:
+            topic.leave(self._task.member)
 
     def send(self, record: NewVariables | NewClauses | WitnessValue | CostLimit) -> None:
         """To the other members."""

@@ -28,7 +28,7 @@ from satmax.views.normal_form import NormalForm, normalise_clauses
 
 @engine(Rows)
 def run(task: Task) -> Turns:
-    cnf, cutoff = task.cnf, task.best.cutoff + 1  # The best assignment has to survive, which checks the rows.
+    cnf, cutoff = task.cnf, task.best.ceiling
     is_hardened, has_cost = hardened(cnf, cutoff)
     if not task.problem.blocks and (
         decoding := (yield from decode(cnf.select(is_hardened), has_cost, lambda: task.turn))

@@ -47,9 +47,11 @@ def supervise(task: Task, on_wake: Callable[[], object]) -> None:
         thread.watch(limit.is_stopped, on_wake)
     finally:
         limit.stop()
-        thread.finish(TURNS.grace_seconds + _GRACE_SECONDS_PER_LITERAL * task.problem.size)
+        if thread.ident is not None:
+            thread.join(TURNS.grace_seconds + _GRACE_SECONDS_PER_LITERAL * task.problem.size)
     if _exiting.is_set() and threading.current_thread().daemon:
         threading.Event().wait()  # The caller would go on to recheck the answer, in a kernel.
+    thread.finish(0)
 
 
 def _work(task: Task) -> None:

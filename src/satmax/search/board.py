@@ -119,7 +119,7 @@ class Board:
         self.fixed: tuple[int, ...] = ()
         # Held while `on_change` hears of an improvement, with the name of the engine that made it.
         self.lock = threading.RLock()
-        self._on_change = on_change
+        self.on_change = on_change
         self._contributors: set[str] = set()  # The engines that raised the bound or fixed a literal.
         self._reliances: list[_Reliance] = []
         self._topics: dict[Hashable, Topic] = {}
@@ -127,6 +127,11 @@ class Board:
     @property
     def closed(self) -> bool:
         return self.bound >= self.cutoff
+
+    @property
+    def ceiling(self) -> int:
+        """The cutoff for a rewriting: one above, so that the best assignment has to survive, which checks it."""
+        return self.cutoff + 1
 
     def offer(self, assignment: Assignment, engine: str) -> bool:
         """Keeps a copy if the assignment is feasible and cheaper than the one held, and says whether it was."""
@@ -246,5 +251,5 @@ class Board:
                 reliance.checked = assignment
 
     def _changed(self, engine: str) -> None:
-        if self._on_change is not None:
-            self._on_change(engine)
+        if self.on_change is not None:
+            self.on_change(engine)

@@ -95,4 +95,5 @@ class Frontier(Generic[Node]):
         finally:
             with self._lock:
                 self._idle.discard(member)
-                self._stack += self._held.pop(member, ())[:1]
+                if member in self._held:
+                    self._stack.append(self._held.pop(member)[0])

@@ -73,7 +73,8 @@ class Link:
         ]
         self.bound = 0  # What the parts have proved of the parent.
         self._parent, self._view, self._engine = parent, view, engine
-        self._lifted = [board.findings() for board in self.boards]
+        self._costs: list[int | None] = [None] * len(self.boards)  # These two as they were last lifted.
+        self._bounds = [0] * len(self.boards)
         self._lowered: Assignment | None = None
         self.lower()
         if view.is_refuted:
@@ -82,17 +83,13 @@ class Link:
     def lift(self) -> None:
         """Passes what was found on the parts to the parent."""
         parent, view, news = self._parent, self._view, [board.findings() for board in self.boards]
-        pairs, self._lifted = list(zip(news, self._lifted, strict=True)), news
-        found = [new.assignment for new in news if new.assignment is not None]
-        finder = next((new.finder for new, old in pairs if new.cost != old.cost), None)
-        if finder is not None and len(found) == len(news) and not view.is_relaxation:
-            before, cost = parent.assignment, view.offset + sum(new.cost or 0 for new in news)
-            self._admit(parent, view.restore(np.concatenate(found)), finder, cost)
-            self._lowered = self._lowered if parent.assignment is before else parent.assignment
+        pairs, self._bounds = zip(news, self._bounds, strict=True), [new.bound for new in news]
+        if not view.is_relaxation:
+            self._lift_assignment(news)
         is_refuted = any(new.bound > part.total for new, part in zip(news, view.parts, strict=True))
-        bound = parent.problem.total + 1 if is_refuted else view.offset + sum(new.bound for new in news)
+        bound = parent.problem.total + 1 if is_refuted else view.offset + sum(self._bounds)
         self.bound = int(min(bound, view.cutoff))
-        prover = next((new.prover for new, old in pairs if new.bound != old.bound), self._engine)
+        prover = next((new.prover for new, old in pairs if new.bound != old), self._engine)
         parent.prove(self.bound, self._engine if view.is_relaxation else prover, news[0].claim)
 
     def lower(self) -> None:
@@ -112,16 +109,26 @@ class Link:
     def run(self, task: Task, engine: Callable[[Task], Turns]) -> Turns:
         """Gives the task's turns to an engine on the view's only part."""
         inner = replace(task, best=self.boards[0])
+        if not self._view.is_relaxation:  # The run may end before the turn does.
+            inner.best.on_change = lambda _: self._lift_assignment([inner.best.findings()])
         with closing(engine(inner)) as turns:
             while True:
                 inner.turn, inner.limit, inner.share = task.turn, task.limit, task.share
-                has_ended = next(turns, True)
+                has_ended = self._view.is_refuted or next(turns, True)
                 self.lower()  # The best assignment checks the view before a bound counts.
                 self.lift()
                 if has_ended or inner.best.closed:
                     return
                 yield
                 self.lower()
+
+    def _lift_assignment(self, news: list[Findings]) -> None:
+        parent, found = self._parent, [new.assignment for new in news if new.assignment is not None]
+        pairs, self._costs = zip(news, self._costs, strict=True), [new.cost for new in news]
+        if (finder := next((new.finder for new, old in pairs if new.cost != old), None)) and len(found) == len(news):
+            before, cost = parent.assignment, self._view.offset + sum(new.cost or 0 for new in news)
+            self._admit(parent, self._view.restore(np.concatenate(found)), finder, cost)
+            self._lowered = self._lowered if parent.assignment is before else parent.assignment
 
     def _admit(self, board: Board, image: Assignment, finder: str, at_most: int) -> int:
         try:

@@ -51,8 +51,8 @@ class Reduction:
 
     def view(self, cutoff: float = math.inf, premises: Proof | None = None) -> View:
         """Given the cutoff and the proof that it was made with."""
-        maps = self.project, self.restore
-        return View("the preprocessor", [self.problem], *maps, self.offset, cutoff, False, self.infeasible, premises)
+        view = View("the preprocessor", [self.problem], self.project, self.restore, self.offset, cutoff)
+        return replace(view, is_refuted=self.infeasible, premises=premises)
 
     def restore(self, assignment: Assignment) -> Assignment:
         """The input's assignment for a feasible one of `problem`. It costs at most `offset` more."""
@@ -73,8 +73,7 @@ class Reduction:
 
 
 def view(best: Board, budget: Budget) -> View:
-    # One above the cutoff, so that the best assignment has to survive, which checks the preprocessor.
-    problem, cutoff, proof = best.problem, best.cutoff + 1, None if best.premises is None else best.premises.fork()
+    problem, cutoff, proof = best.problem, best.ceiling, None if best.premises is None else best.premises.fork()
     reduction = simplify(problem, budget, cutoff=cutoff, witness=best.witness, proof=proof)
     counts = reduction.problem.variables, problem.variables, reduction.problem.constraints, problem.constraints
     log.info("preprocessing left %d of %d variables and %d of %d constraints", *counts)

@@ -71,8 +71,8 @@ def split(problem: Problem, most: int = 64) -> list[Part]:
 
 
 def view(best: Board, budget: Budget) -> View | None:
-    """It has no premises, since the bounds of the parts would rest on several proofs."""
-    if len(parts := split(problem := best.problem, AUTO.most_parts)) < 2:
+    """None in a certified run, where the bounds of the parts would rest on several proofs."""
+    if best.premises is not None or len(parts := split(problem := best.problem, AUTO.most_parts)) < 2:
         return None
     places = np.concatenate([part.variables for part in parts])
 

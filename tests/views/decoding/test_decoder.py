@@ -3,8 +3,8 @@ import random
 
 import numpy as np
 import pytest
-from pysat.card import ITotalizer
-from pysat.solvers import Minisat22
+from pysat.card import CardEnc, ITotalizer
+from pysat.solvers import Glucose4, Minisat22
 
 import satmax
 from satmax.base.budget import Budget
@@ -121,3 +121,27 @@ def test_a_piece_that_its_rows_do_not_capture_gets_its_clauses_back():
     clauses = [(clause, None, False) for clause in hard] + [([variable], 1, False) for variable in range(1, 9)]
     best = drive("decoded", normalise(Problem(node(8, 8), clauses).formula()).problem.cnf, alone=False).best
     assert (best.bound, best.cost) == (5, 5)
+
+
+def test_sums_that_contradict_each_other_or_their_helpers():
+    refuted = 0
+    for seed in range(60):
+        rng, formula = random.Random(seed), satmax.Formula()
+        inputs = top = rng.randint(12, 24)
+        clauses = []
+        for _ in range(rng.randint(1, 2)):
+            counted = rng.sample(range(1, inputs + 1), rng.randint(8, inputs))
+            encode = rng.choice([CardEnc.atmost, CardEnc.atleast, CardEnc.equals])
+            encoded = encode(
+                counted, rng.randint(2, len(counted) - 2), top_id=top, encoding=rng.choice([1, 2, 3, 6, 7])
+            )
+            clauses, top = clauses + encoded.clauses, max(top, encoded.nv)
+        clauses += [[rng.randint(inputs + 1, top) * rng.choice([-1, 1])] for _ in range(rng.randint(0, 6))]
+        formula.add_hard_clauses(clauses)
+        for variable in range(1, inputs + 1):
+            formula.add_soft([variable * rng.choice([-1, 1])], rng.randint(1, 9))
+        result = satmax.solve(formula, method="decoded", threads=1)
+        with Glucose4(bootstrap_with=clauses) as peer:
+            assert result.status == ("optimal" if peer.solve() else "infeasible") and not result.notes
+        refuted += result.status == "infeasible" and "decoded rows" in result.statistics
+    assert refuted >= 5

@@ -28,8 +28,7 @@ class Root(NamedTuple):
 
 
 def solve_root(task: Task) -> Generator[None, None, Root]:
-    # One above the cutoff, so that the best assignment has to obey the model, which checks it.
-    model = IntegerModel(task.problem, task.limit.within(LINEAR.clique_work), task.best.cutoff + 1, task.best.witness)
+    model = IntegerModel(task.problem, task.limit.within(LINEAR.clique_work), task.best.ceiling, task.best.witness)
     task.rely_on(model.rewrite)
     relaxation = _Relaxation(task, model)
     yield from relaxation.approach(ConflictGraph(model.encoding.cnf.variables, model.hard))
