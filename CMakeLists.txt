@@ -21,14 +21,25 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   add_compile_options(--param=ggc-min-heapsize=1000000)  # In kB. Below this, the compiler collects no garbage.
 endif()
 
-# Each KERNEL.cpp becomes the module satmax.kernels._KERNEL, so a run loads only the kernels it uses.
-file(GLOB_RECURSE kernels CONFIGURE_DEPENDS RELATIVE ${CMAKE_SOURCE_DIR}/cpp cpp/*.cpp)
+set(warnings -Wall -Wextra $<$<BOOL:${SATMAX_WERROR}>:-Werror>)
+
+# The oracle and its propagators are compiled once more without the headers of Python and nanobind, to keep them so.
+file(GLOB includes CONFIGURE_DEPENDS cpp/core/*.hpp cpp/propagators/*.hpp)
+list(TRANSFORM includes REPLACE "(.+)" "#include \"\\1\"\n")
+list(JOIN includes "" includes)
+file(GENERATE OUTPUT without_python.cpp CONTENT "${includes}")
+add_library(without_python OBJECT ${CMAKE_CURRENT_BINARY_DIR}/without_python.cpp)
+target_include_directories(without_python PRIVATE cpp)
+target_compile_options(without_python PRIVATE ${warnings} -O0 -UNDEBUG)
+
+# Each bindings/KERNEL.cpp becomes the module satmax.kernels._KERNEL, so a run loads only the kernels it uses.
+file(GLOB kernels CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 foreach(kernel ${kernels})
   get_filename_component(name ${kernel} NAME_WE)
-  nanobind_add_module(_${name} NOMINSIZE NB_SUPPRESS_WARNINGS NB_DOMAIN satmax cpp/${kernel})
+  nanobind_add_module(_${name} NOMINSIZE NB_SUPPRESS_WARNINGS NB_DOMAIN satmax ${kernel})
   set_target_properties(_${name} PROPERTIES DEFINE_SYMBOL "")  # A precompiled header needs the same macros in all.
   target_include_directories(_${name} PRIVATE cpp)
-  target_compile_options(_${name} PRIVATE -Wall -Wextra $<$<BOOL:${SATMAX_WERROR}>:-Werror>)
+  target_compile_options(_${name} PRIVATE ${warnings})
   if(SATMAX_COVERAGE)
     target_compile_options(_${name} PRIVATE --coverage -Og)
     target_link_options(_${name} PRIVATE --coverage)
@@ -36,7 +47,7 @@ foreach(kernel ${kernels})
   if(first_kernel)
     target_precompile_headers(_${name} REUSE_FROM ${first_kernel})
   else()
-    target_precompile_headers(_${name} PRIVATE cpp/precompiled.hpp)
+    target_precompile_headers(_${name} PRIVATE cpp/bindings/python.hpp)
     set(first_kernel _${name})
   endif()
   install(TARGETS _${name} LIBRARY DESTINATION satmax/kernels)

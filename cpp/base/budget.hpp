@@ -2,9 +2,7 @@
 // It is also how a kernel moves the work clock (satmax/base/work.py).
 #pragma once
 
-#include <algorithm>
-#include <chrono>
-#include <cstdint>
+#include "base/common.hpp"
 
 namespace satmax {
 

@@ -1,36 +1,39 @@
 // An undirected graph given as the arrays `tails` and `heads`, with the edges at each vertex.
 #pragma once
 
-#include <cstdint>
-#include <span>
-#include <vector>
+#include "base/lists.hpp"
 
 namespace satmax {
 
-class Graph {
- public:
-  struct Arc {
-    int head, edge;
-  };
+struct Arc {
+  int head, edge;
+};
 
-  Graph(int vertices, std::span<const std::int64_t> tails, std::span<const std::int64_t> heads)
-      : starts_(std::size_t(vertices) + 2), arcs_(2 * tails.size()) {
-    for (auto ends : {tails, heads})
-      for (auto vertex : ends) ++starts_[vertex + 2];
-    for (std::size_t index = 2; index < starts_.size(); ++index) starts_[index] += starts_[index - 1];
-    for (int edge = 0; edge < int(tails.size()); ++edge) {
-      arcs_[starts_[tails[edge] + 1]++] = {int(heads[edge]), edge};
-      arcs_[starts_[heads[edge] + 1]++] = {int(tails[edge]), edge};
-    }
+struct Graph : Lists<Arc> {
+  Graph(int vertices, Span<std::int64_t> tails, Span<std::int64_t> heads) {
+    fill(vertices, [&](auto add) {
+      for (int edge = 0; edge < int(tails.size()); ++edge) {
+        add(tails[edge], {int(heads[edge]), edge});
+        add(heads[edge], {int(tails[edge]), edge});
+      }
+    });
   }
-  int vertices() const { return int(starts_.size()) - 2; }
-  std::span<const Arc> operator[](int vertex) const {
-    return {arcs_.data() + starts_[vertex], arcs_.data() + starts_[vertex + 1]};
-  }
+  int vertices() const { return size(); }
+};
 
- private:
-  std::vector<std::uint32_t> starts_;
-  std::vector<Arc> arcs_;
+// Union-find with path halving. The least member of a set is its root.
+struct DisjointSets {
+  std::vector<int> parents;
+
+  explicit DisjointSets(int size) : parents(size) { std::iota(parents.begin(), parents.end(), 0); }
+  int root(int member) {
+    while (parents[member] != member) member = parents[member] = parents[parents[member]];
+    return member;
+  }
+  void join(int one, int other) {
+    const auto [least, greatest] = std::minmax({root(one), root(other)});
+    parents[greatest] = least;
+  }
 };
 
 }  // namespace satmax

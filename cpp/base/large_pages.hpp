@@ -2,9 +2,7 @@
 // on request.
 #pragma once
 
-#include <cstdint>
-#include <memory>
-#include <vector>
+#include "base/common.hpp"
 
 #ifdef __linux__
 #include <sys/mman.h>

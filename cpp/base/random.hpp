@@ -1,8 +1,7 @@
 // A seeded generator that gives the same stream on every platform: SplitMix64 (Steele, Lea and Flood 2014).
 #pragma once
 
-#include <cstdint>
-#include <utility>
+#include "base/common.hpp"
 
 namespace satmax {
 

@@ -1,15 +1,10 @@
 // An assignment with incremental scores: flipping a variable costs only its occurrences.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <optional>
-
 #include "base/budget.hpp"
 #include "base/large_pages.hpp"
-#include "base/pinned.hpp"
 #include "base/random.hpp"
-#include "contract/cnf.hpp"
+#include "problem/cnf.hpp"
 
 namespace satmax {
 
@@ -24,13 +19,14 @@ struct ClauseState {
 };
 
 struct VariableState {
-  double relief = 0, gain = 0;  // By how much a flip would lower the failing penalty, and the failing light weight.
+  double penalty_gain = 0,
+         gain = 0;  // By how much a flip would lower the failing penalty, and the failing light weight.
   std::int64_t flipped_at = 0;
   bool value = false;
-  bool listed = false;   // In `candidates`.
-  bool strayed = false;  // Flipped since the best assignment was recorded.
-  bool grouped = false;  // In `group_`.
-  bool awake = true;     // A flip of another variable raised its score since its own (configuration checking).
+  bool listed = false;     // In `candidates`.
+  bool changed = false;    // Flipped since the best assignment was recorded.
+  bool grouped = false;    // In `group_`.
+  bool is_enabled = true;  // A flip of another variable raised its score since its own (configuration checking).
 };
 
 class FlipState : Pinned {
@@ -63,8 +59,8 @@ class FlipState : Pinned {
   std::int64_t cursor_ = 0;            // Within the stage.
   std::vector<std::uint32_t> starts_;  // By literal, into `occurrences_`.
   std::vector<int> occurrences_;
-  std::vector<int> strayed_;           // The variables that may differ from `best`.
-  std::vector<int> group_;             // Of a graft.
+  std::vector<int> changed_;           // The variables that may differ from `best`.
+  std::vector<int> group_;             // Of a crossover.
   std::vector<int> order_, units_[2];  // Of the decimation: the variables at random, and the unit clauses by kind.
   std::vector<float> unit_weights_;    // By literal.
   bool fresh_ = true;
@@ -86,12 +82,12 @@ class FlipState : Pinned {
   }
 
   // Takes a better assignment from elsewhere as the best. Not while a restart is half done.
-  void adopt(std::span<const bool> assignment, Wide cost) {
+  void adopt(Span<bool> assignment, Wide cost) {
     if (target <= best_cost) target = cost;
     best_cost = cost;
     for (int variable = 0; variable < cnf.variables; ++variable) {
       if (std::exchange(best[variable], assignment[variable]) != assignment[variable] && stage_ == kReady)
-        stray(variable);
+        note_change(variable);
     }
   }
 
@@ -144,9 +140,9 @@ class FlipState : Pinned {
     });
     if (stage_ == kClear && cursor_ == 0) forget();
     sweep(kClear, count, [&](int at) {
-      variables[at] = {.value = bool(best[at]), .awake = !fresh_};
+      variables[at] = {.value = bool(best[at]), .is_enabled = !fresh_};
       if (!fresh_) return;
-      stray(at);
+      note_change(at);
       std::swap(order_[at], order_[random.below(at + 1)]);
     });
     sweep(kWeigh, cnf.clauses, [&](int clause) { weigh(clause); });
@@ -161,7 +157,7 @@ class FlipState : Pinned {
   // Before and after: every count, score, list and cost agrees with the values.
   void flip(int variable) {
     VariableState& own = variables[variable];
-    const double relief = own.relief, gain = own.gain;
+    const double penalty_gain = own.penalty_gain, gain = own.gain;
     own.value = !own.value;
     const int now_true = 2 * variable + !own.value;
     if (cnf.clauses > kCachedClauses) prefetch_clauses_of(variable);
@@ -187,12 +183,12 @@ class FlipState : Pinned {
       }
     }
     own.listed = was_listed;
-    own.relief = -relief;
+    own.penalty_gain = -penalty_gain;
     own.gain = -gain;
     own.flipped_at = ++flips;
-    own.awake = false;
+    own.is_enabled = false;
     nominate(variable);
-    stray(variable);
+    note_change(variable);
     work += 8 + starts_[2 * variable + 2] - starts_[2 * variable];
   }
 
@@ -206,24 +202,24 @@ class FlipState : Pinned {
     if (costs[kHardened] == 0) target = std::min(target, cost);
     if (cost >= best_cost) return;
     best_cost = cost;
-    for (int variable : strayed_) {
+    for (int variable : changed_) {
       best[variable] = variables[variable].value;
-      variables[variable].strayed = false;
+      variables[variable].changed = false;
     }
-    strayed_.clear();
+    changed_.clear();
   }
 
   // Partition crossover (Tinos, Whitley and Chicano 2015). The variables that differ from the best assignment fall into
   // groups that no clause depends on jointly, and the best takes over each group that does it no harm. So progress in
   // one part of a formula is kept while hard clauses fail in another. Says whether the best cost fell.
-  bool graft(Budget& budget) {
+  bool crossover(Budget& budget) {
     const Wide before = best_cost;
-    std::erase_if(strayed_, [&](int variable) {
-      variables[variable].strayed = differs(variable);
-      return !variables[variable].strayed;
+    std::erase_if(changed_, [&](int variable) {
+      variables[variable].changed = differs(variable);
+      return !variables[variable].changed;
     });
     group_.clear();
-    for (int seed : strayed_) {
+    for (int seed : changed_) {
       if (variables[seed].grouped) continue;
       const std::size_t first = group_.size();
       const std::optional<Wide> saving = grow_group(seed, budget);
@@ -241,9 +237,9 @@ class FlipState : Pinned {
 
   // Goes back to the best assignment, keeping the penalties.
   void retreat(Budget& budget) {
-    for (; !strayed_.empty() && !budget.spend(64); strayed_.pop_back()) {
-      if (differs(strayed_.back())) flip(strayed_.back());
-      variables[strayed_.back()].strayed = false;
+    for (; !changed_.empty() && !budget.spend(64); changed_.pop_back()) {
+      if (differs(changed_.back())) flip(changed_.back());
+      variables[changed_.back()].changed = false;
     }
   }
 
@@ -252,24 +248,24 @@ class FlipState : Pinned {
     ClauseState& clause = clauses[index];
     clause.penalty += change;
     if (clause.true_count == 1) {
-      variables[clause.tag].relief -= change;
+      variables[clause.tag].penalty_gain -= change;
       nominate(clause.tag);
     }
     if (clause.true_count > 0) return;
     for (int literal : cnf.clause(index)) {
-      variables[variable_index(literal)].relief += change;
+      variables[variable_index(literal)].penalty_gain += change;
       nominate(variable_index(literal));
     }
     work += std::ssize(cnf.clause(index));
   }
 
-  double score_of(int variable) const { return variables[variable].relief + pressure * variables[variable].gain; }
+  double score_of(int variable) const { return variables[variable].penalty_gain + pressure * variables[variable].gain; }
   void nominate(int variable) {
     if (variables[variable].listed || score_of(variable) <= 0) return;
     variables[variable].listed = true;
     candidates.push_back(variable);
   }
-  std::span<const int> occurrences(int literal) const {
+  Span<int> occurrences(int literal) const {
     return {occurrences_.data() + starts_[literal], occurrences_.data() + starts_[literal + 1]};
   }
   double mean_weight() const { return light_count ? light_total_ / light_count : 1; }
@@ -277,7 +273,7 @@ class FlipState : Pinned {
  private:
   void forget() {
     for (auto* list :
-         {&failing[kLight], &failing[kHardened], &units_[kLight], &units_[kHardened], &candidates, &strayed_})
+         {&failing[kLight], &failing[kHardened], &units_[kLight], &units_[kHardened], &candidates, &changed_})
       list->clear();
     costs[kLight] = costs[kHardened] = 0;
     round_cost = target = kNone;
@@ -313,7 +309,7 @@ class FlipState : Pinned {
   }
 
   // Assigns one variable, by a hardened unit clause if there is one, else by a light one, else at random (Cai, Luo and
-  // Zhang 2017). `awake` marks the assigned variables. Returns the work done.
+  // Zhang 2017). `is_enabled` marks the assigned variables. Returns the work done.
   std::int64_t decimate() {
     int literal = -1;
     while (literal < 0 && units_[kLight].size() + units_[kHardened].size() > 0) {
@@ -325,10 +321,10 @@ class FlipState : Pinned {
     }
     while (literal < 0) {
       const int variable = order_[next_free_++];
-      if (!variables[variable].awake) literal = 2 * variable + random.coin();
+      if (!variables[variable].is_enabled) literal = 2 * variable + random.coin();
     }
     variables[literal / 2].value = !(literal & 1);
-    variables[literal / 2].awake = true;
+    variables[literal / 2].is_enabled = true;
     for (int index : occurrences(literal)) clauses[index].true_count = -1;
     for (int index : occurrences(literal ^ 1)) {
       clauses[index].tag ^= literal ^ 1;
@@ -359,8 +355,8 @@ class FlipState : Pinned {
       __builtin_prefetch(cnf.starts + occurrences_[at]);
     }
   }
-  void stray(int variable) {
-    if (!std::exchange(variables[variable].strayed, true)) strayed_.push_back(variable);
+  void note_change(int variable) {
+    if (!std::exchange(variables[variable].changed, true)) changed_.push_back(variable);
   }
   bool differs(int variable) const { return variables[variable].value != best[variable]; }
 
@@ -404,13 +400,13 @@ class FlipState : Pinned {
 
   void lift(int variable, const ClauseState& clause) {
     VariableState& state = variables[variable];
-    state.relief += clause.penalty;
+    state.penalty_gain += clause.penalty;
     state.gain += clause.weight;
-    state.awake = true;
+    state.is_enabled = true;
     nominate(variable);
   }
   void lower(int variable, const ClauseState& clause) {
-    variables[variable].relief -= clause.penalty;
+    variables[variable].penalty_gain -= clause.penalty;
     variables[variable].gain -= clause.weight;
   }
 

@@ -4,8 +4,6 @@
 // tracing a failing clause back along the inputs that decide it (Abramovici, Menon and Miller 1983).
 #pragma once
 
-#include <queue>
-
 #include "flips/flip_state.hpp"
 
 namespace satmax {

@@ -2,10 +2,7 @@
 // pages, so reading neither copies the formula nor holds it twice.
 #pragma once
 
-#include <algorithm>
-#include <cstdlib>
-#include <memory>
-#include <new>
+#include "base/common.hpp"
 
 namespace satmax {
 

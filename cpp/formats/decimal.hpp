@@ -1,14 +1,9 @@
 // A number as a file spells it, without rounding and of any size.
 #pragma once
 
-#include <cstdint>
-#include <optional>
-#include <string>
-#include <string_view>
+#include "formats/text.hpp"
 
 namespace satmax {
-
-inline bool is_digit(char byte) { return static_cast<unsigned char>(byte - '0') < 10; }
 
 // The magnitude is digits * 10^exponent. The digits neither start nor end with 0, so zero has none.
 struct Decimal {

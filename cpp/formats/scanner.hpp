@@ -2,13 +2,9 @@
 // end in \n and read the header. It also words the faults and judges the counts (satmax/formats/scanning.py).
 #pragma once
 
-#include <algorithm>
-#include <bit>
-#include <cstring>
-#include <utility>
-
 #include "formats/column.hpp"
 #include "formats/decimal.hpp"
+#include "problem/clauses.hpp"
 
 namespace satmax {
 
@@ -28,15 +24,8 @@ struct Rules {
   std::uint64_t max_variable = 0, max_clauses = 0, max_literals = 0, max_token = 0, max_places = 0;
 };
 
-// The scanner's `line` and `token` say where. A scanner that has thrown must not be fed again.
-struct Fault {
-  const char* kind;
-};
-
 class Scanner {
  public:
-  static constexpr std::uint8_t kIsHard = 1, kIsNegative = 4;
-
   Column<std::int32_t> literals;
   Column<std::int64_t> starts, lines;
   Column<std::uint64_t> weights;  // In units of 10^-places.
@@ -62,8 +51,8 @@ class Scanner {
 
   void feed(std::string_view block) {
     // A token may go on in the next block, so only the text up to the last separator is scanned now.
-    const auto first = std::find_if(block.begin(), block.end(), is_separator) - block.begin();
-    const auto last = block.rend() - std::find_if(block.rbegin(), block.rend(), is_separator);
+    const auto first = std::find_if(block.begin(), block.end(), is_space) - block.begin();
+    const auto last = block.rend() - std::find_if(block.rbegin(), block.rend(), is_space);
     if (last) {
       scan(carried_.append(block.substr(0, first + 1)));
       scan(block.substr(first + 1, last - first - 1));
@@ -90,11 +79,9 @@ class Scanner {
     bool negative, whole;  // The magnitude counts only if the token is a whole number of at most kSafeDigits.
   };
 
-  static bool is_separator(char byte) { return static_cast<unsigned char>(byte) <= ' '; }
-
   [[noreturn, gnu::cold]] void fail(const char* kind, std::string_view text = {}) {
     token = text;
-    throw Fault{kind};
+    throw Fault{kind, token};
   }
 
   // The text is empty or ends with a separator, so the loops over a token need no other bound.
@@ -107,16 +94,16 @@ class Scanner {
         if (!at) return;
         in_comment_ = false;
       }
-      if (!is_separator(*at)) {
+      if (!is_space(*at)) {
         const char* const begin = at;
         const bool negative = *at == '-';
         const char* const digits = at += negative;
         std::uint64_t magnitude = 0;
         for (; is_digit(*at); ++at) magnitude = 10 * magnitude + (*at - '0');
-        if (is_separator(*at) && at != digits && at - digits <= kSafeDigits) [[likely]] {
+        if (is_space(*at) && at != digits && at - digits <= kSafeDigits) [[likely]] {
           take({{begin, at}, magnitude, negative, true});
         } else {
-          while (!is_separator(*at)) ++at;
+          while (!is_space(*at)) ++at;
           take_word({begin, at});
           if (in_comment_) continue;
         }
@@ -175,24 +162,22 @@ class Scanner {
       if (flags.size() >= rules_.max_clauses || literals.size() + length > rules_.max_literals) return at;
       for (int index = 0; index < length; ++index) literals.push_back(clause[index]);
       total_ += weight;
-      store_clause(weight, hard ? kIsHard : 0, line);
+      store_clause(weight, hard ? Clauses::kIsHard : 0, line);
       at = next + 2;
     }
     return at;
   }
 
   [[gnu::noinline]] void take_word(std::string_view word) {
-    auto is = [&](std::string_view lower) {
-      return std::ranges::equal(word, lower, [](char given, char wanted) { return (given | 32) == wanted; });
-    };
     const bool edges = rules_.grammar == Grammar::kEdges;
-    if (!fields_ && edges && is("e")) return;
-    if (!edges && (word == "%" || is("eof") || is("end"))) return void(in_comment_ = after_mark_ = true);
+    if (!fields_ && edges && is_word(word, "e")) return;
+    if (!edges && (word == "%" || is_word(word, "eof") || is_word(word, "end")))
+      return void(in_comment_ = after_mark_ = true);
     // Among edges, a word that merely starts with c may be a vertex's name. An n line gives a vertex a weight.
-    const bool remark =
-        edges ? !fields_ && (is("n") || is("eof")) : (word[0] | 32) == 'c' && !(fields_ && line_filled_);
-    in_comment_ =
-        remark || is("c") || word[0] == '#' || word[0] == '%' || word.starts_with("//") || word.starts_with("```");
+    const bool remark = edges ? !fields_ && (is_word(word, "n") || is_word(word, "eof"))
+                              : (word[0] | 32) == 'c' && !(fields_ && line_filled_);
+    in_comment_ = remark || is_word(word, "c") || word[0] == '#' || word[0] == '%' || word.starts_with("//") ||
+                  word.starts_with("```");
     if (in_comment_) return;
     if (word.size() > rules_.max_token) fail("token", word);
     // Tools that hold a graph in a float array write vertex 3 as 3.000e+00. No tool writes literals that way.
@@ -261,15 +246,15 @@ class Scanner {
 
   void take_weight(const Token& next) {
     if (!next.whole || places) return take_decimal_weight(next.text);
-    if (!next.negative && next.magnitude >= whole_top_) return void(flag_ = kIsHard);
+    if (!next.negative && next.magnitude >= whole_top_) return void(flag_ = Clauses::kIsHard);
     set_weight(next.magnitude, next.negative, next.text);
   }
 
   [[gnu::noinline]] void take_decimal_weight(std::string_view text) {
-    if (rules_.grammar == Grammar::kWcnf && (text == "h" || text == "H")) return void(flag_ = kIsHard);
+    if (rules_.grammar == Grammar::kWcnf && (text == "h" || text == "H")) return void(flag_ = Clauses::kIsHard);
     const auto number = Decimal::parse(text);
     if (!number) fail("weight", text);
-    if (top_ && number->at_least(*top_)) return void(flag_ = kIsHard);
+    if (top_ && number->at_least(*top_)) return void(flag_ = Clauses::kIsHard);
     if (std::max(-number->exponent, number->order() - 1) > std::int64_t(rules_.max_places)) fail("range", text);
     most_places = std::max(most_places, -number->exponent);
     // The total grows tenfold with each pass over the weights, so there are at most 19 passes.
@@ -284,13 +269,13 @@ class Scanner {
   void set_weight(std::uint64_t units, bool negative, std::string_view text) {
     if (units > kMaxTotal - total_) return spill(text, negative);
     total_ += weight_ = units;
-    flag_ = negative && units ? kIsNegative : 0;
+    flag_ = negative && units ? Clauses::kIsNegative : 0;
   }
 
   [[gnu::noinline]] void spill(std::string_view text, bool negative) {
     spilled.push_back(std::ssize(flags));
     spilled_text.append(text.substr(negative)) += ' ';
-    flag_ = negative ? kIsNegative : 0;
+    flag_ = negative ? Clauses::kIsNegative : 0;
     is_spilled_ = true;
   }
 

@@ -1,19 +1,9 @@
-// Reads the statements of OPB and WBO files into arrays. It knows no Python, so that it can be fuzzed alone.
+// Reads the statements of OPB and WBO files into arrays.
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
-#include <string>
-#include <string_view>
-#include <unordered_map>
-#include <utility>
-#include <vector>
+#include "formats/text.hpp"
 
 namespace satmax {
-
-struct SumFault {
-  const char* kind;
-};
 
 class SumScanner {
  public:
@@ -46,7 +36,7 @@ class SumScanner {
     bool starts_line = true;
     for (at_ = 0; at_ < text_.size();) {
       const char byte = text_[at_];
-      if (static_cast<unsigned char>(byte) <= ' ') {
+      if (is_space(byte)) {
         line += byte == '\n';
         starts_line |= byte == '\n';
         ++at_;
@@ -62,14 +52,13 @@ class SumScanner {
     if (state_ == kEnd && kind_ < kMin) end_statement(false);
     if (state_ == kStart) return;
     line = first_line_;
-    throw SumFault{"cut"};
+    throw Fault{"cut", token};
   }
 
  private:
   enum State { kStart, kWeight, kBracket, kTerms, kBound, kEnd };
   static constexpr std::size_t kLongestWhole = 18;
 
-  static bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
   static bool starts_name(char byte) {
     return byte == '_' || byte & 0x80 || ((byte | 32) >= 'a' && (byte | 32) <= 'z');
   }
@@ -84,7 +73,7 @@ class SumScanner {
   std::string_view word() const { return text_.substr(start_, std::max<std::size_t>(at_ - start_, 1)); }
   [[noreturn]] void fail(const char* kind) {
     token = word().substr(0, 2 * longest_token_);
-    throw SumFault{kind};
+    throw Fault{kind, token};
   }
 
   void take_token() {
@@ -98,9 +87,9 @@ class SumScanner {
     const bool is_first = state_ == kStart;
     if (is_first) begin_statement();
     const char byte = peek();
-    if (is_digit(byte) || byte == '+' || byte == '-' || byte == '.') return take_number();
+    if (is_digit(byte) || is_sign(byte) || byte == '.') return take_number();
     if (byte == '~' || starts_name(byte)) return take_name(is_first);
-    if (byte == '<' || byte == '>' || byte == '=') return take_relation();
+    if (is_relation(byte)) return take_relation();
     ++at_;
     if (byte == '[' && is_first) {
       state_ = kWeight;
@@ -130,8 +119,7 @@ class SumScanner {
     while (is_digit(peek())) magnitude = 10 * magnitude + (text_[at_++] - '0');
     const std::size_t whole_end = at_;
     while (is_digit(peek()) || peek() == '.') ++at_;
-    if (at_ > first && (peek() | 32) == 'e' &&
-        (is_digit(peek(1)) || ((peek(1) == '+' || peek(1) == '-') && is_digit(peek(2)))))
+    if (at_ > first && (peek() | 32) == 'e' && (is_digit(peek(1)) || (is_sign(peek(1)) && is_digit(peek(2)))))
       for (at_ += 2; is_digit(peek());) ++at_;
     if (at_ - first > longest_token_) fail("token");
     if (at_ == first && state_ != kTerms) fail(state_ == kBound ? "relation" : "weight");
@@ -184,10 +172,8 @@ class SumScanner {
   }
 
   void take_keyword(std::string_view name) {
-    std::string lower(name);
-    for (char& byte : lower) byte |= 32;
-    if (lower != "min" && lower != "max" && lower != "soft") fail("keyword");
-    kind_ = lower == "min" ? kMin : lower == "max" ? kMax : kTop;
+    kind_ = is_word(name, "min") ? kMin : is_word(name, "max") ? kMax : kTop;
+    if (kind_ == kTop && !is_word(name, "soft")) fail("keyword");
     if (kind_ == kTop) state_ = kBound;
   }
 

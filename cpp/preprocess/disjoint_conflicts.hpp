@@ -12,7 +12,7 @@ class DisjointConflicts {
       : formula_(formula), reasons_(2 * formula.variables, kUnset), harmless_(2 * formula.variables) {}
 
   // For the closed subformula over `scope`. Stops at `enough` or with the effort, and is valid wherever it stops.
-  Wide bound(std::span<const int> scope, Wide enough, Effort effort) {
+  Wide bound(Span<int> scope, Wide enough, Effort effort) {
     left_.resize(formula_.end()), in_conflict_.resize(formula_.end());
     units_.clear();
     formula_.work = 0;

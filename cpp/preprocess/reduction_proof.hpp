@@ -5,7 +5,7 @@
 // does.
 #pragma once
 
-#include "contract/proof_writer.hpp"
+#include "proof/writer.hpp"
 
 namespace satmax {
 
@@ -35,11 +35,11 @@ class ReductionProof {
   int failure(int clause) const { return failures_[clause]; }
 
   // An empty clause gets no number.
-  SATMAX_PROOF void add(std::span<const int> literals, Weight weight) {
+  SATMAX_PROOF void add(Span<int> literals, Weight weight) {
     const auto [id, failure] = derive(literals, weight, inherited);
     if (!literals.empty()) ids_.push_back(id), failures_.push_back(failure);
   }
-  SATMAX_PROOF void shorten(int clause, std::span<const int> rest, Weight weight) {
+  SATMAX_PROOF void shorten(int clause, Span<int> rest, Weight weight) {
     if (is_propagating && !rest.empty()) return;
     const auto [id, failure] = derive(rest, weight, failures_[clause]);
     erase(clause);
@@ -71,7 +71,7 @@ class ReductionProof {
 
  private:
   // Returns the clause's constraint, unless that is to stay for good, and its failure.
-  std::pair<Id, int> derive(std::span<const int> literals, Weight weight, int failure) {
+  std::pair<Id, int> derive(Span<int> literals, Weight weight, int failure) {
     clause_.clear();
     for (int literal : literals) clause_.push_back(signed_literal(literal));
     if (weight == kHard) {

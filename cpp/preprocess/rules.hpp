@@ -3,9 +3,6 @@
 // optimum, records its way back, and returns whether it applied. docs/preprocessing.md has them in a table.
 #pragma once
 
-#include <array>
-#include <bit>
-
 #include "preprocess/working_formula.hpp"
 
 namespace satmax {

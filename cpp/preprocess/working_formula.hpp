@@ -2,17 +2,11 @@
 // assignment of what is left. Literals are indices here (see literal_index), and variables count from 0.
 #pragma once
 
-#include <deque>
-#include <limits>
-#include <string>
-#include <utility>
-
 #include "base/budget.hpp"
-#include "base/pinned.hpp"
 #include "base/random.hpp"
-#include "contract/cnf.hpp"
-#include "contract/witness.hpp"
 #include "preprocess/reduction_proof.hpp"
+#include "problem/cnf.hpp"
+#include "proof/witness.hpp"
 
 namespace satmax {
 
@@ -28,7 +22,7 @@ struct Effort {
 
 // The way back is a list of steps, each a clause followed by its length. Taken from the last to the first, a step
 // whose clause fails makes the clause's first literal true.
-inline void take_steps(std::span<const int> steps, std::uint8_t* values) {
+inline void take_steps(Span<int> steps, std::uint8_t* values) {
   for (std::size_t end = steps.size(); end > 0; end -= steps[end - 1] + 1) {
     const auto clause = steps.subspan(end - 1 - steps[end - 1], steps[end - 1]);
     if (std::ranges::none_of(clause, [&](int literal) { return values[literal / 2] != (literal & 1); }))
@@ -77,7 +71,7 @@ class WorkingFormula : Pinned {
 
   // Clauses are numbered below end(). An erased one has weight 0. Adding a clause invalidates every span.
   int end() const { return static_cast<int>(clauses_.size()); }
-  std::span<const int> literals(int clause) const {
+  Span<int> literals(int clause) const {
     return {literals_.data() + clauses_[clause].start, std::size_t(length(clause))};
   }
   int length(int clause) const { return clauses_[clause].length; }
@@ -87,7 +81,7 @@ class WorkingFormula : Pinned {
   std::uint64_t hash(int clause) const { return clauses_[clause].hash; }
   static std::uint64_t literal_hash(int literal) { return Random(literal).next(); }
 
-  std::span<const Occurrence> occurrences(int literal) const {
+  Span<Occurrence> occurrences(int literal) const {
     return {pool_.data() + lists_[literal].begin, std::size_t(count(literal))};
   }
   int count(int literal) const { return lists_[literal].count; }
@@ -95,7 +89,7 @@ class WorkingFormula : Pinned {
   int degree(int variable) const { return count(2 * variable) + count(2 * variable + 1); }
 
   // The clause must not name a variable twice, nor lie in this formula's own memory. It may be empty.
-  void add(std::span<const int> clause, Weight weight) {
+  void add(Span<int> clause, Weight weight) {
     if (proof) proof->add(clause, weight);
     if (clause.empty()) return pay(weight);
     clauses_.push_back({0, 0, literals_.size(), static_cast<int>(clause.size()), false});
@@ -143,7 +137,7 @@ class WorkingFormula : Pinned {
   }
 
   // On the way back, `literal` is made true unless one of the `others` is.
-  void step_back(int literal, std::span<const int> others) {
+  void step_back(int literal, Span<int> others) {
     const std::size_t first = steps.size();
     steps.push_back(literal);
     for (int other : others)
@@ -196,7 +190,7 @@ class WorkingFormula : Pinned {
   }
 
   // After `load`.
-  void set_witness(const Input<bool>& assignment) {
+  void set_witness(Span<bool> assignment) {
     witness.emplace(assignment);
     price_witness();
   }
@@ -221,7 +215,7 @@ class WorkingFormula : Pinned {
     for (int clause = 0; clause < input_.clauses; ++clause)
       if (std::ranges::none_of(input_.clause(clause), [&](int literal) { return is_true(literal, values); }))
         cost += widen(input_.weights[clause]);
-    require(std::min(cost, kInfinite) <= witness_cost_, (std::string("the way back from ") + step).c_str());
+    require(std::min(cost, kInfinite) <= witness_cost_, std::string("the way back from ") + step);
   }
 
   const int variables;

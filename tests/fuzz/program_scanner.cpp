@@ -28,8 +28,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     try {
       layout ? MpsScanner(program, layout == 2).scan(text) : LpScanner(program).scan(text);
       check(program);
-    } catch (const ProgramFault& fault) {
-      CHECK(fault.line <= 1 + std::ranges::count(text, '\n'));
+    } catch (const Fault&) {
+      CHECK(program.line <= 1 + std::ranges::count(text, '\n'));
     }
   }
   return 0;

@@ -19,7 +19,7 @@ static std::optional<SumScanner> scanned(std::string_view text, bool by_lines) {
       scanner.feed({block.data(), block.size()});
     }
     scanner.finish();
-  } catch (const SumFault&) {
+  } catch (const Fault&) {
     return std::nullopt;
   }
   return scanner;

@@ -149,8 +149,8 @@ ROW_FAULTS = [
     ("a weakened bound costs no surplus", "cause.surplus -= term.weight * (need - known);", ""),
     (
         "a narrowing is explained for its weakest use",
-        "std::min(linear_.needs[index], need)",
-        "std::max(linear_.needs[index], need)",
+        "std::min(needs_[index], need)",
+        "std::max(needs_[index], need)",
     ),
     (
         "the cost limit bounds a number's other side",

@@ -74,9 +74,6 @@ inline std::optional<LpHeader> lp_header(std::string_view text) {
   return std::nullopt;
 }
 
-inline bool is_relation(char byte) { return byte == '<' || byte == '>' || byte == '='; }
-inline bool is_sign(char byte) { return byte == '+' || byte == '-'; }
-
 // How long the part in brackets is that the text starts with, or 0 if it is not closed soon, and on its line.
 inline std::size_t bracketed_length(std::string_view text) {
   constexpr std::size_t kLongest = 255;  // Of a name, in CPLEX and Gurobi.

@@ -1,8 +1,6 @@
 // Reads MPS, in free format or in fixed columns, with the sections that CPLEX and Gurobi add.
 #pragma once
 
-#include <array>
-
 #include "formats/programs/scanned_program.hpp"
 
 namespace satmax {

@@ -1,31 +1,9 @@
-// What the scanners of LP and MPS files fill in. It knows no Python, so that they can be fuzzed alone.
+// What the scanners of LP and MPS files fill in.
 #pragma once
 
-#include <algorithm>
-#include <bit>
-#include <cstdint>
-#include <optional>
-#include <string>
-#include <string_view>
-#include <utility>
-#include <vector>
-
-#include "formats/decimal.hpp"
+#include "formats/text.hpp"
 
 namespace satmax {
-
-struct ProgramFault {
-  const char* kind;
-  std::string_view token;
-  std::int64_t line;
-};
-
-inline bool is_space(char byte) { return static_cast<unsigned char>(byte) <= ' '; }
-
-// `lower` is in lower case.
-inline bool is_word(std::string_view word, std::string_view lower) {
-  return std::ranges::equal(word, lower, {}, [](char byte) { return byte >= 'A' && byte <= 'Z' ? byte | 32 : byte; });
-}
 
 // mantissa * 10^exponent, with the digits that the file gives.
 struct Numeral {
@@ -122,7 +100,7 @@ class ScannedProgram {
   bool maximises = false;
 
   std::int64_t line = 1;
-  [[noreturn]] void fail(const char* kind, std::string_view token) const { throw ProgramFault{kind, token, line}; }
+  [[noreturn]] void fail(const char* kind, std::string_view token) const { throw Fault{kind, std::string(token)}; }
 
   int find_column(std::string_view name) const { return known_.find(name); }
   int column(std::string_view name) {
@@ -175,7 +153,7 @@ class ScannedProgram {
       if (significant <= kMostDigits) number.mantissa = 10 * number.mantissa + (peek() - '0');
     }
     if (!digits) return std::nullopt;
-    const bool is_signed = peek(1) == '+' || peek(1) == '-';
+    const bool is_signed = is_sign(peek(1));
     if (((peek() | 32) == 'e' || (fortran && (peek() | 32) == 'd')) && is_digit(peek(1 + is_signed))) {
       const int sign = peek(1) == '-' ? -1 : 1;
       std::int64_t power = 0;

@@ -7,7 +7,7 @@ from satmax.problem.cnf import Cnf
 _Pairs: TypeAlias = Sequence[tuple[int, int]]
 
 class ProofWriter:
-    """See cpp/contract/proof_writer.hpp. Terms pair a coefficient with a literal, and multiples with a constraint."""
+    """See cpp/proof/writer.hpp. Terms pair a coefficient with a literal, and multiples with a constraint."""
 
     spellings: list[str]
     rewriting: int

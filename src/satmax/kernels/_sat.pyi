@@ -59,7 +59,7 @@ class Oracle:
         """After `assume_until`: 1, -1 or 0 for each variable that is true, false or open."""
 
     def order_by_activity(self, wanted: bool, /) -> None:
-        """Decides by decaying activity, which suits hard calls, or else by recency, which suits easy ones."""
+        """Decides by VSIDS, which suits hard calls, or else by VMTF, which suits easy ones."""
 
     def prefer(self, literals: Literals, /) -> None:
         """Decides these variables next, the last one first."""

@@ -31,7 +31,7 @@ class Tree:
     def set_proof(
         self, proof: Proof, ids: Indices, literals: list[int], offset: int, unit: int, settled: int, quota: int, /
     ) -> None:
-        """Before the search. See `TreeProof::Setting` (cpp/relax/linear/tree_proof.hpp)."""
+        """Before the search. See `TreeProof::Setting` (cpp/lp/tree_proof.hpp)."""
 
     def prove_root_above(self, bound: int, /) -> tuple[int, int] | None:
         """The bound of the root and its constraint in the proof, if it is above this one."""

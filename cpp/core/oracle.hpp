@@ -1,0 +1,165 @@
+// Conflict-driven clause learning, built for many short calls under many assumptions. This file declares the state and
+// the steps. Each technique defines its steps in the file named beside them, and search.hpp is where to start reading.
+//
+// Level 0 holds facts. All assumptions share level 1 (Hickey and Bacchus 2019), so neither a backjump nor a restart
+// repeats them, and they count once in a clause's LBD. The next call keeps the assumptions with which both begin.
+#pragma once
+
+#include "base/budget.hpp"
+#include "core/clause_ids.hpp"
+#include "core/order.hpp"
+#include "core/unit_propagation.hpp"
+#include "proof/witness.hpp"
+
+namespace satmax {
+
+enum class Outcome { kSatisfiable, kUnsatisfiable, kUndecided };
+inline constexpr std::int64_t kUnlimited = std::numeric_limits<std::int64_t>::max() / 2;
+
+class Oracle : public UnitPropagation {
+ public:
+  Literals core;  // After kUnsatisfiable: assumptions that cannot all hold.
+  Mask model;     // After kSatisfiable.
+  std::int64_t conflicts = 0;
+  int exported_variables = 0;  // Short learnt clauses over so many first variables go to `exports`.
+  Literals exports;            // Signed, each clause ending with 0.
+  std::optional<Witness> witness;
+  Wide witness_cost = 0;
+  ProofWriter* proof = nullptr;  // Whoever adds a clause or a constraint has derived it there.
+  Id core_id = 0;
+  Brancher* brancher = nullptr;
+
+  // search.hpp
+  int add_variable();
+  void add_clause(Span<Literal> literals);
+  void add_fact(Literal literal);
+  // Calls without a budget work too. The next one with a budget puts that on the clock.
+  std::int64_t counted_work = 0;
+  std::int64_t take_uncounted_work() { return work - std::exchange(counted_work, work); }
+
+  Outcome solve(Span<Literal> assumptions, Budget& budget, std::int64_t conflict_limit = kUnlimited,
+                std::int64_t work_limit = kUnlimited);
+
+  // decisions.hpp
+  void set_phases(Span<bool> phases, bool held);
+  void set_phase(Literal literal);
+  const Mask& phases() const { return phases_; }
+  void prefer(Span<Literal> literals);
+  void order_by_activity(bool wanted);
+
+  // assumptions.hpp
+  void return_to_root();
+  bool assume(Literal literal);
+  bool place(Literal literal);
+  void retract(std::size_t count = 1);
+  Span<Literal> implied_by_last_assumption() const;
+  template <class Accept>
+  bool collect_core(Accept accept);
+
+  // proof_steps.hpp
+  Id prove_clause(Span<Literal> literals, int negated = 0, Span<Id> hints = {});
+  Id prove_core();
+  void prove_facts();
+  void prove_exclusions(const Literals& group);
+
+  SATMAX_CHECK void check_clause(Span<Literal> clause, const char* step) const {
+    require(witness->satisfies(clause), step);
+  }
+  SATMAX_CHECK void check_core(Span<Literal> literals, const char* step) const {
+    require(!std::ranges::all_of(literals, [&](Literal literal) { return witness->holds(literal); }), step);
+  }
+
+ private:
+  // search.hpp
+  bool interrupted_ = false;  // The last call was undecided, and its trail still stands.
+  void undo_to(int size);
+  void backjump(int target);
+
+  // assumptions.hpp
+  Literals assumed_;
+  std::vector<int> assumption_starts_;  // Where each of `assumed_` begins on the trail.
+  Literals late_facts_;                 // Learnt on level 1, and due at the root.
+  void keep_common_assumptions(Span<Literal> assumptions);
+  Outcome fail_assumptions();
+
+  // decisions.hpp
+  Mask phases_;
+  bool saves_phases_ = true, uses_vsids_ = false;
+  Vsids vsids_;
+  Vmtf vmtf_;
+  static constexpr std::uint8_t kNoTarget = 2;
+  std::vector<std::uint8_t> targets_;  // The values in the longest assignment that had no conflict.
+  int target_size_ = 0;
+  bool is_stable() const { return uses_vsids_ && saves_phases_; }
+  void forget_targets();
+  void update_targets();
+  void decide();
+
+  // restarts.hpp
+  std::int64_t next_restart_ = 0, work_at_restart_ = 0;
+  double recent_lbd_ = 0, usual_lbd_ = 0;
+  std::pair<int, int> luby_{1, 1};
+  void average_lbd(int lbd);
+  bool restarting() const;
+  void restart(bool assuming);
+  std::int64_t next_luby();
+
+  // learning.hpp
+  enum Mark : std::uint8_t { kUnmarked, kInClause, kRedundant, kNeeded };
+  std::vector<Mark> marks_;  // By variable. All are kUnmarked between steps.
+  Literals marked_, learnt_;
+  std::vector<std::pair<std::int64_t, int>> bumped_;
+  std::vector<std::int64_t> level_stamps_;  // `stamp_` for the levels of the clause whose LBD was counted last.
+  std::int64_t stamp_ = 0;
+  void learn();
+  void analyse();
+  void minimise();
+  bool is_redundant(Literal literal, int depth);
+  void export_learnt(int lbd);
+  void assert_learnt(int lbd);
+  void bump_marked();
+  int lbd_of(Span<Literal> literals);
+  void mark(Literal literal, Mark kind);
+  void clear_marks();
+
+  // reduction.hpp
+  static constexpr int kReductionStep = 400;
+  std::int64_t next_reduction_ = 5 * kReductionStep, reductions_ = 0;
+  void note_use(Reason reason);
+  // Under very many assumptions, a few conflicts can fill the memory.
+  static constexpr std::size_t kMostNewWords = 12'000'000;
+  std::size_t words_kept_ = 0;
+  bool reducing() const {
+    return conflicts >= next_reduction_ || (conflicts && arena_.size() > words_kept_ + kMostNewWords);
+  }
+  void reduce(Budget& budget);
+  void compact();
+  template <class Visit>
+  void for_each_clause(Visit visit);
+
+  // vivification.hpp
+  std::int64_t work_at_vivification_ = 0;
+  void vivify_all(const std::vector<Reason>& clauses, Budget& budget);
+  void vivify(Reason reason);
+
+  // proof_steps.hpp
+  ClauseIds clause_ids_;
+  std::vector<Id> hints_;
+  std::vector<int> proved_;
+  int proved_facts_ = 0;  // A place on the trail.
+  // A literal mostly has the reason that it had the last time, which spares the search for its constraint.
+  struct Traced {
+    std::int64_t at : 24 = 0, id : 40 = 0;  // `at` is `traces_` if the last trace reached the variable.
+    Literal literal = 0;
+    Reason reason = kDecided;
+  };
+  std::vector<Traced> traced_;  // By variable. The next reduction clears it.
+  int traces_ = 0;
+  Literals tracing_;
+  void prove_learnt(Span<Literal> clause, bool is_from_core = false);
+  Id id_of(Span<Literal> clause);
+  Span<Id> trace_conflict(Span<Literal> given);
+  void forget_in_proof();
+};
+
+}  // namespace satmax

@@ -1,0 +1,141 @@
+// From a network of gates to a diagram for each thing that it asserts, of the values that propagation does not refute.
+//
+// Each literal gets a reduced decision diagram (Bryant 1986) of the values of the main variables that force it. These
+// merge by meaning, so they stay small inside a sorter, where the clauses that are left tell equal sums apart. An
+// encoder writes a gate before the clauses that use it, so one pass in the order of the formula is enough. In any other
+// order the diagrams only accept more.
+#pragma once
+
+#include "base/budget.hpp"
+#include "decoding/compiler.hpp"
+#include "decoding/diagram.hpp"
+#include "decoding/functions.hpp"
+#include "problem/cnf.hpp"
+
+namespace satmax {
+
+class Network {
+ public:
+  // The inputs come first and then the outputs, each in the order in which the clauses first name them.
+  Network(const Cnf& cnf, Span<std::int32_t> clauses, Span<std::int8_t> roles, Budget& budget)
+      : cnf_(cnf), roles_(roles), budget_(budget), functions_(budget), forcing_(2 * std::size_t(cnf.variables)) {
+    clauses_.assign(clauses.begin(), clauses.end());
+    std::ranges::stable_partition(clauses_, [&](int clause) { return cnf.clause(clause).size() > 1; });
+    for (int role : {Compiler::kInput, Compiler::kOutput}) {
+      for (int clause : clauses_) {
+        for (int literal : cnf.clause(clause)) {
+          if (roles[variable_index(literal)] != role || forcing(literal)) continue;
+          const int level = int(mains_.size()), variable = mains_.emplace_back(std::abs(literal));
+          forcing(variable) = functions_.variable(level);
+          forcing(-variable) = Functions::negated(forcing(variable));
+        }
+      }
+    }
+  }
+
+  // None at all if the budget ends first. A clause defines those of its unfinished helpers that a later clause reads,
+  // and if there are none, it is an assertion.
+  std::vector<Diagram> compile() && {
+    std::vector<int> last_readers(forcing_.size());  // By literal: the place of the last clause with its negation.
+    for (int place = 0; place < std::ssize(clauses_); ++place)
+      for (int literal : cnf_.clause(clauses_[place])) last_readers[literal_index(-literal)] = place;
+    budget_.spend(std::ssize(forcing_) / 4 + 20 * std::ssize(clauses_));
+    for (int place = 0; place < std::ssize(clauses_); ++place) {
+      const auto clause = cnf_.clause(clauses_[place]);
+      bool is_assertion = true;
+      for (int head : clause) {
+        if (roles_[variable_index(head)] != Compiler::kHelper || last_readers[literal_index(head)] <= place) continue;
+        if (forcing(head) == Functions::negated(forcing(-head))) continue;
+        is_assertion = false;
+        forcing(head) = functions_.either(forcing(head), all_fail(clause, head));
+      }
+      if (is_assertion) reject(all_fail(clause));
+      if (functions_.gave_up() || budget_.spend(0)) return {};
+    }
+    return std::move(diagrams_);
+  }
+
+ private:
+  const Cnf cnf_;
+  const Span<std::int8_t> roles_;
+  Budget& budget_;
+  Functions functions_;
+  std::vector<int> forcing_;  // By literal.
+  std::vector<int> clauses_;  // Units come last.
+  std::vector<int> mains_;
+  std::vector<Diagram> diagrams_;
+  int last_rejected_ = Functions::kFalse;  // By the last of them.
+
+  int& forcing(int literal) { return forcing_[literal_index(literal)]; }
+
+  int all_fail(Span<std::int32_t> clause, int except = 0) {
+    if (std::ranges::any_of(clause, [&](int literal) { return literal != except && !forcing(-literal); }))
+      return Functions::kFalse;
+    int function = Functions::kTrue;
+    for (int literal : clause)
+      if (literal != except) function = functions_.both(function, forcing(-literal));
+    return function;
+  }
+
+  // A comparison with a number of several digits may take several assertions in a row, which are simpler together than
+  // apart. So are the two limits of one sum, but they reject no point in common, and each could be a row.
+  void reject(int points) {
+    if (points == Functions::kFalse || points == Functions::kTrue) return;
+    Diagram diagram = diagram_without(points);
+    if (!diagrams_.empty() && are_alike(diagrams_.back(), diagram) &&
+        (functions_.both(last_rejected_, points) || is_unlike_a_row(points) || is_unlike_a_row(last_rejected_))) {
+      const int joined = functions_.either(last_rejected_, points);
+      if (joined == Functions::kTrue || functions_.gave_up()) return;
+      if (Diagram whole = diagram_without(joined); whole.nodes() < diagrams_.back().nodes() + diagram.nodes()) {
+        diagrams_.pop_back();
+        diagram = std::move(whole);
+        points = joined;
+      }
+    }
+    diagrams_.push_back(std::move(diagram));
+    last_rejected_ = points;
+  }
+
+  // Whether the first variable helps at some points and harms at others.
+  bool is_unlike_a_row(int function) {
+    const auto [low, high] = functions_.halves(function, functions_.first_level(std::array{function}));
+    return functions_.both(low, Functions::negated(high)) && functions_.both(high, Functions::negated(low));
+  }
+
+  // Whether they share at least half of the variables of each.
+  static bool are_alike(const Diagram& first, const Diagram& second) {
+    const std::unordered_set known(first.variables.begin(), first.variables.end());
+    const auto shared = std::ranges::count_if(second.variables, [&](int variable) { return known.contains(variable); });
+    return 2 * shared >= std::max(first.size(), second.size());
+  }
+
+  // Level by level, with a node for each function that is left of `rejected` there.
+  Diagram diagram_without(int rejected) {
+    Diagram diagram;
+    std::vector<int> here{rejected}, next;
+    for (int level; (level = functions_.first_level(here)) != Functions::kLastLevel; here.swap(next)) {
+      std::unordered_map<int, int> places{{Functions::kTrue, Diagram::kRejected}};
+      next.clear();
+      diagram.variables.push_back(mains_[level]);
+      auto& nodes = diagram.levels.emplace_back();
+      for (int function : here) {
+        Diagram::Children& children = nodes.emplace_back(functions_.halves(function, level));
+        for (int& child : children) {
+          const auto [entry, is_new] = places.try_emplace(child, int(next.size()));
+          if (is_new) next.push_back(child);
+          child = entry->second;
+        }
+      }
+      budget_.spend(12 * std::ssize(here));
+    }
+    return diagram;
+  }
+};
+
+inline std::vector<Diagram> compile_network(const Cnf& cnf, Span<std::int32_t> clauses, Span<std::int8_t> roles,
+                                            Budget budget) {
+  if (!Compiler::is_like_a_sum(cnf, clauses, roles)) return {};
+  return Network(cnf, clauses, roles, budget).compile();
+}
+
+}  // namespace satmax
