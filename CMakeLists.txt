@@ -23,7 +23,7 @@ endif()
 
 set(warnings -Wall -Wextra $<$<BOOL:${SATMAX_WERROR}>:-Werror>)
 
-# The oracle and its propagators are compiled once more without the headers of Python and nanobind, to keep them so.
+# The oracle and its propagators are also compiled without the headers of Python and nanobind, so they cannot use them.
 file(GLOB includes CONFIGURE_DEPENDS cpp/core/*.hpp cpp/propagators/*.hpp)
 list(TRANSFORM includes REPLACE "(.+)" "#include \"\\1\"\n")
 list(JOIN includes "" includes)

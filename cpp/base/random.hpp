@@ -20,6 +20,7 @@ class Random {
   // In [0, 1).
   double uniform() { return static_cast<double>(next() >> 11) * 0x1p-53; }
   bool coin() { return next() >> 63; }
+  auto pick(const auto& items) { return items[below(items.size())]; }
 
   template <class Items>
   void shuffle(Items& items) {

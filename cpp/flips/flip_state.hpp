@@ -194,7 +194,7 @@ class FlipState : Pinned {
 
   // Keeps the assignment if it is the best so far, at a cost of O(1) for each flip since the last time.
   void record() {
-    const Wide cost = costs[kLight] + costs[kHardened];
+    const Wide cost = this->cost();
     if (cost < round_cost) {
       round_cost = cost;
       improved_at = work;
@@ -259,6 +259,9 @@ class FlipState : Pinned {
     work += std::ssize(cnf.clause(index));
   }
 
+  Wide cost() const { return costs[kLight] + costs[kHardened]; }
+  // A hardened one, if any fails.
+  int any_failing() { return random.pick(failing[failing[kHardened].empty() ? kLight : kHardened]); }
   double score_of(int variable) const { return variables[variable].penalty_gain + pressure * variables[variable].gain; }
   void nominate(int variable) {
     if (variables[variable].listed || score_of(variable) <= 0) return;

@@ -59,7 +59,7 @@ class LocalSearch : public FlipState {
       for_sample(failing[kLight], kSamples, [&](int variable) { nominate(variable); });
       if (patient && !candidates.empty() && random.below(kWalkOdds)) return;
       Choice choice;
-      for (int literal : cnf.clause(any_of(failing[failing[kHardened].empty() ? kLight : kHardened]))) {
+      for (int literal : cnf.clause(any_failing())) {
         const int variable = variable_index(literal);
         consider(choice, variable, variables[variable].flipped_at == flips ? -kHuge : score_of(variable));
       }
@@ -88,7 +88,7 @@ class LocalSearch : public FlipState {
       penalise_hardened();
 
       Choice choice;
-      for (int literal : cnf.clause(any_of(failing[kHardened]))) {
+      for (int literal : cnf.clause(random.pick(failing[kHardened]))) {
         const VariableState& state = variables[variable_index(literal)];
         consider(choice, variable_index(literal),
                  state.is_enabled ? state.penalty_gain / std::max(-state.gain, least_weight) : -kHuge);
@@ -139,16 +139,11 @@ class LocalSearch : public FlipState {
       choice = {variable, score};
   }
 
-  template <class Items>
-  int any_of(const Items& items) {
-    return items[random.below(items.size())];
-  }
-
   // Visits the variables of up to `samples` clauses of the list.
   void for_sample(const std::vector<int>& list, std::size_t samples, auto visit) {
     const bool all = list.size() <= samples;
     for (std::size_t at = 0; at < std::min(samples, list.size()); ++at) {
-      for (int literal : cnf.clause(all ? list[at] : any_of(list))) visit(variable_index(literal));
+      for (int literal : cnf.clause(all ? list[at] : random.pick(list))) visit(variable_index(literal));
       ++work;
     }
   }
@@ -157,8 +152,7 @@ class LocalSearch : public FlipState {
   // Between two crossovers lies a multiple of the work that the first took, which grows while they find nothing.
   void repeat(Budget& budget, std::int64_t until, auto step) {
     record();
-    for (std::int64_t before = work;
-         !budget.spend(work - before) && work < until && costs[kLight] + costs[kHardened] > 0;) {
+    for (std::int64_t before = work; !budget.spend(work - before) && work < until && cost() > 0;) {
       before = work++;
       step();
       record();
@@ -234,7 +228,7 @@ class LocalSearch : public FlipState {
   bool metropolis_step(int longest_chain) {
     const bool focused = light_count < cnf.clauses && !failing[kLight].empty() && random.coin();
     if (++swept_ >= cnf.variables) swept_ = 0;
-    const int first = focused ? variable_index(any_of(cnf.clause(any_of(failing[kLight])))) : swept_;
+    const int first = focused ? variable_index(random.pick(cnf.clause(random.pick(failing[kLight])))) : swept_;
     const VariableState& state = variables[first];
     work += 2;
     if (state.penalty_gain <= 0 && state.gain < -kNeverAccepted * temperature_) return false;

@@ -14,13 +14,12 @@ class Ripple {
 
   // Before: some clause fails. After: the cost is no higher, and `longest` flips were tried at most.
   void step(int deepest, int longest) {
-    const auto cost = [&] { return state_.costs[FlipState::kLight] + state_.costs[FlipState::kHardened]; };
-    const Wide before = cost();
+    const Wide before = state_.cost();
     flipped_.clear();
     due_ = {};
     for (int variable = suspect(deepest); variable >= 0 && std::ssize(flipped_) < longest; variable = next_gate())
       flip(variable);
-    if (cost() <= before) return;
+    if (state_.cost() <= before) return;
     for (; !flipped_.empty(); flipped_.pop_back()) state_.flip(flipped_.back());
   }
 
@@ -41,14 +40,10 @@ class Ripple {
     return last;
   }
   int true_literal(int variable) const { return 2 * variable + !state_.variables[variable].value; }
-  int any_variable(int clause) {
-    const auto literals = state_.cnf.clause(clause);
-    return variable_index(literals[state_.random.below(literals.size())]);
-  }
+  int any_variable(int clause) { return variable_index(state_.random.pick(state_.cnf.clause(clause))); }
 
   int suspect(int deepest) {
-    const auto& failing = state_.failing[state_.failing[FlipState::kHardened].empty() ? 0 : FlipState::kHardened];
-    int variable = any_variable(failing[state_.random.below(failing.size())]);
+    int variable = any_variable(state_.any_failing());
     for (int steps = state_.random.below(1 + state_.random.below(deepest)); steps > 0; --steps) {
       const int clause = sole_reason(variable);
       if (clause < 0 || state_.cnf.clause(clause).size() == 1) break;

@@ -23,7 +23,6 @@ struct IndexedSet {
     members.pop_back();
     if (last != item) places[members[place] = last] = place;
   }
-  int draw(Random& random) const { return members[random.below(members.size())]; }
 };
 
 class RowSearch : Pinned {
@@ -187,10 +186,10 @@ class RowSearch : Pinned {
       }
     };
     for (int drawn = 0; drawn < std::min<int>(kRowsDrawn, violated_.members.size()); ++drawn)
-      for_each_repair(violated_.draw(random_), kJumpsPerRow, consider);
+      for_each_repair(random_.pick(violated_.members), kJumpsPerRow, consider);
     for (int drawn = 0; violated_.members.empty() && drawn < std::min<int>(kCostlyDrawn, costly_.members.size());
          ++drawn) {
-      const int item = costly_.draw(random_), column = item - program_.height();
+      const int item = random_.pick(costly_.members), column = item - program_.height();
       if (column < 0) {
         for_each_repair(item, 1, consider);
       } else if (free_from_[column] <= moves) {

@@ -13,22 +13,11 @@ struct Decimal {
 
   // Takes 12, -1.5, +.5, 5. and 2.5E-3.
   static std::optional<Decimal> parse(std::string_view text) {
-    std::size_t at = 0;
-    auto take = [&](std::string_view any) { return at < text.size() && any.find(text[at]) != any.npos && ++at; };
-    Decimal number;
-    if (!take("+")) number.negative = take("-");
-    for (; take("0123456789");) number.digits += text[at - 1];
-    if (take("."))
-      for (; take("0123456789"); --number.exponent) number.digits += text[at - 1];
-    if (number.digits.empty()) return std::nullopt;
-    if (take("eE")) {
-      const bool down = !take("+") && take("-");
-      if (at == text.size()) return std::nullopt;
-      std::int64_t power = 0;
-      while (take("0123456789")) power = std::min<std::int64_t>(10 * power + (text[at - 1] - '0'), kHugePower);
-      number.exponent += down ? -power : power;
-    }
-    if (at != text.size()) return std::nullopt;
+    const bool negative = text.starts_with('-');
+    text.remove_prefix(negative || text.starts_with('+'));
+    const NumberText parts(text);
+    if (!parts.length || parts.length < text.size()) return std::nullopt;
+    Decimal number{negative, std::string(parts.whole).append(parts.fraction), parts.power - std::ssize(parts.fraction)};
     number.digits.erase(0, number.digits.find_first_not_of('0'));
     for (; number.digits.ends_with('0'); ++number.exponent) number.digits.pop_back();
     return number.digits.empty() ? Decimal{} : number;
@@ -54,9 +43,6 @@ struct Decimal {
     }
     return value + (exponent + places < 0 && value < UINT64_MAX);
   }
-
- private:
-  static constexpr std::int64_t kHugePower = 1'000'000'000'000'000;
 };
 
 }  // namespace satmax

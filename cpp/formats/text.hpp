@@ -1,4 +1,4 @@
-// What all scanners share: the kinds of byte, and the fault that ends a scan.
+// What all scanners share: the kinds of byte, words and numbers, and the fault that ends a scan.
 #pragma once
 
 #include "base/common.hpp"
@@ -20,5 +20,32 @@ inline bool is_relation(char byte) { return byte == '<' || byte == '>' || byte =
 inline bool is_word(std::string_view word, std::string_view lower) {
   return std::ranges::equal(word, lower, {}, [](char byte) { return byte >= 'A' && byte <= 'Z' ? byte | 32 : byte; });
 }
+
+// The parts of the number without a sign that a text starts with, such as 12, .5, 5. or 2.5E-3. Its length is 0 if
+// there is none. Fortran writes an exponent with D.
+struct NumberText {
+  std::string_view whole, fraction;
+  std::int64_t power = 0;
+  std::size_t length = 0;
+
+  explicit NumberText(std::string_view text, bool fortran = false) {
+    constexpr std::int64_t kHugePower = 1'000'000'000'000'000;
+    std::size_t at = 0;
+    const auto peek = [&](std::size_t ahead = 0) { return at + ahead < text.size() ? text[at + ahead] : ' '; };
+    const auto digits_from = [&](std::size_t first) {
+      for (at = first; is_digit(peek());) ++at;
+      return text.substr(first, at - first);
+    };
+    whole = digits_from(0);
+    if (peek() == '.') fraction = digits_from(at + 1);
+    if (whole.empty() && fraction.empty()) return;
+    if (((peek() | 32) == 'e' || (fortran && (peek() | 32) == 'd')) && is_digit(peek(1 + is_sign(peek(1))))) {
+      const int sign = peek(1) == '-' ? -1 : 1;
+      for (char digit : digits_from(at + 1 + is_sign(peek(1)))) power = std::min(10 * power + digit - '0', kHugePower);
+      power *= sign;
+    }
+    length = at;
+  }
+};
 
 }  // namespace satmax

@@ -18,14 +18,14 @@ class Box {
 
   explicit Box(const IntegerProgram& program) : low(program.low), high(program.high), program_(program) {
     for (const Constraint& row : program.rows) {
-      Room room{-row.lower, row.upper, 0, true};
+      Slacks slacks{-row.lower, row.upper, 0, true};
       for (const auto [column, value] : row.entries) {
-        room.above_lower += value * (value > 0 ? high : low)[column];
-        room.below_upper -= value * (value > 0 ? low : high)[column];
-        room.widest = std::max(room.widest, std::abs(value) * (high[column] - low[column]));
+        slacks.above_lower += value * (value > 0 ? high : low)[column];
+        slacks.below_upper -= value * (value > 0 ? low : high)[column];
+        slacks.widest = std::max(slacks.widest, std::abs(value) * (high[column] - low[column]));
       }
-      queue_.push_back(int(rooms_.size()));
-      rooms_.push_back(room);
+      queue_.push_back(int(slacks_.size()));
+      slacks_.push_back(slacks);
     }
   }
 
@@ -46,8 +46,8 @@ class Box {
     bool feasible = true;
     for (std::size_t next = 0; next < queue_.size(); ++next) {
       const int row = queue_[next];
-      if (feasible && next < kVisitsPerRow * rooms_.size()) feasible = visit(row);
-      rooms_[row].is_queued = false;
+      if (feasible && next < kVisitsPerRow * slacks_.size()) feasible = visit(row);
+      slacks_[row].is_queued = false;
     }
     queue_.clear();
     return feasible;
@@ -62,7 +62,7 @@ class Box {
 
   // How far the greatest sum is above the row's lower end, and the least below its upper end. No term spans more than
   // `widest`.
-  struct Room {
+  struct Slacks {
     Whole above_lower, below_upper, widest;
     bool is_queued;
   };
@@ -73,31 +73,31 @@ class Box {
     const Whole fall = std::exchange(high[change.column], change.high) - change.high;
     work += 1 + 2 * program_.columns[change.column].size();
     for (const auto [row, value] : program_.columns[change.column]) {
-      Room& room = rooms_[row];
-      room.above_lower -= value > 0 ? value * fall : -value * rise;
-      room.below_upper -= value > 0 ? value * rise : -value * fall;
-      if (kNarrows && std::min(room.above_lower, room.below_upper) < room.widest &&
-          !std::exchange(room.is_queued, true))
+      Slacks& slacks = slacks_[row];
+      slacks.above_lower -= value > 0 ? value * fall : -value * rise;
+      slacks.below_upper -= value > 0 ? value * rise : -value * fall;
+      if (kNarrows && std::min(slacks.above_lower, slacks.below_upper) < slacks.widest &&
+          !std::exchange(slacks.is_queued, true))
         queue_.push_back(row);
     }
   }
 
   bool visit(int row) {
-    const Room& room = rooms_[row];
+    const Slacks& slacks = slacks_[row];
     work += program_.rows[row].entries.size();
     for (const auto [column, value] : program_.rows[row].entries) {
-      const Whole size = std::abs(value), least = std::min(room.above_lower, room.below_upper);
+      const Whole size = std::abs(value), least = std::min(slacks.above_lower, slacks.below_upper);
       if (size * (high[column] - low[column]) <= least) continue;
       if (least < 0) return false;
-      const Whole down = (value > 0 ? room.above_lower : room.below_upper) / size;
-      const Whole up = (value > 0 ? room.below_upper : room.above_lower) / size;
+      const Whole down = (value > 0 ? slacks.above_lower : slacks.below_upper) / size;
+      const Whole up = (value > 0 ? slacks.below_upper : slacks.above_lower) / size;
       if (!narrow({column, high[column] - down, low[column] + up})) return false;
     }
-    return std::min(room.above_lower, room.below_upper) >= 0;
+    return std::min(slacks.above_lower, slacks.below_upper) >= 0;
   }
 
   const IntegerProgram& program_;
-  std::vector<Room> rooms_;
+  std::vector<Slacks> slacks_;
   std::vector<int> queue_;
 };
 

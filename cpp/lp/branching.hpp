@@ -2,9 +2,24 @@
 // Achterberg, Koch and Martin 2005).
 #pragma once
 
+#include "lp/box.hpp"
 #include "lp/simplex.hpp"
 
 namespace satmax {
+
+// The free column whose range moves the cost and the rows most, or -1.
+inline int widest_column(const IntegerProgram& program, const Box& box) {
+  int chosen = -1;
+  double most = -1;
+  for (int column = 0; column < program.width(); ++column) {
+    if (box.low[column] == box.high[column]) continue;
+    double size = std::abs(double(program.costs[column]));
+    for (const Entry& entry : program.columns[column]) size += std::abs(double(entry.value));
+    size *= double(box.high[column] - box.low[column]);
+    if (size > most) std::tie(most, chosen) = std::pair(size, column);
+  }
+  return chosen;
+}
 
 class Brancher {
  public:

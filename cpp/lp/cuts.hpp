@@ -31,9 +31,7 @@ class Separator {
       : program_(program), box_(box), sizes_(sizes), point_(std::move(point)), sums_(program.width()) {
     point_.resize(program.width());
     for (const Constraint& row : program.rows) {
-      double activity = 0;
-      for (const auto [column, value] : row.entries) activity += double(value) * point_[column];
-      point_.push_back(activity);
+      point_.push_back(row.activity(point_));
       work += row.entries.size();
     }
   }
@@ -192,7 +190,7 @@ class Separator {
   }
 
   // About how deep the rounding cuts. Only the terms that are not 0 at the point count.
-  double promise(double divisor) const {
+  double estimate_depth(double divisor) const {
     const double ratio = double(bound_) / divisor, remainder = ratio - std::floor(ratio);
     if (remainder < kLeastRemainder || remainder > 1 - kLeastRemainder) return 0;
     double excess = -std::floor(ratio), norm = 1e-3;
@@ -212,7 +210,7 @@ class Separator {
     Wide best = 0;
     double most = kLeastDepth;
     const auto improves = [&](Wide divisor) {
-      const double depth = divisor > 1 ? promise(double(divisor)) : 0;
+      const double depth = divisor > 1 ? estimate_depth(double(divisor)) : 0;
       work += 4 * inside_.size();
       if (depth <= most) return false;
       most = depth;

@@ -31,12 +31,12 @@ class CycleSeparator : Pinned {
 
   // New clauses that the point violates by more than `margin`, as literals and starts. Searches from each vertex in
   // turn, scanning at most `reach` arcs from one and `work` in all, and goes on from there at the next call. Each edge
-  // is `toll` longer than its literal's worth, which favours cycles with few edges.
-  auto separate(Span<double> point, double margin, double toll, int reach, std::int64_t work, Budget budget) {
+  // is `penalty` longer than its literal's worth, which favours cycles with few edges.
+  auto separate(Span<double> point, double margin, double penalty, int reach, std::int64_t work, Budget budget) {
     CnfBuilder found;
     point_ = point.data();
     for (int tried = 0; tried < graph_.vertices() && work > 0; ++tried) {
-      const int scanned = search(sources_[next_++ % sources_.size()], 1 - margin, toll, reach, found);
+      const int scanned = search(sources_[next_++ % sources_.size()], 1 - margin, penalty, reach, found);
       work -= scanned;
       if (budget.spend(4 * std::int64_t{scanned})) break;
     }
@@ -46,7 +46,7 @@ class CycleSeparator : Pinned {
  private:
   struct Label {
     std::uint64_t search = 0;
-    double distance, worth;  // Of the path from the source, with and without tolls.
+    double distance, worth;  // Of the path from the source, with and without penalties.
     int parent, literal, depth;
     bool odd, settled;
   };
@@ -57,7 +57,7 @@ class CycleSeparator : Pinned {
 
   // Dijkstra's algorithm from both ends at once: a violated cycle is two paths worth less than 1/2 and an edge between
   // them. Such a path uses each edge's cheaper literal, so one copy of the graph is enough. Returns the arcs scanned.
-  int search(int source, double limit, double toll, int reach, CnfBuilder& found) {
+  int search(int source, double limit, double penalty, int reach, CnfBuilder& found) {
     int scanned = 0, cycles = 0;
     labels_[source] = {++searches_, 0, 0, -1, 0, 0, false, false};
     heap_.assign(1, {0.0, source});
@@ -79,7 +79,7 @@ class CycleSeparator : Pinned {
           continue;
         }
         const bool negative = point_[edge] > 0.5;
-        const double step = worth(edge, negative), distance = here.distance + step + toll;
+        const double step = worth(edge, negative), distance = here.distance + step + penalty;
         if (2 * (here.worth + step) >= limit || (there.search == searches_ && there.distance <= distance)) continue;
         const int literal = negative ? -edge - 1 : edge + 1;
         there = {searches_, distance, here.worth + step, vertex, literal, here.depth + 1, here.odd != negative, false};

@@ -11,8 +11,8 @@ namespace satmax {
 
 class DualBound {
  public:
-  bool is_certified =
-      false;  // The grid is then only as fine as is needed, since a proof has to spell out the multiples.
+  // The grid is then only as fine as is needed, since a proof has to spell out the multiples.
+  bool is_certified = false;
 
   explicit DualBound(const IntegerProgram& program) : program_(program), reduced_(program.width()) {
     for (int column = 0; column < program.width(); ++column)

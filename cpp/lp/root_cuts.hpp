@@ -64,7 +64,7 @@ class RootCuts {
   }
 
   // Long cuts fill the factors of the basis, so they slow a pivot by more than their entries.
-  std::int64_t burden(const Constraint& cut) const {
+  std::int64_t weighted_size(const Constraint& cut) const {
     return std::ssize(cut.entries) *
            (std::ssize(cut.entries) > kShortCut + program_.width() / 10 ? kFillOfLongCuts : 1);
   }
@@ -136,25 +136,22 @@ class RootCuts {
       order.emplace_back(-cuts[at].depth / (1 + double(cuts[at].row.entries.size()) / program_.width()), at);
     std::sort(order.begin(), order.end());
     std::int64_t room = entries_ + kSpareEntries + 4 * program_.width();
-    for (int row = first_cut_; row < program_.height(); ++row) room -= burden(program_.rows[row]);
+    for (int row = first_cut_; row < program_.height(); ++row) room -= weighted_size(program_.rows[row]);
     std::vector<double> norms, dense(program_.width());
     const int first = program_.height();
     for (const auto& [merit, at] : order) {
       auto& [row, depth, norm, derivation] = cuts[at];
       if (norms.size() >= kLeastCuts + first_cut_ / 4 || work_in_selection_ > kLongestStep) break;
-      if (burden(row) > room) continue;
+      if (weighted_size(row) > room) continue;
       for (const auto [column, value] : row.entries) dense[column] = double(value);
       bool is_new = true;
       for (std::size_t other = 0; is_new && other < norms.size(); ++other) {
-        double product = 0;
-        for (const auto [column, value] : program_.rows[first + other].entries)
-          product += double(value) * dense[column];
-        is_new = product < kMostParallel * norm * norms[other];
+        is_new = program_.rows[first + other].activity(dense) < kMostParallel * norm * norms[other];
         work_in_selection_ += program_.rows[first + other].entries.size();
       }
       for (const Entry& entry : row.entries) dense[entry.index] = 0;
       if (!is_new) continue;
-      room -= burden(row);
+      room -= weighted_size(row);
       norms.push_back(norm);
       if (proof) row.upper_id = derivation->write(*proof, row);
       program_.rows.push_back(std::move(row));

@@ -64,9 +64,8 @@ class Simplex {
     }
     const State old = std::exchange(state_, {});
     for (int variable = 0; variable < width_ + height_; ++variable) {
-      const int row = variable - width_, was = row < 0                    ? variable
-                                               : row < std::ssize(former) ? width_ + former[row]
-                                                                          : -1;
+      const int row = variable - width_;
+      const int was = row < 0 ? variable : row < std::ssize(former) ? width_ + former[row] : -1;
       const bool is_basic = was < 0 || old.slots[was] >= 0;
       state_.values.push_back(was < 0 ? 0 : old.values[was]);
       state_.slots.push_back(is_basic ? int(state_.basis.size()) : -1);
@@ -256,10 +255,8 @@ class Simplex {
       columns_.add_to(scratch_, entering, 1);
       factor_.solve(scratch_, column_);
       const bool drifted = !(std::abs(column_[slot] - pivot_row_[entering]) <= kMostDrift * std::abs(column_[slot]));
-      if (drifted && !(may_factorise && factor_.exchanges())) {
-        if (!(column_[slot] / pivot_row_[entering] > 0.5)) return kOutOfPivots;
-        pivot(slot, entering, bound);
-      } else if (!drifted) {
+      if (!drifted || !(may_factorise && factor_.exchanges())) {
+        if (drifted && !(column_[slot] / pivot_row_[entering] > 0.5)) return kOutOfPivots;
         pivot(slot, entering, bound);
       }
       const bool has_grown =

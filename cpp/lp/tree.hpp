@@ -6,6 +6,7 @@
 
 #include "lp/branching.hpp"
 #include "lp/root_cuts.hpp"
+#include "lp/rounding.hpp"
 #include "lp/tree_nodes.hpp"
 
 namespace satmax {
@@ -69,7 +70,7 @@ class Tree : Pinned {
   Wide bound() const {
     Wide least = is_node_open_ ? std::min(node_bound_, limit_ + 1) : limit_ + 1;
     for (const Frame& frame : frames_) least = std::min(least, frame.child.bound);
-    return open_.empty() ? least : std::min(least, open_.front().child.bound);
+    return open_.empty() ? least : std::min(least, open_.bound());
   }
 
   // Looks for points that cost `limit` or less. Returns early with each one, and when the root is done.
@@ -95,13 +96,13 @@ class Tree : Pinned {
   // Gives up about half of the waiting nodes, or with too few the highest sibling of the dive. Never in a proof.
   std::optional<Gift> donate() {
     std::vector<Waiting> given, kept;
-    for (Waiting& node : open_)
+    for (Waiting& node : open_.heap)
       if (node.child.bound <= limit_) (kept.size() > given.size() ? given : kept).push_back(std::move(node));
     if (given.empty() && frames_.size() > 1) {
       given.push_back(waiting(frames_.front()));
       frames_.erase(frames_.begin());
     }
-    set_open(std::move(kept));
+    open_ = OpenNodes(std::move(kept));
     if (given.empty()) return std::nullopt;
     Gift gift{.bound = limit_ + 1, .nodes = {}};
     for (Waiting& node : given) {
@@ -117,8 +118,8 @@ class Tree : Pinned {
   void adopt(const Gift& gift) {
     is_node_open_ = false;
     frames_.clear();
-    set_open(gift.nodes);
-    owes_witness_ = std::ranges::any_of(open_, [&](const Waiting& node) { return has_witness(node); });
+    open_ = OpenNodes(gift.nodes);
+    owes_witness_ = std::ranges::any_of(open_.heap, [&](const Waiting& node) { return has_witness(node); });
   }
 
  private:
@@ -146,12 +147,6 @@ class Tree : Pinned {
   Waiting waiting(Frame& frame) const {
     return {frame.child, {path_.begin(), path_.begin() + frame.depth}, std::move(frame.basis)};
   }
-  void set_open(std::vector<Waiting> waiting) {
-    open_ = std::move(waiting);
-    std::make_heap(open_.begin(), open_.end());
-    stored_bytes_ = 0;
-    for (const Waiting& node : open_) stored_bytes_ += node.bytes();
-  }
 
   // One solve of the relaxation, and what follows from it.
   void process_node(Budget& budget) {
@@ -177,7 +172,8 @@ class Tree : Pinned {
     if (path_.empty() || std::exchange(has_jumped_, false)) {
       relaxed.assign(simplex_.values().begin(), simplex_.values().begin() + program_.width());
       jumping_work_ += work() - jumped_at_;
-      if (try_rounding()) return;
+      work_ += 10 * program_.width();
+      if (consider(rounded_by_locks(program_, box_, simplex_.values(), fractional_))) return;
     }
     if (!has_branched() && cuts_.run_round(fractional_, float_limit() - simplex_.objective(), live_witness())) return;
     branch(budget);
@@ -235,31 +231,9 @@ class Tree : Pinned {
 
   // The solution looks whole. If the duals cannot show that it is the node's best, branching must.
   void try_point() {
-    consider(nearest_point());
+    consider(nearest_point(box_, simplex_.values()));
     is_node_open_ = node_bound_ <= limit_;
     if (is_node_open_) split_any_column();
-  }
-
-  // Each fractional column goes the way in which fewer rows can fail. True if that is a better point.
-  bool try_rounding() {
-    std::vector<Whole> point = nearest_point();
-    for (int column : fractional_) {
-      int against_raising = 0;
-      for (const auto [row, value] : program_.columns[column])
-        against_raising +=
-            (value > 0 ? 1 : -1) * ((program_.rows[row].upper < kNoLimit) - (program_.rows[row].lower > -kNoLimit));
-      if (against_raising) point[column] = Whole(std::floor(simplex_.value(column))) + (against_raising < 0);
-      point[column] = std::clamp(point[column], box_.low[column], box_.high[column]);
-    }
-    work_ += 10 * program_.width();
-    return consider(point);
-  }
-
-  std::vector<Whole> nearest_point() const {
-    std::vector<Whole> point(program_.width());
-    for (int column = 0; column < program_.width(); ++column)
-      point[column] = std::clamp<Whole>(std::llround(simplex_.value(column)), box_.low[column], box_.high[column]);
-    return point;
   }
 
   bool consider(const std::vector<Whole>& point) {
@@ -271,17 +245,9 @@ class Tree : Pinned {
     return true;
   }
 
-  // Where floating point gives no guidance. The column with the most at stake is halved.
+  // Where floating point gives no guidance. A column is halved.
   void split_any_column() {
-    int chosen = -1;
-    double most = -1;
-    for (int column = 0; column < program_.width(); ++column) {
-      if (box_.low[column] == box_.high[column]) continue;
-      double size = std::abs(double(program_.costs[column]));
-      for (const Entry& entry : program_.columns[column]) size += std::abs(double(entry.value));
-      size *= double(box_.high[column] - box_.low[column]);
-      if (size > most) std::tie(most, chosen) = std::pair(size, column);
-    }
+    const int chosen = widest_column(program_, box_);
     if (chosen < 0) {
       consider(box_.low);
       is_node_open_ = false;
@@ -302,10 +268,10 @@ class Tree : Pinned {
         std::clamp<Whole>(Whole(std::floor(value)), box_.low[choice.column], box_.high[choice.column] - 1);
     const Child lower = child(choice.column, below, false, choice.is_probed ? 0 : part, choice.gains[0]);
     const Child upper = child(choice.column, below, true, choice.is_probed ? 0 : 1 - part, choice.gains[1]);
-    // A child that seems hopeless goes first: it is closed at once, and the search goes on in the other.
-    const auto is_hopeless = [&](const Child& child) { return choice.is_probed && !(child.estimate < limit); };
-    is_refuting_ = is_hopeless(lower) || is_hopeless(upper);
-    if (is_refuting_ ? is_hopeless(upper) : part > kUpwardFrom) {
+    // A child that seems infeasible goes first: it is closed at once, and the search goes on in the other.
+    const auto seems_infeasible = [&](const Child& child) { return choice.is_probed && !(child.estimate < limit); };
+    is_refuting_ = seems_infeasible(lower) || seems_infeasible(upper);
+    if (is_refuting_ ? seems_infeasible(upper) : part > kUpwardFrom) {
       descend(upper, lower);
     } else {
       descend(lower, upper);
@@ -348,7 +314,7 @@ class Tree : Pinned {
 
   void next_node() {
     const bool may_jump =
-        !std::exchange(is_refuting_, false) && ++backtracks_ > patience_ && stored_bytes_ < kMostStoredBytes;
+        !std::exchange(is_refuting_, false) && ++backtracks_ > patience_ && open_.bytes < kMostStoredBytes;
     if (frames_.empty() || may_jump) return jump();
     const Frame frame = std::move(frames_.back());
     frames_.pop_back();
@@ -360,12 +326,8 @@ class Tree : Pinned {
 
   // A jump costs many pivots, so the dives grow longer until jumps are a small part of the work.
   void jump() {
-    for (Frame& frame : frames_) {
-      if (frame.child.bound > limit_) continue;
-      open_.push_back(waiting(frame));
-      stored_bytes_ += open_.back().bytes();
-      std::push_heap(open_.begin(), open_.end());
-    }
+    for (Frame& frame : frames_)
+      if (frame.child.bound <= limit_) open_.push(waiting(frame));
     if (!frames_.empty()) {
       const double share =
           double(std::exchange(jumping_work_, 0)) / double(work() - std::exchange(dive_began_at_, work()) + 1);
@@ -374,14 +336,11 @@ class Tree : Pinned {
     }
     frames_.clear();
     backtracks_ = 0;
-    if (!open_.empty() && open_.front().child.bound > limit_) open_.clear();
+    if (!open_.empty() && open_.bound() > limit_) open_.clear();
     if (open_.empty()) return;
     jumped_at_ = work();
     has_jumped_ = true;
-    std::pop_heap(open_.begin(), open_.end());
-    Waiting next = std::move(open_.back());
-    open_.pop_back();
-    stored_bytes_ -= next.bytes();
+    Waiting next = open_.pop();
     box_.undo_to(root_trail_size_);
     if (fix_at_root() || box_.low != root_low_ || box_.high != root_high_) {
       bool feasible = true;
@@ -426,8 +385,8 @@ class Tree : Pinned {
 
   std::vector<Whole> root_low_, root_high_;
   std::optional<Wide> root_bound_, fixed_for_;
-  std::optional<std::tuple<DualBound, std::vector<Whole>, std::vector<Whole>, TreeProof::SharedDuals>>
-      root_duals_;  // With their box.
+  // With their box.
+  std::optional<std::tuple<DualBound, std::vector<Whole>, std::vector<Whole>, TreeProof::SharedDuals>> root_duals_;
   std::size_t root_trail_size_ = 0;
 
   bool is_node_open_, is_refuting_ = false;
@@ -437,8 +396,7 @@ class Tree : Pinned {
   std::vector<Box::Change> path_;
   std::vector<Frame> frames_;
 
-  std::vector<Waiting> open_;  // A heap.
-  std::size_t stored_bytes_ = 0;
+  OpenNodes open_;
   std::int64_t backtracks_ = 0, patience_ = 0, jumped_at_ = 0, jumping_work_ = 0, dive_began_at_ = 0;
   bool has_jumped_ = false;
   bool owes_witness_ = true;  // False while the witness lies in the nodes of another tree.

@@ -34,6 +34,31 @@ struct Waiting {
   }
 };
 
+// The waiting nodes in a heap, with the least bound in front.
+struct OpenNodes {
+  std::vector<Waiting> heap;
+  std::size_t bytes = 0;
+
+  explicit OpenNodes(std::vector<Waiting> nodes = {}) : heap(std::move(nodes)) {
+    std::make_heap(heap.begin(), heap.end());
+    for (const Waiting& node : heap) bytes += node.bytes();
+  }
+  bool empty() const { return heap.empty(); }
+  Wide bound() const { return heap.front().child.bound; }
+  void clear() { heap.clear(), bytes = 0; }
+  void push(Waiting node) {
+    bytes += heap.emplace_back(std::move(node)).bytes();
+    std::push_heap(heap.begin(), heap.end());
+  }
+  Waiting pop() {
+    std::pop_heap(heap.begin(), heap.end());
+    Waiting best = std::move(heap.back());
+    heap.pop_back();
+    bytes -= best.bytes();
+    return best;
+  }
+};
+
 // Nodes on their way between two trees of one program.
 struct Gift {
   Wide bound;

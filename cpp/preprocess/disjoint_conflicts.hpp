@@ -91,7 +91,7 @@ class DisjointConflicts {
   }
 
   bool fails_both_ways(int variable) {
-    const int x = 2 * variable + (formula_.count(2 * variable) < formula_.count(2 * variable + 1));
+    const int x = formula_.more_frequent_literal(variable);
     if (is_true(x) || is_true(x ^ 1) || harmless_[x] == pass_ || harmless_[x ^ 1] == pass_) return false;
     const std::size_t base = trail_.size();
     for (int literal : {x, x ^ 1}) {

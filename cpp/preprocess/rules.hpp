@@ -38,7 +38,7 @@ class Rules : public WorkingFormula {
       if (variable < 0) return true;
       if (degree(variable) == 0) continue;
       work += 4 * degree(variable);
-      const int x = 2 * variable + (count(2 * variable) < count(2 * variable + 1));  // The more frequent literal.
+      const int x = more_frequent_literal(variable);
       const bool free = !frozen[variable];
       (free && attempt(kR2, [&] { return r2_pure_literal(x); })) ||
           attempt(kR3, [&] { return r3_almost_common_clauses(x); }) ||

@@ -74,10 +74,10 @@ class SearchFormula : public Rules {
     std::vector<std::pair<double, int>> ranked;
     int greatest = 1;
     for (int variable : members(scope)) {
-      const int x = 2 * variable + (count(2 * variable) < count(2 * variable + 1));
+      const int x = more_frequent_literal(variable);
       if (degree(variable) < greatest || (count(x) == 2 && count(x ^ 1) == 1 && units(x ^ 1) == 1)) continue;
       if (degree(variable) > std::exchange(greatest, degree(variable))) ranked.clear();
-      ranked.emplace_back(-pull(x) * pull(x ^ 1), signed_literal(x));
+      ranked.emplace_back(-jeroslow_wang(x) * jeroslow_wang(x ^ 1), signed_literal(x));
     }
     std::vector<int> best(std::min(most, ranked.size()));
     std::ranges::partial_sort(ranked, ranked.begin() + best.size());
@@ -100,7 +100,8 @@ class SearchFormula : public Rules {
       if (degree(variable) == 0) continue;
       if (!reduce_fully(budget)) return false;
       if (degree(variable) == 0 || contradiction) continue;
-      assign(2 * variable + (pull(2 * variable) * (0.75 + random.uniform() / 2) < pull(2 * variable + 1)));
+      assign(2 * variable +
+             (jeroslow_wang(2 * variable) * (0.75 + random.uniform() / 2) < jeroslow_wang(2 * variable + 1)));
       if (budget.spend(100)) return false;
     }
     return true;
@@ -109,7 +110,7 @@ class SearchFormula : public Rules {
     auto shuffled = members(scope);
     Random(seed).shuffle(shuffled);
   }
-  bool leans_true(int variable) const { return pull(2 * variable - 2) > pull(2 * variable - 1); }
+  bool leans_true(int variable) const { return jeroslow_wang(2 * variable - 2) > jeroslow_wang(2 * variable - 1); }
 
   // Sakai and Tamaki's counts leave the unit clauses out.
   int frequency(int variable) const { return degree(variable) - units(2 * variable) - units(2 * variable + 1); }
@@ -168,7 +169,7 @@ class SearchFormula : public Rules {
     for (int& literal : clause_) literal = signed_literal(literal);
   }
   // The weight of a literal's clauses, the short ones counting most (Jeroslow and Wang 1990).
-  double pull(int literal) const {
+  double jeroslow_wang(int literal) const {
     double sum = 0;
     for (auto [clause, at] : occurrences(literal)) sum += double(weight(clause)) / (1 << std::min(length(clause), 30));
     return sum;

@@ -87,6 +87,9 @@ class WorkingFormula : Pinned {
   int count(int literal) const { return lists_[literal].count; }
   int units(int literal) const { return lists_[literal].units; }
   int degree(int variable) const { return count(2 * variable) + count(2 * variable + 1); }
+  int more_frequent_literal(int variable) const {
+    return 2 * variable + (count(2 * variable) < count(2 * variable + 1));
+  }
 
   // The clause must not name a variable twice, nor lie in this formula's own memory. It may be empty.
   void add(Span<int> clause, Weight weight) {

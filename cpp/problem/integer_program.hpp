@@ -18,9 +18,10 @@ struct Constraint {
   Whole lower = -kNoLimit, upper = kNoLimit;
   Id lower_id = 0, upper_id = 0;  // In a proof.
 
-  Whole activity(const std::vector<Whole>& point) const {
-    Whole sum = 0;
-    for (const auto [column, value] : entries) sum += value * point[column];
+  template <class Number>
+  Number activity(const std::vector<Number>& point) const {
+    Number sum = 0;
+    for (const auto [column, value] : entries) sum += Number(value) * point[column];
     return sum;
   }
   bool holds(const std::vector<Whole>& point) const {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/budget.hpp"
+#include "trees/conflict_analysis.hpp"
 #include "trees/pass_proof.hpp"
-#include "trees/wave_propagator.hpp"
 
 namespace satmax {
 
@@ -27,13 +27,14 @@ struct LowerBound {
 
 // Invariant: no assignment cheaper than the cutoff costs less than `cost_` plus the weights that it falsifies.
 template <class Cost, int kWords>
-class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
-  using Base = WavePropagator<Cost, kWords>;
-  using Base::add_binary, Base::add_ternary, Base::add_unit, Base::binary, Base::cost_, Base::false_,
-      Base::is_complete_, Base::kLiterals, Base::kNone, Base::literals_, Base::long_end_, Base::mark, Base::members,
-      Base::node_, Base::partners_, Base::propagate, Base::reason, Base::reduce, Base::resolves_, Base::restart,
-      Base::return_to_mark, Base::room_for_long, Base::singles_, Base::units_, Base::wave_count_, Base::waves_,
-      Base::weights_;
+class CoreBound final : public LowerBound<Cost>, ConflictAnalysis<Cost, kWords> {
+  using Base = ConflictAnalysis<Cost, kWords>;
+  using Base::add_binary, Base::add_ternary, Base::add_unit, Base::binary, Base::collect, Base::core, Base::core_,
+      Base::core_size_, Base::cost_, Base::false_, Base::is_complete_, Base::kLiterals, Base::kNone,
+      Base::lemma_starts_, Base::lemmas_, Base::literals_, Base::long_end_, Base::mark, Base::node_, Base::partners_,
+      Base::propagate, Base::reduce, Base::resolve, Base::resolves_, Base::restart, Base::return_to_mark,
+      Base::room_for_long, Base::singles_, Base::steps_, Base::units_, Base::used_lemmas_, Base::used_twice_,
+      Base::wave_count_, Base::waves_, Base::weights_;
   using typename Base::Set;
 
   static constexpr int kShortProbe = 6;         // The literals that `derive_units` propagates from each.
@@ -46,17 +47,10 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
   Budget* budget_ = nullptr;
   static constexpr int kWorkPer16Steps = 60 + 70 * kWords;
   int steps_left_ = 0;
-  int core_[kLiterals / 2 + 1], core_size_ = 0;
-  Literal implies_[kLiterals / 2 + 1] = {};  // The literal that each clause of the core made true.
-  Set used_twice_, steps_[kLiterals / 2 + 1];
-  std::vector<int> lemmas_;  // Each ends with kNone.
-  std::size_t lemma_starts_[kLiterals];
-  std::vector<std::uint64_t> stamps_;
-  std::uint64_t stamp_ = 0, doubts_ = 0;
+  std::uint64_t skips_ = 0;
   std::vector<Set> excluded_;
-  std::vector<std::pair<unsigned, Set>>
-      supports_;  // For `reasons`: each failed literal, and those that its lemma uses.
-  Set used_lemmas_;
+  // For `reasons`: each failed literal, and those that its lemma uses.
+  std::vector<std::pair<unsigned, Set>> supports_;
   std::vector<float> chances_ = std::vector<float>(4096, 1);  // By stage, and by the leading bits of the gap.
 
  public:
@@ -122,7 +116,7 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
   float* chance_to_prune(int stage) {
     if (stopped() || gap() <= kTightGap) return nullptr;
     float& chance = chances_[2 * (std::bit_cast<std::uint32_t>(static_cast<float>(gap())) >> 20) + stage];
-    if (chance >= kLeastChance || ++doubts_ % kMemory == 0) return &chance;
+    if (chance >= kLeastChance || ++skips_ % kMemory == 0) return &chance;
     steps_left_ = -1;
     return nullptr;
   }
@@ -249,7 +243,7 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
           if (is_complete_) safe = safe | false_;
           break;
         }
-        const unsigned derived = trace<true>(conflict).lowest();
+        const unsigned derived = this->template trace<true>(conflict).lowest();
         const Cost weight = lightest(core());
         // Clauses that weigh the whole gap are as good as hard, and need not be given up.
         if (weight == gap()) {
@@ -338,50 +332,6 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
     false_.for_each([&](unsigned literal) { forced.push_back(literal ^ 1); });
   }
 
-  // Makes `core()` the clauses that led to the conflict, latest first, and returns the given literals behind them.
-  // With kToDominator it stops at the first literal that explains the conflict alone, and returns that.
-  template <bool kToDominator>
-  Set trace(int conflict) {
-    Set open = members(conflict), given, twice;
-    int size = 1;
-    core_[0] = conflict;
-    for (int wave = wave_count_ - 1; open && (!kToDominator || open.has_several()); --wave) {
-      Set here = open & waves_[wave].literals;
-      open = open - here;
-      if (waves_[wave].is_given) given = given | std::exchange(here, {});
-      here.for_each([&](unsigned literal) {
-        const unsigned implied = literal ^ 1;
-        const int clause = reason(implied, waves_[wave - 1].literals, open);
-        const Set causes = members(clause) - singles_[implied];
-        twice = twice | (open & causes);
-        open = open | causes;
-        core_[size] = clause;
-        implies_[size++] = implied;
-      });
-    }
-    core_size_ = size;
-    used_twice_ = twice;
-    return given | open;
-  }
-  Span<int> core() const { return {core_, core_ + core_size_}; }
-
-  // Appends to `lemmas_` every clause behind the conflict, once, and returns them.
-  Span<int> collect(int conflict, Set assumed) {
-    const Set given = trace<false>(conflict) - assumed;
-    const std::size_t start = lemmas_.size();
-    lemmas_.insert(lemmas_.end(), core_, core_ + core_size_);
-    for (Set units = given & waves_[0].literals; units;) lemmas_.push_back(units.pop() ^ 1);
-    if (Set used = used_lemmas_ = given - waves_[0].literals) {
-      stamps_.resize(std::max(stamps_.size(), weights_.size()));
-      ++stamp_;
-      for (std::size_t at = start; at < lemmas_.size(); ++at) stamps_[lemmas_[at]] = stamp_;
-      while (used)
-        for (std::size_t at = lemma_starts_[used.pop()]; lemmas_[at] != kNone; ++at)
-          if (std::exchange(stamps_[lemmas_[at]], stamp_) != stamp_) lemmas_.push_back(int{lemmas_[at]});
-    }
-    return std::span(lemmas_).subspan(start);
-  }
-
   Cost lightest(Span<int> clauses) const {
     Cost weight = gap();
     for (int index : clauses) weight = std::min(weight, weights_[index]);
@@ -391,7 +341,7 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
   // Before: the conflict rests on unit clauses alone. After: `cost_` has risen by the least weight in its core, which
   // each of those clauses has given up.
   void take_core(int conflict) {
-    const Set given = trace<false>(conflict);
+    const Set given = this->template trace<false>(conflict);
     Cost weight = lightest(core());
     for (Set rest = given; rest;) weight = std::min(weight, weights_[rest.pop() ^ 1]);
     cost_ += weight;
@@ -408,68 +358,26 @@ class CoreBound final : public LowerBound<Cost>, WavePropagator<Cost, kWords> {
   }
   // Unit clauses may be among the `clauses`, or be given by the literals that they falsify, as the lemmas are.
   SATMAX_PROOF void note_core(Span<int> clauses, Set falsified, Cost weight, Set lemmas) {
-    Reasons::Core core{weight, {}, {}, {}};
+    Reasons::Core noted{weight, {}, {}, {}};
     for (int index : clauses) {
       if (index < literals_) {
         falsified.insert(index ^ 1);
         continue;
       }
-      for (Literal literal : node_->literals_of(node_->clauses[index])) core.others.push_back(in_cnf(literal));
-      core.others.push_back(0);
+      for (Literal literal : node_->literals_of(node_->clauses[index])) noted.others.push_back(in_cnf(literal));
+      noted.others.push_back(0);
     }
-    while (falsified) core.units.push_back(-in_cnf(falsified.pop()));
+    while (falsified) noted.units.push_back(-in_cnf(falsified.pop()));
     for (auto lemma = supports_.rbegin(); lemma != supports_.rend(); ++lemma) {
       if (!lemmas.has(lemma->first)) continue;
       lemmas = lemmas | lemma->second;
-      core.lemmas.insert(core.lemmas.begin(), -in_cnf(lemma->first));
+      noted.lemmas.insert(noted.lemmas.begin(), -in_cnf(lemma->first));
     }
-    this->reasons->cores.push_back(std::move(core));
+    this->reasons->cores.push_back(std::move(noted));
   }
   SATMAX_PROOF void note_implied() {
     for (int wave = 0; wave < wave_count_; ++wave)
       for (Set rest = waves_[wave].literals; rest;) this->reasons->implied.push_back(-in_cnf(rest.pop()));
-  }
-
-  // Local max-resolution (Abrame and Habet 2015): replaces `core()` by the compensation clauses of its resolution
-  // steps, as far as they have at most three literals. Those steps go first that have a unit clause for one side, since
-  // they lose nothing. `leaves` are the literals that a unit clause falsifies for the sake of only one other clause.
-  void resolve(Cost weight, Set leaves) {
-    for (int index : core()) reduce(index, weight);
-    if (!resolves_) return;
-    int count = 0;
-    Literal pivots[kLiterals / 2 + 1];
-    for (int at = core_size_ - 1; at >= 0; --at) {
-      const Set all = members(core_[at]), kept = all - leaves;
-      for (Set gone = all & leaves; gone;) {
-        const unsigned literal = gone.pop();
-        compensate(singles_[literal ^ 1], kept | gone, weight);
-      }
-      if (at && !kept.has_several() && !used_twice_.has(implies_[at] ^ 1)) {
-        leaves = leaves | singles_[implies_[at] ^ 1];
-      } else {
-        steps_[count] = kept;
-        pivots[count++] = implies_[at];
-      }
-    }
-    for (Set resolvent = steps_[--count]; count--;) {
-      const Set ours = resolvent - singles_[pivots[count] ^ 1], theirs = steps_[count] - singles_[pivots[count]];
-      compensate(steps_[count], ours, weight);
-      compensate(resolvent, theirs, weight);
-      resolvent = ours | theirs;
-    }
-  }
-
-  // Adds the short ones among the clauses that fail, one at a time, when the clause `head` fails and `tail` holds.
-  void compensate(Set head, Set tail, Cost weight) {
-    tail = tail - head;
-    if (!tail) return;
-    const unsigned a = head.pop(), b = tail.pop();
-    if (!head) {
-      add_binary(a, b ^ 1, weight);
-      if (tail && room_for_long()) add_ternary(a, b, tail.pop() ^ 1, weight);
-    } else if (!head.has_several() && room_for_long()) {
-      add_ternary(a, head.pop(), b ^ 1, weight);
-    }
   }
 };
 

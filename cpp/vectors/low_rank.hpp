@@ -170,7 +170,7 @@ class Vectors : Pinned {
   };
   static constexpr float kPentagonPenalty = 0.6f;  // Against a triangle's.
   // The curvature that an inequality adds at a member, for each unit of penalty.
-  static constexpr float kStiffness = 0.15f;
+  static constexpr float kInequalityCurvature = 0.15f;
   static constexpr float kShortestStep = 1e-4f;
   static constexpr float kTiny = 1e-15f;
   static constexpr double kNoise = 1e-7;  // The relative error of a value.
@@ -232,21 +232,22 @@ class Vectors : Pinned {
 
   // Estimates the inverse of the curvature at each vertex.
   void precondition() {
-    softness_.assign(vertices_, 1e-6f);
+    preconditioner_.assign(vertices_, 1e-6f);
     for (int vertex = 0; vertex < vertices_; ++vertex) {
       float squares = 0;
       for (const Arc& arc : arcs_[vertex]) squares += arc.weight * arc.weight;
-      softness_[vertex] += std::sqrt(squares);
+      preconditioner_[vertex] += std::sqrt(squares);
     }
     for (const auto& group : inequalities_)
       for (const Inequality& one : group)
-        for (int at = 0; at < one.size; ++at) softness_[one.members[at] / 2] += kStiffness * penalty_;
+        for (int at = 0; at < one.size; ++at) preconditioner_[one.members[at] / 2] += kInequalityCurvature * penalty_;
     for (const ClauseTerm& clause : clauses_)
-      for (int member : clause.members) softness_[member / 2] += float(clause.weight) * (clause.squared ? 1 : 0.1f);
+      for (int member : clause.members)
+        preconditioner_[member / 2] += float(clause.weight) * (clause.squared ? 1 : 0.1f);
     for (const Losses& group : losses_)
       for (std::size_t at = 0; at < group.members.size(); ++at)
-        softness_[group.members[at] / 2] += 0.1f * float(group.weights[at / group.width]);
-    for (float& softness : softness_) softness = 1 / softness;
+        preconditioner_[group.members[at] / 2] += 0.1f * float(group.weights[at / group.width]);
+    for (float& scale : preconditioner_) scale = 1 / scale;
   }
 
   // BFGS that remembers only the last move and the change of the gradient along it (Shanno 1978). Longer memories
@@ -256,9 +257,9 @@ class Vectors : Pinned {
     V *point = rows<V>(point_), *gradient = rows<V>(gradient_), *move = rows<V>(move_), *change = rows<V>(change_);
     V *trial = rows<V>(trial_), sums[4] = {}, moved;
     const int vertices = vertices_;
-    const float* softness = softness_.data();
+    const float* scale = preconditioner_.data();
     for (int vertex = 0; vertex < vertices; ++vertex) {
-      moved.set(softness[vertex], change[vertex]);
+      moved.set(scale[vertex], change[vertex]);
       sums[0].add_product(move[vertex], change[vertex]), sums[1].add_product(move[vertex], gradient[vertex]);
       sums[2].add_product(moved, change[vertex]), sums[3].add_product(moved, gradient[vertex]);
     }
@@ -268,8 +269,8 @@ class Vectors : Pinned {
     const float momentum = remembers ? sums[3].sum() / size - 2 * share : 0;
     for (int vertex = 0; vertex < vertices; ++vertex) {
       moved.set(momentum, move[vertex]);
-      moved.add(-stride * softness[vertex], gradient[vertex]);
-      moved.add(stride * softness[vertex] * share, change[vertex]);
+      moved.add(-stride * scale[vertex], gradient[vertex]);
+      moved.add(stride * scale[vertex] * share, change[vertex]);
       move[vertex].set(1, moved);
     }
     for (float length = 1; length > kShortestStep; length /= 4) {
@@ -300,7 +301,7 @@ class Vectors : Pinned {
   std::vector<ClauseTerm> clauses_;
   std::vector<Losses> losses_;
   Matrix point_, gradient_, move_, change_, trial_;
-  std::vector<float> radial_, softness_;
+  std::vector<float> radial_, preconditioner_;
   Random random_;
   double value_ = 0;
   float penalty_ = 1;

@@ -26,8 +26,8 @@ class Separator {
       const int degree = int(neighbours[centre].size());
       for (auto left = std::int64_t{tries} * degree / (std::ssize(neighbours.items) + 1) + (degree > 1); left > 0;
            --left) {
-        const int one = neighbours[centre][random_.below(degree)];
-        const int other = neighbours[centre][random_.below(degree)];
+        const int one = random_.pick(neighbours[centre]);
+        const int other = random_.pick(neighbours[centre]);
         const float first = point[centre].dot(point[one]), second = point[centre].dot(point[other]);
         const float across = point[one].dot(point[other]);
         const bool unlike = std::abs(first - second) + across > std::abs(first + second) - across;
@@ -69,7 +69,7 @@ class Separator {
   SATMAX_INLINE void find_pentagons(int tries, Span<Inequality> seeds) {
     constexpr int size = 5;
     for (; tries > 0 && !seeds.empty() && vertices_ > size; --tries) {
-      Inequality made{seeds[random_.below(seeds.size())].members, size};
+      Inequality made{random_.pick(seeds).members, size};
       auto& members = made.members;
       if (members[size - 1] >= 0) std::swap(members[random_.below(size)], members[size - 2]);
       members[size - 2] = random_.below(2 * vertices_);

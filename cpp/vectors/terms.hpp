@@ -82,8 +82,8 @@ struct ClauseTerm {
   static constexpr int kSplits[3][4] = {{0, 1, 2, 3}, {0, 2, 1, 3}, {0, 3, 1, 2}};
   std::array<int, 4> members;
   double weight;
-  bool
-      squared;  // Ono, Hirata and Asano's square of the first sum, or else Karloff and Zwick's greatest of four losses.
+  // Ono, Hirata and Asano's square of the first sum, or else Karloff and Zwick's greatest of four losses.
+  bool squared;
   std::array<float, 3> centres{}, multipliers{};
 
   // The derivative by a split's sum.

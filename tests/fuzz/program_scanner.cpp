@@ -1,13 +1,9 @@
 // Fuzzes the scanners of LP and MPS files. A text must give sound arrays, or a fault on one of its lines.
-#include <cstdio>
-#include <cstdlib>
-
 #include "formats/programs/lp_scanner.hpp"
 #include "formats/programs/mps_scanner.hpp"
+#include "fuzzing.hpp"
 
 using namespace satmax;
-
-#define CHECK(claim) ((claim) ? void() : (std::fprintf(stderr, "failed: %s\n", #claim), std::abort()))
 
 static void check(const ScannedProgram& program) {
   const auto rows = std::ssize(program.row_names), columns = std::ssize(program.column_names);

@@ -2,28 +2,14 @@
 // With -DWITHOUT_LIBFUZZER, a seeded generator stands in for libFuzzer, so that any compiler can run a short round.
 #include "formats/scanner.hpp"
 
-#include <cstdio>
-#include <cstdlib>
 #include <random>
-#include <vector>
+
+#include "fuzzing.hpp"
 
 using namespace satmax;
 
-#define CHECK(claim) ((claim) ? void() : (std::fprintf(stderr, "failed: %s\n", #claim), std::abort()))
-
 static std::optional<Scanner> scanned(const Rules& rules, std::string_view text, std::size_t step) {
-  Scanner scanner(rules, 1);
-  try {
-    for (std::size_t at = 0; at < text.size(); at += step) {
-      // A buffer of the exact size, so that the sanitizer sees a read past the block.
-      const std::vector<char> block(text.begin() + at, text.begin() + std::min(at + step, text.size()));
-      scanner.feed({block.data(), block.size()});
-    }
-    scanner.finish();
-  } catch (const Fault&) {
-    return std::nullopt;
-  }
-  return scanner;
+  return fed(Scanner(rules, 1), text, [&](std::size_t at) { return std::min(at + step, text.size()); });
 }
 
 // The first two bytes choose the rules and the size of a block.

@@ -1,28 +1,14 @@
 // Fuzzes the scanner of OPB files. Fed whole or line by line, a text must give the same sound arrays, or a fault.
 #include "formats/sum_scanner.hpp"
 
-#include <cstdio>
-#include <cstdlib>
-#include <optional>
+#include "fuzzing.hpp"
 
 using namespace satmax;
 
-#define CHECK(claim) ((claim) ? void() : (std::fprintf(stderr, "failed: %s\n", #claim), std::abort()))
-
 static std::optional<SumScanner> scanned(std::string_view text, bool by_lines) {
-  SumScanner scanner(1, 1000, 40);
-  try {
-    for (std::size_t at = 0, end; at < text.size(); at = end) {
-      end = by_lines ? std::min(text.find('\n', at), text.size() - 1) + 1 : text.size();
-      // A buffer of the exact size, so that the sanitizer sees a read past the block.
-      const std::vector<char> block(text.begin() + at, text.begin() + end);
-      scanner.feed({block.data(), block.size()});
-    }
-    scanner.finish();
-  } catch (const Fault&) {
-    return std::nullopt;
-  }
-  return scanner;
+  return fed(SumScanner(1, 1000, 40), text, [&](std::size_t at) {
+    return by_lines ? std::min(text.find('\n', at), text.size() - 1) + 1 : text.size();
+  });
 }
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

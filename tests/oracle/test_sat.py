@@ -2,6 +2,9 @@
 
 import itertools
 import random
+import shutil
+import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -169,3 +172,11 @@ def test_conflicts_far_apart_on_a_long_trail_are_solved_as_by_pysat(seed):
     if is_satisfiable:
         model = oracle.model()
         assert all(any(model[abs(literal) - 1] == (literal > 0) for literal in clause) for clause in clauses)
+
+
+@pytest.mark.skipif(not shutil.which("c++"), reason="needs a C++ compiler")
+def test_a_new_kind_of_constraint_needs_only_the_propagator_interface(tmp_path):
+    here, program = Path(__file__).parent, tmp_path / "parity"
+    include = f"-I{here.parents[1] / 'cpp'}"
+    subprocess.run(["c++", "-std=c++20", include, here / "parity_propagator.cpp", "-o", program], check=True)
+    subprocess.run([program], check=True, timeout=120)

@@ -8,13 +8,14 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 _OUT = ROOT / "build" / "coverage"
 _BEHIND_A_BOUND = (
-    *("algorithms/provers/", "algorithms/worst_case/", "algorithms/anytime/oracle_search/linear_search.py"),
-    *("oracle/", "preprocess/", "problem/normal_form", "relax/linear/", "relax/vectors/", "search/board.py"),
-    *("portfolio/derived.py", "portfolio/auto.py", "api/re_solving/kept_cores.py"),
-    *("cluster/cubes.py", "cluster/splitting.py", "contract/row", "views/carries.py"),
+    *("engines/branch_and_", "engines/bisection.py", "engines/core_guided.py", "engines/enumeration.py", "engines/mip/"),
+    *("engines/odd_cycle.py", "engines/semidefinite.py", "engines/oracle_search/linear_search.py", "papers/worst_case/"),
+    *("oracle/", "views/", "relax/linear/", "relax/vectors/", "search/board.py", "portfolio/derived.py", "portfolio/auto.py"),
+    *("api/re_solving/kept_cores.py", "cluster/cubes.py", "cluster/splitting.py"),
+    *("core/", "propagators/", "trees/", "lp/", "vectors/", "preprocess/", "problem/normal_form", "problem/row"),
 )
 # These are compiled once for each instruction set, and a machine runs only one of the copies.
-_VECTORISED = ("simd.hpp", "terms.hpp", "separation.hpp", "low_rank.cpp", "cholesky.cpp")
+_VECTORISED = ("simd.hpp", "terms.hpp", "separation.hpp", "low_rank.hpp", "cholesky.hpp")
 
 
 def python_branches():

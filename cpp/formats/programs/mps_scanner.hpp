@@ -41,34 +41,11 @@ class MpsScanner {
     kEnd,
     kUnread
   };
-  static constexpr std::pair<std::string_view, Section> kSections[] = {{"name", kStart},
-                                                                       {"objsense", kSense},
-                                                                       {"objsens", kSense},
-                                                                       {"objname", kObjectiveName},
-                                                                       {"rows", kRows},
-                                                                       {"lazycons", kRows},
-                                                                       {"usercuts", kCuts},
-                                                                       {"columns", kColumns},
-                                                                       {"rhs", kRight},
-                                                                       {"ranges", kRanges},
-                                                                       {"bounds", kBounds},
-                                                                       {"sos", kSos},
-                                                                       {"quadobj", kTriangle},
-                                                                       {"qsection", kTriangle},
-                                                                       {"qmatrix", kSquare},
-                                                                       {"qcmatrix", kRowSquare},
-                                                                       {"indicators", kIndicators},
-                                                                       {"gencons", kFunctions},
-                                                                       {"endata", kEnd},
-                                                                       {"pwlobj", kUnread},
-                                                                       {"pwlnam", kUnread},
-                                                                       {"pwlcon", kUnread},
-                                                                       {"csection", kUnread},
-                                                                       {"sets", kUnread},
-                                                                       {"scenarios", kUnread},
-                                                                       {"delayedrows", kUnread},
-                                                                       {"modelcuts", kUnread},
-                                                                       {"refrow", kUnread}};
+  struct Header {
+    std::string_view name;
+    Section section;
+    void (MpsScanner::*take_data)() = &MpsScanner::refuse_data;
+  };
   // What is known of a column beyond its flags, and of a row.
   enum Mark : std::uint8_t { kBounded = 1, kUsed = 2, kHasRight = 1, kHasRange = 2, kIsCut = 4 };
 
@@ -85,36 +62,10 @@ class MpsScanner {
     split_at_spaces();
     if (take_header(is_space(line[0]))) return;
     if (fixed_ && section_ >= kRows && !is_marker()) split_in_columns(line);
-    switch (section_) {
-      case kSense:
-        return take_sense(fields_[0]);
-      case kObjectiveName:
-        return name_objective(line_);
-      case kRows:
-      case kCuts:
-        return take_row();
-      case kColumns:
-        return is_marker() ? take_marker() : take_column();
-      case kRight:
-      case kRanges:
-        return take_right();
-      case kBounds:
-        return take_bound();
-      case kSos:
-        return take_sos();
-      case kTriangle:
-      case kSquare:
-      case kRowSquare:
-        return take_product();
-      case kIndicators:
-        return take_indicator();
-      case kFunctions:
-        return take_function();
-      case kEnd:
-        return;  // MIPLIB's files have notes there.
-      default:
-        program_.fail("section", fields_[0]);
-    }
+    (this->*take_data_)();
+  }
+  void refuse_data() {
+    if (section_ != kEnd) program_.fail("section", fields_[0]);  // MIPLIB's files have notes after the end.
   }
 
   void split_at_spaces() {
@@ -145,24 +96,52 @@ class MpsScanner {
 
   // Data need not be indented, and a column or a set of values may be named as a section is.
   bool take_header(bool is_indented) {
+    static constexpr Header kHeaders[] = {{"name", kStart},
+                                          {"objsense", kSense, &MpsScanner::take_sense},
+                                          {"objsens", kSense, &MpsScanner::take_sense},
+                                          {"objname", kObjectiveName, &MpsScanner::take_objective_name},
+                                          {"rows", kRows, &MpsScanner::take_row},
+                                          {"lazycons", kRows, &MpsScanner::take_row},
+                                          {"usercuts", kCuts, &MpsScanner::take_row},
+                                          {"columns", kColumns, &MpsScanner::take_column},
+                                          {"rhs", kRight, &MpsScanner::take_right},
+                                          {"ranges", kRanges, &MpsScanner::take_right},
+                                          {"bounds", kBounds, &MpsScanner::take_bound},
+                                          {"sos", kSos, &MpsScanner::take_sos},
+                                          {"quadobj", kTriangle, &MpsScanner::take_product},
+                                          {"qsection", kTriangle, &MpsScanner::take_product},
+                                          {"qmatrix", kSquare, &MpsScanner::take_product},
+                                          {"qcmatrix", kRowSquare, &MpsScanner::take_product},
+                                          {"indicators", kIndicators, &MpsScanner::take_indicator},
+                                          {"gencons", kFunctions, &MpsScanner::take_function},
+                                          {"endata", kEnd},
+                                          {"pwlobj", kUnread},
+                                          {"pwlnam", kUnread},
+                                          {"pwlcon", kUnread},
+                                          {"csection", kUnread},
+                                          {"sets", kUnread},
+                                          {"scenarios", kUnread},
+                                          {"delayedrows", kUnread},
+                                          {"modelcuts", kUnread},
+                                          {"refrow", kUnread}};
     if (count_ > 2 && section_ >= kRows && section_ != kEnd) return false;
-    const auto found = std::ranges::find_if(kSections, [&](auto& each) { return is_word(fields_[0], each.first); });
-    if (found == std::end(kSections)) {
+    const auto found = std::ranges::find_if(kHeaders, [&](auto& each) { return is_word(fields_[0], each.name); });
+    if (found == std::end(kHeaders)) {
       if (count_ == 1 && !is_indented && section_ >= kRows && section_ < kFunctions) program_.fail("section", line_);
       return false;
     }
-    const Section next = found->second;
+    const Section next = found->section;
     const bool may_be_data = section_ == kFunctions || (count_ == 2 && section_ >= kRight && section_ <= kSos);
     if (may_be_data && (program_.find_column(fields_[0]) >= 0 || rows_.find(fields_[0]) >= 0))
       if (is_indented || (count_ == 2 && program_.number_of(fields_[1]))) return false;
     if (section_ == kObjectiveName && objective_name_.empty() && is_indented) return false;
     if (section_ == kEnd) program_.fail("after the end", fields_[0]);
     if (next == kUnread) program_.fail("unread", fields_[0]);
-    section_ = next, set_ = {}, row_ = -1;
+    section_ = next, take_data_ = found->take_data, set_ = {}, row_ = -1;
     if (count_ == 1) {
       if (next == kRowSquare) program_.fail("fields", line_);
     } else if (next == kSense) {
-      take_sense(fields_[1]);
+      set_sense(fields_[1]);
     } else if (next == kObjectiveName) {
       name_objective(trimmed(line_.substr(fields_[0].size())));
     } else if (next == kRowSquare || next == kTriangle) {
@@ -171,12 +150,14 @@ class MpsScanner {
     return true;
   }
 
-  void take_sense(std::string_view word) {
+  void take_sense() { set_sense(fields_[0]); }
+  void set_sense(std::string_view word) {
     const auto is = [&](auto... spellings) { return (is_word(word, spellings) || ...); };
     stated_sense_ = is("max", "maximize", "maximise", "maximum", "-1");
     if (!*stated_sense_ && !is("min", "minimize", "minimise", "minimum", "1")) program_.fail("sense", word);
   }
 
+  void take_objective_name() { name_objective(line_); }
   void name_objective(std::string_view name) { objective_name_ = name, objective_line_ = program_.line; }
 
   void take_row() {
@@ -205,6 +186,7 @@ class MpsScanner {
   }
 
   void take_column() {
+    if (is_marker()) return take_marker();
     if (count_ != 3) expect_fields(5, 5);
     const bool is_same = column_ >= 0 && program_.column_names[column_] == fields_[0];
     if (!is_same) column_ = program_.column(fields_[0]);
@@ -364,6 +346,7 @@ class MpsScanner {
   std::array<std::string_view, 7> fields_;
   std::size_t count_ = 0;
   Section section_ = kStart;
+  void (MpsScanner::*take_data_)() = &MpsScanner::refuse_data;
   int row_ = -1, column_ = -1;  // Those being filled. Products with no row of their own are the objective's.
   std::int64_t objective_line_ = 0;
   std::optional<bool> stated_sense_;

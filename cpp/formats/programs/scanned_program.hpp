@@ -138,30 +138,20 @@ class ScannedProgram {
     return found == std::end(names) ? std::nullopt : std::optional(RowKind(kMax + (found - names)));
   }
 
-  // Takes the number without a sign that the text starts with, if it does. Fortran writes an exponent with D.
+  // Takes the number without a sign that the text starts with, if it does.
   std::optional<Numeral> take_number(std::string_view& text, bool fortran = false) {
-    std::size_t at = 0, digits = 0, significant = 0;
-    const auto peek = [&](std::size_t ahead = 0) { return at + ahead < text.size() ? text[at + ahead] : ' '; };
-    Numeral number;
-    for (bool after_point = false; is_digit(peek()) || (peek() == '.' && !after_point); ++at) {
-      if (peek() == '.') {
-        after_point = true;
-        continue;
+    const NumberText parts(text, fortran);
+    if (!parts.length) return std::nullopt;
+    Numeral number{0, parts.power - std::ssize(parts.fraction)};
+    std::size_t significant = 0;
+    for (const std::string_view digits : {parts.whole, parts.fraction}) {
+      for (const char digit : digits) {
+        significant += significant || digit != '0';
+        if (significant <= kMostDigits) number.mantissa = 10 * number.mantissa + (digit - '0');
       }
-      ++digits, number.exponent -= after_point;
-      significant += significant || peek() != '0';
-      if (significant <= kMostDigits) number.mantissa = 10 * number.mantissa + (peek() - '0');
     }
-    if (!digits) return std::nullopt;
-    const bool is_signed = is_sign(peek(1));
-    if (((peek() | 32) == 'e' || (fortran && (peek() | 32) == 'd')) && is_digit(peek(1 + is_signed))) {
-      const int sign = peek(1) == '-' ? -1 : 1;
-      std::int64_t power = 0;
-      for (at += 1 + is_signed; is_digit(peek()); ++at) power = std::min(10 * power + peek() - '0', Numeral::kInfinite);
-      number.exponent += sign * power;
-    }
-    const std::string_view word = text.substr(0, at);
-    text.remove_prefix(at);
+    const std::string_view word = text.substr(0, parts.length);
+    text.remove_prefix(parts.length);
     check_length(word);
     if (!significant) return Numeral{};
     if (std::abs(number.exponent + std::int64_t(significant) - 1) > limits_.most_exponent) fail("range", word);
