@@ -2,6 +2,7 @@
 // sweep has no branch that depends on the cuts (Isakov, Zintchenko, Ronnow and Troyer 2015).
 #pragma once
 
+#include "base/budget.hpp"
 #include "base/graph.hpp"
 #include "base/large_pages.hpp"
 #include "base/random.hpp"

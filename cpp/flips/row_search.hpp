@@ -3,6 +3,7 @@
 // in the same move, which makes it a swap.
 #pragma once
 
+#include "base/budget.hpp"
 #include "base/random.hpp"
 #include "problem/integer_program.hpp"
 
