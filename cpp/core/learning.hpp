@@ -33,7 +33,7 @@ inline void Oracle::export_learnt(int lbd) {
 
 // After: `learnt_` is false and follows from the formula, and only its first literal is on the last level. Every
 // variable that was met is marked.
-inline void Oracle::analyse() {
+[[gnu::flatten]] inline void Oracle::analyse() {
   learnt_.assign(1, 0);
   int open = 0;  // The marked literals of the last level that are still to be resolved.
   const auto reach = [&](Literal literal) {
@@ -114,7 +114,7 @@ inline void Oracle::bump_marked() {
   bumped_.clear();
   for (Literal literal : marked_)
     if (level_of(literal) > 1) bumped_.emplace_back(vmtf_.stamp(literal >> 1), literal >> 1);
-  std::ranges::sort(bumped_);
+  std::ranges::sort(bumped_, {}, [](const auto& entry) { return entry.first; });
   for (auto [stamp, variable] : bumped_) vmtf_.bump(variable);
 }
 
@@ -127,7 +127,7 @@ inline int Oracle::lbd_of(Span<Literal> literals) {
   return lbd;
 }
 
-inline void Oracle::mark(Literal literal, Mark kind) {
+[[gnu::flatten]] inline void Oracle::mark(Literal literal, Mark kind) {
   marks_[literal >> 1] = kind;
   marked_.push_back(literal);
 }

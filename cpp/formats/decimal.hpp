@@ -17,7 +17,8 @@ struct Decimal {
     text.remove_prefix(negative || text.starts_with('+'));
     const NumberText parts(text);
     if (!parts.length || parts.length < text.size()) return std::nullopt;
-    Decimal number{negative, std::string(parts.whole).append(parts.fraction), parts.power - std::ssize(parts.fraction)};
+    Decimal number{negative, std::string(parts.digits), parts.exponent};
+    std::erase(number.digits, '.');
     number.digits.erase(0, number.digits.find_first_not_of('0'));
     for (; number.digits.ends_with('0'); ++number.exponent) number.digits.pop_back();
     return number.digits.empty() ? Decimal{} : number;

@@ -24,25 +24,24 @@ inline bool is_word(std::string_view word, std::string_view lower) {
 // The parts of the number without a sign that a text starts with, such as 12, .5, 5. or 2.5E-3. Its length is 0 if
 // there is none. Fortran writes an exponent with D.
 struct NumberText {
-  std::string_view whole, fraction;
-  std::int64_t power = 0;
+  std::string_view digits;    // With the point, if any.
+  std::int64_t exponent = 0;  // Of the last digit.
   std::size_t length = 0;
 
-  explicit NumberText(std::string_view text, bool fortran = false) {
+  [[gnu::always_inline]] explicit NumberText(std::string_view text, bool fortran = false) {
     constexpr std::int64_t kHugePower = 1'000'000'000'000'000;
     std::size_t at = 0;
     const auto peek = [&](std::size_t ahead = 0) { return at + ahead < text.size() ? text[at + ahead] : ' '; };
-    const auto digits_from = [&](std::size_t first) {
-      for (at = first; is_digit(peek());) ++at;
-      return text.substr(first, at - first);
-    };
-    whole = digits_from(0);
-    if (peek() == '.') fraction = digits_from(at + 1);
-    if (whole.empty() && fraction.empty()) return;
+    while (is_digit(peek())) ++at;
+    if (peek() == '.')
+      for (++at; is_digit(peek()); ++at) --exponent;
+    digits = {text.data(), at};
+    if (at == 0 || digits == ".") return;
     if (((peek() | 32) == 'e' || (fortran && (peek() | 32) == 'd')) && is_digit(peek(1 + is_sign(peek(1))))) {
       const int sign = peek(1) == '-' ? -1 : 1;
-      for (char digit : digits_from(at + 1 + is_sign(peek(1)))) power = std::min(10 * power + digit - '0', kHugePower);
-      power *= sign;
+      std::int64_t power = 0;
+      for (at += 1 + is_sign(peek(1)); is_digit(peek()); ++at) power = std::min(10 * power + peek() - '0', kHugePower);
+      exponent += sign * power;
     }
     length = at;
   }

@@ -50,6 +50,8 @@ class LinearRows final : public Propagator {
     if (trail_.unsatisfiable) return;
     assert(trail_.level() == 0);
     cover_variables();
+    if (std::ranges::any_of(literals, [&](Weighted term) { return numbers.is_step(term.item); }))
+      throw std::invalid_argument("a row over a variable that the oracle made for itself");
     const int index = int(rows_.size());
     Row row{-bound, 0, int(literals_.size()), 0, 0, int(sides_.size()), 0, false, ties_digits};
     std::sort(literals.begin(), literals.end(), [](auto& one, auto& other) { return one.weight > other.weight; });
@@ -90,16 +92,17 @@ class LinearRows final : public Propagator {
     rows_.pop_back();
   }
 
-  // After: every row has counted the literal, even if one of them failed.
-  bool notify(Literal literal) override {
-    counted_.push_back({trail_.propagated() - 1, literal});
-    if (numbers.owns[literal >> 1]) {
+  // After: every row has counted the literal, even if one of them failed. Flattening pays for the virtual call.
+  [[gnu::flatten]] bool notify(Literal literal) override {
+    counted_ = trail_.propagated();
+    if (const int index = numbers.number_of[literal >> 1]; index != kNone && numbers.owns[literal >> 1]) {
       --numbers.free_variables;
-    } else if (const int index = numbers.number_of[literal >> 1]; index != kNone) {
+    } else if (index != kNone) {
       const auto& number = numbers.all[index];
       const int side = 2 * index + (literal & 1), step = (literal >> 1) - number.first_step;
       if (const std::int64_t drop = numbers.highs[side] - (literal & 1 ? number.top - step - 1 : step); drop > 0)
         narrow(side, drop, 1, {});
+      return true;  // No row has a step among its literals.
     }
     const auto& uses = literal_uses_[literal ^ 1];
     int failed = kNone;
@@ -121,7 +124,7 @@ class LinearRows final : public Propagator {
   }
 
   // Works through the queue until it is empty or a literal waits.
-  bool propagate() override {
+  [[gnu::flatten]] bool propagate() override {
     if (std::exchange(propagation_, trail_.propagations()) != trail_.propagations()) narrowed_ = 0;
     while (!queue_.empty() && trail_.propagated() == std::ssize(trail_.assigned())) {
       const int index = queue_.front();
@@ -160,11 +163,12 @@ class LinearRows final : public Propagator {
       const auto& narrowing = narrowings_.back();
       for (const auto [index, weight] : side_uses_[narrowing.side])
         rows_[index].slack += weight * (narrowing.before - narrowing.after);
-      numbers.highs[narrowing.side] = narrowing.before;
+      numbers.lower(narrowing.side, narrowing.after - narrowing.before);
       latest_[narrowing.side] = narrowing.previous;
     }
-    for (; !counted_.empty() && counted_.back().place >= size; counted_.pop_back()) {
-      const Literal literal = counted_.back().literal;
+    if (counted_ <= size) return;
+    for (Literal literal : trail_.assigned().first(std::exchange(counted_, size)).subspan(size)) {
+      if (literal >> 1 >= std::ssize(numbers.owns) || numbers.is_step(literal)) continue;
       for (const auto [index, weight] : literal_uses_[literal ^ 1]) {
         rows_[index].slack += weight;
         --rows_[index].lost;
@@ -205,10 +209,6 @@ class LinearRows final : public Propagator {
     std::int64_t before, after;
     std::int64_t weight;  // Of the term that was narrowed.
     Cause cause;
-  };
-  struct Counted {
-    int place;  // On the trail.
-    Literal literal;
   };
 
   void cover_variables() {
@@ -265,12 +265,12 @@ class LinearRows final : public Propagator {
   // Lowers the side's bound by `drop`, and queues the rows that may now force something.
   void narrow(int side, std::int64_t drop, std::int64_t weight, Cause cause) {
     assert(drop > 0);  // A step may take it past the other bound, until the clauses between the steps conflict.
-    std::int64_t& high = numbers.highs[side];
+    const std::int64_t high = numbers.highs[side];
     if (trail_.level() > 0) {
       const int previous = std::exchange(latest_[side], int(narrowings_.size()));
       narrowings_.push_back({side, previous, trail_.propagated(), high, high - drop, weight, cause});
     }
-    high -= drop;
+    numbers.lower(side, drop);
     trail_.work += side_uses_[side].size();
     for (const auto [index, factor] : side_uses_[side]) {
       Row& row = rows_[index];
@@ -291,8 +291,7 @@ class LinearRows final : public Propagator {
   }
 
   void enqueue(int index) {
-    if (!std::exchange(rows_[index].is_queued, true)) queue_.push_back(index);
-    schedule();
+    if (!std::exchange(rows_[index].is_queued, true)) queue_.push_back(index), schedule();
   }
 
   // linear_reasons.hpp
@@ -305,8 +304,8 @@ class LinearRows final : public Propagator {
   std::vector<Row> rows_;
   std::vector<Weighted> literals_, losses_, sides_;
   std::vector<std::vector<Weighted>> literal_uses_, side_uses_;  // The rows that lose when it is false, or falls.
-  std::vector<Counted> counted_;
-  std::vector<Cause> causes_;  // By variable.
+  int counted_ = 0;                                              // The slacks count so much of the trail.
+  std::vector<Cause> causes_;                                    // By variable.
   std::vector<Narrowing> narrowings_;
   std::vector<int> latest_;  // By side: its last narrowing above the root.
   std::deque<int> queue_;    // Rows with numbers wait until the clauses are propagated.

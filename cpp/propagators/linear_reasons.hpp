@@ -5,7 +5,7 @@
 
 namespace satmax {
 
-inline void LinearRows::explain(Literal literal, Literals& causes) {
+[[gnu::flatten]] inline void LinearRows::explain(Literal literal, Literals& causes) {
   if (trail_.value(literal) > 0) return explain_cause(causes_[literal >> 1], causes);
   causes.insert(causes.end(), conflict_.begin(), conflict_.end());
 }
@@ -35,15 +35,17 @@ inline void LinearRows::explain_cause(const Cause& cause, Literals& causes) {
 inline void LinearRows::explain_row(Cause cause, Literals& causes) {
   const Row& row = rows_[cause.row];
   trail_.work += 1 + cause.lost / 2 + row.end_side - row.first_side;
+  // Whether a loss is left out cannot be predicted, so this loop has no branch.
+  std::size_t count = causes.size();
+  causes.resize(count + cause.lost);
   for (int at = row.first + cause.lost - 1; at >= row.first; --at) {
     const auto [literal, weight] = losses_[at];
-    if (!trail_.level_of(literal)) continue;
-    if (weight <= cause.surplus) {
-      cause.surplus -= weight;
-    } else {
-      causes.push_back(literal);
-    }
+    const bool is_open = trail_.level_of(literal) > 0, is_needed = weight > cause.surplus;
+    cause.surplus -= weight * (is_open & !is_needed);
+    causes[count] = literal;
+    count += is_open & is_needed;
   }
+  causes.resize(count);
   for (int at = row.first_side; at < row.end_side; ++at) {
     if (sides_[at].item == cause.narrowed) continue;
     const Literal step = ask_for_bound(sides_[at], cause, row.end_side - row.first_side <= 2);
@@ -81,7 +83,7 @@ inline Literal LinearRows::ask_for_bound(Weighted term, Cause& cause, bool greed
 }
 
 // Records the conflict, with a literal of the last level, and returns false.
-inline bool LinearRows::fail_row(int index) {
+[[gnu::noinline]] inline bool LinearRows::fail_row(int index) {
   assert(rows_[index].slack < 0);
   conflict_.clear();
   if (trail_.level() == 0) return false;  // Nobody asks for the reason.

@@ -28,13 +28,15 @@ class Numbers final : public Brancher {
   };
 
   std::vector<Number> all;
-  std::vector<std::int64_t> highs;  // By side.
+  std::vector<std::int64_t> highs;  // By side. Only `lower` changes them.
   std::vector<int> number_of;       // By variable: the number of which it is a digit or a step. `owns` tells which.
   Vmtf order;
 
   explicit Numbers(Oracle& oracle) : oracle_(oracle) {}
 
-  std::int64_t range_of(int side) const { return highs[side] + highs[side ^ 1] - all[side >> 1].top; }
+  std::int64_t range_of(int side) const { return ranges_[side >> 1]; }
+  void lower(int side, std::int64_t drop) { highs[side] -= drop, ranges_[side >> 1] -= drop; }
+  bool is_step(Literal literal) const { return number_of[literal >> 1] != kNone && !owns[literal >> 1]; }
   bool has_steps(int side) const { return all[side >> 1].first_step != kNone; }
   // The literal for "the side is at most `high`", which is below its top.
   Literal step_literal(int side, std::int64_t high) const {
@@ -58,6 +60,7 @@ class Numbers final : public Brancher {
       free_variables += !oracle_.value(2 * digit);
     }
     const std::int64_t top = (std::int64_t{1} << width) - 1;
+    ranges_.push_back(top);
     highs.resize(highs.size() + 2, top);
     return all.emplace_back(Number{first_digit, width, top});
   }
@@ -111,6 +114,7 @@ class Numbers final : public Brancher {
 
  private:
   Oracle& oracle_;
+  std::vector<std::int64_t> ranges_;  // By number: how far apart its bounds are.
   int steps_ = 0;
 };
 

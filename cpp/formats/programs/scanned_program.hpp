@@ -142,13 +142,12 @@ class ScannedProgram {
   std::optional<Numeral> take_number(std::string_view& text, bool fortran = false) {
     const NumberText parts(text, fortran);
     if (!parts.length) return std::nullopt;
-    Numeral number{0, parts.power - std::ssize(parts.fraction)};
+    Numeral number{0, parts.exponent};
     std::size_t significant = 0;
-    for (const std::string_view digits : {parts.whole, parts.fraction}) {
-      for (const char digit : digits) {
-        significant += significant || digit != '0';
-        if (significant <= kMostDigits) number.mantissa = 10 * number.mantissa + (digit - '0');
-      }
+    for (const char digit : parts.digits) {
+      if (digit == '.') continue;
+      significant += significant || digit != '0';
+      if (significant <= kMostDigits) number.mantissa = 10 * number.mantissa + (digit - '0');
     }
     const std::string_view word = text.substr(0, parts.length);
     text.remove_prefix(parts.length);
