@@ -27,7 +27,6 @@ _BEHIND_A_BOUND = (
         "relax/linear/",
         "relax/vectors/",
         "search/board.py",
-        "portfolio/derived.py",
         "portfolio/auto.py",
     ),
     *("api/re_solving/kept_cores.py", "cluster/cubes.py", "cluster/splitting.py"),
