@@ -8,28 +8,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 _OUT = ROOT / "build" / "coverage"
 _BEHIND_A_BOUND = (
-    *(
-        "engines/branch_and_",
-        "engines/bisection.py",
-        "engines/core_guided.py",
-        "engines/enumeration.py",
-        "engines/mip/",
-    ),
-    *(
-        "engines/odd_cycle.py",
-        "engines/semidefinite.py",
-        "engines/oracle_search/linear_search.py",
-        "papers/worst_case/",
-    ),
-    *(
-        "oracle/",
-        "views/",
-        "relax/linear/",
-        "relax/vectors/",
-        "search/board.py",
-        "portfolio/auto.py",
-    ),
-    *("api/re_solving/kept_cores.py", "cluster/cubes.py", "cluster/splitting.py"),
+    *("engines/branch_and_", "engines/bisection.py", "engines/core_guided.py", "engines/enumeration.py"),
+    *("engines/mip/", "engines/odd_cycle.py", "engines/semidefinite.py", "engines/oracle_search/linear_search.py"),
+    *("papers/worst_case/", "oracle/", "views/", "relax/linear/", "relax/vectors/", "search/board.py"),
+    *("portfolio/auto.py", "portfolio/routes.py", "api/re_solving/kept_cores.py"),
+    *("cluster/cubes.py", "cluster/splitting.py"),
     *("core/", "propagators/", "trees/", "lp/", "vectors/", "preprocess/", "problem/normal_form", "problem/row"),
 )
 # These are compiled once for each instruction set, and a machine runs only one of the copies.
