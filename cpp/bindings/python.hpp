@@ -116,10 +116,11 @@ inline nb::object write_cnf(CnfBuilder built) {
                    to_array(std::move(built.weights)));
 }
 inline nb::object write_rows(RowArrays rows) {
-  return nb::module_::import_("satmax.problem.rows")
-      .attr("Rows")(to_array(std::move(rows.starts)), to_array(std::move(rows.literals)),
-                    to_array(std::move(rows.widths)), to_array(std::move(rows.coefficients)),
-                    to_array(std::move(rows.bounds)), to_array<std::uint8_t, bool>(std::move(rows.equal)));
+  const auto module = nb::module_::import_("satmax.problem.rows");
+  if (rows.bounds.empty()) return module.attr("NO_ROWS");  // Six arrays would take a fifth of a tiny solve.
+  return module.attr("Rows")(to_array(std::move(rows.starts)), to_array(std::move(rows.literals)),
+                             to_array(std::move(rows.widths)), to_array(std::move(rows.coefficients)),
+                             to_array(std::move(rows.bounds)), to_array<std::uint8_t, bool>(std::move(rows.equal)));
 }
 template <class Item>
 nb::object write_array(std::vector<Item> items) {

@@ -116,7 +116,7 @@ def test_adding_during_a_solve_is_refused():
 
 
 def test_the_last_step_of_progress_has_the_bound_of_an_empty_clause(route):
-    solver, steps = satmax.Solver(threads=1), []
+    solver, steps = Solver(threads=1), []
     solver.add_soft([1], 1)
     solver.solve()
     solver.add_soft([], 5)

@@ -25,7 +25,7 @@ from satmax.views.carries import narrow
 
 MARK = "the plain formula of a proof by satmax"
 _MARK_BYTES = 200
-# The kinds of name in cpp/contract/proof_writer.hpp.
+# The kinds of name in cpp/proof/writer.hpp.
 _GIVEN, _SOFT_CLAUSE = 0, 1
 _BYTES_PER_BLOCK = 2**22
 

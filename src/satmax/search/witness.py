@@ -24,6 +24,6 @@ class Witness(NamedTuple):
 
 
 def require(kept: object, step: str) -> None:
-    """Kernels report through this too (cpp/contract/witness.hpp)."""
+    """Kernels have one of their own (cpp/proof/witness.hpp)."""
     if not kept:
         raise WitnessError(f"the witness was lost by {step}")

@@ -30,7 +30,7 @@ class NormalForm(NamedTuple):
     # The store's number of each variable of `problem`. Higher ones are digits of `carries`. Helpers follow these.
     originals: Literals
     helpers: Indices  # The soft clause of negative weight whose truth each helper variable equals.
-    row_origins: Indices  # These two are for a proof. See `RowBuilder::origins` (cpp/contract/row_builder.hpp).
+    row_origins: Indices  # These two are for a proof. See `RowBuilder::origins` (cpp/problem/row_builder.hpp).
     refuted_row: Indices
     clauses: Clauses
     variables: int  # The length of the store's assignments.

@@ -1,4 +1,4 @@
-"""Drives the exact branch and cut (cpp/relax/linear/tree.cpp), with restarts and neighbourhoods."""
+"""Drives the exact branch and cut (cpp/lp/tree.hpp), with restarts and neighbourhoods."""
 
 from collections.abc import Generator
 from dataclasses import replace

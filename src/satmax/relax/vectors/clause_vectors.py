@@ -45,7 +45,7 @@ class ClauseProgram(NamedTuple):
     edges: Edges = Edges(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
     members: Members = np.zeros((0, 4), np.int32)
     weights: Floats = np.zeros(0)
-    squared: bool = False  # Which term: see `ClauseTerm` in cpp/relax/vectors/terms.hpp.
+    squared: bool = False  # Which term: see `ClauseTerm` in cpp/vectors/terms.hpp.
     losses: Sequence[Losses] = ()
 
     def relaxation(self, start: Point, task: Task) -> Relaxation:

@@ -133,7 +133,7 @@ class Relaxation:
         self._kernel.add_inequalities(inequalities.members.ravel(), multipliers, tight)
 
     def add_clauses(self, members: Members, weights: Floats, *, squared: bool) -> None:
-        """Rows of four signed vertices: see `ClauseTerm` in cpp/relax/vectors/terms.hpp."""
+        """Rows of four signed vertices: see `ClauseTerm` in cpp/vectors/terms.hpp."""
         self._kernel.add_clauses(members.ravel(), weights / self._scale, squared)
 
     def add_losses(self, losses: Losses) -> None:
