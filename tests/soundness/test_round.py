@@ -3,9 +3,23 @@ import random
 import pytest
 
 from soundness import row_round
-from soundness.round import check
+from soundness.cases import solved
+from soundness.round import check, check_engine
 from soundness.row_structures import ROW_STRUCTURES, diamonds
 from soundness.structures import STRUCTURES
+from support.encodings import Encoder
+from support.formulas import Problem
+
+
+def test_no_adder_with_clauses_missing_loses_the_witness():
+    """The optimum of a knapsack uses such a gap, where that of a random formula seldom does."""
+    for seed in range(30):
+        rng, encoder = random.Random(seed), Encoder(10)
+        sizes = [(rng.randint(20, 99), item) for item in range(1, 11)]
+        encoder.at_most("adders", sizes, sum(size for size, _ in sizes) // 2)
+        clauses = [(clause, None, False) for clause in encoder.clauses if len(clause) < 4 or rng.random() < 0.97]
+        clauses += [([item], size, False) for size, item in sizes]
+        check_engine(solved(Problem(encoder.variables, clauses)), "decoded", rng)
 
 
 @pytest.mark.parametrize("seed", range(16 * len(STRUCTURES)))
