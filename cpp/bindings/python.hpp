@@ -88,6 +88,7 @@ inline Clauses read_clauses(nb::handle source) {
   return view_of<Clauses>(source, "literals", "starts", "weights", "flags");
 }
 inline Rows read_rows(nb::handle source) {
+  if (!nb::len(nb::object(source.attr("bounds")))) return {};
   return view_of<Rows>(source, "starts", "coefficients", "bounds", "literals", "widths", "equal");
 }
 

@@ -63,7 +63,7 @@ class Run:
         self._latest: deque[Assignment] = deque(maxlen=_RUNNERS_UP)
         self._answer: Answer | None = None
         self._ended: Moment | None = None
-        spent = tally.spent = tally.now().work
+        spent = tally.spent = tally.spent + tally.meter.units
         self.form = normalise(formula, self._assumptions, in_digits=proof is not None)
         self._certificate = None if proof is None else self._begin_proof(proof)
         premises = None if self._certificate is None else self._certificate.premises
@@ -157,9 +157,9 @@ class Run:
             raise InputError("a proof cannot be written on a cluster, whose workers share no disk; use threads")
         return Certificate(request, self._store, self._assumptions, self.form)
 
-    def _stop_reason(self) -> StopReason | None:
-        if self._tally.closed or self._tally.reason:
-            return StopReason.PROOF if self._tally.closed else self._tally.reason
+    def _stop_reason(self) -> StopReason:
+        if (reason := StopReason.PROOF if self._tally.closed else self._tally.reason) is not None:
+            return reason
         if self.best.closed and not self._is_stopped and not self.interrupted:  # On rounded weights.
             return StopReason.FINISHED
         if not self.interrupted and time.monotonic() >= min(self.limit.deadline, self._task.report.wrapping_up_at):

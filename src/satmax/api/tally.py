@@ -58,7 +58,7 @@ class Tally:
 
     @property
     def closed(self) -> bool:
-        return self._status(self.cost, self.bound) in (Status.OPTIMAL, Status.INFEASIBLE)
+        return self.bound == math.inf if self.cost is None else self.cost - self.bound <= self.tolerance
 
     def begin(self, report: Report, meter: Meter, offset: int) -> None:
         """A run takes over, whose normal form has this offset."""
@@ -77,10 +77,10 @@ class Tally:
         """Returns a reason for the present run to stop, if there is one."""
         with self._lock:
             is_better = cost is not None and (self.cost is None or cost < self.cost)
-            if not is_better and self.least(bound) <= self.bound:
+            if (bound := self.least(bound)) <= self.bound and not is_better:
                 return self.reason
             self.answer, self.cost = (answer, cost) if is_better else (self.answer, self.cost)
-            self.bound = max(self.bound, self.least(bound))
+            self.bound = max(self.bound, bound)
             if self.cost is not None and self.cost < self.bound:
                 raise ContradictionError(f"after {engine}, the cost {self.cost} is below the bound {self.bound}")
             if (lower := self._number(self.bound)) is not None:
@@ -115,6 +115,7 @@ class Tally:
 
     def result(self, moment: Moment) -> Result:
         cost, status, report = moment.cost, self._status(moment.cost, moment.bound), self.report
+        is_bounded = moment.bound != math.inf
         assignment, violated = (None, None) if moment.answer is None else moment.answer()
         error = cost - int(moment.bound) if cost is not None and status is Status.OPTIMAL else self.error
         return Result(
@@ -122,7 +123,7 @@ class Tally:
             cost=self._number(cost),
             lower_bound=self._number(moment.bound),
             value=None if cost is None else self._number(self._total - cost),
-            upper_bound=None if status is Status.INFEASIBLE else self._number(self._total - moment.bound),
+            upper_bound=self._number(self._total - moment.bound) if is_bounded else None,
             assignment=assignment,
             method=self._method,
             seconds=moment.seconds if moment.reason is None else time.monotonic() - self.started,
@@ -130,7 +131,7 @@ class Tally:
             work=moment.work,
             guarantee=report.guarantee,
             expectation=None if (mean := self.mean_cost()) is None else float_below((self._total - mean) / self._scale),
-            rounding_error=unscale(error, self._scale) if error and status is not Status.INFEASIBLE else 0,
+            rounding_error=unscale(error, self._scale) if error and is_bounded else 0,
             history=tuple(self._history[: moment.steps]),
             notes=tuple(report.notes),
             statistics=dict(report.statistics),

@@ -20,18 +20,14 @@ class Problem:
     """
 
     def __init__(self, cnf: Cnf, blocks: Iterable[Block] = ()) -> None:
-        self.cnf, self.blocks = cnf, [block for block in blocks if block.size]
+        self.cnf, self.blocks, self.rows = cnf, [block for block in blocks if block.size], NO_ROWS
+        self.variables, self.constraints, self.size = cnf.variables, len(cnf), cnf.size
+        self.total = cnf.total  # No assignment costs more.
         self.kinds = frozenset(map(type, self.blocks))
         assert len(self.kinds) == len(self.blocks), "two blocks of one kind must be joined"
-        self.rows = next((block for block in self.blocks if isinstance(block, Rows)), NO_ROWS)
-        self.variables = cnf.variables
-        self.constraints = len(cnf) + sum(block.size for block in self.blocks)
-        self.size = cnf.size + sum(len(block.literals) for block in self.blocks)
-
-    @property
-    def total(self) -> int:
-        """No assignment costs more."""
-        return self.cnf.total
+        for block in self.blocks:
+            self.constraints, self.size = self.constraints + block.size, self.size + len(block.literals)
+            self.rows = block if isinstance(block, Rows) else self.rows
 
     @property
     def objective(self) -> Cnf:
@@ -51,9 +47,11 @@ class Problem:
 
     def cost(self, assignment: Assignment) -> int | None:
         """The exact weight of the soft clauses that fail, or None if a hard constraint does."""
-        spend(2 * (self.size - self.cnf.size))
         cost = self.cnf.cost(assignment)
-        return cost if all(block.holds(assignment) for block in self.blocks) else None
+        for block in self.blocks:
+            spend(2 * len(block.literals))
+            cost = cost if cost is not None and block.holds(assignment) else None
+        return cost
 
     def assuming(self, literals: Sequence[int] | Literals) -> "Problem":
         """With a hard unit clause for each literal."""

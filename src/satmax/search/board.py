@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Container, Hashable, Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,9 @@ class Findings(NamedTuple):
         )
         is_same = (self.cost, self.cutoff, self.bound) == (told.cost, told.cutoff, told.bound) and not news.fixed
         return None if is_same else news
+
+
+_FIELDS = attrgetter(*Findings._fields)
 
 
 class Topic:
@@ -179,8 +183,7 @@ class Board:
 
     def findings(self) -> Findings:
         with self.lock:
-            found = self.assignment, self.cost, self.finder
-            return Findings(self.cutoff, *found, self.bound, self.prover, self.claim, self.fixed)
+            return Findings._make(_FIELDS(self))
 
     def take(self, news: Findings) -> None:
         """From a board of the same problem in this process, which has checked them."""
