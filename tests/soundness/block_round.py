@@ -9,16 +9,22 @@ import random
 import sys
 from contextlib import closing
 
+import numpy as np
+
 import satmax
 from satmax.api.run import Run
 from satmax.base.budget import Budget
 from satmax.base.parameters import changed
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.settings import Settings
+from satmax.problem.cnf import Cnf
 from satmax.problem.formula import store_of
+from satmax.problem.problem import Problem
+from satmax.problem.rows import Rows
 from satmax.search.task import Task
 from satmax.search.view import Link
 from satmax.views import parities
+from satmax.views.even_sums import EvenSums
 from soundness import round as rounds
 from support.networks import random_network
 from support.parities import random_system
@@ -75,11 +81,24 @@ def check_network(seed):
     return outcomes
 
 
+def check_even_sum(rng):
+    """Where an equation is taken for a parity, its even terms must make up every rest. Most draws are near misses."""
+    count, evens = rng.randint(2, 7), [2, *rng.choices([2, 4, 4, 6, 8], k=rng.randint(0, 2))]
+    terms = [(weight, at + 1, 1) for at, weight in enumerate([1] * count + evens)]
+    rows = Rows.from_lists([(terms, rng.randint(0, count + sum(evens)), True)])
+    sums = EvenSums(Problem(Cnf.from_lists(len(terms), []), [rows]))
+    for ones in range(count + 1) if sums.parities.size else ():
+        point = np.arange(len(terms)) < ones
+        assert sums.parities.holds(point) == rows.holds(sums.completed(point))
+
+
 def check_parities(seed):
     (formula, optimum, inputs), rng = random_system(seed), random.Random(seed)
     witness = (
         None if optimum is None else satmax.solve(formula, method="bisection", assumptions=inputs, threads=1).assignment
     )
+    for _ in range(10):
+        check_even_sum(rng)
     methods = ["syndromes", "information-sets", "core-guided", "branch-and-cut", "encoded", "buckets"]
     with changed({"PARITIES.least_share": 0, "PARITIES.most_elimination_steps": rng.choice([0, 1e9])}):
         return check_all(formula, optimum, witness, methods, rng, parities.view)
