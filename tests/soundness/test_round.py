@@ -7,6 +7,7 @@ import pytest
 import satmax
 from satmax.api.run import Run
 from satmax.base.budget import Budget
+from satmax.generate import random_formula
 from satmax.modelling.translation import Translation
 from satmax.oracle.integer_search import IntegerSearch
 from satmax.oracle.loading import load
@@ -66,16 +67,23 @@ def test_no_step_over_blocks_loses_the_witness(seed):
     assert "auto" in block_round.check(seed)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_no_step_over_blocks_loses_the_witness_where_a_bucket_is_large(seed):
+    formula = random_formula(18, 200, 3, seed=seed)
+    best = satmax.solve(formula, method="branch-and-bound", threads=1)
+    assert block_round.check_engine(formula, best.cost, best.assignment, "buckets", random.Random(seed))
+
+
 @pytest.mark.parametrize("limit", range(11, 20))
 def test_a_core_over_integers_holds_where_one_bound_is_needed_twice(limit):
     """The slack of the last row weakens one use of `x >= 10`, and the other use still needs both assumptions."""
-    model = satmax.Model()
+    limited = (model := satmax.Model()).variable("limited")
     a, b, x, y, z = (model.integer(name, 0, 100) for name in "abxyz")
-    for constraint in x >= a + b, y >= x, z >= x, y + z <= limit:
+    for constraint in x >= a + b, y >= x, z >= x, limited.implies(y + z <= limit):
         model.add_hard(constraint)
     oracle, sides = oracle_of(model)
-    assumed = np.array([oracle.at_least(side, 5) for side in sides[:2]], np.int32)
-    assert oracle.solve(assumed, Budget(), 30) is False and len(oracle.core()) == 2
+    assumed = np.array([*(oracle.at_least(side, 5) for side in sides[:2]), 1], np.int32)
+    assert oracle.solve(assumed, Budget(), 30) is False and len(oracle.core()) == 3
 
 
 def test_a_core_over_integers_says_how_early_an_optional_task_was():

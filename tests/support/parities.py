@@ -45,6 +45,8 @@ def random_system(seed):
             for place, clause in enumerate(forbidding(literals, odd)):
                 if place or weight or not miss:
                     add(clause, weight + (miss and not place))
+                if miss and place == 1 and not weight:  # So that the count of the clauses does not betray it.
+                    add(clause, 0)
         elif style == 1:  # In a near miss, the number that is doubled cannot reach every sum.
             most, width = max(len(literals) // 2 - miss, 0), rng.choice([1, 3])
             halves = [(-2 << at, top + 1 + at, width) for at in range(3 // width)]
