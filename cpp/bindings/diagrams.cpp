@@ -2,6 +2,7 @@
 
 #include "bindings/python.hpp"
 #include "decoding/compiler.hpp"
+#include "decoding/meshes.hpp"
 #include "decoding/network.hpp"
 #include "decoding/pieces.hpp"
 
@@ -14,6 +15,8 @@ SATMAX_MODULE(_diagrams) {
       .def("symmetries", &Diagram::symmetries)
       .def("least_given", &Diagram::least_given)
       .def("lightest", &Diagram::lightest);
+  module.def("lie_in_meshes", &lie_in_meshes, ReleaseGil());
+  module.def("connected_pieces", &connected_pieces, ReleaseGil());
   module.def("find_pieces", &find_pieces, ReleaseGil());
   module.def("compile_piece", &compile_piece, ReleaseGil());
   module.def("compile_network", &compile_network, ReleaseGil());

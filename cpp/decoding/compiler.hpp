@@ -6,17 +6,15 @@
 
 #include "base/budget.hpp"
 #include "base/random.hpp"
+#include "decoding/circuit.hpp"
 #include "decoding/diagram.hpp"
-#include "problem/cnf.hpp"
 
 namespace satmax {
 
 class Compiler {
  public:
-  enum Role : std::int8_t { kInput, kOutput, kHelper };  // As in roles.py.
-
-  // The inputs come first and then the outputs, each by number or in the order in which the clauses first name them.
-  Compiler(const Cnf& cnf, Span<std::int32_t> clauses, Span<std::int8_t> roles, bool by_number) {
+  // The inputs come first and then the outputs, each in the order in which the clauses first name them.
+  Compiler(const Cnf& cnf, Span<std::int32_t> clauses, Span<std::int8_t> roles) {
     std::unordered_map<int, int> numbers;
     for (int clause : clauses) {
       clauses_.push_back({.start = int(literals_.size()), .size = int(cnf.clause(clause).size())});
@@ -27,10 +25,7 @@ class Compiler {
       }
       signature_ += scrambled(clauses_.back().key);
     }
-    std::ranges::stable_sort(mains_, {}, [&](int literal) {
-      const int variable = originals_[literal / 2];
-      return std::pair(roles[variable], by_number ? variable : 0);
-    });
+    std::ranges::stable_sort(mains_, {}, [&](int literal) { return roles[originals_[literal / 2]]; });
     for (int literal : mains_) diagram_.variables.push_back(originals_[literal / 2] + 1);
     work_ = kWorkPerNode * std::ssize(clauses);
     diagram_.levels.resize(mains_.size());
@@ -212,9 +207,18 @@ class Compiler {
 };
 
 inline std::optional<Diagram> compile_piece(const Cnf& cnf, Span<std::int32_t> clauses, Span<std::int8_t> roles,
-                                            bool by_number, Budget budget) {
+                                            Budget budget) {
   if (!Compiler::is_like_a_sum(cnf, clauses, roles)) return std::nullopt;
-  return Compiler(cnf, clauses, roles, by_number).compile(budget);
+  budget.spend(Circuit::kWorkPerClause * std::ssize(clauses));
+  const Circuit circuit(cnf, clauses, roles);
+  std::vector<int> ordered = circuit.order();
+  Mask is_listed(clauses.size());
+  for (int place : ordered) is_listed[place] = true;
+  for (int place = 0; place < std::ssize(clauses); ++place)
+    if (!is_listed[place] && circuit.heads[place] != Circuit::kIdle) ordered.push_back(place);
+  for (int& place : ordered) place = clauses[place];
+  if (!Compiler::is_like_a_sum(cnf, ordered, roles)) return std::nullopt;
+  return Compiler(cnf, ordered, roles).compile(budget);
 }
 
 }  // namespace satmax

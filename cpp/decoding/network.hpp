@@ -1,9 +1,8 @@
 // From a network of gates to a diagram for each thing that it asserts, of the values that propagation does not refute.
 //
 // Each literal gets a reduced decision diagram (Bryant 1986) of the values of the main variables that force it. These
-// merge by meaning, so they stay small inside a sorter, where the clauses that are left tell equal sums apart. An
-// encoder writes a gate before the clauses that use it, so one pass in the order of the formula is enough. In any other
-// order the diagrams only accept more.
+// merge by meaning, so they stay small inside a sorter, where the clauses that are left tell equal sums apart. One
+// pass in the order of the circuit is enough. If that misreads a gate, the diagrams only accept more.
 #pragma once
 
 #include "base/budget.hpp"
@@ -18,11 +17,16 @@ class Network {
  public:
   // The inputs come first and then the outputs, each in the order in which the clauses first name them.
   Network(const Cnf& cnf, Span<std::int32_t> clauses, Span<std::int8_t> roles, Budget& budget)
-      : cnf_(cnf), roles_(roles), budget_(budget), functions_(budget), forcing_(2 * std::size_t(cnf.variables)) {
-    clauses_.assign(clauses.begin(), clauses.end());
-    std::ranges::stable_partition(clauses_, [&](int clause) { return cnf.clause(clause).size() > 1; });
-    for (int role : {Compiler::kInput, Compiler::kOutput}) {
-      for (int clause : clauses_) {
+      : cnf_(cnf), budget_(budget), functions_(budget), forcing_(2 * std::size_t(cnf.variables)) {
+    budget.spend(std::ssize(forcing_) / 4 + (Circuit::kWorkPerClause + 20) * std::ssize(clauses));
+    const Circuit circuit(cnf, clauses, roles);
+    for (int place : circuit.order()) {
+      const int head = circuit.heads[place], variable = head < 0 ? -1 : circuit.originals[head / 2];
+      const bool is_gate = head >= 0 && roles[variable] == kHelper;
+      clauses_.emplace_back(clauses[place], is_gate ? signed_literal(2 * variable + head % 2) : 0);
+    }
+    for (int role : {kInput, kOutput}) {
+      for (const auto& [clause, head] : clauses_) {
         for (int literal : cnf.clause(clause)) {
           if (roles[variable_index(literal)] != role || forcing(literal)) continue;
           const int level = int(mains_.size()), variable = mains_.emplace_back(std::abs(literal));
@@ -33,23 +37,12 @@ class Network {
     }
   }
 
-  // None at all if the budget ends first. A clause defines those of its unfinished helpers that a later clause reads,
-  // and if there are none, it is an assertion.
+  // None at all if the budget ends first.
   std::vector<Diagram> compile() && {
-    std::vector<int> last_readers(forcing_.size());  // By literal: the place of the last clause with its negation.
-    for (int place = 0; place < std::ssize(clauses_); ++place)
-      for (int literal : cnf_.clause(clauses_[place])) last_readers[literal_index(-literal)] = place;
-    budget_.spend(std::ssize(forcing_) / 4 + 20 * std::ssize(clauses_));
-    for (int place = 0; place < std::ssize(clauses_); ++place) {
-      const auto clause = cnf_.clause(clauses_[place]);
-      bool is_assertion = true;
-      for (int head : clause) {
-        if (roles_[variable_index(head)] != Compiler::kHelper || last_readers[literal_index(head)] <= place) continue;
-        if (forcing(head) == Functions::negated(forcing(-head))) continue;
-        is_assertion = false;
-        forcing(head) = functions_.either(forcing(head), all_fail(clause, head));
-      }
-      if (is_assertion) reject(all_fail(clause));
+    for (const auto& [clause, head] : clauses_) {
+      const int failing = all_fail(cnf_.clause(clause), head);
+      if (head) forcing(head) = functions_.either(forcing(head), failing);
+      if (!head) reject(failing);
       if (functions_.gave_up() || budget_.spend(0)) return {};
     }
     return std::move(diagrams_);
@@ -57,14 +50,13 @@ class Network {
 
  private:
   const Cnf cnf_;
-  const Span<std::int8_t> roles_;
   Budget& budget_;
   Functions functions_;
-  std::vector<int> forcing_;  // By literal.
-  std::vector<int> clauses_;  // Units come last.
+  std::vector<int> forcing_;                  // By literal.
+  std::vector<std::pair<int, int>> clauses_;  // Each with the literal that it defines, or 0.
   std::vector<int> mains_;
   std::vector<Diagram> diagrams_;
-  int last_rejected_ = Functions::kFalse;  // By the last of them.
+  std::vector<int> rejected_;  // By diagram.
 
   int& forcing(int literal) { return forcing_[literal_index(literal)]; }
 
@@ -77,23 +69,24 @@ class Network {
     return function;
   }
 
-  // A comparison with a number of several digits may take several assertions in a row, which are simpler together than
-  // apart. So are the two limits of one sum, but they reject no point in common, and each could be a row.
+  // A comparison with a number of several digits may take several assertions, which are simpler together than
+  // apart. So are the two limits of one sum, but together they are no row.
   void reject(int points) {
     if (points == Functions::kFalse || points == Functions::kTrue) return;
     Diagram diagram = diagram_without(points);
-    if (!diagrams_.empty() && are_alike(diagrams_.back(), diagram) &&
-        (functions_.both(last_rejected_, points) || is_unlike_a_row(points) || is_unlike_a_row(last_rejected_))) {
-      const int joined = functions_.either(last_rejected_, points);
+    for (std::size_t at = diagrams_.size(); at--;) {
+      const int other = rejected_[at];
+      budget_.spend(5 * diagram.size());
+      if (!are_alike(diagrams_[at], diagram)) continue;
+      const int joined = functions_.either(other, points);
       if (joined == Functions::kTrue || functions_.gave_up()) return;
-      if (Diagram whole = diagram_without(joined); whole.nodes() < diagrams_.back().nodes() + diagram.nodes()) {
-        diagrams_.pop_back();
-        diagram = std::move(whole);
-        points = joined;
+      if (is_unlike_a_row(joined)) continue;
+      if (Diagram whole = diagram_without(joined); whole.nodes() < diagrams_[at].nodes() + diagram.nodes()) {
+        diagrams_.erase(diagrams_.begin() + at), rejected_.erase(rejected_.begin() + at);
+        diagram = std::move(whole), points = joined, at = diagrams_.size();
       }
     }
-    diagrams_.push_back(std::move(diagram));
-    last_rejected_ = points;
+    diagrams_.push_back(std::move(diagram)), rejected_.push_back(points);
   }
 
   // Whether the first variable helps at some points and harms at others.

@@ -4,154 +4,72 @@
 
 #include "base/budget.hpp"
 #include "base/graph.hpp"
-#include "problem/cnf.hpp"
+#include "decoding/circuit.hpp"
 
 namespace satmax {
 
-class Pieces {
- public:
-  std::vector<std::vector<std::int32_t>> found;  // The clauses of each, in the order of the formula.
-  std::int64_t work = 0;                         // On cones, which may overlap. The rest is linear in the formula.
+using Piece = std::vector<std::int32_t>;
 
-  Pieces(const Cnf& cnf, Span<bool> is_helper, bool by_cones)
-      : cnf_(cnf),
-        is_helper_(is_helper),
-        occurrences_(2 * std::size_t(cnf.variables)),
-        clause_stamps_(cnf.clauses),
-        literal_stamps_(occurrences_.size()),
-        counts_(occurrences_.size()) {
-    for (auto& group : groups()) {
-      if (!by_cones || !split_by_roots(group)) found.push_back(std::move(group));
+// The sets of clauses that helpers and outputs connect.
+inline std::vector<Piece> connected_pieces(const Cnf& cnf, Span<std::int8_t> roles) {
+  DisjointSets connected(cnf.variables);
+  std::vector<int> links(cnf.clauses, -1), places(cnf.variables, -1);
+  for (int clause = 0; clause < cnf.clauses; ++clause) {
+    for (int literal : cnf.clause(clause)) {
+      if (roles[variable_index(literal)] == kInput) continue;
+      if (links[clause] >= 0) connected.join(variable_index(literal), links[clause]);
+      links[clause] = variable_index(literal);
     }
   }
-
- private:
-  // Cones that share more than this are parts of one constraint, such as the outputs of a sorter.
-  static constexpr double kMostOverlap = 8;
-  static constexpr double kEarlyOverlap = 1.5;   // How far the first cones may be ahead of that pace.
-  static constexpr std::size_t kFewMissed = 10;  // One clause in so many may lie in no cone.
-  static constexpr int kWorkPerConeClause = 10;
-
-  struct Split {
-    std::vector<std::vector<std::int32_t>> cones;
-    std::size_t missed, size;
-  };
-
-  const Cnf cnf_;
-  const Span<bool> is_helper_;
-  std::vector<std::vector<int>> occurrences_;  // By the literal of a helper.
-  std::vector<int> clause_stamps_, literal_stamps_, counts_;
-  std::vector<int> newest_;  // By clause: the helper that was the last to appear in the formula, or -1.
-  int stamp_ = 0;
-
-  // The sets of clauses that helpers connect.
-  std::vector<std::vector<std::int32_t>> groups() {
-    DisjointSets connected(cnf_.variables);
-    std::vector<int> places(cnf_.variables, -1), ages(cnf_.variables, 0);
-    newest_.assign(cnf_.clauses, -1);
-    int seen = 0;
-    for (int clause = 0; clause < cnf_.clauses; ++clause) {
-      for (int literal : cnf_.clause(clause)) {
-        const int variable = variable_index(literal);
-        if (!is_helper_[variable]) continue;
-        occurrences_[literal_index(literal)].push_back(clause);
-        if (!ages[variable] && cnf_.clause(clause).size() > 1) ages[variable] = ++seen;
-        int& newest = newest_[clause];
-        if (newest >= 0) connected.join(variable, newest);
-        if (newest < 0 || ages[variable] > ages[newest]) newest = variable;
-      }
-    }
-    std::vector<std::vector<std::int32_t>> groups;
-    for (int clause = 0; clause < cnf_.clauses; ++clause) {
-      if (newest_[clause] < 0) continue;
-      int& place = places[connected.root(newest_[clause])];
-      if (place < 0) {
-        place = int(groups.size());
-        groups.emplace_back();
-      }
-      groups[place].push_back(clause);
-    }
-    return groups;
+  std::vector<Piece> pieces;
+  for (int clause = 0; clause < cnf.clauses; ++clause) {
+    if (links[clause] < 0) continue;
+    int& place = places[connected.root(links[clause])];
+    if (place < 0) place = int(pieces.size()), pieces.emplace_back();
+    pieces[place].push_back(clause);
   }
+  return pieces;
+}
 
-  // Encoders that reuse equal gates join their constraints. Each is still the cone of the unit clause that asserts it.
-  // Of the two ways to find cones, the one that leaves out fewer clauses wins, and then the one that repeats fewer.
-  bool split_by_roots(const std::vector<std::int32_t>& group) {
-    std::vector<std::int32_t> roots;
-    std::ranges::copy_if(group, std::back_inserter(roots), [&](int clause) { return cnf_.clause(clause).size() == 1; });
-    if (roots.size() < 2) return false;
-    Split loose = split(group, roots, false), strict = split(group, roots, true);
-    Split& best = std::pair(strict.missed, strict.size) < std::pair(loose.missed, loose.size) ? strict : loose;
-    if (best.cones.size() < 2 || best.missed * kFewMissed > group.size()) return false;
-    std::ranges::move(best.cones, std::back_inserter(found));
-    return true;
+// Encoders that reuse equal gates join their constraints. Each is still the cone of the unit clause that asserts it,
+// except that a network of sorters may have several. There are none if they overlap much, or leave out much.
+inline std::vector<Piece> cones_of(const Cnf& cnf, const Piece& whole, Span<std::int8_t> roles, bool as_networks,
+                                   Budget& budget) {
+  constexpr std::size_t kMostOverlap = 8, kFewMissed = 10;
+  const auto is_unit = [&](int clause) { return cnf.clause(clause).size() == 1; };
+  if (std::ranges::count_if(whole, is_unit) < 2) return {};
+  budget.spend(Circuit::kWorkPerClause * std::ssize(whole));
+  Circuit circuit(cnf, whole, roles);
+  std::vector<Piece> cones, pieces;
+  for (std::size_t root = 0, size = 0; root < whole.size(); ++root) {
+    if (!is_unit(whole[root]) || circuit.heads[root] != Circuit::kAssertion) continue;
+    budget.spend(5 * std::ssize(cones.emplace_back(circuit.cone_of(int(root)))));
+    if ((size += cones.back().size()) > kMostOverlap * whole.size()) return {};
   }
-
-  Split split(const std::vector<std::int32_t>& group, const std::vector<std::int32_t>& roots, bool strictly) {
-    Split result{.cones = {}, .missed = group.size(), .size = 0};
-    for (int root : roots) {
-      std::vector<std::int32_t>& cone = result.cones.emplace_back(cone_of(root, strictly));
-      const double done = double(result.cones.size()) / double(roots.size());
-      const double overlap = double(result.size += cone.size()) / double(group.size());
-      if (overlap >= std::min(kMostOverlap, kEarlyOverlap + kMostOverlap * done)) return result;
-      drop_strays(cone);
-    }
-    ++stamp_;
-    for (const auto& cone : result.cones)
-      for (int clause : cone) result.missed -= std::exchange(clause_stamps_[clause], stamp_) != stamp_;
-    return result;
+  std::ranges::stable_sort(cones, std::greater{}, &Piece::size);
+  std::vector<int> owners(whole.size(), -1);
+  for (const Piece& cone : cones) {
+    std::map<int, std::size_t> shares;
+    for (int place : cone) shares[owners[place]] += owners[place] >= 0;
+    auto [owner, share] = *std::ranges::max_element(shares, {}, [](const auto& entry) { return entry.second; });
+    const int own = as_networks && 2 * share > cone.size() ? owner : int(pieces.size());
+    pieces.resize(std::max<std::size_t>(pieces.size(), own + 1));
+    for (int place : cone)
+      if (pieces[own].push_back(whole[place]); owners[place] < 0) owners[place] = own;
   }
+  if (pieces.size() < 2 || std::ranges::count(owners, -1) * kFewMissed > whole.size()) return {};
+  for (Piece& piece : pieces) std::ranges::sort(piece), piece.erase(std::ranges::unique(piece).begin(), piece.end());
+  return pieces;
+}
 
-  // The clauses that may have to hold on account of the root. Encoders write a gate before the clauses that use it.
-  // `strictly`, a clause counts only for its newest helper. That fails if a gate gets its other direction late.
-  std::vector<std::int32_t> cone_of(int root, bool strictly) {
-    std::vector<std::int32_t> cone;
-    std::priority_queue<int> waiting;
-    clause_stamps_[root] = ++stamp_;
-    for (waiting.push(root); !waiting.empty();) {
-      const int user = cone.emplace_back(waiting.top());
-      waiting.pop();
-      for (int literal : cnf_.clause(user)) {
-        if (std::exchange(literal_stamps_[literal_index(literal)], stamp_) == stamp_) continue;
-        work += std::ssize(occurrences_[literal_index(-literal)]);
-        for (int clause : occurrences_[literal_index(-literal)])
-          if ((strictly ? newest_[clause] == variable_index(literal) : clause < user || user == root) &&
-              std::exchange(clause_stamps_[clause], stamp_) != stamp_)
-            waiting.push(clause);
-      }
-    }
-    work += kWorkPerConeClause * std::ssize(cone);
-    std::ranges::sort(cone);
-    return cone;
+inline std::vector<Piece> find_pieces(const Cnf& cnf, Span<std::int8_t> roles, bool as_networks, Budget budget) {
+  std::vector<Piece> found;
+  for (Piece& whole : connected_pieces(cnf, roles)) {
+    std::vector<Piece> cones = cones_of(cnf, whole, roles, as_networks, budget);
+    if (cones.empty()) found.push_back(std::move(whole));
+    std::ranges::move(cones, std::back_inserter(found));
   }
-
-  // A gate of another constraint gets in if it uses a shared one. Nothing in the cone asks for it, so it is pure there.
-  // The cone's clauses must still bear its stamp.
-  void drop_strays(std::vector<std::int32_t>& cone) {
-    for (int clause : cone)
-      for (int literal : cnf_.clause(clause)) ++counts_[literal_index(literal)];
-    const auto is_pure = [&](int literal) {
-      return is_helper_[variable_index(literal)] && !counts_[literal_index(-literal)];
-    };
-    std::vector<std::int32_t> strays;
-    const auto drop = [&](int clause) {
-      if (clause_stamps_[clause] == stamp_) clause_stamps_[strays.emplace_back(clause)] = 0;
-    };
-    for (int clause : cone)
-      if (std::ranges::any_of(cnf_.clause(clause), is_pure)) drop(clause);
-    for (std::size_t next = 0; next < strays.size(); ++next)
-      for (int literal : cnf_.clause(strays[next]))
-        if (!--counts_[literal_index(literal)]) std::ranges::for_each(occurrences_[literal_index(-literal)], drop);
-    std::erase_if(cone, [&](int clause) { return clause_stamps_[clause] != stamp_; });
-    for (int clause : cone)
-      for (int literal : cnf_.clause(clause)) --counts_[literal_index(literal)];
-  }
-};
-
-inline auto find_pieces(const Cnf& cnf, Span<bool> is_helper, bool by_cones, Budget budget) {
-  Pieces search(cnf, is_helper, by_cones);
-  budget.spend(search.work);
-  return std::move(search.found);
+  return found;
 }
 
 }  // namespace satmax

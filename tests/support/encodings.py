@@ -154,3 +154,10 @@ def spoil(rng, clauses, variables):
         elif abs(stranger) not in map(abs, clauses[place]):
             clauses.insert(place, [stranger, *(clauses.pop(place) if fault == "widen" else clauses[place][:2])])
     return clauses
+
+
+def shuffled(rng, clauses, variables):
+    """The clauses in another order over renumbered variables, and the new number of each, after an idle entry for 0."""
+    numbers = [0, *rng.sample(range(1, variables + 1), variables)]
+    renamed = [[numbers[abs(each)] * (1 if each > 0 else -1) for each in rng.sample(c, len(c))] for c in clauses]
+    return rng.sample(renamed, len(renamed)), numbers

@@ -113,6 +113,23 @@ class PARITIES:
     short: int = 6  # On average. Up to here a parity is a small table.
 
 
+class SYMMETRY:
+    """Finding symmetries, and breaking them for the provers."""
+
+    later: float = 0.1  # Most formulas are proved before it would pay.
+    setup: float = 0.3  # The search, and the preprocessor again.
+    graph_work_per_literal: float = 1.5e-7  # What building the graph and its first refinement take.
+    least_search: float = 0.3  # The search may take so much work,
+    search_per_literal: float = 1e-6  # and so much more. What it has found by then is used.
+    # Generators that share variables are broken if they are so many, and move this share of the formula's literals.
+    # Breaking less saves next to nothing, and hinders the preprocessor.
+    fewest_generators: int = 3
+    least_moved: float = 0.1
+    longest_order: int = 2000  # Variables, in a proof. Its coefficients have as many bits.
+    longest_proof: float = 1.0  # For writing the steps, which cannot pause.
+    longest_comparison: int = 50  # Variables of a generator. Later ones seldom decide.
+
+
 class INTEGERS:
     """The search over the bounds of integers."""
 
@@ -342,6 +359,7 @@ class LINEAR:
     restarting_share: float = 0.15  # The tree starts again on the smaller program once so many columns are fixed,
     young_tree: int = 3  # unless it has taken so many times the work of its root.
     late_restarting_share: float = 0.5  # Then it is given up only for these.
+    diving_share: float = 0.2  # Of the tree's other work. A dive that succeeds halves what dives have been charged.
     least_effort: float = 0.05  # RINS and RENS get at least this multiple of the tree's work,
     most_effort: float = 0.4  # this one after a success,
     fading: float = 0.7  # and less after each failure.
@@ -452,6 +470,7 @@ class REWRITING:
     small_component: int = 16  # Variables. Enumeration takes microseconds.
     spare_bits: int = 6  # Each triangle halves weights, so they start with so many, while sums stay exact.
     least_decoded: float = 0.65  # Of the hard clauses. With more logic left, a relaxation would see little.
+    well_decoded: float = 0.16  # With no more than this share left, no other guess at the roles is tried.
     piece_effort: float = 2.8e-5  # Work for each clause. In the right order, counters and diagrams take little.
     most_work_per_piece: float = 0.07  # In the wrong order they take without end.
     network_effort: float = 1.2e-4  # The same two for a sorting network,

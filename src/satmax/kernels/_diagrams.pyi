@@ -21,12 +21,19 @@ class Diagram:
     def lightest(self, weights: Indices, rejected: bool, /) -> Assignment:
         """A point of least weight among the accepted ones, or among the rejected. Empty if there is none."""
 
-def find_pieces(cnf: Cnf, is_helper: Mask, by_cones: bool, budget: Budget, /) -> list[Literals]:
-    """The clauses that helpers connect or, `by_cones`, those that each unit clause rests on, where that covers them."""
+def lie_in_meshes(cnf: Cnf, is_candidate: Mask, budget: Budget, /) -> Mask:
+    """The candidates whose neighbours are joined by short paths that avoid them."""
 
-def compile_piece(
-    cnf: Cnf, clauses: Literals, roles: NDArray[np.int8], by_number: bool, budget: Budget, /
-) -> Diagram | None:
+def connected_pieces(cnf: Cnf, roles: NDArray[np.int8], /) -> list[Literals]:
+    """The sets of clauses that helpers and outputs connect."""
+
+def find_pieces(cnf: Cnf, roles: NDArray[np.int8], as_networks: bool, budget: Budget, /) -> list[Literals]:
+    """The same or, where that covers them, those that each unit clause rests on.
+
+    `as_networks`, the latter are joined if they share most of their clauses.
+    """
+
+def compile_piece(cnf: Cnf, clauses: Literals, roles: NDArray[np.int8], budget: Budget, /) -> Diagram | None:
     """It accepts all values of the inputs and outputs with which the clauses can hold, and perhaps more."""
 
 def compile_network(cnf: Cnf, clauses: Literals, roles: NDArray[np.int8], budget: Budget, /) -> list[Diagram]:

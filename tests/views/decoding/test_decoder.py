@@ -12,7 +12,7 @@ from satmax.base.parameters import REWRITING
 from satmax.problem.cnf import HARD_WEIGHT, Cnf
 from satmax.views.decoding.decoder import decode
 from satmax.views.normal_form import normalise
-from support.encodings import COUNTERS, ENCODINGS, Encoder, best_worth, encoded, spoil
+from support.encodings import COUNTERS, ENCODINGS, Encoder, best_worth, encoded, random_sum, shuffled, spoil
 from support.engines import drive, finish
 from support.formulas import Problem, row_holds
 
@@ -64,6 +64,35 @@ def test_the_rows_of_a_near_miss_still_follow_from_it(encoding, monkeypatch):
             for is_feasible, values in models(clauses, encoder.variables, rng):
                 assert not is_feasible or all(row_holds(row, values) for row in decoding.rows), seed
     assert rows >= 5 or encoding not in PROPAGATING
+
+
+@pytest.mark.parametrize("encoding", PROPAGATING)
+@pytest.mark.parametrize("seed", range(3))
+def test_the_order_of_variables_and_clauses_does_not_matter(encoding, seed):
+    rng, encoder = random.Random(seed), Encoder(24)
+    sums = [random_sum(rng, encoding, range(1, 25), 22) for _ in range(2)]
+    for terms, most in sums:
+        encoder.at_most(encoding, terms, most)
+    clauses, numbers = shuffled(rng, encoder.clauses, encoder.variables)
+    rows = decoded(clauses, encoder.variables, numbers[1:25]).rows
+    for point in np.random.default_rng(seed).random((200, encoder.variables)) < 0.5:
+        totals = [sum(size for size, at in terms if point[numbers[abs(at)] - 1] == (at > 0)) for terms, _ in sums]
+        holds = all(total <= most for total, (_, most) in zip(totals, sums, strict=True))
+        assert all(row_holds(row, point) for row in rows) == holds
+
+
+@pytest.mark.parametrize("encoding", COUNTERS[:4])
+def test_inputs_without_a_cost_are_told_from_helpers_in_any_order(encoding):
+    """Each of 20 guests sits at one of 4 tables of 6 seats."""
+    cells, encoder = np.arange(1, 81).reshape(20, 4), Encoder(80)
+    encoder.clauses += cells.tolist()
+    for table in cells.T.tolist():
+        encoder.at_most(encoding, [(1, guest) for guest in table], 6)
+    clauses, numbers = shuffled(random.Random(0), encoder.clauses, encoder.variables)
+    rows = decoded(clauses, encoder.variables, numbers[1:2]).rows
+    expected = [(sorted(numbers[guest] for guest in table), -6) for table in cells.T.tolist()]
+    found = [(sorted({variable for _, variable, _ in terms} & {*numbers[1:81]}), bound) for terms, bound, _ in rows]
+    assert sorted(found) == sorted(expected)
 
 
 def test_the_outputs_of_a_counter_that_have_a_cost_become_terms():

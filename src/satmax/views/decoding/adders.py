@@ -7,8 +7,8 @@ both outputs, and on one side if the encoder wrote only the direction that it ne
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from functools import cache, partial
+from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -50,14 +50,15 @@ class Adders:
         self._partners: defaultdict[int, set[int]] = defaultdict(set)  # In binary clauses.
         self._pairs: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)  # The rest of each ternary clause.
         self._makers: dict[int, Adder] = {}  # By the variable of an output.
+        self._alike: defaultdict[tuple[int, ...], list[Adder]] = defaultdict(list)  # By the variables of the inputs.
         self._hard = hard
 
     @staticmethod
     def may_occur(hard: Cnf) -> bool:
-        """A sum bit takes four clauses over the same four variables, which encoders write together."""
+        """A sum bit takes four clauses over the same four variables."""
         firsts = hard.starts[:-1][hard.lengths == 4]
         totals = (hard.literals[firsts[:, None] + np.arange(4)].astype(np.int64) ** 2).sum(axis=1)
-        is_same = np.diff(totals) == 0
+        is_same = np.diff(np.sort(totals)) == 0
         return bool(np.count_nonzero(is_same[2:] & is_same[1:-1] & is_same[:-2]) > _LEAST_SHARE * len(hard))
 
     def find(self) -> Iterator[None]:
@@ -69,8 +70,7 @@ class Adders:
                 fourths[variables[:place] + variables[place + 1 :]].append(variables[place])
         for literal, pairs in self._pairs.items():
             if self._is_free[abs(literal)] and abs(literal) not in self._makers and (inputs := _triangle(pairs)):
-                # The same inputs may be added in two columns. An adder's outputs have neighbouring numbers.
-                sum_variable = min(fourths[_key(*inputs)], key=partial(_distance, literal), default=None)
+                sum_variable = min(fourths[_key(*inputs)], key=self._makers.__contains__, default=None)
                 if sum_variable is not None or self._is_helper[abs(literal)]:
                     self._add(inputs, -literal, sum_variable)
                 yield
@@ -129,7 +129,7 @@ class Adders:
                 spend(2000 + 100 * len(self._pairs.get(-first, ())))
                 carries = {-literal for literal in self._partners[first] & self._partners[second]}
                 carries.update(sum(pair) + second for pair in self._pairs.get(-first, ()) if -second in pair)
-                for carry in sorted(carries, key=partial(_distance, sum_bit)):
+                for carry in carries:
                     if self._is_helper[abs(carry)] and abs(carry) != sum_bit and abs(carry) not in self._makers:
                         self._add((first, second), carry, sum_bit)
                         return
@@ -141,6 +141,14 @@ class Adders:
         return None
 
     def _add(self, inputs: tuple[int, ...], carry: int, sum_variable: int | None) -> Adder | None:
+        if (adder := self._adder(inputs, carry, sum_variable)) is not None:
+            self._makers[abs(carry)] = adder
+            self._alike[_key(*inputs)].append(adder)
+            if adder.sum_bit is not None:
+                self._makers.setdefault(abs(adder.sum_bit), adder)
+        return adder
+
+    def _adder(self, inputs: tuple[int, ...], carry: int, sum_variable: int | None) -> Adder | None:
         spend(30_000)
         groups: list[tuple[int, ...]] = [(carry, *pair) for pair in itertools.combinations(inputs, 2)]
         groups += [(carry, literal) for literal in inputs if len(inputs) == 2]
@@ -157,35 +165,46 @@ class Adders:
         places = {sign * wire: sign * place for place, wire in enumerate(wires, 1) for sign in (1, -1)}
         units = [entry for wire in wires for entry in self._by_variables.get((abs(wire),), ())]
         shape = frozenset(frozenset(map(places.__getitem__, clause)) for _, clause in clauses + units)
-        adder = Adder(inputs, carry, sum_bit, [index for index, _ in clauses], *_excess(shape, len(inputs), len(wires)))
-        self._makers[abs(carry)] = adder
-        if sum_bit is not None:
-            self._makers.setdefault(abs(sum_bit), adder)
-        return adder
+        return Adder(inputs, carry, sum_bit, [index for index, _ in clauses], *_excess(shape, len(inputs), len(wires)))
 
     def _network(self, ends: dict[int, int]) -> "Network":
-        order, seen = [], set(ends)
-        stack = [(self._makers[abs(carry)], iter(self._makers[abs(carry)].inputs)) for carry in ends]
+        lasts = [self._makers[abs(carry)] for carry in ends]
+        order, stack = [], [(_key(*adder.inputs), iter(adder.inputs)) for adder in lasts]
+        seen = {key for key, _ in stack}
         while stack:
             if (literal := next(stack[-1][1], None)) is None:
-                order.append(stack.pop()[0])
-            elif (maker := self._makers.get(abs(literal))) is not None and maker.carry not in seen:
-                seen.add(maker.carry)
-                stack.append((maker, iter(maker.inputs)))
-        return Network(order[::-1], ends)
+                order += self._alike[stack.pop()[0]]
+            elif (maker := self._makers.get(abs(literal))) is not None and (key := _key(*maker.inputs)) not in seen:
+                seen.add(key)
+                stack.append((key, iter(key)))
+        return Network(order[::-1], ends, self._matched)
+
+    def _matched(self, adder: Adder, weight_of: Callable[[int], int]) -> Adder | None:
+        """The same inputs may be added in several columns or sums. A carry goes with the sum bit of half its weight."""
+        if len(alike := self._alike[_key(*adder.inputs)]) == 1:
+            return adder
+        if not (half := abs(weight_of(adder.carry)) // 2):
+            return None
+        bits = [abs(other.sum_bit) for other in alike if other.sum_bit and abs(weight_of(other.sum_bit)) == half]
+        return self._adder(adder.inputs, adder.carry, next(iter(bits), None))
 
 
 class Network:
     """Adds up multiples of the excesses. Any multiples are sound, and these make the inner wires cancel."""
 
-    def __init__(self, adders: list[Adder], ends: dict[int, int]) -> None:
+    def __init__(
+        self, adders: list[Adder], ends: dict[int, int], matched: Callable[[Adder, Callable[[int], int]], Adder | None]
+    ) -> None:
         """Each adder comes before those that feed it. `ends` has the multiples of the last ones, by their carries."""
         spend(8000 * len(adders))
-        self.adders, self.ends = adders, ends
+        self.adders, self.ends = list[Adder](), ends
         self.multiples: dict[int, int] = {}
         self._weights: defaultdict[int, int] = defaultdict(int)
         self._least = self._most = 0
-        for adder in adders:
+        for found in adders:
+            if (adder := found if found.carry in ends else matched(found, self._weight_of)) is None:
+                continue
+            self.adders.append(adder)
             wanted = max(self._weight_of(adder.carry) // 2, self._weight_of(adder.sum_bit or 0), key=abs)
             multiple = self.multiples[adder.carry] = ends.get(adder.carry, wanted)
             terms = [*((literal, 1) for literal in adder.inputs), (adder.carry, -2), (adder.sum_bit or 0, -1)]
@@ -213,10 +232,6 @@ class Network:
 
 def _key(*literals: int) -> tuple[int, ...]:
     return tuple(sorted(map(abs, literals)))
-
-
-def _distance(one: int, other: int) -> int:
-    return abs(abs(one) - abs(other))
 
 
 def _triangle(pairs: list[tuple[int, int]]) -> tuple[int, ...] | None:

@@ -10,7 +10,7 @@ from satmax.base.arrays import Assignment, Indices, Mask
 from satmax.base.budget import Budget
 from satmax.base.parameters import REWRITING
 from satmax.base.work import spend, work_done
-from satmax.kernels._diagrams import Diagram, compile_network, compile_piece, find_pieces
+from satmax.kernels._diagrams import Diagram, compile_network, compile_piece, connected_pieces, find_pieces
 from satmax.problem.cnf import Cnf
 from satmax.problem.rows import Row
 from satmax.views.decoding.adders import Adders, Sum
@@ -56,13 +56,14 @@ class Decoding:
 
 def decode(hard: Cnf, has_cost: Mask, turn: Callable[[], Budget]) -> Generator[None, None, Decoding | None]:
     """None if rows would stand for few of the clauses."""
-    began = work_done()
-    for roles in guess_roles(hard, has_cost) if len(hard) else ():
-        if work_done() - began > REWRITING.most_work_on_guesses:
+    began, best, least_kept = work_done(), None, 1.0
+    for roles in guess_roles(hard, has_cost, turn()) if len(hard) else ():
+        is_read = yield from _Decoder(decoding := Decoding(hard, roles), has_cost, turn).run()
+        if is_read and (kept := decoding.kept().mean()) < least_kept:
+            best, least_kept = decoding, kept
+        if least_kept <= REWRITING.well_decoded or work_done() - began > REWRITING.most_work_on_guesses:
             break
-        if (yield from _Decoder(decoding := Decoding(hard, roles), has_cost, turn).run()):
-            return decoding
-    return None
+    return best
 
 
 class _Decoder:
@@ -70,7 +71,6 @@ class _Decoder:
         self.decoding, self._turn, self._hard = decoding, turn, decoding.hard
         self._has_cost = has_cost
         self._roles = decoding.roles.copy()  # Here, every variable of a row is an input or an output.
-        self._by_number = False  # The order of variables that last worked.
 
     def run(self) -> Generator[None, None, bool]:
         if Adders.may_occur(self._hard):
@@ -109,12 +109,8 @@ class _Decoder:
         return bool(decoding.rows) and lost <= most_kept
 
     def _diagram_of(self, clauses: Indices) -> Diagram | None:
-        for by_number in self._by_number, not self._by_number:
-            work = min(REWRITING.piece_effort * len(clauses), REWRITING.most_work_per_piece)
-            if (diagram := self._compile(clauses, self._roles, work, by_number)) is not None:
-                self._by_number = by_number
-                return diagram
-        return None
+        work = min(REWRITING.piece_effort * len(clauses), REWRITING.most_work_per_piece)
+        return self._compile(clauses, self._roles, work)
 
     def _rows_of(self, diagram: Diagram) -> list[Row]:
         return rows_of(diagram, int(np.count_nonzero(self._roles[diagram.variables() - 1] == INPUT)))
@@ -124,18 +120,16 @@ class _Decoder:
         least = (1 - REWRITING.least_decoded) * len(self._hard)
         if most_in_sorters(self._hard.lengths[chosen]) <= least:
             return []
-        sorters = [group for group in self._pieces_among(chosen, by_cones=False) if is_like_a_sorter(self._hard, group)]
+        sorters = [
+            group for group in self._pieces_among(chosen, as_networks=True) if is_like_a_sorter(self._hard, group)
+        ]
         return sorters if sum(map(len, sorters)) > least else []
 
     def _read_networks(self, networks: list[Indices]) -> Generator[None, None, bool]:
         """False unless all that they assert gives rows."""
         for clauses in networks:
             budget = self._turn().lasting(min(REWRITING.network_effort * len(clauses), REWRITING.most_work_per_network))
-            # Some encoders write from the outputs down. In the wrong order nothing is forced, which soon shows.
-            attempts = (
-                compile_network(self._hard, clauses[::step].astype(np.int32), self._roles, budget) for step in (1, -1)
-            )
-            if not (diagrams := next(filter(None, attempts), None)):
+            if not (diagrams := compile_network(self._hard, clauses.astype(np.int32), self._roles, budget)):
                 return False
             for diagram in diagrams:
                 if self._turn().expired():
@@ -146,16 +140,16 @@ class _Decoder:
                 self.decoding.pieces.append(Piece(clauses, diagram))
         return True
 
-    def _pieces_among(self, chosen: Mask, by_cones: bool = True) -> list[Indices]:
+    def _pieces_among(self, chosen: Mask, as_networks: bool = False) -> list[Indices]:
         spend(100_000 + 60 * self._hard.size)
         places = np.flatnonzero(chosen)
-        is_link = (self._roles == HELPER) | (self.decoding.roles == OUTPUT)
-        pieces = find_pieces(self._hard.select(chosen), is_link, by_cones, self._turn())
+        roles = np.where(self._roles == self.decoding.roles, self._roles, INPUT)
+        pieces = find_pieces(self._hard.select(chosen), roles, as_networks, self._turn())
         return [places[piece] for piece in pieces if len(piece) > 1]
 
-    def _compile(self, clauses: Indices, roles: Roles, work: float, by_number: bool = False) -> Diagram | None:
+    def _compile(self, clauses: Indices, roles: Roles, work: float) -> Diagram | None:
         spend(20_000)
-        return compile_piece(self._hard, clauses.astype(np.int32), roles, by_number, self._turn().lasting(work))
+        return compile_piece(self._hard, clauses.astype(np.int32), roles, self._turn().lasting(work))
 
     def _read_adders(self) -> Generator[None, None, None]:
         adders = Adders(self._hard, self._has_cost, self._roles == HELPER)
@@ -168,7 +162,7 @@ class _Decoder:
         places, is_link = np.flatnonzero(others), self._roles == HELPER
         is_link[np.array([bit for found in sums for bit in found.bits], np.int64) - 1] = True
         readers: dict[int, list[int]] = {}  # By variable: the pieces that name it, outside the adders.
-        pieces = [places[piece] for piece in find_pieces(self._hard.select(others), is_link, False, self._turn())]
+        pieces = [places[piece] for piece in connected_pieces(self._hard.select(others), is_link * np.int8(HELPER))]
         literals, starts = self._hard.literals.tolist(), self._hard.starts.tolist()
         for number, piece in enumerate(pieces):
             spend(1000 * len(piece))

@@ -1,12 +1,15 @@
-"""Guesses which variables are the model's own, and which an encoder added. Encoders number theirs last."""
+"""Guesses which variables are the model's own, and which an encoder added."""
 
+from collections.abc import Iterator
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from satmax.base.arrays import Mask
+from satmax.base.budget import Budget
 from satmax.base.work import spend
+from satmax.kernels._diagrams import lie_in_meshes
 from satmax.problem.cnf import Cnf
 
 Roles: TypeAlias = NDArray[np.int8]
@@ -15,10 +18,38 @@ OUTPUT = 1  # An added variable that has a cost, such as "the count is above 3".
 HELPER = 2
 
 _FAR = 1 / 8  # Of the numbers that follow a variable's own.
+_MOST_FAR = 0.7  # Of the variables. If more meet far ones, the numbers say nothing,
+_FEW = 200  # unless the formula has so few that all are far.
 
 
-def guess_roles(hard: Cnf, has_cost: Mask) -> list[Roles]:
-    """The first guesses suit models in which most variables have a cost."""
+def guess_roles(hard: Cnf, has_cost: Mask, budget: Budget) -> Iterator[Roles]:
+    """No two are the same."""
+    seen = set()
+    for is_added in _guesses(hard, has_cost, budget):
+        if is_added.any() and not is_added.all() and (key := is_added.tobytes()) not in seen:
+            seen.add(key)
+            yield np.where(is_added, np.where(has_cost, OUTPUT, HELPER), INPUT).astype(np.int8)
+
+
+def _guesses(hard: Cnf, has_cost: Mask, budget: Budget) -> Iterator[Mask]:
+    yield from _by_number(hard, has_cost)
+    yield ~has_cost
+    spend(100_000 + 20 * hard.size)
+    places = (
+        6 * (np.abs(hard.literals) - 1) + 3 * (hard.literals < 0) + np.repeat(hard.lengths.clip(2, 4) - 2, hard.lengths)
+    )
+    counts = np.bincount(places[np.repeat(hard.lengths > 1, hard.lengths)], minlength=6 * hard.variables)
+    binary, ternary, longer = counts.reshape(-1, 2, 3).T  # Each by sign and variable.
+    is_short, widest = ~longer.any(axis=0), (binary + ternary).max(axis=0)
+    # A counter with both directions has up to four clauses for each sign of a helper. With one direction, ladders,
+    # sorters and counters have two, and the wires of a totalizer have more, but only ternary ones.
+    yield is_short & (widest <= 4)
+    yield lie_in_meshes(hard, is_short & (widest <= 4), budget)
+    yield is_short & ~has_cost & ((widest <= 2) | ((binary.min(axis=0) <= 1) & (binary.max(axis=0) <= 2)))
+
+
+def _by_number(hard: Cnf, has_cost: Mask) -> Iterator[Mask]:
+    """Most encoders number their variables last. Where that shows, it is the best evidence."""
     spend(100_000 + 40 * hard.size)
     count, variables, lengths = hard.variables, np.abs(hard.literals) - 1, hard.lengths
     lasts, numbers = np.maximum.reduceat(variables, hard.starts[:-1]), np.arange(count)
@@ -27,11 +58,8 @@ def guess_roles(hard: Cnf, has_cost: Mask) -> list[Roles]:
     # A helper is the last variable of some clause. An input meets the helpers of constraints that are far apart.
     is_last = np.bincount(lasts, minlength=count) > 0
     is_far = reach - numbers > _FAR * (count - numbers)
-    boundaries = (_boundary(has_cost | more) for more in (~is_last & (reach > 0), False, is_far))
-    added = np.where(has_cost, OUTPUT, HELPER)
-    return [
-        np.where(numbers < boundary, INPUT, added).astype(np.int8) for boundary in dict.fromkeys(boundaries) if boundary
-    ]
+    if count < _FEW or is_far.mean() < _MOST_FAR:
+        yield from (numbers >= _boundary(has_cost | more) for more in (~is_last & (reach > 0), False, is_far))
 
 
 def _boundary(seems_own: Mask) -> int:
