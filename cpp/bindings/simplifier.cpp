@@ -24,6 +24,7 @@ SATMAX_MODULE(_simplifier) {
       .def("harden", with_effort<Wide>(&Simplifier::harden), ReleaseGil())
       .def("solve_components", with_effort<int>(&Simplifier::solve_components), ReleaseGil())
       .def("merge_duplicates", with_effort(&Simplifier::merge_duplicates), ReleaseGil())
+      .def("merge_twins", with_effort(&Simplifier::merge_twins), ReleaseGil())
       .def("subsume", with_effort(&Simplifier::subsume), ReleaseGil())
       .def("substitute_equivalents", with_effort(&Simplifier::substitute_equivalents), ReleaseGil())
       .def("eliminate", with_effort(&Simplifier::eliminate), ReleaseGil())

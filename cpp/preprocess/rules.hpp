@@ -55,8 +55,9 @@ class Rules : public WorkingFormula {
   std::vector<std::uint8_t> frozen;                  // The optimum stays the same for any values of these.
   int longest_hard = kReach, longest_soft = kReach;  // No rule lengthens a clause beyond these.
   std::array<Size, kRules> removed;
-  std::vector<int> pinned;   // The frozen literals that hard clauses made true.
-  std::vector<int> shifted;  // Each x and l of R6, which is the only rule that changes what a variable means.
+  std::vector<int> pinned;  // The frozen literals that hard clauses made true.
+  std::vector<int>
+      shifted;  // Pairs of literals from R6 and from twins: the first now also holds where the second does.
 
  protected:
   // R1: adds clause_ without repeated literals, unless it holds a literal and its negation.

@@ -124,6 +124,30 @@ class Simplifier : public Rules {
     if (witness) check_reduction("the substitution of equivalent literals");
   }
 
+  // Two literals whose clauses are all hard, and the same but for them, need be true in the same cases. So one stands
+  // for both, as for equal gates of which only one direction is written. Their users may then be twins in turn.
+  void merge_twins(Effort effort) {
+    for (std::int64_t before = 2 * size.variables; 100 * size.variables < 99 * before;) {
+      before = size.variables;
+      std::vector<std::uint64_t> sums(2 * variables);
+      Mask is_barred(2 * variables);
+      for (int clause = 0; clause < end(); ++clause) {
+        if (exhausted(effort)) return;
+        for (int literal : weight(clause) ? literals(clause) : Span<int>{})
+          sums[literal] += Random(hash(clause) - literal_hash(literal)).next(), is_barred[literal] |= !is_hard(clause);
+        work += length(clause) / 2;
+      }
+      std::vector<int> table(std::bit_ceil(4 * std::size_t(variables)), -1);
+      for (int x = 0; x < 2 * variables; ++x) {
+        if (!count(x) || is_barred[x] || frozen[x / 2]) continue;
+        std::size_t slot = sums[x] & (table.size() - 1);
+        while (table[slot] >= 0 && sums[table[slot]] != sums[x]) slot = (slot + 1) & (table.size() - 1);
+        if (table[slot] < 0 || !merge_if_twins(table[slot], x)) table[slot] = x;
+        if (exhausted(effort)) return;
+      }
+    }
+  }
+
   // Resolves away variables that occur only in hard clauses, the cheapest first, where the clauses get no more.
   void eliminate(Effort effort) {
     std::vector<std::pair<int, int>> order;
@@ -191,6 +215,34 @@ class Simplifier : public Rules {
   static constexpr int kPairs = 400;  // With more pairs of opposite occurrences, elimination seldom succeeds.
 
   std::int64_t pairs(int variable) const { return std::int64_t{count(2 * variable)} * count(2 * variable + 1); }
+
+  bool merge_if_twins(int x, int twin) {
+    if (x / 2 == twin / 2 || count(x) != count(twin)) return false;
+    std::vector<int> own = list_of(x), others = list_of(twin);
+    for (auto* list : {&own, &others})
+      std::ranges::sort(*list, {}, [&](int clause) { return hash(clause) - literal_hash(list == &own ? x : twin); });
+    work += 4 * count(x);
+    const auto is_same = [&](int one, int other) {
+      if (!is_hard(one) || !is_hard(other) || length(one) != length(other)) return false;
+      mark_only(one);
+      return !is_marked(twin) &&
+             std::ranges::all_of(literals(other), [&](int l) { return l == twin || (l != x && is_marked(l)); });
+    };
+    if (!std::ranges::equal(own, others, is_same)) return false;
+    step_back(twin, std::array{x ^ 1}), step_back(twin ^ 1, std::array{x});
+    shifted.insert(shifted.end(), {x ^ 1, twin ^ 1});
+    if (witness && witness->holds(twin ^ 1)) witness->make_true(x ^ 1);
+    erase_all(twin);
+    for (int clause : list_of(twin ^ 1)) {
+      const Weight kept = weight(clause);
+      clause_.assign({x ^ 1});
+      gather(clause, twin / 2);
+      erase(clause);
+      r1_add_unless_tautology(kept);
+    }
+    if (witness) check_reduction("the merging of twins");
+    return true;
+  }
 
   // The target's literals are marked.
   void subsume_with(int clause, int target) {

@@ -206,6 +206,7 @@ def _run_passes(formula: Simplifier, budget: Budget, techniques: Technique, cuto
         apply(Technique.DUPLICATES, formula.merge_duplicates)
         formula.reduce(rules, budget, work)
         apply(Technique.EQUIVALENT_LITERALS, formula.substitute_equivalents)
+        apply(Technique.TWINS, formula.merge_twins)
         apply(Technique.SUBSUMPTION, formula.subsume)
         apply(Technique.ELIMINATION, formula.eliminate)
         if formula.size[0] >= variables * (1 - REWRITING.worth_a_round) and formula.size[2] >= literals * (

@@ -23,13 +23,16 @@ class Technique(Flag):
     EQUIVALENT_LITERALS = 1 << 11
     SUBSUMPTION = 1 << 12
     ELIMINATION = 1 << 13
-    ROW_TIGHTENING = 1 << 14
+    TWINS = 1 << 14
+    ROW_TIGHTENING = 1 << 15
     DEFAULT = 2 * ROW_TIGHTENING - 1
+    # These treat interchangeable variables alike, and so keep symmetries.
+    IMPARTIAL = UNIT_PROPAGATION | PURE_LITERALS | DUPLICATES | TWINS
     # A proof has no steps for the others.
-    CERTIFIED = DEFAULT - SHARED_LITERALS - SMALL_COMPONENTS - BINARY_SINGLETONS - ROW_TIGHTENING
+    CERTIFIED = DEFAULT - SHARED_LITERALS - SMALL_COMPONENTS - BINARY_SINGLETONS - TWINS - ROW_TIGHTENING
 
     # Lets the others lengthen the clauses of a formula of short ones, or leave covering form. For SAT-based engines.
-    RESHAPING = 1 << 15
+    RESHAPING = 1 << 16
 
     @property
     def label(self) -> str:
