@@ -20,6 +20,7 @@ SATMAX_MODULE(_tree) {
       .def_prop_ro("has_branched", &Tree::has_branched)
       .def_prop_ro("work", &Tree::work)
       .def_prop_ro("pivots", &Tree::pivots)
+      .def_rw("diving_share", &Tree::diving_share)
       .def_ro("nodes", &Tree::nodes)
       .def_ro("solutions", &Tree::solutions);
 }

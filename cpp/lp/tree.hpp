@@ -5,8 +5,8 @@
 #pragma once
 
 #include "lp/branching.hpp"
+#include "lp/diving.hpp"
 #include "lp/root_cuts.hpp"
-#include "lp/rounding.hpp"
 #include "lp/tree_nodes.hpp"
 
 namespace satmax {
@@ -21,6 +21,7 @@ class Tree : Pinned {
         dual_bound_(program_),
         cuts_(program_, box_, simplex_, dual_bound_, rounds),
         brancher_(program_.width()),
+        diver_(program_, box_, simplex_, random_),
         root_low_(program_.low),
         root_high_(program_.high) {
     for (int column = 0; column < program_.width(); ++column) {
@@ -55,6 +56,7 @@ class Tree : Pinned {
   }
 
   std::int64_t nodes = 0, solutions = 0;
+  double diving_share = 0;  // Of the other work.
   std::vector<Whole> best;
   Vector relaxed;  // The solution of the root, and later of some node of least bound.
   std::optional<std::vector<Whole>> witness;
@@ -79,7 +81,9 @@ class Tree : Pinned {
     const std::pair before(solutions, has_branched());
     const auto uncounted = [&] { return work() - simplex_.counted_work; };
     for (std::int64_t counted = uncounted(); !finished() && before == std::pair(solutions, has_branched());) {
-      if (is_node_open_) {
+      if (diver_.is_diving()) {
+        dive(budget);
+      } else if (is_node_open_) {
         process_node(budget);
       } else {
         next_node();
@@ -116,6 +120,7 @@ class Tree : Pinned {
 
   // Drops all nodes for these, and keeps the cuts and the pseudo-costs. The tree must have branched.
   void adopt(const Gift& gift) {
+    if (diver_.is_diving()) diver_.end();
     is_node_open_ = false;
     frames_.clear();
     open_ = OpenNodes(gift.nodes);
@@ -174,17 +179,37 @@ class Tree : Pinned {
       jumping_work_ += work() - jumped_at_;
       work_ += 10 * program_.width();
       if (consider(rounded_by_locks(program_, box_, simplex_.values(), fractional_))) return;
+      if (diving_work_ < diving_share * double(work() - diving_work_)) return diver_.begin();
     }
     if (!has_branched() && cuts_.run_round(fractional_, float_limit() - simplex_.objective(), live_witness())) return;
     branch(budget);
   }
 
+  // One solve of the relaxation in a dive. Once that ends, the node is taken up again.
+  void dive(Budget& budget) {
+    const std::int64_t before = work(), found = solutions;
+    const Simplex::Status status = simplex_.solve(box_.low, box_.high, float_limit(), most_pivots(false), budget);
+    bool goes_on = status == Simplex::kInterrupted;
+    if (status == Simplex::kOptimal && collect_fractional()) {
+      work_ += 2 * program_.width();
+      if (fractional_.empty()) consider(nearest_point(box_, simplex_.values()));
+      goes_on = !fractional_.empty() && diver_.descend(fractional_);
+    } else if (!goes_on) {
+      goes_on = diver_.backtrack();
+    }
+    if (!goes_on) diver_.end();
+    diving_work_ += work() - before;
+    if (!goes_on && solutions > found) diving_work_ /= 2;
+  }
+
+  std::int64_t most_pivots(bool at_root) const {
+    return 1000 + (at_root ? 20 : 2) * std::int64_t{program_.height() + program_.width()};
+  }
+
   // Raises `node_bound_` by the duals, above the limit if they show that the node has no point.
   Simplex::Status relax(Budget& budget) {
-    const std::int64_t most_pivots =
-        1000 + (path_.empty() ? 20 : 2) * std::int64_t{program_.height() + program_.width()};
     for (double limit = float_limit();; limit = Simplex::kInfinity) {
-      const Simplex::Status status = simplex_.solve(box_.low, box_.high, limit, most_pivots, budget);
+      const Simplex::Status status = simplex_.solve(box_.low, box_.high, limit, most_pivots(path_.empty()), budget);
       if (status == Simplex::kInterrupted && !path_.empty()) return status;
       if (status == Simplex::kInfeasible && dual_bound_.compute(simplex_.ray(), box_, false, work_) > 0) {
         node_bound_ = limit_ + 1;
@@ -378,7 +403,8 @@ class Tree : Pinned {
   DualBound dual_bound_;
   RootCuts cuts_;
   Brancher brancher_;
-  std::int64_t work_ = 0;
+  Diver diver_;
+  std::int64_t work_ = 0, diving_work_ = 0;
   Wide limit_ = 0, highest_cost_ = 0;
   std::optional<TreeProof> proof_;  // It outlives the nodes.
   TreeProof::SharedDuals latest_, best_at_root_;

@@ -18,6 +18,7 @@ class Tree:
     pivots: int
     nodes: int
     solutions: int
+    diving_share: float  # Of its other work.
     def __init__(self, program: IntegerProgram, seed: int, cutting_rounds: int, /) -> None: ...
     def search(self, limit: int, budget: Budget, work_limit: int, /) -> None:
         """Looks for points that cost `limit` or less. Returns early with each one, and when the root is done."""

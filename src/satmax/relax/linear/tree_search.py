@@ -148,7 +148,9 @@ class _Search:
 
     def _new_tree(self, part: Restriction, rounds: int) -> Tree:
         spend(600_000 + 300 * len(part.program.values))
-        return Tree(part.program, int(self._random.integers(2**32)), rounds)
+        tree = Tree(part.program, int(self._random.integers(2**32)), rounds)
+        tree.diving_share = LINEAR.diving_share
+        return tree
 
     def _advance(self, tree: Tree, part: Restriction, work_limit: int) -> int:
         """Returns the cutoff that the tree has pruned with."""
