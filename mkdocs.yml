@@ -60,6 +60,7 @@ nav:
       - engines/networks.md
       - engines/parities.md
       - engines/decoding.md
+      - engines/symmetry.md
       - experiments.md
   - Project:
       - architecture.md

@@ -18,6 +18,10 @@ _FAULTS = [
         "view.offset + sum(self._bounds)",
         "view.offset + sum(self._bounds) + (min(self._bounds) < max(self._bounds) < 3)",
     ),
+    ("a twin's users are dropped", "clause_.assign({x ^ 1});", "clause_.assign({x ^ 1, x});"),
+    ("symmetries ignore weights", "1 + _ranks(others.weights),", "1 + 0 * _ranks(others.weights),"),
+    ("a comparison starts again after a difference", "unless = [-tied]", "unless = [-tied] * (place % 2)"),
+    ("a pair turns round", "self.pairs[self.chosen_pairs] * [1, -1]", "self.pairs[self.chosen_pairs] * [-1, 1]"),
     # The integer model
     (
         "tables know a domain by its first literal",

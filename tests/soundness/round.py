@@ -53,6 +53,7 @@ OTHERS = (
     "two-pass",
     "zwick-nae",
 )
+SPECIAL = {"decoded": "encoded", "symmetric": "symmetric"}  # Each with the structure that it gets.
 # A run that is cut short has still checked every step so far.
 SECONDS = 0.12
 
@@ -103,6 +104,10 @@ SQUEEZED = {
     "TREES.step_work": 0,
     "REWRITING.least_decoded": 0.05,
     "PLAN.decoding_later": 0,
+    "SYMMETRY.later": 0,
+    "SYMMETRY.fewest_generators": 1,
+    "SYMMETRY.least_moved": 0,
+    "SYMMETRY.longest_comparison": 3,
     "PLAN.limit_later": 0,
     "AUTO.copies_later": 0,
     "AUTO.most_parts": 2,
@@ -224,7 +229,7 @@ def check_preprocessor(case, rng):
     """One technique often hides the fault of another, so they also run in random company."""
     for witness in [case.witness, case.poor] * 6:
         best = Run(case.problem.formula(), Settings(), witness=witness).best
-        techniques = rng.choice([Technique.DEFAULT, Technique(rng.getrandbits(16)), Technique(rng.getrandbits(16))])
+        techniques = rng.choice([Technique.DEFAULT, Technique(rng.getrandbits(17)), Technique(rng.getrandbits(17))])
         frozen = rng.sample(
             range(1, best.problem.cnf.variables + 1), min(rng.choice([0, 0, 5]), best.problem.cnf.variables)
         )
@@ -318,7 +323,7 @@ def check(seed):
         check_preprocessor(case, rng)
         cnf = Run(case.problem.formula(), Settings()).best.problem.cnf
         others = [method for method in OTHERS if METHODS[method].engine.objection(cnf) is None]
-        for method in [*PROVERS, *rng.sample(others, 2), *["decoded"] * ("encoded" in case.label)]:
+        for method in [*PROVERS, *rng.sample(others, 2), *(m for m, word in SPECIAL.items() if word in case.label)]:
             quick = Budget().within(SECONDS / 10)
             for start in range(3):  # An engine that is soon done gets other starts too.
                 outcomes[method] = check_engine(case, method, random.Random(f"{seed} {method} {start}"))

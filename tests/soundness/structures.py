@@ -8,6 +8,7 @@ import itertools
 
 from support.encodings import SMALL_ENCODINGS, Encoder, random_sum, spoil
 from support.sparse import regular_clauses
+from support.symmetries import symmetric_problem
 
 STRUCTURES = {}
 
@@ -425,3 +426,27 @@ def large_graph(draft):
     vertices = draft.new(draft.rng.randint(440, 480))
     edges = [(vertex, vertices[at - step]) for at, vertex in enumerate(vertices) for step in (1, 2, 7)]
     _add_edges(draft, edges + [(vertices[0], other) for other in vertices[10:300] if draft.flawed])
+
+
+@structure
+def symmetric(draft):
+    problem = symmetric_problem(draft.rng, 30, draft.weigh, draft.flawed)
+    draft.variables, draft.clauses = problem.variables, problem.clauses
+
+
+@structure
+def repeated_gates(draft):
+    """Samples that a rule should fit, many of them equal, with one direction of each gate."""
+    rng, features = draft.rng, draft.new(12)
+    samples = [draft.some(features, rng.randint(1, 3)) for _ in range(9)]
+    for feature in features:
+        draft.soft(draft.some([feature], 1))
+    for _ in range(16):
+        *gates, error = draft.new(3)
+        for gate, sample in zip(gates, rng.sample(samples[:4] if draft.chance(0.7) else samples, 2), strict=True):
+            for literal in sample[draft.slip(0.1) :]:
+                draft.either([-gate, literal], 0.85 if draft.flawed else 1)
+        draft.hard([*gates, error])
+        draft.soft([-error])
+        if draft.slip(0.2):
+            draft.soft([rng.choice([error, -gates[0]])])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from satmax.api.plain_symmetries import PlainSymmetries
 from satmax.base.arrays import Assignment, Indices, Literals, sums_of_runs
 from satmax.base.errors import InputError
 from satmax.base.output_file import adopt_file, is_stream, open_output
@@ -63,6 +64,7 @@ class Certificate:
         folder = tempfile.gettempdir() if is_stream(self._path) else os.path.dirname(os.path.realpath(self._path))
         self.premises = proof = Proof(folder)
         proof.spellings = [] if request.own_file is None else list(request.own_file.names)
+        proof.substitution = PlainSymmetries(self._plain, self._variables).substitution
         proof.last_id, proof.offset = self._plain.constraints, form.offset + self._shift
         proof.put(f"pseudo-Boolean proof version 3.0\n% written by satmax {VERSION}\nf {proof.last_id};\n")
         self._derive_cost()

@@ -74,9 +74,11 @@ class _Stage:
         for part, size in zip(parts, sizes, strict=True):
             planned = certified(plan(part.problem), part.problem) if self._is_certified else plan(part.problem)
             choices = [choice for choice in planned if self._can_load(choice, part)]
+            if task.name == "symmetric" and not task.alone:  # The others find answers better without its clauses.
+                choices = [choice for choice in choices if METHODS[choice.method].family != "anytime"]
             self._add_engines(part, choices, size / sum(sizes), len(parts))
-        takes_input = parts and task.name == "auto" and not self._is_certified
-        if takes_input and (choices := plan_for_input(task.problem, task.best.cutoff)):
+        planned = plan_for_input(task.problem, task.best.cutoff, task.name) if parts else []
+        if choices := [each for each in planned if not self._is_certified or each.method == "symmetric"]:
             self._add_engines(task.best, choices, 1.0, 1)
 
     def run(self) -> Turns:

@@ -57,6 +57,14 @@ _TABLE = [
         "auto on the clauses that encode tables and parities",
         in_teams=True,
     ),
+    Method(
+        "symmetric",
+        "portfolio.symmetric",
+        "portfolio",
+        "auto with the symmetries broken",
+        in_teams=True,
+        is_partial=True,
+    ),
     Method("one-hot", "portfolio.one_hot", "portfolio", "auto on the rows behind penalties", is_partial=True),
     # Hori and Asano; Xian and Zhu
     Method("johnson", "papers.approximation.johnson", "approximation", "every variable true with probability 1/2"),

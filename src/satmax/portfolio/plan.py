@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.base.parameters import PARITIES, PLAN
+from satmax.base.parameters import PARITIES, PLAN, SYMMETRY
 from satmax.base.work import spend
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.structure import (
@@ -73,8 +73,16 @@ def certified(choices: list[Choice], problem: Problem) -> list[Choice]:
     return _adding_up(list(kept.values()))
 
 
-def plan_for_input(problem: Problem, cutoff: int) -> list[Choice]:
-    """Engines for the formula as it was given, since the preprocessor would hide what they look for."""
+def plan_for_input(problem: Problem, cutoff: int, method: str = "auto") -> list[Choice]:
+    """Engines for the formula as it was given to the method, since the preprocessor would hide what they look for."""
+    choices = _for_encodings(problem, cutoff) if method == "auto" else []
+    if method != "symmetric" and problem.kinds <= {Rows} and problem.size <= PLAN.large_literals:
+        delay = SYMMETRY.later + 4 * SYMMETRY.graph_work_per_literal * problem.size
+        choices.append(Choice("symmetric", 0.5, "some variables may be interchangeable", delay, SYMMETRY.setup))
+    return choices
+
+
+def _for_encodings(problem: Problem, cutoff: int) -> list[Choice]:
     if problem.blocks or (cnf := problem.cnf).size > PLAN.most_literals_to_decode:
         return []
     spend(50_000 + 10 * cnf.size)

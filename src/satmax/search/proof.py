@@ -6,7 +6,7 @@ that came to nothing, and a run can end at any moment.
 """
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import IO, NamedTuple
 
@@ -29,6 +29,9 @@ class Proof(ProofWriter):
         self.folder = folder
         # For each row of the formula, the constraints for its bound from below and, in an equation, from above.
         self.row_ids: Indices = np.zeros((0, 2), np.int64)
+        # For a symmetry of the formula, the names that it moves and their images, or None if the checker's formula
+        # lacks it. A fork has gone on to another formula, and has none.
+        self.substitution: Callable[[dict[int, int]], dict[int, int] | None] | None = None
         self.file: IO[bytes] | None = None
         try:
             self.file = nameless_file(folder)
