@@ -14,9 +14,13 @@ inline void Oracle::learn() {
   if (is_stable()) update_targets();
   if (brancher) return learn_with_bounds();
   analyse();
-  bump_marked();
+  const std::size_t analysed = marked_.size();
   const int lbd = lbd_of(learnt_);
   minimise();
+  shrink();
+  clear_marks(analysed);
+  if (uses_vsids_) mark_reasons();
+  bump_marked();
   clear_marks();
   if (witness) check_clause(learnt_, "a learnt clause");
   if (proof) prove_learnt(learnt_);
@@ -67,6 +71,53 @@ inline void Oracle::export_learnt(int lbd) {
 inline void Oracle::minimise() {
   const auto redundant = [&](Literal literal) { return is_redundant(literal, 0); };
   learnt_.erase(std::remove_if(learnt_.begin() + 1, learnt_.end(), redundant), learnt_.end());
+}
+
+// Replaces the literals of each level by one that implies them all, if that needs nothing new from the levels below
+// (Fleury and Biere 2021).
+inline void Oracle::shrink() {
+  std::ranges::sort(learnt_.begin() + 1, learnt_.end(), std::greater{}, [&](Literal each) { return level_of(each); });
+  auto kept = learnt_.begin() + 1;
+  for (auto first = kept, end = kept; first != learnt_.end(); first = end) {
+    end = std::find_if(first, learnt_.end(), [&](Literal each) { return level_of(each) != level_of(*first); });
+    if (const Literal one = end - first > 1 && level_of(*first) > 1 ? shrunk({first, end}) : kNone; one != kNone) {
+      *kept++ = one;
+    } else {
+      while (first != end) *kept++ = *first++;
+    }
+  }
+  learnt_.erase(kept, learnt_.end());
+}
+
+// The unique implication point of some false literals of one level, or `kNone`.
+inline Literal Oracle::shrunk(Span<Literal> block) {
+  const int own = level_of(block[0]);
+  for (Literal literal : block) in_block_[literal >> 1] = true;
+  bool is_possible = true;
+  for (int open = int(block.size()), place = level_starts_[own] - 1;; --place, ++work) {
+    const Literal implied = trail_[place];
+    if (!std::exchange(in_block_[implied >> 1], false)) continue;
+    if (!--open) return is_possible ? implied ^ 1 : kNone;
+    const Reason reason = origins_[implied >> 1].reason;
+    is_possible = is_possible && (!propagator_of(reason) || propagator_of(reason)->is_cheap_to_explain(implied));
+    if (!is_possible) continue;
+    for_each_cause(reason, implied, [&](Literal cause) {
+      if (level_of(cause) == own) open += !std::exchange(in_block_[cause >> 1], true);
+      is_possible = is_possible && (level_of(cause) == own || is_redundant(cause, 1));
+    });
+  }
+}
+
+// The reasons of the learnt clause count as part of the conflict (Liang and others 2016).
+inline void Oracle::mark_reasons() {
+  for (Literal literal : std::span(learnt_).subspan(1)) {
+    const Reason reason = origins_[literal >> 1].reason;
+    if (reason == kDecided || propagator_of(reason)) continue;
+    for_each_cause(reason, literal ^ 1, [&](Literal cause) {
+      if (!marks_[cause >> 1] && level_of(cause) > 1) mark(cause, kNeeded);
+    });
+    work += 2;
+  }
 }
 
 inline bool Oracle::is_redundant(Literal literal, int depth) {
@@ -132,9 +183,9 @@ inline int Oracle::lbd_of(Span<Literal> literals) {
   marked_.push_back(literal);
 }
 
-inline void Oracle::clear_marks() {
-  for (Literal literal : marked_) marks_[literal >> 1] = kUnmarked;
-  marked_.clear();
+inline void Oracle::clear_marks(std::size_t kept) {
+  for (Literal literal : std::span(marked_).subspan(kept)) marks_[literal >> 1] = kUnmarked;
+  marked_.resize(kept);
 }
 
 }  // namespace satmax

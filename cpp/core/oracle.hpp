@@ -146,6 +146,7 @@ class Oracle : public UnitPropagation {
   void average_lbd(int lbd);
   bool restarting() const;
   void restart(bool assuming);
+  int levels_to_repeat();
   std::int64_t next_luby();
 
   // learning.hpp
@@ -154,9 +155,13 @@ class Oracle : public UnitPropagation {
   std::vector<std::pair<std::int64_t, int>> bumped_;
   std::vector<std::int64_t> level_stamps_;  // `stamp_` for the levels of the clause whose LBD was counted last.
   std::int64_t stamp_ = 0;
+  Mask in_block_;  // By variable. All are false between steps.
   void learn();
   void analyse();
   void minimise();
+  void shrink();
+  void mark_reasons();
+  Literal shrunk(Span<Literal> block);
   bool is_redundant(Literal literal, int depth);
   void export_learnt(int lbd);
   void share_learnt(int lbd);
@@ -164,7 +169,7 @@ class Oracle : public UnitPropagation {
   void bump_marked();
   int lbd_of(Span<Literal> literals);
   void mark(Literal literal, Mark kind);
-  void clear_marks();
+  void clear_marks(std::size_t kept = 0);
 
   // reduction.hpp
   static constexpr int kReductionStep = 400;

@@ -34,6 +34,7 @@ class Vsids {
   }
   void decay() { step_ /= kDecay; }
 
+  double activity(int variable) const { return activity_[variable]; }
   bool empty() const { return heap_.empty(); }
   int top() const { return heap_[0]; }
   int pop() {

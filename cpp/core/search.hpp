@@ -64,6 +64,7 @@ inline int Oracle::add_variable() {
   phases_.push_back(0);
   targets_.push_back(kNoTarget);
   marks_.push_back(kUnmarked);
+  in_block_.push_back(false);
   if (brancher) turns_.push_back(kByActivity), is_transient_.push_back(false), integers.cover_variables();
   vsids_.add_variable();
   vmtf_.add_variable();

@@ -66,7 +66,8 @@ class Diver {
     const double cost = double(program_.costs[column]);
     if (rule_ == kGreatest) return {true, 1 - part};
     if (rule_ == kVectorLength)  // What it costs for each row that it helps to settle.
-      return {cost >= 0, (cost >= 0 ? 1 - part : part) * (std::abs(cost) + 0.01) / double(program_.columns[column].size() + 1)};
+      return {cost >= 0,
+              (cost >= 0 ? 1 - part : part) * (std::abs(cost) + 0.01) / double(program_.columns[column].size() + 1)};
     const auto [down, up] = locks_of(program_, column);
     const bool upward = up == down ? part > 0.5 : up > down;
     return {upward, (upward ? 1 - part : part) / (1 + std::max(up, down))};

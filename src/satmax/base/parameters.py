@@ -162,6 +162,8 @@ class STEERING:
     # A gap that is small beside the cost raises a leading prover's share at most so many times,
     most_nearness: int = 15
     most_doubt: int = 15  # and a wide one lowers it at most so many times, so that a wrong guess only delays.
+    # A first assignment counts as so many better ones: on clauses, and with blocks, where others often find it.
+    urgencies: tuple[float, float] = (100.0, 2.0)
     patience: float = 1.0  # Doubt of a proof grows by at most 1 in this much work, since many bounds start slowly.
 
 

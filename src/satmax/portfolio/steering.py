@@ -68,11 +68,11 @@ class Record:
         self.bound.note(used, bound)
         self.saved.note(used, saved)
 
-    def promise(self, bound: int, cutoff: int, proves: bool, is_needed: bool, rates: Rates = RATES) -> float:
-        """Given the best bound and cutoff of all. One that `is_needed` is the best hope for a first assignment."""
+    def promise(self, bound: int, cutoff: int, proves: bool, urgency: float, rates: Rates = RATES) -> float:
+        """Given the best bound and cutoff of all. The best hope for a first assignment has an `urgency`."""
         novelty = rates.trial / (rates.trial + max(0, self.used - self.setup))
         # Improvements thin out in proportion to the work, so a late one is a sign of more.
-        answer = 2 if is_needed else self.saved.rose_at / (rates.trial + self.used)
+        answer = urgency or self.saved.rose_at / (rates.trial + self.used)
         gap = max(cutoff - bound, 1)
         saving = self.saved.rise_since(self.used / 2) / gap
         closing = max(0, self.bound.last + self.bound.rise_since(self.used / 2) - bound) / gap
@@ -107,7 +107,7 @@ class Steering:
         report, best = self._first.task.report, self._first.task.best
         bound = max(member.task.report.bound for member in self._members)
         self.record.note(self._first.used, bound, report.saved, report.progress)
-        is_needed = is_needed_for_an_answer(self.choice, best)
-        weight = self.share * self.record.promise(best.bound, best.cutoff, self.proves, is_needed)
+        urgency = is_needed_for_an_answer(self.choice, best) * STEERING.urgencies[bool(best.problem.blocks)]
+        weight = self.share * self.record.promise(best.bound, best.cutoff, self.proves, urgency)
         for member in self._members:
             member.weight = weight
