@@ -1,5 +1,6 @@
 #include "preprocess/simplifier.hpp"
 #include "bindings/python.hpp"
+#include "preprocess/ordering.hpp"
 
 // Python gives an Effort as its last two arguments, after those of the pass's own.
 template <class... Own>
@@ -38,5 +39,6 @@ SATMAX_MODULE(_simplifier) {
     take_steps(steps, values.data());
     return values;
   });
+  module.def("breadth_first_order", &breadth_first_order, ReleaseGil());
   module.def("component_labels", &component_labels);
 }

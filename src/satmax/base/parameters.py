@@ -163,7 +163,7 @@ class STEERING:
     most_nearness: int = 15
     most_doubt: int = 15  # and a wide one lowers it at most so many times, so that a wrong guess only delays.
     # A first assignment counts as so many better ones: on clauses, and with blocks, where others often find it.
-    urgencies: tuple[float, float] = (100.0, 2.0)
+    urgencies: tuple[float, float] = (30.0, 2.0)
     patience: float = 1.0  # Doubt of a proof grows by at most 1 in this much work, since many bounds start slowly.
 
 
@@ -470,6 +470,8 @@ class REWRITING:
     short_clause: int = 4  # A formula of such clauses keeps them short, for branch and bound.
     longest_resolvent: int = 20  # Longer ones slow the oracle more than the variable did.
     small_component: int = 16  # Variables. Enumeration takes microseconds.
+    fewest_to_order: int = 400  # Variables. Among fewer, all are near.
+    least_near: float = 0.15  # Of the clauses. With random numbers, a fiftieth have near variables.
     spare_bits: int = 6  # Each triangle halves weights, so they start with so many, while sums stay exact.
     least_decoded: float = 0.65  # Of the hard clauses. With more logic left, a relaxation would see little.
     well_decoded: float = 0.16  # With no more than this share left, no other guess at the roles is tried.

@@ -100,8 +100,8 @@ def _for_encodings(problem: Problem, cutoff: int) -> list[Choice]:
 
 
 def is_needed_for_an_answer(choice: Choice, best: Board) -> bool:
-    """No other engine is sure to find a feasible assignment."""
-    return choice.method in ("oracle-search", "neighbourhoods") and best.assignment is None
+    """No other engine is sure to find a feasible assignment, or as likely to where the clauses encode sums."""
+    return choice.method in ("oracle-search", "neighbourhoods", "decoded") and best.assignment is None
 
 
 def _for_tables(problem: Problem) -> Iterator[Choice]:

@@ -23,6 +23,7 @@ PARITY_RECOVERY = "satmax.views.parities"
 REWRITINGS = {
     "choices": "satmax.views.choices",
     "recognition": "satmax.views.wholes",
+    "renumbering": "satmax.views.ordering",
     "preprocessor": "satmax.views.simplify",
     "split": "satmax.views.split",
 }
