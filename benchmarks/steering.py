@@ -23,8 +23,8 @@ from pathlib import Path
 from statistics import mean
 
 import satmax
-from satmax.portfolio import auto
 from satmax.base.parameters import STEERING
+from satmax.portfolio import auto
 from satmax.portfolio.steering import RATES, Record
 from satmax.search.scheduler import Scheduler
 
@@ -87,7 +87,9 @@ def replay(run, rates, limit):
         saved = 0 if cost == before else 1 if before == math.inf else before - cost
         own.note(own.used + work, reached, own.saved.last + saved, progress)
         is_needed = cost == math.inf and engine["name"] == "oracle-search"
-        due[number] += work / (engine["share"] * own.promise(bound, cost, engine["proves"], is_needed * STEERING.urgencies[0], rates))
+        due[number] += work / (
+            engine["share"] * own.promise(bound, cost, engine["proves"], is_needed * STEERING.urgencies[0], rates)
+        )
     return (1 + best) / (1 + cost) + BOUND * (1 + bound) / (1 + best) + PROOF * (bound >= cost)
 
 

@@ -2,6 +2,7 @@
 
 #include "bindings/python.hpp"
 #include "decoding/compiler.hpp"
+#include "decoding/counting.hpp"
 #include "decoding/meshes.hpp"
 #include "decoding/network.hpp"
 #include "decoding/pieces.hpp"
@@ -18,6 +19,7 @@ SATMAX_MODULE(_diagrams) {
   module.def("lie_in_meshes", &lie_in_meshes, ReleaseGil());
   module.def("connected_pieces", &connected_pieces, ReleaseGil());
   module.def("find_pieces", &find_pieces, ReleaseGil());
+  module.def("count_piece", &count_piece, ReleaseGil());
   module.def("compile_piece", &compile_piece, ReleaseGil());
   module.def("compile_network", &compile_network, ReleaseGil());
 }

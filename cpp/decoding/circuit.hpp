@@ -12,12 +12,13 @@ class Circuit : public LocalClauses {
  public:
   static constexpr int kAssertion = -1, kIdle = -2;  // An idle clause is satisfied by a pure helper.
   std::vector<int> heads;                            // By clause: the literal that it defines, or one of those.
+  std::size_t guessed = 0;                           // The variables that no gate was found to define.
 
-  Circuit(const Cnf& cnf, Span<std::int32_t> clauses, Span<std::int8_t> roles)
+  Circuit(const Cnf& cnf, Span<std::int32_t> clauses, Span<std::int8_t> roles, bool has_carries = false)
       : LocalClauses(cnf, clauses), heads(clauses.size(), kAssertion) {
     for (int variable : originals) roles_.push_back(roles[variable]);
     drop_idle_clauses();
-    define_variables();
+    define_variables(has_carries ? kMostSearches : 0);
   }
 
   // What the assertions and the outputs rest on. Gates come before their users, and the deepest first, so that inputs
@@ -55,6 +56,16 @@ class Circuit : public LocalClauses {
     return found;
   }
 
+  // The same, followed by the other clauses that are not idle.
+  std::vector<int> whole_order() const {
+    std::vector<int> found = order();
+    Mask is_listed(heads.size());
+    for (int clause : found) is_listed[clause] = true;
+    for (int clause = 0; clause < literals.size(); ++clause)
+      if (!is_listed[clause] && heads[clause] != kIdle) found.push_back(clause);
+    return found;
+  }
+
   // The clauses that may have to hold on account of the root.
   std::vector<int> cone_of(int root) {
     std::vector<int> cone{root};
@@ -68,7 +79,8 @@ class Circuit : public LocalClauses {
   }
 
  private:
-  static constexpr double kDetermined = 3, kOneSided = 2;  // Below these, a merit is the share of the known clauses.
+  static constexpr double kDetermined = 3, kOneSided = 2, kAwaited = 1.5;  // Otherwise, the share of known clauses.
+  static constexpr int kMostSearches = 40;
 
   Lists<int> gates_;  // In the order of definition.
   std::vector<std::int8_t> roles_;
@@ -103,7 +115,7 @@ class Circuit : public LocalClauses {
   }
 
   // Among equals the latest goes first, so that a chain that can be read from either end is read from one.
-  void define_variables() {
+  void define_variables(int searches) {
     std::priority_queue<std::tuple<double, int, int>> waiting;
     int time = 0;
     const auto settle = [&](int variable) {
@@ -122,8 +134,14 @@ class Circuit : public LocalClauses {
       if (roles_[variable] == kInput || !(active_[2 * variable] + active_[2 * variable + 1])) settle(variable);
     while (!waiting.empty()) {
       const auto [merit, when, variable] = waiting.top();
+      if (ranks_[variable] < 0 && merit < kAwaited && searches-- > 0) {
+        for (int awaited : most_awaited()) waiting.emplace(kAwaited, ++time, awaited);
+        if (std::get<0>(waiting.top()) == kAwaited) continue;
+        searches = 0;
+      }
       waiting.pop();
       if (ranks_[variable] >= 0) continue;
+      guessed += merit < kOneSided;
       for (int literal : {2 * variable, 2 * variable + 1}) {
         if (merit == kOneSided && !is_complete(literal)) continue;
         for (int clause : occurrences[literal]) {
@@ -137,6 +155,28 @@ class Circuit : public LocalClauses {
       }
       settle(variable);
     }
+  }
+
+  // The variables for which alone most gates wait, as for the carry of a modulo counter.
+  std::vector<int> most_awaited() const {
+    std::vector<int> votes(roles_.size()), found;
+    for (int literal = 0; literal < occurrences.size(); ++literal) {
+      int awaited = -1;
+      const auto waits_for_it = [&](int clause) {
+        if (heads[clause] == kIdle || (unknown_[clause] == 1 && literals[clause].size() > 1)) return true;
+        if (unknown_[clause] != 2) return false;
+        const auto is_other = [&](int other) { return other != literal && ranks_[other / 2] < 0; };
+        const int other = *std::ranges::find_if(literals[clause], is_other) / 2, before = std::exchange(awaited, other);
+        return before < 0 || before == other;
+      };
+      if (ranks_[literal / 2] < 0 && active_[literal] > 1 && std::ranges::all_of(occurrences[literal], waits_for_it) &&
+          awaited >= 0)
+        ++votes[awaited];
+    }
+    const int least = std::clamp(std::ranges::max(votes), 1, 2);
+    for (int variable = 0; variable < std::ssize(votes); ++variable)
+      if (votes[variable] >= least) found.push_back(variable);
+    return found;
   }
 
   bool is_complete(int literal) const { return known_[literal] && known_[literal] == active_[literal]; }

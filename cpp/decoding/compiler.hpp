@@ -210,12 +210,7 @@ inline std::optional<Diagram> compile_piece(const Cnf& cnf, Span<std::int32_t> c
                                             Budget budget) {
   if (!Compiler::is_like_a_sum(cnf, clauses, roles)) return std::nullopt;
   budget.spend(Circuit::kWorkPerClause * std::ssize(clauses));
-  const Circuit circuit(cnf, clauses, roles);
-  std::vector<int> ordered = circuit.order();
-  Mask is_listed(clauses.size());
-  for (int place : ordered) is_listed[place] = true;
-  for (int place = 0; place < std::ssize(clauses); ++place)
-    if (!is_listed[place] && circuit.heads[place] != Circuit::kIdle) ordered.push_back(place);
+  std::vector<int> ordered = Circuit(cnf, clauses, roles).whole_order();
   for (int& place : ordered) place = clauses[place];
   if (!Compiler::is_like_a_sum(cnf, ordered, roles)) return std::nullopt;
   return Compiler(cnf, ordered, roles).compile(budget);

@@ -32,14 +32,16 @@ inline std::vector<Piece> connected_pieces(const Cnf& cnf, Span<std::int8_t> rol
 }
 
 // Encoders that reuse equal gates join their constraints. Each is still the cone of the unit clause that asserts it,
-// except that a network of sorters may have several. There are none if they overlap much, or leave out much.
+// except that a network of sorters may have several. There are none if they overlap much or leave out much, or if the
+// clauses are no circuit.
 inline std::vector<Piece> cones_of(const Cnf& cnf, const Piece& whole, Span<std::int8_t> roles, bool as_networks,
                                    Budget& budget) {
-  constexpr std::size_t kMostOverlap = 8, kFewMissed = 10;
+  constexpr std::size_t kMostOverlap = 8, kFewMissed = 10, kFewGuessed = 25;
   const auto is_unit = [&](int clause) { return cnf.clause(clause).size() == 1; };
   if (std::ranges::count_if(whole, is_unit) < 2) return {};
   budget.spend(Circuit::kWorkPerClause * std::ssize(whole));
   Circuit circuit(cnf, whole, roles);
+  if (circuit.guessed * kFewGuessed > circuit.originals.size()) return {};
   std::vector<Piece> cones, pieces;
   for (std::size_t root = 0, size = 0; root < whole.size(); ++root) {
     if (!is_unit(whole[root]) || circuit.heads[root] != Circuit::kAssertion) continue;

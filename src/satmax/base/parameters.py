@@ -479,9 +479,12 @@ class REWRITING:
     most_work_per_piece: float = 0.07  # In the wrong order they take without end.
     network_effort: float = 1.2e-4  # The same two for a sorting network,
     most_work_per_network: float = 2.0  # which is one large piece.
+    count_effort: float = 4e-4  # The same two for a modulo totalizer.
+    most_work_per_count: float = 0.4  # One of 200 inputs takes half of this.
     comparison_effort: float = 4.2e-4  # And for the comparison of an adder's bits with a constant.
     most_fruitless_work: float = 0.28  # On pieces, before any has given a row.
     most_work_on_guesses: float = 1.1  # After this, no further guess at the roles is tried.
+    most_work_on_numbers: float = 0.15  # After guesses by number that took longer, none by shape is tried.
     most_pieces: int = 1000  # So many small ones are logic, and not sums.
     completing_conflicts: int = 10_000  # For the helpers of an assignment. Propagation nearly always gives them.
     coarse_total: int = 2**46  # Of rounded weights. It leaves floating-point bounds digits to spare.

@@ -36,5 +36,8 @@ def find_pieces(cnf: Cnf, roles: NDArray[np.int8], as_networks: bool, budget: Bu
 def compile_piece(cnf: Cnf, clauses: Literals, roles: NDArray[np.int8], budget: Budget, /) -> Diagram | None:
     """It accepts all values of the inputs and outputs with which the clauses can hold, and perhaps more."""
 
+def count_piece(cnf: Cnf, clauses: Literals, roles: NDArray[np.int8], budget: Budget, /) -> tuple[Literals, int] | None:
+    """If the clauses seem to be a counter: the literals that it counts, and the most of them that can be true."""
+
 def compile_network(cnf: Cnf, clauses: Literals, roles: NDArray[np.int8], budget: Budget, /) -> list[Diagram]:
     """The same for each thing that a network of gates asserts. None at all if the budget ends first."""

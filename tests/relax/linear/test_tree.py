@@ -44,6 +44,7 @@ def random_program(seed):
 def test_every_bound_holds_and_the_last_is_the_optimum(seed):
     program, points, costs = random_program(seed)
     tree = Tree(program, seed, [0, 30, 30][seed % 3])
+    tree.diving_share = [0, 0.5][seed // 6 % 2]
     limit = min(costs) if len(costs) and seed % 2 else 2**70
     if len(costs):
         tree.set_witness(points[costs.argmin()])
@@ -52,6 +53,20 @@ def test_every_bound_holds_and_the_last_is_the_optimum(seed):
         assert not len(costs) or tree.bound <= min(costs)
     assert bool(tree.solutions) == bool(len(costs))
     assert not len(costs) or (program.holds(tree.best()) and program.cost(tree.best()) == min(costs))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_dive_finds_a_partition_before_the_tree_branches(seed):
+    rng = np.random.default_rng(seed)
+    matrix = np.hstack([rng.random((30, 400)) < 0.12, np.eye(30)]).astype(np.int64)
+    (rows, columns), costs = np.nonzero(matrix), np.append(rng.integers(10, 30, 400), [40] * 30)
+    ones, starts = np.ones(30, np.int64), np.searchsorted(rows, np.arange(31))
+    program = IntegerProgram(costs, 0, 1, 0 * costs, costs**0, starts, columns.astype(np.int32), rows**0, ones, ones)
+    for share in 0, 1:
+        (tree := Tree(program, seed, 0)).diving_share = share
+        tree.search(2**40, Budget(), 2**40)
+        assert (tree.solutions, tree.has_branched) == (share, not share)
+    assert program.holds(tree.best())
 
 
 @pytest.mark.parametrize("seed", range(150))

@@ -17,8 +17,6 @@ from support.engines import drive, finish
 from support.formulas import Problem, row_holds
 
 INPUTS = 9
-# Unit propagation does not evaluate a modulo totalizer.
-PROPAGATING = [encoding for encoding in ENCODINGS if not encoding.endswith("mtotalizer")]
 
 
 def decoded(clauses, variables, with_cost=range(1, INPUTS + 1)):
@@ -36,7 +34,7 @@ def models(clauses, variables, rng):
             yield is_feasible, np.isin(np.arange(1, variables + 1), found)
 
 
-@pytest.mark.parametrize("encoding", PROPAGATING)
+@pytest.mark.parametrize("encoding", ENCODINGS)
 def test_the_rows_of_an_encoding_allow_just_what_it_does(encoding):
     exact = 0
     for seed in range(8):
@@ -63,10 +61,10 @@ def test_the_rows_of_a_near_miss_still_follow_from_it(encoding, monkeypatch):
             rows += len(decoding.rows)
             for is_feasible, values in models(clauses, encoder.variables, rng):
                 assert not is_feasible or all(row_holds(row, values) for row in decoding.rows), seed
-    assert rows >= 5 or encoding not in PROPAGATING
+    assert rows >= 5
 
 
-@pytest.mark.parametrize("encoding", PROPAGATING)
+@pytest.mark.parametrize("encoding", ENCODINGS)
 @pytest.mark.parametrize("seed", range(3))
 def test_the_order_of_variables_and_clauses_does_not_matter(encoding, seed):
     rng, encoder = random.Random(seed), Encoder(24)
@@ -114,7 +112,7 @@ def test_logic_is_left_alone():
     assert decoded(clauses, 200) is None
 
 
-@pytest.mark.parametrize("encoding", COUNTERS[:4])
+@pytest.mark.parametrize("encoding", COUNTERS)
 @pytest.mark.parametrize("heavy", [None, 1000])
 def test_auto_proves_a_count_that_defeats_cores(encoding, heavy):
     encoder = Encoder(50)

@@ -14,6 +14,7 @@ from satmax.kernels._diagrams import Diagram, compile_network, compile_piece, co
 from satmax.problem.cnf import Cnf
 from satmax.problem.rows import Row
 from satmax.views.decoding.adders import Adders, Sum
+from satmax.views.decoding.counts import counted_row
 from satmax.views.decoding.diagram_rows import accepts, bounds_on, is_clause, rows_of
 from satmax.views.decoding.roles import HELPER, INPUT, OUTPUT, Roles, guess_roles
 from satmax.views.decoding.sorters import is_like_a_sorter, most_in_sorters
@@ -100,6 +101,9 @@ class _Decoder:
             if diagram is not None and (rows := self._rows_of(diagram)) and not all(map(is_clause, rows)):
                 decoding.rows += rows
                 decoding.pieces.append(Piece(clauses, diagram))
+            elif (row := counted_row(self._hard, clauses, self._roles, self._turn())) is not None:
+                decoding.rows.append(row)
+                decoding.pieces.append(Piece(clauses, None))
             else:
                 decoding.unread.append(clauses)
                 lost, fruitless = lost + int(np.count_nonzero(~kept[clauses])), fruitless + work_done() - began

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from satmax.base.arrays import Mask
 from satmax.base.budget import Budget
-from satmax.base.work import spend
+from satmax.base.parameters import REWRITING
+from satmax.base.work import spend, work_done
 from satmax.kernels._diagrams import lie_in_meshes
 from satmax.problem.cnf import Cnf
 
@@ -18,8 +19,7 @@ OUTPUT = 1  # An added variable that has a cost, such as "the count is above 3".
 HELPER = 2
 
 _FAR = 1 / 8  # Of the numbers that follow a variable's own.
-_MOST_FAR = 0.7  # Of the variables. If more meet far ones, the numbers say nothing,
-_FEW = 200  # unless the formula has so few that all are far.
+_NEAR = 1 / 16  # Of all numbers. In an encoder's order, most clauses end this near to the one before.
 
 
 def guess_roles(hard: Cnf, has_cost: Mask, budget: Budget) -> Iterator[Roles]:
@@ -32,7 +32,10 @@ def guess_roles(hard: Cnf, has_cost: Mask, budget: Budget) -> Iterator[Roles]:
 
 
 def _guesses(hard: Cnf, has_cost: Mask, budget: Budget) -> Iterator[Mask]:
+    began = work_done()
     yield from _by_number(hard, has_cost)
+    if work_done() - began > REWRITING.most_work_on_numbers:
+        return
     yield ~has_cost
     spend(100_000 + 20 * hard.size)
     places = (
@@ -53,13 +56,14 @@ def _by_number(hard: Cnf, has_cost: Mask) -> Iterator[Mask]:
     spend(100_000 + 40 * hard.size)
     count, variables, lengths = hard.variables, np.abs(hard.literals) - 1, hard.lengths
     lasts, numbers = np.maximum.reduceat(variables, hard.starts[:-1]), np.arange(count)
+    if 2 * np.count_nonzero(np.abs(np.diff(lasts)) > 1 + _NEAR * count) > len(lasts):
+        return
     reach = np.zeros(count, np.int32)
     np.maximum.at(reach, variables, np.repeat(lasts, lengths))
     # A helper is the last variable of some clause. An input meets the helpers of constraints that are far apart.
     is_last = np.bincount(lasts, minlength=count) > 0
     is_far = reach - numbers > _FAR * (count - numbers)
-    if count < _FEW or is_far.mean() < _MOST_FAR:
-        yield from (numbers >= _boundary(has_cost | more) for more in (~is_last & (reach > 0), False, is_far))
+    yield from (numbers >= _boundary(has_cost | more) for more in (~is_last & (reach > 0), False, is_far))
 
 
 def _boundary(seems_own: Mask) -> int:
