@@ -29,9 +29,9 @@ class Counting {
       if (!join(named)) return std::nullopt;
       Rows& rows = tables_.back().rows;
       std::erase_if(rows, [&](const Row& row) { return (row.values & named) == failing; });
-      std::int64_t work = std::ssize(rows) / 4;
+      std::int64_t work = std::ssize(rows);
       for (int literal : clauses_.literals[clause])
-        if (!--left_[literal]) prefer(literal ^ 1), work += 8 * std::ssize(rows);
+        if (!--left_[literal]) prefer(literal ^ 1), work += 2 * std::bit_width(rows.size()) * std::ssize(rows);
       if (rows.empty() || budget.spend(10 + work)) return std::nullopt;
     }
     int total = 0;

@@ -57,8 +57,8 @@ def test_a_packing_goes_to_the_integer_program_before_the_preprocessor_can_hide_
             formula.add_hard([-first, sign * second])
         return [choice.method for choice in plan_for_input(normalise(formula).problem, 50)]
 
-    assert planned(-1, 600) == ["decoded", "mip"]
-    assert planned(-1, 100) == planned(1, 600) == ["decoded"]
+    assert planned(-1, 600) == ["decoded", "mip", "symmetric"]
+    assert planned(-1, 100) == planned(1, 600) == ["decoded", "symmetric"]
 
 
 def record_of(bounds, improved_at=math.inf, progress=None, saved=1):

@@ -430,8 +430,11 @@ def large_graph(draft):
 
 @structure
 def symmetric(draft):
-    problem = symmetric_problem(draft.rng, 30, draft.weigh, draft.flawed)
-    draft.variables, draft.clauses = problem.variables, problem.clauses
+    while draft.variables < 30:
+        problem = symmetric_problem(draft.rng, 24, draft.weigh, draft.flawed)
+        numbers = [0, *draft.new(problem.variables)]
+        for literals, weight, nae in problem.clauses:
+            draft.clauses.append(([numbers[abs(each)] * (1 if each > 0 else -1) for each in literals], weight, nae))
 
 
 @structure

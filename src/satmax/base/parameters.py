@@ -480,7 +480,7 @@ class REWRITING:
     network_effort: float = 1.2e-4  # The same two for a sorting network,
     most_work_per_network: float = 2.0  # which is one large piece.
     count_effort: float = 4e-4  # The same two for a modulo totalizer.
-    most_work_per_count: float = 0.4  # One of 200 inputs takes half of this.
+    most_work_per_count: float = 0.4  # That is enough for about a hundred inputs.
     comparison_effort: float = 4.2e-4  # And for the comparison of an adder's bits with a constant.
     most_fruitless_work: float = 0.28  # On pieces, before any has given a row.
     most_work_on_guesses: float = 1.1  # After this, no further guess at the roles is tried.
