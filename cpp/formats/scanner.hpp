@@ -181,9 +181,9 @@ class Scanner {
                   word.starts_with("```");
     if (in_comment_) return;
     if (word.size() > rules_.max_token) fail("token", word);
-    // It may stand before or after a weight, and the next word may follow it without a space.
+    // It may stand before or after a weight. Only before may a number join it: in `5 x3 0`, it is a variable's name.
     if ((word[0] | 32) == 'x' && !is_parity_ && !edges && rules_.grammar != Grammar::kLengthFirst &&
-        fields_ <= (rules_.grammar == Grammar::kWcnf) && (word.size() == 1 || is_digit(word.back()))) {
+        fields_ <= (rules_.grammar == Grammar::kWcnf) && (word.size() == 1 || (!fields_ && is_digit(word.back())))) {
       is_parity_ = true, parities.push_back(std::ssize(flags));
       if (word.remove_prefix(1); word.empty()) return;
     }

@@ -12,9 +12,7 @@ from support.commands import call
 
 
 @pytest.mark.parametrize("seed", range(30))
-@pytest.mark.parametrize(
-    "style", ["x{weight} {literals} 0", "x {weight} {literals} 0", "{weight} X {literals} 0", "{weight} x{literals} 0"]
-)
+@pytest.mark.parametrize("style", ["x{weight} {literals} 0", "x {weight} {literals} 0", "{weight} X {literals} 0"])
 def test_weighted_lines_beside_enumeration(seed, style):
     rng, lines, parts = random.Random(seed), [], []
     for _ in range(9):
@@ -45,7 +43,7 @@ def test_weighted_lines_beside_enumeration(seed, style):
 @pytest.mark.parametrize(
     "text",
     [
-        "h x 1 2 3 0\nh x-1 2 0\n4 -3 0\n",
+        "h x 1 2 3 0\nh x -1 2 0\n4 -3 0\n",
         "x h 1 2 3 0\nx h -1 2 0\n4 -3 0\n",
         "x1 2 3 0\n" * 4 + "x-1 2 0\n" * 4 + "-3 0\n" * 4,
     ],
@@ -68,3 +66,9 @@ def test_explain_and_verify_count_a_line_as_one_constraint(tmp_path):
 def test_an_x_elsewhere_is_refused(body, nae):
     with pytest.raises(InputError, match="parit"):
         satmax.read(io.StringIO(f"p cnf 2 1\n{body}\n"), nae=nae)
+
+
+@pytest.mark.parametrize("line", ["5 x3 0", "h x3 1 0", "5 X-3 2 0"])
+def test_a_name_after_a_weight_is_not_taken_for_a_parity(line):
+    with pytest.raises(InputError, match=r"(?i)2: .*x-?3"):
+        satmax.read(io.StringIO(f"h 1 2 0\n{line}\n"), format="wcnf")
