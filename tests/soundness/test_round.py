@@ -8,10 +8,12 @@ import satmax
 from satmax.api.run import Run
 from satmax.base.budget import Budget
 from satmax.generate import random_formula
+from satmax.kernels._parities import find_gates
 from satmax.modelling.translation import Translation
 from satmax.oracle.integer_search import IntegerSearch
 from satmax.oracle.loading import load
 from satmax.portfolio.settings import Settings
+from satmax.problem.cnf import HARD_WEIGHT, Cnf
 from satmax.search.task import Task
 from soundness import block_round, integer_round, row_round
 from soundness.cases import solved
@@ -22,6 +24,7 @@ from soundness.structures import STRUCTURES
 from support.encodings import Encoder
 from support.engines import finish
 from support.formulas import Problem
+from support.parities import forbidding
 
 
 def test_no_adder_with_clauses_missing_loses_the_witness():
@@ -74,16 +77,23 @@ def test_no_step_over_blocks_loses_the_witness_where_a_bucket_is_large(seed):
     assert block_round.check_engine(formula, best.cost, best.assignment, "buckets", random.Random(seed))
 
 
+@pytest.mark.parametrize("length", [3, 4, 5])
+def test_no_gate_over_blocks_is_made_of_a_repeated_clause_in_place_of_a_missing_one(length):
+    _, *rest = whole = [(clause, HARD_WEIGHT) for clause in forbidding(range(1, length + 1), 1)]
+    assert find_gates(Cnf.from_lists(length, whole))[2].all()
+    assert not find_gates(Cnf.from_lists(length, [rest[0], *rest]))[2].any()
+
+
 @pytest.mark.parametrize("limit", range(11, 20))
 def test_a_core_over_integers_holds_where_one_bound_is_needed_twice(limit):
     """The slack of the last row weakens one use of `x >= 10`, and the other use still needs both assumptions."""
-    limited = (model := satmax.Model()).variable("limited")
+    summed, limited = (model := satmax.Model()).variables("switch", 2)
     a, b, x, y, z = (model.integer(name, 0, 100) for name in "abxyz")
-    for constraint in x >= a + b, y >= x, z >= x, limited.implies(y + z <= limit):
+    for constraint in summed.implies(x >= a + b), y >= x, z >= x, limited.implies(y + z <= limit):
         model.add_hard(constraint)
     oracle, sides = oracle_of(model)
-    assumed = np.array([*(oracle.at_least(side, 5) for side in sides[:2]), 1], np.int32)
-    assert oracle.solve(assumed, Budget(), 30) is False and len(oracle.core()) == 3
+    assumed = np.array([*(oracle.at_least(side, 5) for side in sides[:2]), 1, 2], np.int32)
+    assert oracle.solve(assumed, Budget(), 30) is False and len(oracle.core()) == 4
 
 
 def test_a_core_over_integers_says_how_early_an_optional_task_was():
