@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from satmax.base.arrays import Indices, Literals
+from satmax.base.arrays import Indices
 from satmax.base.parameters import SYMMETRY
 from satmax.base.work import TICKS_PER_UNIT, spend
 from satmax.kernels._symmetry import Automorphisms
 from satmax.problem.problem import Problem
+from satmax.views.groups import literal_indices
 
 _NEGATION, _BINARY_CLAUSE, _AT_MOST_ONE, _MEMBER = range(4)  # Labels, as in cpp/symmetry/automorphisms.hpp.
 
@@ -23,10 +24,10 @@ def search_for(problem: Problem) -> Automorphisms:
     is_at_most_one = (rows.totals(rows.coefficients) == rows.lengths) & (rows.bounds == rows.lengths - 1)
     edges: list[tuple[Any, Any, Any]] = [
         (np.arange(0, literals, 2), np.arange(1, literals, 2), _NEGATION),
-        (_vertices(cnf.literals[pairs]), _vertices(cnf.literals[pairs + 1]), _BINARY_CLAUSE),
-        (_vertices(others.literals), literals + np.repeat(np.arange(len(others)), others.lengths), _MEMBER),
+        (literal_indices(cnf.literals[pairs]), literal_indices(cnf.literals[pairs + 1]), _BINARY_CLAUSE),
+        (literal_indices(others.literals), literals + np.repeat(np.arange(len(others)), others.lengths), _MEMBER),
         (
-            _vertices(rows.literals),
+            literal_indices(rows.literals),
             literals + len(others) + rows.owners,
             np.where(is_at_most_one[rows.owners], _AT_MOST_ONE, _MEMBER + _ranks(rows.coefficients)),
         ),
@@ -48,11 +49,6 @@ def degrees(problem: Problem) -> Indices:
     """How often each variable occurs, other than alone in a clause."""
     lengths = (outline := problem.outline).lengths
     return np.bincount(np.abs(outline.literals[np.repeat(lengths > 1, lengths)]) - 1, minlength=problem.variables)
-
-
-def _vertices(literals: Literals) -> Literals:
-    vertices: Literals = 2 * np.abs(literals) - 1 - (literals > 0)
-    return vertices
 
 
 def _ranks(values: NDArray[Any]) -> Indices:
