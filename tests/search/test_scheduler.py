@@ -102,7 +102,7 @@ def test_auto_steers_a_few_times_a_turn(threads, work_limit, monkeypatch):
 
     def counted(scheduler, runner):
         turns.append(runner)
-        if len(turns) == 2 * threads:
+        if len(turns) >= 2 * threads:
             scheduler.dismiss()
         return end_turn(scheduler, runner)
 

@@ -157,8 +157,10 @@ class Scheduler:
         with self._lock:
             self._pass(whole, self.end_turn(runner), threads)
             after_turn(runner)
-            if self._turns_in_round >= threads or runner.left or runner.shared.closed:
+            if self._turns_in_round >= threads:
                 self._end_round()
+            elif runner.left or runner.shared.closed:
+                self._drop_finished()
             self._keep_memory_limit()
             return self._with_work > 0
 
@@ -235,6 +237,9 @@ class Scheduler:
         self._turns_in_round = 0
         if self._after_round is not None:
             self._after_round()
+        self._drop_finished()
+
+    def _drop_finished(self) -> None:
         for runner in [runner for runner in self.runners if (runner.left or runner.shared.closed) and not runner.busy]:
             self._drop(runner)
         self._begin_round()
