@@ -77,7 +77,7 @@ def test_the_oracle_decides_parities_by_propagation_alone(seed):
     hidden = np.array([rng.random() < 0.5 for _ in range(count)])
     rows = [rng.sample(range(1, count + 1), rng.randint(2, 12)) for _ in range(rng.randint(count // 2, count))]
     block = Parities(starts_of([*map(len, rows)]), np.concatenate(rows).astype(np.int32), np.zeros(len(rows), np.bool_))
-    problem = Problem(Cnf.from_lists(count, []), [block := block._replace(odd=block.failing(hidden))])
+    problem = Problem(Cnf.from_lists(count, []), [block := block.replace(odd=block.failing(hidden))])
     oracle = finish(load(problem, Budget, Witness(hidden, 0))).oracle
     equations = [sum(1 << at for at in row) + int(odd) for row, odd in zip(rows, block.odd, strict=True)]
     for _ in range(30):

@@ -196,7 +196,7 @@ def _rows(store: Store, statements: _Statements, chosen: Mask) -> Rows:
     rows = _made_whole(Rows(starts, *by_term, statements.bounds[chosen], kinds == _EQUAL))
     signs = np.where((kinds == _AT_MOST) | (kinds == _BELOW), -1, 1)
     bounds = rows.bounds * signs + (kinds >= _ABOVE).astype(np.int64)
-    rows = rows._replace(coefficients=rows.coefficients * np.repeat(signs, rows.lengths), bounds=bounds)
+    rows = rows.replace(coefficients=rows.coefficients * np.repeat(signs, rows.lengths), bounds=bounds)
     return _with_arrows(store, rows, arrows) if arrows.any() else rows
 
 
@@ -220,7 +220,7 @@ def _made_whole(rows: Rows) -> Rows:
         scale = math.lcm(bound.denominator, *{size.denominator for size, _, _ in terms})
         coefficients += [int(size * scale) for size, _, _ in terms]
         bounds.append(int(bound * scale))
-    return rows._replace(coefficients=whole_numbers(coefficients), bounds=whole_numbers(bounds))
+    return rows.replace(coefficients=whole_numbers(coefficients), bounds=whole_numbers(bounds))
 
 
 def _term_literals(store: Store, statements: _Statements, terms: Indices) -> Literals:

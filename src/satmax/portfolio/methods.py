@@ -47,6 +47,10 @@ class Method(NamedTuple):
             yield from METHODS["auto"].run(task)
 
 
+def _approximation(name: str, module: str, summary: str) -> Method:
+    return Method(name, f"papers.approximation.{module}", "approximation", summary)
+
+
 _TABLE = [
     Method("auto", "portfolio.auto", "portfolio", "the engines that suit the formula, sharing answers and bounds"),
     Method("decoded", "portfolio.decoded", "portfolio", "auto on the sums that the clauses encode", in_teams=True),
@@ -67,43 +71,24 @@ _TABLE = [
     ),
     Method("one-hot", "portfolio.one_hot", "portfolio", "auto on the rows behind penalties", is_partial=True),
     # Hori and Asano; Xian and Zhu
-    Method("johnson", "papers.approximation.johnson", "approximation", "every variable true with probability 1/2"),
-    Method("lp", "papers.approximation.lp", "approximation", "the Goemans-Williamson LP's solution as probabilities"),
-    Method("lp-best", "papers.approximation.lp", "approximation", "the better of johnson and lp"),
-    Method("lp-f1", "papers.approximation.lp", "approximation", "the LP's solution through the function f1"),
-    Method("lp-f2", "papers.approximation.lp", "approximation", "the LP's solution through the function f2"),
-    Method("lp-f3", "papers.approximation.lp", "approximation", "the LP's solution through the function f3"),
-    Method("yannakakis", "papers.approximation.yannakakis", "approximation", "probabilities from network flows"),
-    Method(
-        "yannakakis-refined",
-        "papers.approximation.yannakakis",
-        "approximation",
-        "the same with finer classes of variables",
-    ),
-    Method(
-        "two-pass", "papers.approximation.two_pass", "approximation", "three quarters of the optimum in linear time"
-    ),
-    Method("non-oblivious", "papers.approximation.non_oblivious", "approximation", "Xian and Zhu's local search"),
-    Method(
-        "non-oblivious-printed", "papers.approximation.non_oblivious", "approximation", "the same, lengths not rescaled"
-    ),
+    _approximation("johnson", "johnson", "every variable true with probability 1/2"),
+    _approximation("lp", "lp", "the Goemans-Williamson LP's solution as probabilities"),
+    _approximation("lp-best", "lp", "the better of johnson and lp"),
+    _approximation("lp-f1", "lp", "the LP's solution through the function f1"),
+    _approximation("lp-f2", "lp", "the LP's solution through the function f2"),
+    _approximation("lp-f3", "lp", "the LP's solution through the function f3"),
+    _approximation("yannakakis", "yannakakis", "probabilities from network flows"),
+    _approximation("yannakakis-refined", "yannakakis", "the same with finer classes of variables"),
+    _approximation("two-pass", "two_pass", "three quarters of the optimum in linear time"),
+    _approximation("non-oblivious", "non_oblivious", "Xian and Zhu's local search"),
+    _approximation("non-oblivious-printed", "non_oblivious", "the same, lengths not rescaled"),
     # Vector relaxations
-    Method(
-        "goemans-williamson",
-        "papers.approximation.goemans_williamson",
-        "approximation",
-        "vectors for Max-Cut and Max-2-SAT",
-    ),
-    Method(
-        "ono-hirata-asano",
-        "papers.approximation.ono_hirata_asano",
-        "approximation",
-        "vectors for Max-3-SAT, or johnson",
-    ),
-    Method("karloff-zwick", "papers.approximation.karloff_zwick", "approximation", "vectors for Max-3-SAT"),
-    Method("lewin-livnat-zwick", "papers.approximation.lewin_livnat_zwick", "approximation", "vectors for Max-2-SAT"),
-    Method("zwick-nae", "papers.approximation.zwick_nae", "approximation", "vectors for not-all-equal 3-SAT"),
-    Method("hybrid", "papers.approximation.hybrid", "approximation", "vectors for clauses of any length"),
+    _approximation("goemans-williamson", "goemans_williamson", "vectors for Max-Cut and Max-2-SAT"),
+    _approximation("ono-hirata-asano", "ono_hirata_asano", "vectors for Max-3-SAT, or johnson"),
+    _approximation("karloff-zwick", "karloff_zwick", "vectors for Max-3-SAT"),
+    _approximation("lewin-livnat-zwick", "lewin_livnat_zwick", "vectors for Max-2-SAT"),
+    _approximation("zwick-nae", "zwick_nae", "vectors for not-all-equal 3-SAT"),
+    _approximation("hybrid", "hybrid", "vectors for clauses of any length"),
     # Exact algorithms with worst-case bounds
     Method(
         "formula-length",

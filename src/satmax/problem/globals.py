@@ -1,9 +1,9 @@
 """Global constraints over integers, as a block."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from enum import IntEnum
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +13,11 @@ from satmax.base.arrays import (
     Indices,
     Literals,
     Mask,
-    places_of_runs,
     places_within,
     starts_of,
     sums_of_runs,
 )
+from satmax.problem.ragged import Ragged
 
 # No operand's value reaches this, so sums of thousands of them stay within 64 bits.
 MOST_VALUE = 2**50
@@ -43,18 +43,20 @@ class Kind(IntEnum):
 Global = tuple[int, int, Sequence[Operand], Indices | None]
 
 
-class Globals(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Globals(Ragged):
     """Constraint i has the operands `starts[i]:starts[i + 1]`, and need only hold while its guard is true or is 0.
 
     An operand is a number as in `Rows` plus an offset, or with the literal 0 just that. Each constraint has a variable.
     """
 
-    starts: Indices
     literals: Literals
     widths: NDArray[np.uint8]
     offsets: Indices
     kinds: NDArray[np.uint8]
     guards: Literals
+
+    term_fields = 3
 
     @classmethod
     def from_lists(cls, constraints: Sequence[Global]) -> "Globals":
@@ -71,21 +73,6 @@ class Globals(NamedTuple):
             fields[2][~is_listed] = np.concatenate([table for table in tables if table is not None])
         return cls(starts, *fields, np.array(kinds, np.uint8), np.array(guards, np.int32))  # type: ignore[call-arg]
 
-    @classmethod
-    def stack(cls, parts: Sequence["Globals"]) -> "Globals":
-        if len(parts := [part for part in parts if part.size] or parts[:1]) == 1:
-            return parts[0]
-        starts, *fields = zip(*parts, strict=True)
-        return cls(starts_of(np.concatenate([np.diff(part) for part in starts])), *map(np.concatenate, fields))
-
-    @property
-    def size(self) -> int:
-        return len(self.kinds)
-
-    @property
-    def lengths(self) -> Indices:
-        return np.diff(self.starts)
-
     def integers(self) -> tuple[Literals, Indices]:
         wide = self.widths > 1
         return np.abs(self.literals[wide]), self.widths[wide].astype(np.int64)
@@ -99,15 +86,10 @@ class Globals(NamedTuple):
             guarded
         )
 
-    def select(self, chosen: Mask) -> "Globals":
-        starts, operands = places_of_runs(self.starts, np.flatnonzero(chosen))
-        by_operand = self.literals[operands], self.widths[operands], self.offsets[operands]
-        return Globals(starts, *by_operand, self.kinds[chosen], self.guards[chosen])
-
     def renumbered(self, numbers: NDArray[np.integer]) -> "Globals":
         table = np.append(numbers, 0).astype(np.int32)
         literals, guards = (np.sign(each) * table[np.abs(each) - 1] for each in (self.literals, self.guards))
-        return self._replace(literals=literals, guards=guards)
+        return self.replace(literals=literals, guards=guards)
 
     def each(self) -> Iterator[Global]:
         """Too slow for a path that large problems take."""

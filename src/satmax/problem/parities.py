@@ -1,36 +1,26 @@
 """Parity constraints as a block, and the chains of XOR gates that encode them."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from satmax.base.arrays import Assignment, Indices, Literals, Mask, places_within, starts_of, sums_of_runs
+from satmax.problem.ragged import Ragged
 
 # The signs of two inputs and the output in the four clauses of a gate.
 _GATE = np.array([[1, 1, -1], [1, -1, 1], [-1, 1, 1], [-1, -1, -1]], np.int32)
 
 
-class Parities(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Parities(Ragged):
     """The number of true variables among `literals[starts[i]:starts[i + 1]]` is odd or even. None repeats one."""
 
-    starts: Indices
     literals: Literals
     odd: Mask
 
-    @classmethod
-    def stack(cls, parts: Sequence["Parities"]) -> "Parities":
-        starts, *fields = zip(*parts, strict=True)
-        return cls(starts_of(np.concatenate([np.diff(part) for part in starts])), *map(np.concatenate, fields))
-
-    @property
-    def size(self) -> int:
-        return len(self.odd)
-
-    @property
-    def lengths(self) -> Indices:
-        return np.diff(self.starts)
+    term_fields = 1
 
     @property
     def elimination_steps(self) -> float:
@@ -44,13 +34,8 @@ class Parities(NamedTuple):
     def scopes(self) -> tuple[Literals, Indices]:
         return self.literals, self.starts
 
-    def select(self, chosen: Mask) -> "Parities":
-        return Parities(
-            starts_of(self.lengths[chosen]), self.literals[np.repeat(chosen, self.lengths)], self.odd[chosen]
-        )
-
     def renumbered(self, numbers: NDArray[np.integer]) -> "Parities":
-        return self._replace(literals=numbers[self.literals - 1].astype(np.int32))
+        return self.replace(literals=numbers[self.literals - 1].astype(np.int32))
 
     def failing(self, assignment: Assignment) -> Mask:
         failing: Mask = sums_of_runs(assignment[self.literals - 1].astype(np.int64), self.starts) % 2 != self.odd

@@ -1,7 +1,8 @@
 """Linear constraints over literals and binary numbers, as a block."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,13 +12,13 @@ from satmax.base.arrays import (
     Indices,
     Literals,
     Mask,
-    places_of_runs,
     places_within,
     starts_of,
     sums_of_runs,
     whole_numbers,
 )
 from satmax.kernels._cost import rows_hold
+from satmax.problem.ragged import Ragged
 
 # Kernels take a row if its bound and the greatest values of its terms add up to less than this, so no sum overflows.
 MOST_MAGNITUDE = 2**60
@@ -26,7 +27,8 @@ Term = tuple[int, int, int]  # A coefficient, a literal and a width.
 Row = tuple[Sequence[Term], int, bool]  # The terms, the bound, and whether the sum must equal it.
 
 
-class Rows(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Rows(Ragged):
     """Row i says that its terms add up to `bounds[i]` or more, or to just that if `equal[i]`.
 
     Its terms are the entries `starts[i]:starts[i + 1]`. A term is a coefficient times a number, whose binary digits are
@@ -36,12 +38,13 @@ class Rows(NamedTuple):
     The coefficients and bounds are int64, or Python integers of any size. The arrays are never written.
     """
 
-    starts: Indices
     literals: Literals
     widths: NDArray[np.uint8]
     coefficients: NDArray[Any]
     bounds: NDArray[Any]
     equal: Mask
+
+    term_fields = 3
 
     @classmethod
     def from_lists(cls, rows: Iterable[Row]) -> "Rows":
@@ -63,26 +66,6 @@ class Rows(NamedTuple):
         return cls(
             starts, literals, ones.astype(np.uint8), ones, np.full(count, bounds, np.int64), np.full(count, equal)
         )
-
-    @classmethod
-    def stack(cls, parts: Sequence["Rows"]) -> "Rows":
-        if len(parts) == 1:
-            return parts[0]
-        starts, *fields = zip(*(parts or [NO_ROWS]), strict=True)
-        return cls(starts_of(np.concatenate([np.diff(part) for part in starts])), *map(np.concatenate, fields))
-
-    @property
-    def size(self) -> int:
-        return len(self.bounds)
-
-    @property
-    def lengths(self) -> Indices:
-        return np.diff(self.starts)
-
-    @property
-    def owners(self) -> Indices:
-        """The row of each term."""
-        return np.repeat(np.arange(self.size), self.lengths)
 
     @property
     def tops(self) -> Indices:
@@ -118,19 +101,8 @@ class Rows(NamedTuple):
         for index, (bound, equal) in enumerate(zip(self.bounds.tolist(), self.equal.tolist(), strict=True)):
             yield terms[starts[index] : starts[index + 1]], bound, equal
 
-    def select(self, chosen: Mask) -> "Rows":
-        lengths = self.lengths
-        terms = np.repeat(chosen, lengths)
-        by_term = self.literals[terms], self.widths[terms], self.coefficients[terms]
-        return Rows(starts_of(lengths[chosen]), *by_term, self.bounds[chosen], self.equal[chosen])
-
-    def take(self, places: Indices) -> "Rows":
-        starts, terms = places_of_runs(self.starts, places)
-        by_term = self.literals[terms], self.widths[terms], self.coefficients[terms]
-        return Rows(starts, *by_term, self.bounds[places], self.equal[places])
-
     def renumbered(self, numbers: NDArray[np.integer]) -> "Rows":
-        return self._replace(literals=(np.sign(self.literals) * numbers[np.abs(self.literals) - 1]).astype(np.int32))
+        return self.replace(literals=(np.sign(self.literals) * numbers[np.abs(self.literals) - 1]).astype(np.int32))
 
     def oversized(self, limit: int = MOST_MAGNITUDE) -> Mask:
         """Includes each row whose magnitude reaches the limit, and none that stays below half of it."""
@@ -146,7 +118,7 @@ class Rows(NamedTuple):
         return mask
 
     def typed(self, kind: type) -> "Rows":
-        return self._replace(
+        return self.replace(
             coefficients=self.coefficients.astype(kind, copy=False), bounds=self.bounds.astype(kind, copy=False)
         )
 
@@ -165,7 +137,7 @@ class Rows(NamedTuple):
         rows, widths = self.exact(), self.widths.astype(np.int64)
         places = places_within(widths)
         literals = np.repeat(self.literals, widths)
-        return rows._replace(
+        return rows.replace(
             starts=starts_of(widths)[self.starts],
             literals=(literals + np.sign(literals) * places).astype(np.int32),
             widths=np.ones(len(places), np.uint8),
@@ -185,23 +157,23 @@ class Rows(NamedTuple):
 
     def reversed(self) -> "Rows":
         """Each sum is its bound or less."""
-        return self._replace(coefficients=-self.coefficients, bounds=-self.bounds, equal=np.zeros(self.size, np.bool_))
+        return self.replace(coefficients=-self.coefficients, bounds=-self.bounds, equal=np.zeros(self.size, np.bool_))
 
     def negated(self) -> "Rows":
         """Each sum is below its bound."""
         rows = self.reversed()
-        return rows._replace(bounds=rows.bounds + 1)
+        return rows.replace(bounds=rows.bounds + 1)
 
     def inequalities(self) -> tuple["Rows", Indices]:
         """The rows with each equation as two, and where each came from."""
-        rows = Rows.stack([self._replace(equal=np.zeros(self.size, np.bool_)), self.select(self.equal).reversed()])
+        rows = Rows.stack([self.replace(equal=np.zeros(self.size, np.bool_)), self.select(self.equal).reversed()])
         return rows, np.concatenate([np.arange(self.size), np.flatnonzero(self.equal)])
 
     def unless(self, literals: NDArray[np.integer]) -> "Rows":
         """Inequalities, each of which need not hold while its literal is true."""
         rows, ends = self.exact(), self.starts[1:]
         least = rows.totals(np.minimum(rows.coefficients, 0) * rows.tops)
-        return rows._replace(
+        return rows.replace(
             starts=self.starts + np.arange(self.size + 1),
             literals=np.insert(self.literals, ends, literals),
             widths=np.insert(self.widths, ends, 1),

@@ -126,7 +126,7 @@ class Store:
             broken = np.append(DEFINITION, broken)
         if self.tables.size:
             paid = self.tables.paid(assignment)
-            cost += self.tables._replace(spans=np.maximum(paid, 0)).total
+            cost += self.tables.replace(spans=np.maximum(paid, 0)).total
             broken = np.append(broken, self.hard_count + np.flatnonzero(paid == FORBIDDEN))
         return Evaluation(cost, violated, broken)
 

@@ -1,7 +1,8 @@
 """Tables of costs over a few numbers, as a block."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +14,12 @@ from satmax.base.arrays import (
     Mask,
     exact_products,
     narrowest,
-    places_of_runs,
     places_within,
     starts_of,
     sums_of_runs,
 )
 from satmax.problem.globals import number_values
+from satmax.problem.ragged import Ragged
 from satmax.problem.weights import total_of
 
 FORBIDDEN = -1
@@ -27,14 +28,14 @@ FORBIDDEN = -1
 Table = tuple[int, Sequence[tuple[int, int]], NDArray[Any]]
 
 
-class Tables(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Tables(Ragged):
     """Table i has the axes `starts[i]:starts[i + 1]`, at least one. Each is a number as in `Rows`, and not negated.
 
     The table costs the cell to which its numbers point. It rules out a cell that is `FORBIDDEN`, and a number that
     reaches the size of its axis. One with a guard has no costs, and need only hold while the guard is true.
     """
 
-    starts: Indices
     literals: Literals
     widths: NDArray[np.uint8]
     sizes: Indices
@@ -64,21 +65,10 @@ class Tables(NamedTuple):
         )
 
     @classmethod
-    def stack(cls, parts: Sequence["Tables"]) -> "Tables":
-        if len(parts := [part for part in parts if part.size] or parts[:1]) == 1:
-            return parts[0]
-        shifts = starts_of(np.array([len(part.cells) for part in parts]))
-        moved = (part._replace(firsts=part.firsts + shift) for part, shift in zip(parts, shifts, strict=False))
-        starts, *fields = zip(*moved, strict=True)
-        return cls(starts_of(np.concatenate([np.diff(part) for part in starts])), *map(np.concatenate, fields))
-
-    @property
-    def size(self) -> int:
-        return len(self.firsts)
-
-    @property
-    def lengths(self) -> Indices:
-        return np.diff(self.starts)
+    def stack(cls, parts: Sequence[Self]) -> Self:
+        shifts = starts_of(np.array([len(part.cells) * bool(part.size) for part in parts])).tolist()
+        pairs = zip(parts, shifts, strict=False)
+        return super().stack([part.replace(firsts=part.firsts + shift) if shift else part for part, shift in pairs])
 
     @property
     def total(self) -> int:
@@ -111,15 +101,15 @@ class Tables(NamedTuple):
             guarded
         )
 
-    def select(self, chosen: Mask) -> "Tables":
-        starts, axes = places_of_runs(self.starts, np.flatnonzero(chosen))
-        by_axis = self.literals[axes], self.widths[axes], self.sizes[axes]
-        return Tables(starts, *by_axis, self.firsts[chosen], self.cells, self.spans[chosen], self.guards[chosen])
+    def _part(self, starts: Indices, terms: Indices | Mask | slice, constraints: Indices | Mask) -> Self:
+        by_axis = self.literals[terms], self.widths[terms], self.sizes[terms]
+        by_table = self.spans[constraints], self.guards[constraints]
+        return type(self)(starts, *by_axis, self.firsts[constraints], self.cells, *by_table)
 
     def renumbered(self, numbers: NDArray[np.integer]) -> "Tables":
         table = np.append(numbers, 0).astype(np.int32)
         guards = np.sign(self.guards) * table[np.abs(self.guards) - 1]
-        return self._replace(literals=table[self.literals - 1], guards=guards)
+        return self.replace(literals=table[self.literals - 1], guards=guards)
 
     def multiplied(self, factor: int) -> "Tables":
         if factor == 1 or not self.size:
@@ -127,18 +117,18 @@ class Tables(NamedTuple):
         cells, spans = (
             exact_products(part, narrowest(np.array([factor], object))) for part in (self.cells, self.spans)
         )
-        return self._replace(cells=narrowest(np.maximum(cells, FORBIDDEN)), spans=narrowest(spans))
+        return self.replace(cells=narrowest(np.maximum(cells, FORBIDDEN)), spans=narrowest(spans))
 
     def unshared(self) -> "Tables":
         """With the cells of one table after another."""
         counts = self.counts
         cells = self.cells[np.repeat(self.firsts, counts) + places_within(counts)]
-        return self._replace(firsts=starts_of(counts)[:-1], cells=cells)
+        return self.replace(firsts=starts_of(counts)[:-1], cells=cells)
 
     def with_cells(self, costs: NDArray[Any]) -> "Tables":
         """For unshared tables. A cell that forbids still does."""
         cells = narrowest(np.where(self.cells == FORBIDDEN, FORBIDDEN, costs))
-        return self._replace(cells=cells, spans=np.maximum(np.maximum.reduceat(cells, self.firsts), 0))
+        return self.replace(cells=cells, spans=np.maximum(np.maximum.reduceat(cells, self.firsts), 0))
 
     def taken(self, assignment: Assignment) -> tuple[Indices, Mask]:
         """The place of each table's cell, and whether its numbers are within its axes."""
@@ -154,7 +144,7 @@ class Tables(NamedTuple):
 
     def cost(self, assignment: Assignment) -> int | None:
         paid = self.paid(assignment)
-        return None if paid.min(initial=0) == FORBIDDEN else self._replace(spans=paid).total
+        return None if paid.min(initial=0) == FORBIDDEN else self.replace(spans=paid).total
 
     def holds(self, assignment: Assignment) -> bool:
         return self.cost(assignment) is not None

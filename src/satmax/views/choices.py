@@ -34,12 +34,12 @@ def view(best: Board, budget: Budget) -> View | None:
     is_split = rows.equal & (np.bincount(owners[terms], minlength=rows.size) > 0)
     if is_split.any():
         sides = rows.select(is_split)
-        mirrored = sides._replace(
+        mirrored = sides.replace(
             literals=-sides.literals, bounds=sides.totals(sides.coefficients * sides.tops) - sides.bounds
         )
         halves = Rows.stack([sides, mirrored])
         return view(
-            Board(_with_rows(problem, Rows.stack([rows.select(~is_split), halves._replace(equal=~halves.equal)]))),
+            Board(_with_rows(problem, Rows.stack([rows.select(~is_split), halves.replace(equal=~halves.equal)]))),
             budget,
         )
     # Each term is a constant plus a gain if its option is chosen. It becomes a loss against the greatest gain.

@@ -33,7 +33,7 @@ class Code(NamedTuple):
         )
         cheapest, hard = prices[1] < prices[0], cnf.select(cnf.hard)
         clauses = replace(hard, literals=np.where(cheapest[np.abs(hard.literals) - 1], -hard.literals, hard.literals))
-        parities = problem.parities._replace(odd=problem.parities.failing(cheapest))
+        parities = problem.parities.replace(odd=problem.parities.failing(cheapest))
         return cls(parities, clauses, np.ptp(prices, axis=0), cheapest, int(prices.min(axis=0).sum()))
 
     @property

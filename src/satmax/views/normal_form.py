@@ -117,6 +117,6 @@ def _with_guarded(form: NormalForm, wholes: Globals, tables: Tables, highest: in
     wholes, facts = wholes.renumbered(numbers), cnf.literals[cnf.starts[:-1][cnf.hard & (cnf.lengths == 1)]]
     has_variable = sums_of_runs((wholes.literals != 0).astype(np.int64), wholes.starts) > 0
     is_on = np.isin(wholes.guards, facts) & (wholes.kinds != GlobalKind.VALUE) & has_variable
-    wholes, tables = wholes._replace(guards=wholes.guards * ~is_on), tables.renumbered(numbers)
-    tables = tables._replace(guards=tables.guards * ~np.isin(tables.guards, facts))
+    wholes, tables = wholes.replace(guards=wholes.guards * ~is_on), tables.renumbered(numbers)
+    tables = tables.replace(guards=tables.guards * ~np.isin(tables.guards, facts))
     return form._replace(problem=Problem(cnf, [form.problem.rows, wholes, tables]))

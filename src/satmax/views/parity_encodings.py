@@ -31,7 +31,7 @@ def view(best: Board, budget: Budget) -> View:
 
 def as_equations(best: Board, budget: Budget) -> View:
     """Each sum is twice a new number, and one more if it is odd."""
-    problem, (starts, literals, odd) = best.problem, best.problem.parities
+    problem, (starts, literals, odd) = best.problem, best.problem.parities.arrays
     spend(300_000 + 100 * len(literals))
     widths = np.frexp(np.maximum((np.diff(starts) - odd) // 2, 1))[1].astype(np.int64)
     ones, halves = np.ones(len(literals), np.int64), (problem.variables + 1 + starts_of(widths)[:-1])

@@ -106,7 +106,7 @@ class _Box:
     def limit_cost(self, most: int) -> None:
         upper = self._program.matrix.upper.copy()
         upper[OBJECTIVE] = most
-        self._program = replace(self._program, matrix=self._program.matrix._replace(upper=upper))
+        self._program = replace(self._program, matrix=self._program.matrix.replace(upper=upper))
         del self._sides
 
     def window(self, reach: int) -> Program:
@@ -135,7 +135,7 @@ class _Box:
         sides, rows = matrix.take(touched).sides()
         values, lower = _floats(sides.values), _floats(sides.lower)
         lower[(sides.counts(np.isinf(values)) > 0) | np.isinf(lower)] = math.nan  # Nothing follows from such a row.
-        return sides._replace(values=np.clip(values, -1.0 * _LARGEST, 1.0 * _LARGEST), lower=lower), touched[rows]
+        return sides.replace(values=np.clip(values, -1.0 * _LARGEST, 1.0 * _LARGEST), lower=lower), touched[rows]
 
     def narrow(self, by_dominance: bool = True) -> None:
         (sides, rows), movable = self._sides, self._movable() & self.is_wide[:, None] & by_dominance
@@ -170,7 +170,7 @@ class _Box:
         columns, used = narrow_by_squares(sides, ends, self._program.products, np.isinf(self._widths()))
         self.reasons.append(np.column_stack([columns, len(ends) + rows[used]]))
         ends[:, _HIGH] = np.minimum(ends[:, _HIGH], longest_paths(sides, ends, movable[:, _HIGH]))
-        mirrored = longest_paths(sides._replace(values=-sides.values), -ends[:, ::-1], movable[:, _LOW])
+        mirrored = longest_paths(sides.replace(values=-sides.values), -ends[:, ::-1], movable[:, _LOW])
         ends[:, _LOW] = np.maximum(ends[:, _LOW], -mirrored)
         if (ends != before).any():
             self.narrow()

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias, cast
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from satmax.base.arrays import Indices, Mask, exact_products, exact_sums, narrowest, places_of_runs, starts_of
+from satmax.base.arrays import Indices, Mask, exact_products, exact_sums, narrowest, starts_of
+from satmax.problem.ragged import Ragged
 
 Exact: TypeAlias = int | Fraction
 Whole: TypeAlias = NDArray[Any]  # int64, or Python integers.
@@ -28,10 +30,10 @@ class Row(NamedTuple):
     role: int = REQUIRED
 
 
-class Matrix(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Matrix(Ragged):
     """Row i says that its entries `starts[i]:starts[i + 1]` add up to between `lower[i]` and `upper[i]`."""
 
-    starts: Indices
     columns: Indices
     values: Whole
     lower: Ends
@@ -39,6 +41,8 @@ class Matrix(NamedTuple):
     origins: Indices  # The constraint of the file that each comes from.
     guards: Indices  # A row need only hold while this literal of a binary column, counted from 1, is true. 0 is none.
     roles: Indices
+
+    term_fields = 2
 
     @classmethod
     def of(cls, rows: Sequence[Row]) -> "Matrix":
@@ -57,20 +61,6 @@ class Matrix(NamedTuple):
             *np.array([row[3:] for row in rows], np.int64).reshape(-1, 3).T,
         )
 
-    @classmethod
-    def stack(cls, parts: Sequence["Matrix"]) -> "Matrix":
-        starts, *fields = zip(*parts, strict=True)
-        return cls(starts_of(np.concatenate([np.diff(part) for part in starts])), *map(np.concatenate, fields))
-
-    @property
-    def size(self) -> int:
-        return len(self.origins)
-
-    @property
-    def owners(self) -> Indices:
-        """The row of each entry."""
-        return np.repeat(np.arange(self.size), np.diff(self.starts))
-
     @property
     def equations(self) -> Mask:
         """The rows that always hold with equality."""
@@ -81,16 +71,8 @@ class Matrix(NamedTuple):
         """How many of these entries each row has."""
         return exact_sums(entries.astype(np.int64), self.starts)
 
-    def take(self, rows: Indices) -> "Matrix":
-        if len(rows) and (np.diff(rows) == 1).all():  # Most often, and then no entry needs to be copied.
-            starts = self.starts[rows[0] : rows[-1] + 2]
-            starts, entries = starts - starts[0], cast(Indices, slice(starts[0], starts[-1]))
-        else:
-            starts, entries = places_of_runs(self.starts, rows)
-        return Matrix(starts, self.columns[entries], self.values[entries], *(field[rows] for field in self[3:]))
-
     def each(self) -> list[Row]:
-        starts, columns, values, *fields = (field.tolist() for field in self)
+        starts, columns, values, *fields = (field.tolist() for field in self.arrays)
         return [
             Row(dict(zip(columns[first:last], values[first:last], strict=True)), *rest)
             for first, last, *rest in zip(starts, starts[1:], *fields, strict=False)
@@ -104,12 +86,12 @@ class Matrix(NamedTuple):
         lower, upper = sides.lower.copy(), np.where(is_upper | has_upper[rows], math.inf, sides.upper)
         lower[is_upper] = -sides.upper[is_upper]
         values = np.negative(sides.values, out=sides.values.copy(), where=np.repeat(is_upper, np.diff(sides.starts)))
-        return sides._replace(values=values, lower=lower, upper=upper), rows
+        return sides.replace(values=values, lower=lower, upper=upper), rows
 
     def divided(self, denominators: Whole) -> tuple["Matrix", Whole]:
         """With each entry over its denominator, and each row scaled to whole numbers again, by the factors returned."""
         values, scales = made_whole(self.owners, self.size, self.values, denominators)
-        return self._replace(values=values, lower=times(self.lower, scales), upper=times(self.upper, scales)), scales
+        return self.replace(values=values, lower=times(self.lower, scales), upper=times(self.upper, scales)), scales
 
     def holding(self, numerators: Whole, denominator: int) -> Mask:
         """Which rows hold at this point, whatever their guards are."""

@@ -28,7 +28,7 @@ def stated_program(file: Scanned) -> Program:
         raise Refusal(-1, "the constant of the objective must be finite")
     offset = Fraction(-sign * objective.lower[OBJECTIVE], scale)
     no_end = np.array([math.inf], object)
-    objective = objective._replace(values=sign * objective.values, lower=-no_end, upper=no_end, guards=np.array([0]))
+    objective = objective.replace(values=sign * objective.values, lower=-no_end, upper=no_end, guards=np.array([0]))
 
     logic = Logic(low, high, whole, own + len(products), len(kinds))
     logic.add_semi_continuous(np.flatnonzero(file.columns.flags & scanned.SEMI))
