@@ -15,7 +15,8 @@ from satmax.modelling.model import statement_of
 
 
 def literals_in(model):
-    return sum(map(len, statement_of(model).encoder.writer.clauses))
+    encoder = statement_of(model).encoder
+    return sum(map(len, encoder.writer.clauses)) + 4 * len(encoder.gates)
 
 
 def test_a_sum_that_is_used_twice_is_expanded_once():

@@ -46,6 +46,7 @@ class Encoder:
         self.writer = ClauseWriter()
         self.arithmetic = Arithmetic(self.writer)
         self.owners: list[int] = []  # Of the clauses.
+        self.gates: list[int] = []  # Two inputs and the output of each XOR gate, which is a definition.
         self._helpers: dict[Expression, int] = {}
         self._written_out: set[Expression] = set()
         self._defined: set[int] = set()  # The helper literals that imply their side of the expression.
@@ -187,9 +188,9 @@ class Encoder:
             return sign * self._variable(node._name)
         if node._kind == "equal" and (value := self._value_literal(node)):
             return sign * value
+        if node._kind == "xor":
+            return sign * (self._helpers.get(node) or self._gates(node))
         if node not in self._helpers:
-            if node._kind == "xor":
-                return sign * self._gates(node)
             self._helpers[node] = self.writer.new_variables()
         literal = sign * self._helpers[node]
         if literal not in self._defined:
@@ -201,6 +202,8 @@ class Encoder:
         """A chain of `^` gets gates that hold in both directions, so that the solve can recover its parity."""
         helpers, stack = self._helpers, [root]
         while stack:
+            while (first := stack[-1]._operands[0])._kind == "xor" and first not in helpers:
+                stack.append(first)
             inputs = []
             for operand in (node := stack[-1])._operands:
                 part, sign = (operand._operands[0], -1) if operand._kind == "not" else (operand, 1)
@@ -214,15 +217,8 @@ class Encoder:
                 else:
                     stack.append(part)
             if len(inputs) == 2 and stack.pop() not in helpers:
-                (one, other), gate = inputs, self.writer.new_variables()
-                helpers[node] = gate
-                self._defined.update((gate, -gate))
-                self.writer.clauses += (
-                    [one, other, -gate],
-                    [one, -other, gate],
-                    [-one, other, gate],
-                    [-one, -other, -gate],
-                )
+                helpers[node] = gate = self.writer.new_variables()
+                self.gates += *inputs, gate
         return helpers[root]
 
     def _value_literal(self, node: Expression) -> int:

@@ -1,9 +1,9 @@
 """The values of expressions and sums, by code that shares nothing with the encoder."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from itertools import accumulate
-from operator import mul
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from itertools import accumulate, islice
+from operator import mul, ne
 from typing import Any
 
 from satmax.modelling.expressions import Affine, Atom, Exact, Linear, Quantity, as_sum
@@ -31,14 +31,25 @@ class Evaluator:
             node = stack.pop()
             if node in known:
                 continue
-            if missing := [part for part in node._parts() if part._operands and part not in known]:
-                stack += (node, *missing)
+            links, parts = self._chain(node) if node._kind == "xor" else ((), node._parts())
+            if missing := [part for part in parts if part._operands and part not in known]:
+                stack += (node, *reversed(missing))  # A later part may hold an earlier link, which is then known.
+            elif links:
+                known.update(zip(links, islice(accumulate(self._inner(parts), ne), 1, None), strict=True))
             else:
                 known[node] = self._combined(node)
         value: int = known[atom]
         return value
 
-    def _inner(self, atoms: Sequence[Atom]) -> list[int]:
+    def _chain(self, last: Any) -> tuple[list[Atom], list[Atom]]:
+        """The links of `a ^ b ^ ...` that are not known, from the first on, and the parts that they join."""
+        links = [last]
+        while (first := links[-1]._operands[0])._kind == "xor" and first not in self._known:
+            links.append(first)
+        links.reverse()
+        return links, [first, *(link._operands[1] for link in links)]
+
+    def _inner(self, atoms: Iterable[Atom]) -> list[int]:
         values, known = self._values, self._known
         return [
             known[atom]
@@ -79,8 +90,6 @@ class Evaluator:
                 return all(inner)
             case "or":
                 return any(inner)
-            case "xor":
-                return inner[0] != inner[1]
         total = sum(map(mul, node._weights, inner))
         return bool(total == node._bound if node._kind == "equal" else total >= node._bound)
 

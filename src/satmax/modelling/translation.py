@@ -23,6 +23,7 @@ from satmax.oracle.loading import NO_LITERALS
 from satmax.problem.arithmetic import DEFINITION
 from satmax.problem.formula import Formula, store_of
 from satmax.problem.globals import Globals
+from satmax.problem.parities import gate_clauses
 from satmax.problem.result import ObjectiveProgress, Progress, Result, Standing, Status, recast
 from satmax.problem.rows import Rows
 from satmax.problem.stop_reason import StopReason
@@ -31,7 +32,7 @@ from satmax.views.normal_form import normalise_clauses
 
 # Propagation settles nearly every helper, so completing a start is worth this much even past the time limit.
 _LEAST_COMPLETING_WORK = 0.05
-_NOTHING = 0, 0, 0, 0, 0
+_NOTHING = 0, 0, 0, 0, 0, 0
 
 
 class Translation:
@@ -48,7 +49,7 @@ class Translation:
         self._keep_products_whole()
         self._scales = Scales(self._statement)
         self._formula = Formula()
-        self._taken = _NOTHING  # So many clauses, rows, global constraints, tables and soft ones are in the formula.
+        self._taken = _NOTHING  # How much of each list of the encoder, and of the soft constraints, the formula has.
         self._objectives: dict[int, Objective] = {}
 
     @property
@@ -64,9 +65,11 @@ class Translation:
         is_replaced = any(statement.objectives[priority] is not known for priority, known in self._objectives.items())
         if is_replaced or not earlier.factors.items() <= factors.items():
             self._formula, self._taken, self._objectives = Formula(), _NOTHING, {}
-        formula, (clauses, rows, wholes, tables, softs) = self._formula, self._taken
+        formula, (clauses, gates, rows, wholes, tables, softs) = self._formula, self._taken
         if news := encoder.writer.clauses[clauses:]:
             formula.add_hard_clauses(news)
+        if new_gates := encoder.gates[gates:]:
+            formula.add_hard_clauses(gate_clauses(np.array(new_gates, np.int32)))
         if new_rows := encoder.arithmetic.rows[rows:]:
             store_of(formula).add_rows(Rows.from_lists(new_rows))
         if new_globals := encoder.arithmetic.globals[wholes:]:
@@ -83,6 +86,7 @@ class Translation:
                 objective.add_to(formula, factors[priority])
         self._taken = (
             len(encoder.writer.clauses),
+            len(encoder.gates),
             len(encoder.arithmetic.rows),
             len(encoder.arithmetic.globals),
             len(encoder.arithmetic.tables),
@@ -96,7 +100,8 @@ class Translation:
     def owners(self) -> list[int]:
         """For each hard constraint of a formula that was made in one go: the model's, or `DEFINITION`."""
         encoder, objectives = self._statement.encoder, self._statement.objectives.values()
-        return encoder.owners + encoder.arithmetic.owners + [DEFINITION for each in objectives for _ in each.conditions]
+        gates, conditions = len(encoder.gates) // 3, sum(len(each.conditions) for each in objectives)
+        return encoder.owners + [DEFINITION] * 4 * gates + encoder.arithmetic.owners + [DEFINITION] * conditions
 
     def decompose(self, budget: Budget | None = None) -> None:
         """From here on, the formula has clauses and rows in place of the global constraints so far."""

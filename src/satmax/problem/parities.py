@@ -54,6 +54,11 @@ class Parities(Ragged):
 NO_PARITIES = Parities(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, np.bool_))
 
 
+def gate_clauses(gates: NDArray[np.int32]) -> NDArray[np.int32]:
+    """Four rows for each two inputs and their output."""
+    return (gates.reshape(-1, 1, 3) * _GATE).reshape(-1, 3)
+
+
 class Chains(NamedTuple):
     """For runs of literals, none empty: a new variable for the parity of each run up to each literal but its first."""
 
@@ -74,7 +79,7 @@ class Chains(NamedTuple):
     def clauses(self) -> NDArray[np.int32]:
         """A row for each."""
         sums, later = self._sums, np.flatnonzero(self._is_later)
-        return (np.column_stack([sums[later - 1], self.literals[later], sums[later]])[:, None] * _GATE).reshape(-1, 3)
+        return gate_clauses(np.column_stack([sums[later - 1], self.literals[later], sums[later]]))
 
     def holding(self, assignment: Assignment) -> Mask:
         """The values of the new variables."""
