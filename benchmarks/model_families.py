@@ -60,11 +60,15 @@ def multiple_cover(solver, rng):
     return weighted(rng, 1, 100, sets)
 
 
+def each_in_one_place(solver, places):
+    for item in zip(*places, strict=True):
+        solver.add(sum(item) == 1)
+
+
 @family
 def bin_packing(solver, rng):
     sizes, used, holds = [rng.randint(20, 70) for _ in range(40)], table(solver, 1, 22)[0], table(solver, 22, 40)
-    for item in zip(*holds, strict=True):
-        solver.add(sum(item) == 1)
+    each_in_one_place(solver, holds)
     for is_used, items in zip(used, holds, strict=True):
         solver.add(sum(size * item for size, item in zip(sizes, items, strict=True)) <= 100 * is_used)
     return sum(used)
@@ -73,8 +77,7 @@ def bin_packing(solver, rng):
 @family
 def single_source_plants(solver, rng):
     demands, built, serves = [rng.randint(5, 35) for _ in range(50)], table(solver, 1, 15)[0], table(solver, 15, 50)
-    for customer in zip(*serves, strict=True):
-        solver.add(sum(customer) == 1)
+    each_in_one_place(solver, serves)
     for is_built, customers in zip(built, serves, strict=True):
         load = sum(demand * served for demand, served in zip(demands, customers, strict=True))
         solver.add(load <= rng.randint(100, 300) * is_built)

@@ -44,7 +44,7 @@ def test_every_way_gives_the_same_block(way):
         model.add_hard(WAYS[way](model, x[row], odd))
     model.minimize(x.sum())
     found = recovered(model)
-    starts, literals, odd = found.parities
+    starts, literals, odd = found.parities.arrays
     stated = sorted((row.tolist(), bool(odd)) for row, odd in rows)
     assert (
         sorted(zip((sorted((row - 1).tolist()) for row in np.split(literals, starts[1:-1])), odd.tolist(), strict=True))
