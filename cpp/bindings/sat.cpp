@@ -27,10 +27,11 @@ Literals indices_of(const Solver& oracle, Signed literals) {
   return indices;
 }
 
-// For literals that are to be constrained or assumed.
+// For literals that are to be assumed.
 Literals indexed(Solver& oracle, Signed literals) {
   Literals indices = indices_of(oracle, literals);
   oracle.name(indices);
+  for (Literal literal : indices) oracle.freeze(literal);
   return indices;
 }
 
@@ -57,7 +58,8 @@ int add_variables(Solver& oracle, int count) {
 void add_clauses(Solver& oracle, Signed closed_by_zeros) {
   for (auto start = closed_by_zeros.begin(); start < closed_by_zeros.end();) {
     const auto end = std::find(start, closed_by_zeros.end(), 0);
-    oracle.add_clause(indexed(oracle, std::span(start, end)));
+    const Literals clause = indices_of(oracle, std::span(start, end));
+    oracle.name(clause), oracle.add_clause(clause);
     start = end + (end != closed_by_zeros.end());
   }
 }
@@ -115,6 +117,7 @@ SATMAX_MODULE(_sat) {
   nb::class_<Solver>(module, "Oracle")
       .def(nb::init<>())
       .def_prop_ro("variables", &Solver::variables)
+      .def_prop_ro("eliminated", &Solver::eliminated)
       .def_ro("work", &Solver::work)
       .def_ro("conflicts", &Solver::conflicts)
       .def_rw("exported_variables", &Solver::exported_variables)
@@ -236,7 +239,7 @@ SATMAX_MODULE(_sat) {
            [](const Solver& oracle) {
              std::vector<std::int8_t> values(oracle.variables());
              for (int variable = 0; variable < oracle.variables(); ++variable)
-               values[variable] = oracle.value(2 * variable);
+               values[variable] = oracle.is_eliminated(variable) ? 0 : oracle.value(2 * variable);
              return values;
            })
       .def(

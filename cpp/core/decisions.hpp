@@ -10,7 +10,7 @@ namespace satmax {
 
 // Before: propagation is complete. After: the top of VSIDS, if it has one and there are integers, may be decided.
 inline bool Oracle::is_complete() {
-  if (!brancher) return assigned_ == variables();
+  if (!brancher) return !free_variables();
   while (!vsids_.empty() && (value(2 * vsids_.top()) || turns_[vsids_.top()] != kByActivity)) vsids_.pop(), work += 2;
   return vsids_.empty() && brancher->is_done();
 }

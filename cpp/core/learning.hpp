@@ -13,11 +13,11 @@ inline constexpr int kLongTrail = 10'000, kLongJump = 100, kLongClause = 1000;
 inline void Oracle::learn() {
   if (is_stable()) update_targets();
   if (brancher) return learn_with_bounds();
-  analyse();
+  const bool is_from_clauses = analyse();
   const std::size_t analysed = marked_.size();
   const int lbd = lbd_of(learnt_);
   minimise();
-  shrink();
+  if (is_from_clauses) shrink();  // A clause over the terms of a sum says more than one over their causes.
   clear_marks(analysed);
   if (uses_vsids_) mark_reasons();
   bump_marked();
@@ -26,7 +26,23 @@ inline void Oracle::learn() {
   if (proof) prove_learnt(learnt_);
   average_lbd(lbd);
   if (exported_variables) export_learnt(lbd);
+  retire_subsumed();
   assert_learnt(lbd);
+  if (const Reason made = origins_[learnt_[0] >> 1].reason; tag_of(made) == kLong) recent_.push_back(made);
+}
+
+// A clause often subsumes one that was learnt just before it. That one goes at the next reduction, unless it is used.
+inline void Oracle::retire_subsumed() {
+  constexpr int kRecent = 20, kWorstLbd = 1000;
+  if (recent_.size() > kRecent) recent_.erase(recent_.begin());
+  const auto is_in = [&](Literal literal) { return in_block_[literal >> 1] && value(literal) < 0; };
+  for (Literal literal : learnt_) in_block_[literal >> 1] = true;
+  for (Reason reason : recent_) {
+    Clause& clause = clause_at(reason);
+    if (clause.size >= std::ssize(learnt_) && std::ranges::count_if(clause, is_in) == std::ssize(learnt_))
+      clause.lives = 0, clause.lbd = kWorstLbd;
+  }
+  for (Literal literal : learnt_) in_block_[literal >> 1] = false;
 }
 
 inline void Oracle::export_learnt(int lbd) {
@@ -37,8 +53,9 @@ inline void Oracle::export_learnt(int lbd) {
 }
 
 // After: `learnt_` is false and follows from the formula, and only its first literal is on the last level. Every
-// variable that was met is marked.
-[[gnu::flatten]] inline void Oracle::analyse() {
+// variable that was met is marked. True if no propagator took part.
+[[gnu::flatten]] inline bool Oracle::analyse() {
+  bool is_from_clauses = true;
   learnt_.assign(1, 0);
   int open = 0;  // The marked literals of the last level that are still to be resolved.
   const auto reach = [&](Literal literal) {
@@ -57,6 +74,7 @@ inline void Oracle::export_learnt(int lbd) {
   int place = assigned_;
   do {
     note_use(reason);
+    is_from_clauses &= tag_of(reason) != kPropagated;
     for_each_cause(reason, implied, reach);
     do {
       implied = trail_[--place];
@@ -64,6 +82,7 @@ inline void Oracle::export_learnt(int lbd) {
     reason = origins_[implied >> 1].reason;
   } while (--open > 0);
   learnt_[0] = implied ^ 1;
+  return is_from_clauses;
 }
 
 // Before: the LBD of `learnt_` was the last to be counted. After: it has no literal that the others imply (Sorensson

@@ -56,6 +56,13 @@ class Oracle : public UnitPropagation {
   void prefer(Span<Literal> literals);
   void order_by_activity(bool wanted);
 
+  // elimination.hpp
+  std::int64_t next_elimination = kUnlimited;  // In conflicts.
+  void freeze(Literal literal) { is_frozen_[literal >> 1] = true; }
+  bool is_eliminated(int variable) const { return elimination_of_[variable] != kNone; }
+  void restore(Span<Literal> literals);
+  void stop_eliminating();
+
   // bound_literals.hpp
   enum Turn : std::uint8_t { kByActivity, kOnceBumped, kNever };  // When a variable may be decided.
   void enable_integers(IntegerBrancher& chosen);
@@ -157,7 +164,7 @@ class Oracle : public UnitPropagation {
   std::int64_t stamp_ = 0;
   Mask in_block_;  // By variable. All are false between steps.
   void learn();
-  void analyse();
+  bool analyse();
   void minimise();
   void shrink();
   void mark_reasons();
@@ -165,6 +172,8 @@ class Oracle : public UnitPropagation {
   bool is_redundant(Literal literal, int depth);
   void export_learnt(int lbd);
   void share_learnt(int lbd);
+  std::vector<Reason> recent_;  // The last long clauses that were learnt since the reduction.
+  void retire_subsumed();
   void assert_learnt(int lbd);
   void bump_marked();
   int lbd_of(Span<Literal> literals);
@@ -186,10 +195,27 @@ class Oracle : public UnitPropagation {
   template <class Visit>
   void for_each_clause(Visit visit);
 
+  // elimination.hpp
+  struct Elimination {
+    int variable;
+    std::vector<Literals> clauses;  // None once it is restored.
+  };
+  std::vector<Elimination> eliminations_;
+  std::vector<int> elimination_of_;  // By variable, like the next.
+  Mask is_frozen_;
+  int growth_ = 0;
+  void eliminate();
+  std::optional<std::vector<Literals>> resolve(int variable, const std::vector<Literals>& clauses, Span<int> positive,
+                                               Span<int> negative);
+  void extend_model();
+
   // vivification.hpp
   std::int64_t work_at_vivification_ = 0;
+  Literal last_probe_ = 0;
   void vivify_all(const std::vector<Reason>& clauses, Budget& budget);
   void vivify(Reason reason);
+  void probe();
+  bool derive_part(Span<Literal> literals, std::size_t longest);
 
   // proof_steps.hpp
   ClauseIds clause_ids_;
@@ -207,6 +233,7 @@ class Oracle : public UnitPropagation {
   Literals tracing_;
   void prove_learnt(Span<Literal> clause, bool is_from_core = false);
   Id id_of(Span<Literal> clause);
+  void keep_in_proof(Span<Literal> clause, Span<Id> hints);
   Span<Id> trace_conflict(Span<Literal> given);
   void forget_in_proof();
 };

@@ -25,6 +25,12 @@ SATMAX_PROOF inline void Oracle::prove_learnt(Span<Literal> clause, bool is_from
   ++clause_ids_[clause].holders;
 }
 
+SATMAX_PROOF inline void Oracle::keep_in_proof(Span<Literal> clause, Span<Id> hints) {
+  ClauseIds::Entry& entry = clause_ids_[clause];
+  if (!entry.id) entry.id = prove_clause(clause, 0, hints);
+  ++entry.holders;
+}
+
 // A clause that the oracle was given, or a fact, gets a constraint when it is first needed.
 inline Id Oracle::id_of(Span<Literal> clause) {
   ClauseIds::Entry& entry = clause_ids_[clause];
@@ -116,9 +122,7 @@ SATMAX_PROOF inline void Oracle::forget_in_proof() {
         if (value(literal)) hints_.push_back(id_of(std::array{literal ^ 1}));
       }
       hints_.push_back(id_of(literals));
-      ClauseIds::Entry& shorter = clause_ids_[rest];
-      if (!shorter.id) shorter.id = prove_clause(rest, 0, hints_);
-      ++shorter.holders;
+      keep_in_proof(rest, hints_);
     }
     if (ClauseIds::Entry& entry = clause_ids_[literals]; !--entry.holders) forgotten.push_back(entry.id), entry.id = 0;
   });

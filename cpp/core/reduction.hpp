@@ -32,6 +32,7 @@ void Oracle::for_each_clause(Visit visit) {
 // After: the oracle is at the root, and clauses have moved.
 inline void Oracle::reduce(Budget& budget) {
   ++reductions_;
+  recent_.clear();
   // Each is a pass over the formula, so a large one gets fewer. With integers it also frees the literals of bounds,
   // which slow every propagation.
   next_reduction_ = conflicts + std::int64_t((kReductionStep / (brancher ? 2 : 1) + variables() / 200) *
@@ -56,6 +57,7 @@ inline void Oracle::reduce(Budget& budget) {
   vivify_all(promising, budget);
   if (proof && !unsatisfiable) forget_in_proof();
   if (!unsatisfiable) compact();
+  if (!unsatisfiable && saves_phases_ && conflicts >= next_elimination) eliminate();
   if (!unsatisfiable && brancher) recycle_bound_literals();
   words_kept_ = arena_.size();
 }

@@ -5,6 +5,7 @@
 #include "core/bound_learning.hpp"
 #include "core/bound_literals.hpp"
 #include "core/decisions.hpp"
+#include "core/elimination.hpp"
 #include "core/learning.hpp"
 #include "core/proof_steps.hpp"
 #include "core/reduction.hpp"
@@ -37,6 +38,7 @@ inline Outcome Oracle::solve(Span<Literal> assumptions, Budget& budget, std::int
       integers.keep_solution();
       model.resize(variables());
       for (int variable = 0; variable < variables(); ++variable) model[variable] = value(2 * variable) > 0;
+      extend_model();
       return Outcome::kSatisfiable;
     } else if (stopping()) {
       interrupted_ = true;
@@ -65,6 +67,7 @@ inline int Oracle::add_variable() {
   targets_.push_back(kNoTarget);
   marks_.push_back(kUnmarked);
   in_block_.push_back(false);
+  is_frozen_.push_back(false), elimination_of_.push_back(kNone);
   if (brancher) turns_.push_back(kByActivity), is_transient_.push_back(false), integers.cover_variables();
   vsids_.add_variable();
   vmtf_.add_variable();

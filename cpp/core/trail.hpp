@@ -18,7 +18,8 @@ class Trail : Pinned {
   std::int64_t work = 0;  // Memory accesses, roughly: a clock that does not depend on the machine.
 
   int variables() const { return int(origins_.size()); }
-  int free_variables() const { return variables() - assigned_; }
+  int eliminated() const { return eliminated_; }
+  int free_variables() const { return variables() - assigned_ - eliminated_; }
   int value(Literal literal) const { return values_[literal]; }  // 1 if true, -1 if false, 0 if free.
   int level() const { return int(level_starts_.size()); }
   int level_of(Literal assigned) const { return origins_[assigned >> 1].level; }
@@ -50,6 +51,7 @@ class Trail : Pinned {
   std::vector<Origin> origins_;      // By variable, while it is assigned.
   Literals trail_;
   int assigned_ = 0, propagated_ = 0;  // Places on the trail.
+  int eliminated_ = 0;                 // Variables that have a value, and no place there.
   std::int64_t propagations_ = 0;
   std::vector<int> level_starts_;
   Reason conflict_ = kDecided;  // After a conflict, it implies `conflict_literal_`, which is false.

@@ -30,6 +30,8 @@ struct Solver : Oracle {
   // The side is at least the addends less the limit.
   std::optional<std::pair<int, Inequality>> objective;
 
+  Solver() { next_elimination = 4000; }  // Most oracles never meet so many conflicts.
+
   // Each of these two goes on from `first` until the budget ends, and returns where it stopped.
 
   // A soft clause's entry of `selectors` becomes a signed literal that implies the clause.
@@ -46,6 +48,7 @@ struct Solver : Oracle {
       if (!cnf.is_hard(clause)) {
         const Literal selector = literals.size() == 1 ? literals[0] : 2 * add_variable();
         selectors[clause] = signed_literal(selector);
+        restore(std::array{selector}), freeze(selector);
         if (literals.size() == 1) continue;
         set_phase(selector);
         if (witness && witness->satisfies(literals)) witness->make_true(selector);
@@ -93,7 +96,7 @@ struct Solver : Oracle {
     cost_row_ = nullptr;
     const auto is_digit = [&](CostLimit::Term price) { return numbers.owner(price.literal >> 1); };
     if (std::ranges::none_of(prices, is_digit)) {
-      for (const CostLimit::Term price : prices) name(std::array{price.literal});
+      for (const CostLimit::Term price : prices) name(std::array{price.literal}), freeze(price.literal);
       return cost_limit.set(prices, allowance, std::move(ids));
     }
     cost_limit.set({}, 0, {});
@@ -167,6 +170,7 @@ struct Solver : Oracle {
 
   // Before a clause, an assumption or a row may have these literals.
   void name(Span<Literal> literals) {
+    restore(literals);
     numbers.note_named(literals);
     if (!has_integers()) return;
     for (Literal literal : literals) {
@@ -185,8 +189,8 @@ struct Solver : Oracle {
     }
   }
 
-  // Constraints over integers are added between these two, at the root.
-  void pause() { return_to_root(), integers.is_paused = true; }
+  // Constraints other than clauses are added between these two, at the root.
+  void pause() { return_to_root(), stop_eliminating(), integers.is_paused = true; }
   void resume() {
     integers.is_paused = true;
     name(numbers.take_named_digits());

@@ -72,6 +72,39 @@ def test_random_call_sequences_agree_with_glucose(variables, formulas, calls):
     assert variables < 100 or conflicts > 5000, "too easy to reach clause deletion and vivification"
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_eliminated_variables_may_be_named_again(seed):
+    rng, variables, clauses = random.Random(seed), 170, []
+    for helper in range(variables + 1, 5 * variables + 1):  # Each clause is split in two.
+        first, *rest = draw(rng, variables, 3)
+        clauses += [first, helper], [*rest, -helper]
+    oracle, eliminated, restored, answers = oracle_of(5 * variables, clauses), 0, 0, set()
+    oracle.order_by_activity(seed % 2 == 1)
+    with Glucose3(bootstrap_with=clauses) as peer:
+        for call in range(40):
+            eliminated = oracle.eliminated
+            if call % 2:
+                clauses.append(draw(rng, 5 * variables, 3))
+                oracle.add_clauses([*clauses[-1], 0])
+                peer.add_clause(clauses[-1])
+            if call == 35:
+                row = draw(rng, 5 * variables, 2)
+                oracle.add_rows(Rows.counting(array(sorted(row, key=abs)), np.array([0, 2]), 1), 0, Budget())
+                clauses.append(row)
+                peer.add_clause(row)
+                assert eliminated > variables and not oracle.eliminated
+            assumptions = draw(rng, 5 * variables, rng.randint(1, 5))
+            answers.add(answer := oracle.solve(array(assumptions), Budget()))
+            restored += call < 35 and oracle.eliminated < eliminated
+            assert answer == peer.solve(assumptions)
+            if answer:
+                model = oracle.model()
+                assert all(any(holds(literal, model) for literal in clause) for clause in [*clauses, *zip(assumptions)])
+            else:
+                assert set(oracle.core()) <= set(assumptions) and not peer.solve(oracle.core())
+    assert restored > 5 and answers == {False, True}
+
+
 def test_a_refutation_that_ends_in_vivification_has_an_empty_core():
     rng = random.Random(61)
     oracle = oracle_of(170, [draw(rng, 170, 3) for _ in range(800)])
