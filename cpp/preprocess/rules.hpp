@@ -192,8 +192,10 @@ class Rules : public WorkingFormula {
       if (clause_.empty()) return false;
     }
     const int l = clause_[0];
+    // The price of a variable of hard clauses stays on it, since cores over prices are fewer and stronger.
     for (auto [clause, at] : occurrences(x ^ 1))
-      if (!may_build(length(clause) + 1, weight(clause))) return false;
+      if (!may_build(length(clause) + 1, weight(clause)) || (length(clause) == 1 && is_hard(first_with(x))))
+        return false;
     step_back(x ^ 1, std::array{l ^ 1});
     if (!is_saved()) shifted.insert(shifted.end(), {x, l});
     if (witness && witness->holds(l)) witness->make_true(x);

@@ -65,6 +65,8 @@ class PLAN:
     large_literals: int = 3_000_000  # Beyond this size, measuring would cost more than a better plan gains.
     many_literals: int = 1_000_000  # The promise of a relaxation is halved at this size,
     many_soft_rows: int = 20_000  # and again with so many soft clauses that need a row.
+    least_literals_to_partition: int = 200_000  # On fewer, calls are cheap enough with all soft clauses.
+    partition_work_per_literal: float = 2e-6  # For making the groups, and for their first cores.
     widest_scope: int = 22  # Of a clause or a row. The table of a longer one is too large to eliminate with.
     buckets_later: float = 0.03  # Engines that look for a structure wait for so long, since most problems end sooner.
     ordering_work_per_literal: float = 1e-6  # About what it takes to see that a problem is too wide.
@@ -86,6 +88,8 @@ class NETWORKS:
     largest_table: int = 2**26  # Cells. Its offsets stay within 32 bits.
     memory: int = 2**30  # Bytes for elimination or for the tree, if the solve has no limit on memory.
     work_per_cell: float = 2e-9  # What elimination takes.
+    least_ordering_work: float = 0.3  # One order may take so much,
+    ordering_work_per_literal: float = 8e-7  # and so much more. Narrow networks need less.
     ordering_share: float = 0.1  # Of that work, for seeking a better order first.
     slice: float = 0.01  # The tree's work between two looks at its target and its memory.
     sweep_growth: float = 1.3  # Each annealing cools so much more slowly than the last,
@@ -322,9 +326,10 @@ class TREES:
     telling_nodes: int = 100  # A smaller pass says little about the growth.
     step_factor: int = 4  # How many times longer than the one before a measuring pass should take.
     leap_factor: int = 150  # The last pass starts once it would take no more than so many times the one before.
+    short_leap_factor: int = 40  # The same for one that stops short of the cutoff, which a better forecast may reach.
     fit: float = 0.85  # The share of the time left that a pass is planned to take.
     # Growth slows near the cutoff, so that stays the target until it needs so many times the time left.
-    hope: float = 2.0
+    hope: float = 2.5
     telling_share: float = 0.25  # Of the time left, which a pass gets before its pace is judged.
     look_ahead_candidates: int = 16  # How many variables `formula-length` may try at one node.
     look_ahead_base: float = 1.0927  # Alferov's. A branching that is as good as this ends the look-ahead.
@@ -472,6 +477,10 @@ class REWRITING:
     small_component: int = 16  # Variables. Enumeration takes microseconds.
     fewest_to_order: int = 400  # Variables. Among fewer, all are near.
     least_near: float = 0.15  # Of the clauses. With random numbers, a fiftieth have near variables.
+    fewest_in_a_group: int = 400  # Soft clauses. Fewer can mostly all hold.
+    largest_half: float = 0.62  # Of the formula. Groups that are larger gain too little speed for the bound lost.
+    most_shared: float = 0.25  # Of a half's variables. With more in the other half too, most cores lie across both.
+    pure_rounds: int = 3  # Enough to pass from a soft clause through two layers of helpers.
     spare_bits: int = 6  # Each triangle halves weights, so they start with so many, while sums stay exact.
     least_decoded: float = 0.65  # Of the hard clauses. With more logic left, a relaxation would see little.
     well_decoded: float = 0.16  # With no more than this share left, no other guess at the roles is tried.

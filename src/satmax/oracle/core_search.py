@@ -61,7 +61,12 @@ class CoreSearch:
         each call of the oracle, and may turn waiting cores and due terms into selectors.
         """
         objective = self.objective
-        level = self._next_level(None)
+        level = lower = self._next_level(None)
+        # One call on so large a formula may take longer than all the cores that sweeps find, in any stratum.
+        while self._has_many_selectors and min(objective.weights.values(), default=lower) < lower:
+            if not (yield from self._sweep(lower)):
+                return False
+            lower = self._next_level(lower)
         while True:
             if cutoff is not None:
                 objective.harden(cutoff())

@@ -69,6 +69,7 @@ _TABLE = [
         in_teams=True,
         is_partial=True,
     ),
+    Method("partitioned", "portfolio.partitioned", "portfolio", "auto on groups of soft clauses", is_partial=True),
     Method("one-hot", "portfolio.one_hot", "portfolio", "auto on the rows behind penalties", is_partial=True),
     # Hori and Asano; Xian and Zhu
     _approximation("johnson", "johnson", "every variable true with probability 1/2"),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satmax.base.parameters import PARITIES, PLAN, SYMMETRY
+from satmax.base.parameters import PARITIES, PLAN, REWRITING, SYMMETRY
 from satmax.base.work import spend
 from satmax.portfolio.methods import METHODS
 from satmax.portfolio.structure import (
@@ -75,8 +75,8 @@ def certified(choices: list[Choice], problem: Problem) -> list[Choice]:
 
 def plan_for_input(problem: Problem, cutoff: int, method: str = "auto") -> list[Choice]:
     """Engines for the formula as it was given to the method, since the preprocessor would hide what they look for."""
-    choices = _for_encodings(problem, cutoff) if method == "auto" else []
-    if method != "symmetric" and problem.kinds <= {Rows} and problem.size <= PLAN.large_literals:
+    choices = [*_for_encodings(problem, cutoff), *_for_samples(problem)] if method == "auto" else []
+    if method not in ("symmetric", "partitioned") and problem.kinds <= {Rows} and problem.size <= PLAN.large_literals:
         delay = SYMMETRY.later + 4 * SYMMETRY.graph_work_per_literal * problem.size
         choices.append(Choice("symmetric", 0.5, "some variables may be interchangeable", delay, SYMMETRY.setup))
     return choices
@@ -97,6 +97,15 @@ def _for_encodings(problem: Problem, cutoff: int) -> list[Choice]:
             Choice("mip", 0.4, "most clauses exclude a pair, as in packing", PLAN.highs_later, PLAN.highs_setup)
         )
     return choices
+
+
+def _for_samples(problem: Problem) -> Iterator[Choice]:
+    cnf = problem.cnf
+    if problem.blocks or not cnf.hard_count or cnf.size < PLAN.least_literals_to_partition:
+        return
+    if len(cnf) - cnf.hard_count >= 4 * REWRITING.fewest_in_a_group:
+        setup, reason = PLAN.partition_work_per_literal * cnf.size, "soft clauses may have hard ones of their own"
+        yield Choice("partitioned", 0.5, reason, PLAN.cores_first + setup / 2, setup)
 
 
 def is_needed_for_an_answer(choice: Choice, best: Board) -> bool:

@@ -38,7 +38,8 @@ class Targets:
             goal = cutoff
             if self._forecast(cutoff) > TREES.hope * work_left:
                 goal = self._last + self._units(TREES.fit * work_left / self._last_work)
-            if self._forecast(goal) <= TREES.leap_factor * self._last_work:
+            leap = TREES.leap_factor if goal == cutoff else TREES.short_leap_factor
+            if self._forecast(goal) <= leap * self._last_work:
                 target = goal
         self.target = min(cutoff, max(target, proved + 1))
         return self.target

@@ -114,8 +114,9 @@ class NetworkForm:
         return form
 
     def order(self, rule: Rule, most_cells: float, seed: int = 0) -> tuple[Indices, float]:
-        """As far as tables of this size allow, and the cells that eliminating those variables takes."""
-        return order(self.network, rule, most_cells, self.task.seed + seed, self.task.limit)
+        """As far as tables of this size and the work allow, and the cells that eliminating those variables takes."""
+        work = NETWORKS.least_ordering_work + NETWORKS.ordering_work_per_literal * self.task.problem.size
+        return order(self.network, rule, most_cells, self.task.seed + seed, self.task.limit.within(work))
 
     def _restricted(self, tree: ValueTree, ceiling: int) -> "NetworkForm":
         live, network = tree.live_network()
