@@ -144,6 +144,12 @@ def test_a_cycle_of_precedences_is_refuted_without_creeping():
         assert (result.status, result.cost) == (("optimal", 1) if is_conditional else ("infeasible", None))
 
 
+def test_a_core_of_one_wide_term_is_raised_without_creeping():
+    case = Case(2386)
+    result = satmax.solve(case.model, method="core-guided", threads=1, work_limit=1)
+    assert case.margin > 2**40 and (result.status, result.cost) == ("optimal", min(case.solutions().values()))
+
+
 def test_the_unit_of_time_does_not_change_the_search():
     def conflicts(unit):
         rng, model = np.random.default_rng(1), satmax.Model()

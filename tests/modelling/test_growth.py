@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import gc
 import itertools
 import operator
 import pickle
@@ -17,6 +18,20 @@ from satmax.modelling.model import statement_of
 def literals_in(model):
     encoder = statement_of(model).encoder
     return sum(map(len, encoder.writer.clauses)) + 4 * len(encoder.gates)
+
+
+@pytest.mark.parametrize("is_enabled", [False, True])
+def test_arrays_leave_the_collector_as_it_was_even_when_they_fail(is_enabled):
+    model = satmax.Model()
+    x = model.integers("x", 5, 0, 9)
+    (gc.enable if is_enabled else gc.disable)()
+    try:
+        model.add_hard(x * x <= 50)
+        with pytest.raises(satmax.InputError):
+            model.add_hard(x + 1)
+        assert gc.isenabled() == is_enabled
+    finally:
+        gc.enable()
 
 
 def test_a_sum_that_is_used_twice_is_expanded_once():

@@ -1,7 +1,9 @@
 """NumPy arrays of variables and of what is built from them."""
 
+import gc
 import itertools
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from numbers import Number
 from typing import Any, ClassVar, cast
@@ -53,7 +55,8 @@ class Array(np.ndarray):
                 options.setdefault("initial", ufunc is np.logical_and)
         if ufunc in _COMPARISONS or ufunc in _CONNECTIVES:
             options["dtype"] = object
-        return _wrapped(getattr(_CONNECTIVES.get(ufunc, ufunc), method)(*given, **options))
+        with collector_paused():
+            return _wrapped(getattr(_CONNECTIVES.get(ufunc, ufunc), method)(*given, **options))
 
     def __getitem__(self, key: Any) -> Any:
         """An index may also be an integer variable or a sum, as in `satmax.element`, or an array of those."""
@@ -73,6 +76,18 @@ class Array(np.ndarray):
     def iff(self, other: Any) -> Any:
         """Each item holds just when that of `other` does."""
         return ~(self ^ other)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Expressions have no cycles, and searching a large array's for some takes as long as making them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def item_names(name: object, shape: tuple[int, ...]) -> Iterator[Hashable]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from satmax.base.errors import InputError
 from satmax.base.limits import MAX_VARIABLE
-from satmax.modelling.array_operations import Array, item_names
+from satmax.modelling.array_operations import Array, collector_paused, item_names
 from satmax.modelling.elements import element
 from satmax.modelling.expressions import Addend, Expression, Linear, Operand, Quantity, as_sum, checked_expression
 from satmax.modelling.goal import encode_objective
@@ -76,12 +76,12 @@ class Model:
 
         Each item of an array is a constraint of its own, with the label `(label, i, j)`.
         """
-        statement = self._statement
-        for expression, own_label in (
-            ((constraint, label),) if type(constraint) is Expression else _labelled(constraint, label)
-        ):
-            statement.encoder.require(expression, len(statement.hard))
-            statement.hard.append(Constraint(expression, own_label))
+        if type(constraint) is Expression:
+            self._require(constraint, label)
+            return
+        with collector_paused():
+            for expression, own_label in _labelled(constraint, label):
+                self._require(expression, own_label)
 
     def add_soft(
         self,
@@ -143,6 +143,11 @@ class Model:
         objectives = {**statement.objectives, priority: encode_objective(statement.encoder, as_sum(expression), sign)}
         priority_factors(with_objectives(statement.levels, objectives))
         statement.objectives = objectives
+
+    def _require(self, expression: Expression, label: object) -> None:
+        statement = self._statement
+        statement.encoder.require(expression, len(statement.hard))
+        statement.hard.append(Constraint(expression, label))
 
     def _array(self, name: Hashable, shape: tuple[int, ...], items: Iterable[Linear]) -> Array:
         if self._statement.shapes.setdefault(_checked_name(name), shape) != shape:

@@ -39,6 +39,8 @@ class IntegerCores:
                 core = oracle.minimise_core(core, task.turn, INTEGERS.bold_conflicts, INTEGERS.minimising_work)
                 yield from self._relax([assumed[literal] for literal in core], lows)
                 task.report.statistics["cores"] = (cores := cores + 1)
+            elif found is False and core:
+                yield from self._raise(assumed[core[0]])
             if task.turn.expired():
                 yield
 
@@ -59,7 +61,6 @@ class IntegerCores:
         return lows
 
     def _relax(self, sides: list[int], lows: dict[int, int]) -> Turns:
-        """The sum's bound then rises for as long as that is easy to show, by steps that double."""
         oracle, weight = self._oracle, min((self._weights[side] for side in sides), default=0)
         least, total = oracle.add_sum(sides)
         for side in sides:
@@ -70,8 +71,12 @@ class IntegerCores:
             return
         self._weights[total], self._constant = weight, self._constant + weight * least
         add_units(oracle, [oracle.at_least(total, sum(lows[side] for side in sides) + 1 - least)])
-        step = 1
+        yield from self._raise(total)
+
+    def _raise(self, side: int) -> Turns:
+        """Its lower bound rises for as long as that is easy to show, by steps that double."""
+        oracle, step = self._oracle, 1
         while step and not self._task.best.closed:
-            limit = -oracle.at_least(total, int(oracle.lows([total])[0]) + step)
+            limit = -oracle.at_least(side, int(oracle.lows([side])[0]) + step)
             is_refuted = (yield from self._search.solve(INTEGERS.bold_conflicts, np.array([limit], np.int32))) is False
             step = 2 * step if is_refuted else step // 4
