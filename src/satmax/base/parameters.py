@@ -216,6 +216,8 @@ class COST:
     conflict_growth: float = 1.3  # After each call for any gain that stalls.
     refuting_after: int = 5 * 10**6  # The oracle's work. The cores that come cheaply strengthen the limit most.
     refuting_growth: float = 1.6  # Between two refutations, so that they take turns with cores at every scale.
+    wide_gap: float = 0.25  # Of the cost. Across such a gap a refutation is no shortcut
+    brisk_rise: float = 0.08  # while the cores close this share of it between two turns.
     refuting_conflicts: int = 300  # Between two looks at the cutoff.
     most_selectors: int = 20_000  # The reason of a conflict may name them all.
     boosting_work: int = 12 * 10**6  # The oracle's, for the cores before a linear search,

@@ -14,7 +14,7 @@ from satmax.search.task import Task, Turns
 class Refutation:
     def __init__(self, task: Task, teamwork: Teamwork) -> None:
         self._task, self._teamwork, self._search = task, teamwork, CostSearch(task, teamwork.oracle, teamwork.objective)
-        self._work, self._due_at = 0, teamwork.oracle.work + COST.refuting_after
+        self._work, self._bound, self._due_at = 0, 0, teamwork.oracle.work + COST.refuting_after
 
     def take_turn(self) -> Turns:
         """If it is due, and a cost is known. A refutation leaves the oracle without a model."""
@@ -27,6 +27,10 @@ class Refutation:
         ):
             return
         self._due_at = int(COST.refuting_growth * others)
+        rise, self._bound = teamwork.objective.bound - self._bound, teamwork.objective.bound
+        gap = task.best.cutoff - self._bound
+        if gap > COST.wide_gap * task.best.cutoff and rise > COST.brisk_rise * gap:
+            return
         oracle.order_by_activity(True)
         while oracle.work < 2 * others:
             search.limit(task.best.cutoff)
